@@ -1,0 +1,58 @@
+#!/bin/sh
+# Compresses one file, picking the tool by its length: cat under 32 bytes, pack up to 1 MiB, and
+# bzip2 beyond that or where there is no pack. decompress.sh undoes it.
+set -eu
+
+fail() {
+    printf 'compress.sh: %s\n' "$1" >&2
+    exit "${2:-1}"
+}
+
+usage='usage: compress.sh INPUT [OUTPUT]
+OUTPUT defaults to INPUT.pk, and - is standard input or output.
+example: compress.sh notes.txt'
+[ "${1-}" != -- ] || shift
+if [ "${1-}" = --help ] && [ ! -e ./--help ]; then
+    echo "$usage"
+    exit
+fi
+[ $# -eq 1 ] || [ $# -eq 2 ] || fail "$usage" 2
+input=$1
+if [ "$input" = - ]; then output=${2:--}; else output=${2:-$input.pk}; fi
+
+# With a directory before it, no name can be taken for an option.
+case $output in - | /*) ;; *) output=./$output ;; esac
+if [ "$output" = - ]; then
+    beside=${TMPDIR:-/tmp}
+else
+    beside=${output%/*}
+    if [ -e "$output" ] || [ -L "$output" ]; then fail "cannot write \"$output\": it already exists"; fi
+fi
+if [ "$input" != - ]; then
+    if [ -d "$input" ] || [ ! -r "$input" ]; then fail "cannot read \"$input\": it is not a readable file"; fi
+    exec <"$input"
+fi
+
+work=$(mktemp -d "$beside/.compress.XXXXXX") || fail "cannot write \"$output\""
+trap 'rm -rf "$work"' EXIT
+trap 'exit 1' HUP INT PIPE TERM
+
+# A pipe has no length until it has been read.
+if [ "$input" = - ] || [ ! -f "$input" ]; then
+    cat >"$work/in"
+    input=$work/in
+fi
+length=$(wc -c <"$input")
+
+here=$(dirname -- "$0")
+if [ -x "$here/pack" ] && [ -f "$here/pack" ]; then pack=$here/pack; else pack=$(command -v pack || true); fi
+
+if [ "$length" -lt 32 ]; then
+    cat
+elif [ "$length" -le 1048576 ] && [ -n "$pack" ]; then
+    "$pack" compress
+else
+    bzip2 -9
+fi <"$input" >"$work/out" || fail "cannot compress \"$1\""
+
+if [ "$output" = - ]; then cat "$work/out"; else mv "$work/out" "$output"; fi

@@ -1,0 +1,90 @@
+#!/bin/sh
+# Restores what compress.sh wrote: by cat under 32 bytes, by bzip2 if it starts with B, and
+# otherwise by the decoder d beside this script, which is unpacked from d.bz2 on first use.
+set -eu
+
+fail() {
+    printf 'decompress.sh: %s\n' "$1" >&2
+    exit "${2:-1}"
+}
+
+usage='usage: decompress.sh INPUT [OUTPUT]
+OUTPUT defaults to INPUT without .pk, and - is standard input or output.
+example: decompress.sh notes.txt.pk'
+[ "${1-}" != -- ] || shift
+if [ "${1-}" = --help ] && [ ! -e ./--help ]; then
+    echo "$usage"
+    exit
+fi
+[ $# -eq 1 ] || [ $# -eq 2 ] || fail "$usage" 2
+input=$1
+case $input in
+-) output=${2:--} ;;
+*[!/].pk) output=${2:-${input%.pk}} ;;
+*) output=${2:-$input.out} ;;
+esac
+
+# With a directory before it, no name can be taken for an option.
+case $output in - | /*) ;; *) output=./$output ;; esac
+if [ "$output" = - ]; then
+    beside=${TMPDIR:-/tmp}
+else
+    beside=${output%/*}
+    if [ -e "$output" ] || [ -L "$output" ]; then fail "cannot write \"$output\": it already exists"; fi
+fi
+if [ "$input" != - ]; then
+    if [ -d "$input" ] || [ ! -r "$input" ]; then fail "cannot read \"$input\": it is not a readable file"; fi
+    exec <"$input"
+fi
+
+work=$(mktemp -d "$beside/.decompress.XXXXXX") || fail "cannot write \"$output\""
+unpacked=$work
+trap 'rm -rf "$work" "$unpacked"' EXIT
+trap 'exit 1' HUP INT PIPE TERM
+
+# A pipe has no length until it has been read.
+if [ "$input" = - ] || [ ! -f "$input" ]; then
+    cat >"$work/in"
+    input=$work/in
+fi
+
+here=$(dirname -- "$0")
+case $here in /*) ;; *) here=./$here ;; esac
+
+runs() {
+    [ -f "$1" ] && "$1" --help >/dev/null 2>&1
+}
+
+# Sets d to a decoder that runs, if there is one. It is unpacked in private and renamed into place,
+# so two runs at once never see half of it. Where this folder is read-only, another serves.
+find_d() {
+    d=$here/d
+    runs "$d" && return
+    [ -f "$here/d.bz2" ] || return 1
+    for place in "$here" "$work" "${TMPDIR:-/tmp}" /dev/shm; do
+        unpacked=$(mktemp -d "$place/.d.XXXXXX" 2>/dev/null) || continue
+        d=$unpacked/d
+        if bzip2 -d <"$here/d.bz2" >"$d" && chmod 755 "$d" && runs "$d"; then
+            if [ "$place" = "$here" ] && [ ! -e "$here/d" ] && mv -f "$d" "$here/d"; then d=$here/d; fi
+            return 0
+        fi
+        rm -rf "$unpacked"
+    done
+    return 1
+}
+
+first=$(od -An -N1 -tx1 <"$input" | tr -d ' ')
+if [ "$(wc -c <"$input")" -lt 32 ]; then
+    set -- cat
+elif [ "$first" = 42 ]; then
+    set -- bzip2 -d
+elif case $first in b[012456]) find_d ;; *) false ;; esac then
+    set -- "$d"
+elif command -v pack >/dev/null; then
+    set -- pack decompress
+else
+    fail "cannot decompress \"$1\": it needs pack, or for the files of compress.sh d.bz2 beside this script"
+fi
+"$@" <"$input" >"$work/out" || fail "cannot decompress \"$input\""
+
+if [ "$output" = - ]; then cat "$work/out"; else mv "$work/out" "$output"; fi

@@ -1,0 +1,82 @@
+//! What `pack` tells of itself: its stubs, completions and manual page.
+
+use std::path::Path;
+
+use clap::{CommandFactory, ValueEnum};
+use clap_mangen::Man;
+
+use super::arguments::CommandLine;
+use super::terminal::print;
+use crate::codec::Codec;
+use crate::create::launcher::Cpu;
+use crate::message::{Message, Result, cannot};
+use crate::variant::{self, Parts};
+
+pub fn stubs() -> Result<()> {
+    let mut table = String::from("cpu      mode        bytes  codecs\n");
+    let mut missing = Message::new("");
+    for cpu in Cpu::value_variants() {
+        match cpu.stubs() {
+            Ok(stubs) => {
+                for parts in variant::all() {
+                    let mode = if parts.has(Parts::APP) { "app" } else { "installer" };
+                    let codecs: Vec<_> = Codec::ALL
+                        .into_iter()
+                        .filter(|codec| parts.has(codec.part()))
+                        .map(Codec::name)
+                        .collect();
+                    table += &format!(
+                        "{:<8} {mode:<10} {:>6}  {}\n",
+                        cpu.name(),
+                        stubs.elf(parts).len(),
+                        codecs.join(" ")
+                    );
+                }
+            }
+            Err(why) => missing = missing.then("%\n").bytes(why.as_bytes()),
+        }
+    }
+    print(table).map(|()| missing.tell())
+}
+
+pub fn completions(shell: clap_complete::Shell) -> Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut CommandLine::command(), "pack", &mut script);
+    print(script)
+}
+
+/// One page, with a section for each subcommand's options.
+pub fn manual() -> Result<()> {
+    let command = CommandLine::command().disable_help_subcommand(true);
+    let mut page = Vec::new();
+    let whole = Man::new(command.clone());
+    let sections = [
+        Man::render_title,
+        Man::render_name_section,
+        Man::render_synopsis_section,
+        Man::render_options_section,
+        Man::render_extra_section,
+    ];
+    let failed = cannot("write", Path::new("-"));
+    sections.iter().try_for_each(|render| render(&whole, &mut page)).map_err(failed)?;
+    for subcommand in
+        command.get_subcommands().filter(|subcommand| subcommand.get_name() != "create")
+    {
+        let name = format!("pack {}", subcommand.get_name());
+        let (man, mut part) = (Man::new(subcommand.clone().bin_name(&name)), Vec::new());
+        let sections = [
+            Man::render_synopsis_section,
+            Man::render_description_section,
+            Man::render_options_section,
+            Man::render_extra_section,
+        ];
+        sections.iter().try_for_each(|render| render(&man, &mut part)).map_err(failed)?;
+        page.extend(format!(".SH \"{}\"\n", name.to_uppercase()).bytes());
+        for line in String::from_utf8_lossy(&part).lines() {
+            page.extend(
+                format!("{}\n", if line.starts_with(".SH") { ".PP" } else { line }).bytes(),
+            );
+        }
+    }
+    print(String::from_utf8_lossy(&page).replace(".SH EXTRA", ".SH EXAMPLES"))
+}

@@ -1,0 +1,136 @@
+//! `pack list` and `pack info`.
+
+use std::collections::BTreeMap;
+
+use serde_json::{Value, json};
+
+use super::arguments::Inspect;
+use super::terminal::{print, printed};
+use crate::extract::{Archive, Opened};
+use crate::format::envelope::VERSION;
+use crate::format::index::{Entry, EntryKind, Index, ROOT};
+use crate::format::section::{Tag, expand};
+use crate::message::{Message, Result};
+
+pub fn list(arguments: &Inspect) -> Result<()> {
+    let opened = Opened::at(&arguments.archive)?;
+    let archive = opened.archive()?;
+    if !arguments.json {
+        return printed(archive.print_list());
+    }
+    print("[")?;
+    for (number, entries) in archive.index.entries[1..].chunks(256).enumerate() {
+        let lines: Vec<String> =
+            entries.iter().map(|entry| render(&describe(&archive.index, entry))).collect();
+        print(format!("{}\n{}", if number == 0 { "" } else { "," }, lines.join(",\n")))?;
+    }
+    print("\n]\n")
+}
+
+fn describe(index: &Index, entry: &Entry) -> Value {
+    let path = index.path(entry);
+    let codec =
+        matches!(entry.kind, EntryKind::File | EntryKind::HardLink).then(|| index.codec_of(entry));
+    let mut value = json!({
+        "path": text(&path),
+        "type": match entry.kind {
+            EntryKind::File | EntryKind::HardLink => "file",
+            EntryKind::Directory => "directory",
+            EntryKind::Symlink => "symlink",
+        },
+        "size": entry.size,
+        "id": codec.map(|codec| codec.id()),
+        "codec": codec.map(|codec| codec.name()),
+        "mode": entry.mode,
+        "mtime": entry.modified.seconds,
+    });
+    match entry.kind {
+        EntryKind::Symlink => value["target"] = text(entry.target),
+        EntryKind::HardLink => {
+            value["hard_link_to"] = text(&index.path(&index.entries[entry.original as usize]))
+        }
+        EntryKind::File | EntryKind::Directory => {}
+    }
+    if str::from_utf8(&path).is_err() {
+        value["path_hex"] =
+            path.iter().map(|byte| format!("{byte:02x}")).collect::<String>().into();
+    }
+    value
+}
+
+pub fn info(arguments: &Inspect) -> Result<()> {
+    let opened = Opened::at(&arguments.archive)?;
+    let archive = opened.archive()?;
+    let by_codec = files_by_codec(&archive.index);
+    if !arguments.json {
+        let counts: Vec<String> =
+            by_codec.iter().map(|(codec, count)| format!("{count} {codec}")).collect();
+        let more =
+            Message::new("mode:    %\ncodecs:  %\n").text(mode(&archive)).text(&counts.join(", "));
+        return print([archive.summary().as_bytes(), more.as_bytes()].concat());
+    }
+    let sections = &archive.index.sections;
+    let optional = |bytes: &[u8]| (!bytes.is_empty()).then(|| text(bytes));
+    let words = |tag| {
+        sections.words(tag).map(move |word| {
+            let own = [b"$", crate::text::until(word, b'=')].concat();
+            text(&expand(word, b"$PACK_DIR", &own))
+        })
+    };
+    let (files, size) = archive.files_and_size();
+    let value = json!({
+        "format_version": VERSION,
+        "stub_size": archive.envelope.start,
+        "payload_size": archive.envelope.length,
+        "files": files,
+        "size": size,
+        "blocks": archive.index.blocks.len(),
+        "codecs": by_codec,
+        "memory_per_thread": archive.index.memory_per_thread(),
+        "mode": mode(&archive),
+        "name": optional(archive.index.entries[ROOT].name),
+        "label": optional(sections.get(Tag::Label)),
+        "license": optional(sections.get(Tag::License)),
+        "command": words(Tag::Command).collect::<Value>(),
+        "env": words(Tag::Environment).collect::<Value>(),
+    });
+    print(render(&value) + "\n")
+}
+
+fn mode(archive: &Archive) -> &'static str {
+    match [Tag::Command, Tag::CacheName].map(|tag| archive.index.sections.get(tag).is_empty()) {
+        [true, _] => "archive",
+        [false, true] => "installer",
+        [false, false] => "app",
+    }
+}
+
+fn files_by_codec(index: &Index) -> BTreeMap<&'static str, u64> {
+    let mut counts = BTreeMap::new();
+    for entry in index
+        .entries
+        .iter()
+        .filter(|entry| matches!(entry.kind, EntryKind::File | EntryKind::HardLink))
+    {
+        *counts.entry(index.codec_of(entry).name()).or_default() += 1;
+    }
+    counts
+}
+
+fn text(bytes: &[u8]) -> Value {
+    String::from_utf8_lossy(bytes).into()
+}
+
+/// JSON with the characters escaped that it allows but a terminal would obey.
+fn render(value: &Value) -> String {
+    let mut rendered = String::new();
+    for character in value.to_string().chars() {
+        match character {
+            '\u{7f}'..='\u{9f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => {
+                rendered += &format!("\\u{:04x}", character as u32)
+            }
+            _ => rendered.push(character),
+        }
+    }
+    rendered
+}

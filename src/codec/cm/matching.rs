@@ -1,0 +1,126 @@
+//! The match model: finds where the latest bytes occurred before, and expects what followed there.
+
+use crate::codec::lanes::prefetch;
+use crate::sys::{self, Buffer};
+
+/// The most positions remembered.
+const MAX_POSITIONS: usize = 1 << 22;
+
+/// A candidate's length is counted back this far at most.
+const MAX_VERIFIED: usize = 32;
+
+/// Shorter matches say no more than the hashed contexts do.
+const MIN_LENGTH: usize = 4;
+
+/// A match this long is kept without looking at others, which saves their cache misses.
+const SETTLED: usize = 16;
+
+/// Eight misses in a row end a match. It survives fewer: an edit leaves the rest in place.
+const GIVE_UP: u32 = 0xff;
+
+pub struct MatchModel {
+    /// By hash, the position after the latest occurrence of a short and of a long context.
+    positions: Buffer<u32>,
+    shift: u32,
+    /// The table entries of the previous byte's contexts. They are read a byte late, which gives
+    /// their prefetch time to arrive.
+    pending: [usize; 2],
+    /// Each byte shifts this by two bits, so it covers sixteen.
+    long_hash: u32,
+    /// The position of the expected byte; 0 without a match.
+    source: usize,
+    length: usize,
+    /// The latest outcomes, a set bit for each miss.
+    misses: u32,
+}
+
+/// What a match says about the next byte.
+#[derive(Clone, Copy)]
+pub struct Expectation {
+    pub byte: u8,
+    /// Bytes matched since the last miss.
+    pub length: usize,
+    /// How far to trust it: 0 for no match, else from 2 to 31.
+    pub strength: usize,
+}
+
+impl MatchModel {
+    pub fn positions_for(length: usize) -> usize {
+        (2 * length).clamp(256, MAX_POSITIONS).next_power_of_two()
+    }
+
+    pub fn new(block_length: usize) -> sys::Result<Self> {
+        let count = Self::positions_for(block_length);
+        Ok(Self {
+            positions: Buffer::zeroed(count)?,
+            shift: 32 - count.trailing_zeros(),
+            pending: [0; 2],
+            long_hash: 0,
+            source: 0,
+            length: 0,
+            misses: 0,
+        })
+    }
+
+    /// Takes in the last byte of `past`, whose last four bytes are `recent`.
+    #[inline(always)]
+    pub fn advance(&mut self, past: &[u8], recent: u32) -> Expectation {
+        if let Some(&expected) = past.get(self.source).filter(|_| self.source != 0) {
+            let missed = expected != recent as u8;
+            self.misses = self.misses << 1 | u32::from(missed);
+            self.length = if missed { 0 } else { self.length + 1 };
+            self.source = if self.misses & GIVE_UP == GIVE_UP { 0 } else { self.source + 1 };
+        }
+        for entry in self.pending {
+            let position = past.len().saturating_sub(1) as u32;
+            let candidate = core::mem::replace(&mut self.positions[entry], position) as usize + 1;
+            if self.length < SETTLED && candidate > 1 && candidate != self.source {
+                self.consider(past, candidate);
+            }
+        }
+        self.long_hash =
+            (self.long_hash << 2).wrapping_add(u32::from(recent as u8).wrapping_mul(0x2f0b_4c47));
+        let short_hash = recent.wrapping_mul(0x2c9d_6f35);
+        self.pending = [
+            (self.long_hash.wrapping_mul(0x9e37_79b1) >> self.shift) as usize,
+            (short_hash >> self.shift) as usize,
+        ];
+        prefetch(self.positions.as_ptr().wrapping_add(self.pending[0]));
+        prefetch(self.positions.as_ptr().wrapping_add(self.pending[1]));
+
+        let Some(&byte) = past.get(self.source).filter(|_| self.source != 0) else {
+            return Expectation { byte: 0, length: 0, strength: 0 };
+        };
+        let recent_miss = usize::from(self.misses >> self.length.min(16) >> 1 & 0xff != 0);
+        let by_length = match self.length {
+            0..8 => self.length,
+            _ => (2 * self.length.ilog2() as usize
+                + 2
+                + (self.length >> (self.length.ilog2() - 1) & 1))
+                .min(14),
+        };
+        Expectation { byte, length: self.length, strength: 2 + 2 * by_length + recent_miss }
+    }
+
+    /// Fetches the bytes that the next `advance` will compare.
+    #[inline(always)]
+    pub fn prefetch_candidates(&self, past: &[u8]) {
+        for entry in self.pending {
+            prefetch(past.as_ptr().wrapping_add(self.positions[entry] as usize));
+        }
+    }
+
+    /// Switches to `candidate` if it matches further back than the present source.
+    #[inline(always)]
+    fn consider(&mut self, past: &[u8], candidate: usize) {
+        let Some(earlier) = past.get(..candidate).filter(|earlier| earlier.len() < past.len())
+        else {
+            return;
+        };
+        let pairs = earlier.iter().rev().zip(past.iter().rev());
+        let length = pairs.take(MAX_VERIFIED).take_while(|(a, b)| a == b).count();
+        if length > self.length && length >= MIN_LENGTH {
+            (self.source, self.length, self.misses) = (candidate, length, 0);
+        }
+    }
+}

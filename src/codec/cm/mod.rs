@@ -1,0 +1,103 @@
+//! `cm`: context mixing, the custom codec.
+//!
+//! Several models each name a context for the next byte. The bit histories seen in those contexts
+//! become predictions, a mixer weighs them, and an arithmetic coder spends bits accordingly.
+//! Encoder and decoder run the same [`Predictor`], in integers only.
+
+mod arithmetic;
+mod contexts;
+mod estimate;
+mod history;
+mod learnt;
+mod logistic;
+mod matching;
+mod mixer;
+mod predictor;
+mod profile;
+mod record;
+mod refine;
+mod table;
+mod tree;
+mod word;
+mod x86;
+
+use super::{Fault, Progress};
+use arithmetic::Coder;
+use predictor::Predictor;
+use profile::Profile;
+
+/// The models are chosen anew after this many bytes: short enough to follow a program's sections,
+/// long enough to tell their kind.
+const STRETCH: usize = 8 << 10;
+
+/// Blocks up to this length get every model of their kind. Longer ones get the few that pay
+/// best, since they are where the time goes.
+#[cfg(feature = "packer")]
+const THOROUGH_LIMIT: usize = 4 << 20;
+
+/// Working memory of either direction.
+pub fn memory(length: usize) -> usize {
+    predictor::memory(length)
+}
+
+#[cfg(feature = "packer")]
+pub fn encode(data: &[u8], coded: &mut Vec<u8>, progress: Progress) -> Result<(), Fault> {
+    let mut encoder = arithmetic::Encoder::new(coded);
+    let thorough = encoder.raw((data.len() <= THOROUGH_LIMIT).into(), 1) != 0;
+    let mut predictor = Predictor::new(data.len(), thorough)?;
+    let mut profile = Profile::FIRST;
+    let stretches: Vec<(&[u8], Profile)> = data
+        .chunks(STRETCH)
+        .scan(profile, |profile, stretch| {
+            *profile = profile::choose(stretch, *profile);
+            Some((stretch, *profile))
+        })
+        .collect();
+    for (number, &(stretch, next)) in stretches.iter().enumerate() {
+        profile = profile.code(&mut encoder, next);
+        if let Some(tree) = predictor.switch_to(profile) {
+            let alike = stretches.iter().filter(|(_, other)| other.kind == profile.kind);
+            tree.code(
+                &mut encoder,
+                (!thorough).then(|| tree::weigh(alike.map(|(bytes, _)| *bytes))).as_ref(),
+            );
+        }
+        for (at, &byte) in (number * STRETCH..).zip(stretch) {
+            predictor.code(&mut encoder, &data[..at], byte);
+        }
+        progress.advance(stretch.len())?;
+    }
+    encoder.finish();
+    Ok(())
+}
+
+pub fn decode(coded: &[u8], out: &mut [u8], progress: Progress) -> Result<(), Fault> {
+    let mut decoder = arithmetic::Decoder::new(coded);
+    let thorough = decoder.raw(0, 1) != 0;
+    let mut predictor = Predictor::new(out.len(), thorough)?;
+    let mut profile = Profile::FIRST;
+    let mut start = 0;
+    while start < out.len() {
+        let end = out.len().min(start + STRETCH);
+        profile = profile.code(&mut decoder, profile);
+        if let Some(tree) = predictor.switch_to(profile) {
+            tree.code(&mut decoder, None);
+        }
+        for at in start..end {
+            out[at] = predictor.code(&mut decoder, &out[..at], 0);
+        }
+        // Damage shows here long before the checksum would show it.
+        if decoder.has_run_dry() {
+            return Err(Fault::Damaged);
+        }
+        progress.advance(end - start)?;
+        start = end;
+    }
+    Ok(())
+}
+
+/// Folds `value` into `hash`.
+#[inline(always)]
+fn mix_hash(hash: u32, value: u32) -> u32 {
+    (hash.rotate_left(15) ^ value).wrapping_add(1).wrapping_mul(0x2c9d_6f35)
+}

@@ -1,0 +1,79 @@
+//! Breaks a byte into yes-or-no questions: "is it at least this value?"
+//!
+//! Halving each time gives the byte's eight bits. Splitting by frequency instead reaches common
+//! bytes in about five questions, and time goes by the question.
+
+use super::arithmetic::Coder;
+
+/// Steps from this value on are leaves, and hold their byte in the low bits.
+pub const LEAF: usize = 256;
+
+/// Each value from 1 to 255 is asked about in one place, so it names that node. Entry 0 leads to
+/// the root.
+pub struct Tree([[u16; 2]; 256]);
+
+/// For each value, the total weight of the bytes below it.
+pub type Weights = [u32; 257];
+
+impl Tree {
+    /// The node or leaf after `node` when the answer was `bit`.
+    #[inline(always)]
+    pub fn after(&self, node: usize, bit: u32) -> usize {
+        self.0[node % 256][bit as usize % 2].into()
+    }
+
+    #[inline(always)]
+    pub fn root(&self) -> usize {
+        self.after(0, 0)
+    }
+
+    /// Codes the tree's shape. The encoder passes weights to get a fitted tree; the decoder none.
+    pub fn code(&mut self, coder: &mut impl Coder, weights: Option<&Weights>) {
+        let fitted = coder.raw(weights.is_some().into(), 1) != 0;
+        self.0[0][0] = self.grow(coder, fitted, weights, 0, 256);
+    }
+
+    fn grow(
+        &mut self,
+        coder: &mut impl Coder,
+        fitted: bool,
+        weights: Option<&Weights>,
+        low: u32,
+        high: u32,
+    ) -> u16 {
+        if high - low == 1 {
+            return (LEAF as u32 + low) as u16;
+        }
+        let mut split = (low + high) / 2;
+        if fitted {
+            let last = high - low - 2;
+            let wanted = weights.map_or(0, |weights| balanced_split(weights, low, high) - low - 1);
+            split = low + 1 + coder.raw(wanted, 32 - last.leading_zeros()).min(last);
+        }
+        self.0[split as usize % 256] = [
+            self.grow(coder, fitted, weights, low, split),
+            self.grow(coder, fitted, weights, split, high),
+        ];
+        split as u16
+    }
+}
+
+fn balanced_split(weights: &Weights, low: u32, high: u32) -> u32 {
+    let middle = (weights[low as usize] + weights[high as usize]) / 2;
+    (low + 1..high)
+        .min_by_key(|&split| weights[split as usize].abs_diff(middle))
+        .unwrap_or(high - 1)
+}
+
+/// Weighs the bytes of `stretches`. Bytes that never occur get a little, which bounds the depth.
+#[cfg(feature = "packer")]
+pub fn weigh<'a>(stretches: impl Iterator<Item = &'a [u8]>) -> Weights {
+    let mut weights = [1; 257];
+    for &byte in stretches.flatten() {
+        weights[usize::from(byte) + 1] += 1;
+    }
+    for value in 1..weights.len() {
+        weights[value] += weights[value - 1];
+    }
+    weights
+}

@@ -1,0 +1,64 @@
+//! The word model: follows words, lines and brackets in text.
+
+use super::mix_hash;
+
+#[derive(Default)]
+pub struct WordModel {
+    /// A hash of the letters of the present word, in any case; 0 between words.
+    pub word: u32,
+    pub previous: u32,
+    pub before_previous: u32,
+    /// The latest bytes that were not letters, with each word as one mark among them.
+    pub outline: u32,
+    /// The first byte of this line that is not blank; 0 before it.
+    pub line_opener: u8,
+    /// The brackets that are open, innermost lowest.
+    pub brackets: u32,
+    line_start: usize,
+    previous_line_start: usize,
+}
+
+impl WordModel {
+    /// Takes in `byte`, which ends at position `end`.
+    #[inline(always)]
+    pub fn advance(&mut self, byte: u8, end: usize) {
+        if byte.is_ascii_alphabetic() || byte >= 0x80 {
+            if self.word == 0 {
+                self.outline = self.outline << 8 | u32::from(byte & 0x20 | 0x41);
+            }
+            self.word = mix_hash(self.word, (byte | 0x20).into());
+        } else {
+            if self.word != 0 {
+                (self.before_previous, self.previous, self.word) = (self.previous, self.word, 0);
+            }
+            let mark = if byte.is_ascii_digit() { b'0' } else { byte };
+            if self.outline as u8 != mark {
+                self.outline = self.outline << 8 | u32::from(mark);
+            }
+            match byte {
+                b'(' | b'[' | b'{' => self.brackets = self.brackets << 8 | u32::from(byte),
+                b')' | b']' | b'}' => self.brackets >>= 8,
+                b'\n' => {
+                    (self.previous_line_start, self.line_start) = (self.line_start, end);
+                    self.line_opener = 0;
+                }
+                _ => {}
+            }
+        }
+        if self.line_opener == 0 && byte > b' ' {
+            self.line_opener = byte;
+        }
+    }
+
+    #[inline(always)]
+    pub fn column(&self, past: &[u8]) -> usize {
+        past.len() - self.line_start
+    }
+
+    /// The byte in this column of the line before.
+    #[inline(always)]
+    pub fn above(&self, past: &[u8]) -> u8 {
+        let at = self.previous_line_start + self.column(past);
+        if at < self.line_start { past.get(at).copied().unwrap_or(0) } else { 0 }
+    }
+}

@@ -1,0 +1,54 @@
+//! The encoding half of the codec table.
+
+use super::{Codec, Fault, Progress, bwt, cm, huffman, lz77, lzw, zstd};
+
+/// How hard a codec with levels should try.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Effort {
+    Fast,
+    Balanced,
+    Thorough,
+}
+
+/// One thread's encoders, with the tables that they keep between blocks.
+#[derive(Default)]
+pub struct Encoder {
+    zstd: zstd::Compressor,
+}
+
+impl Encoder {
+    /// Replaces `coded` with the coded form of `data`, which must not be empty.
+    pub fn encode(
+        &mut self,
+        codec: Codec,
+        effort: Effort,
+        data: &[u8],
+        coded: &mut Vec<u8>,
+        progress: Progress,
+    ) -> Result<(), Fault> {
+        coded.clear();
+        coded.try_reserve(data.len()).map_err(|_| Fault::OutOfMemory)?;
+        match codec {
+            Codec::Cat => coded.extend_from_slice(data),
+            Codec::Cm => return cm::encode(data, coded, progress),
+            Codec::Bwt => bwt::encode(data, coded)?,
+            Codec::Zstd => self.zstd.encode(data, coded, effort)?,
+            Codec::Huffman => huffman::encode(data, coded),
+            Codec::Lzw => lzw::encode(data, coded),
+            Codec::Lz77 => lz77::encode(data, coded),
+        }
+        progress.advance(data.len())
+    }
+}
+
+impl Codec {
+    /// About what encoding `length` bytes takes in memory, beside the input and output.
+    pub(crate) fn encoding_memory(self, effort: Effort, length: usize) -> usize {
+        match (self, effort) {
+            (Self::Zstd, Effort::Thorough) => (16 * length).min(96 << 20),
+            (Self::Zstd, _) => 8 << 20,
+            (Self::Bwt, _) => 6 * length,
+            _ => self.working_memory(length),
+        }
+    }
+}

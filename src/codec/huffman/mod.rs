@@ -1,0 +1,110 @@
+//! `huffman`, and the core that the Huffman containers share.
+//!
+//! A block is the width of the table's length fields, the code table, and the data.
+
+#[cfg(feature = "packer")]
+mod code;
+mod decoder;
+
+#[cfg(feature = "packer")]
+pub use code::{Code, Codebook, count};
+pub use decoder::Decoder;
+
+use super::Fault;
+#[cfg(feature = "packer")]
+use super::bits::BitWriter;
+use super::bits::take;
+
+#[cfg(feature = "packer")]
+pub fn encode(data: &[u8], coded: &mut Vec<u8>) {
+    let mut counts = [0; 256];
+    count(data, &mut counts);
+    let book = Codebook::new(&counts);
+    let mut writer = BitWriter::appending_to(std::mem::take(coded));
+    writer.put(length_width(book.codes()), 8);
+    write_table(book.codes(), &mut writer);
+    book.encode(data, &mut writer);
+    *coded = writer.finish();
+}
+
+/// The bits that hold a length less one.
+#[cfg(feature = "packer")]
+fn length_width(codes: &[Code]) -> u32 {
+    codes.iter().map(|code| code.length).max().unwrap_or(1).next_power_of_two().ilog2()
+}
+
+#[cfg(feature = "packer")]
+fn write_table(codes: &[Code], writer: &mut BitWriter) {
+    let width = length_width(codes);
+    writer.put(codes.len() as u32 % 256, 8);
+    for code in codes {
+        writer.put(code.symbol.into(), 8);
+        writer.put(code.length - 1, width);
+    }
+    for code in codes {
+        writer.put(code.bits, code.length);
+    }
+    writer.align();
+}
+
+pub fn decode(coded: &[u8], out: &mut [u8]) -> Result<(), Fault> {
+    let [width @ ..=8, count, ..] = *coded else { return Err(Fault::Damaged) };
+    let (width, count) = (usize::from(width), usize::from(count.wrapping_sub(1)) + 1);
+    let mut decoder = Decoder::new()?;
+    let mut entry = 16;
+    let mut position = entry + count * (8 + width);
+    for _ in 0..count {
+        let symbol = take(coded, &mut entry, 8) as u8;
+        let length = take(coded, &mut entry, width) + 1;
+        decoder.add(symbol, (0..length).map(|_| take(coded, &mut position, 1) == 1))?;
+    }
+    position = position.next_multiple_of(8);
+    decoder.prepare();
+    if decoder.decode(coded, &mut position, 8 * coded.len(), out)? == out.len() {
+        Ok(())
+    } else {
+        Err(Fault::Damaged)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const VECTOR: [u8; 8] = [0x04, 0x00, 0x40, 0x60, 0x20, 0x0e, 0xbb, 0x00];
+
+    #[test]
+    fn the_code_table_matches_the_vector() {
+        let codes = [(0, 0b10, 2), (1, 0b111, 3), (2, 0b0, 1), (3, 0b110, 3)]
+            .map(|(symbol, bits, length)| Code { symbol, bits, length });
+        let mut writer = BitWriter::default();
+        write_table(&codes, &mut writer);
+        assert_eq!(length_width(&codes), 2);
+        assert_eq!(writer.finish(), VECTOR);
+    }
+
+    #[test]
+    fn a_code_that_is_not_canonical_decodes() {
+        let mut out = [9; 5];
+        decode(&[&[2], &VECTOR[..], &[0b1011_1011, 0b0000_0000]].concat(), &mut out).unwrap();
+        assert_eq!(out, [0, 1, 2, 3, 2]);
+    }
+
+    #[test]
+    fn an_incomplete_code_of_256_bits_decodes() {
+        let block = [&[8, 1, b'x', 255][..], &[0xaa; 32], &[0xaa; 64]].concat();
+        let mut out = [0; 2];
+        decode(&block, &mut out).unwrap();
+        assert_eq!(&out, b"xx");
+        assert_eq!(decode(&block, &mut [0; 3]), Err(Fault::Damaged));
+    }
+
+    #[test]
+    fn a_code_that_is_a_prefix_of_another_is_refused() {
+        // Symbol 0 is `1`, and symbol 1 is `10`.
+        assert_eq!(
+            decode(&[1, 2, 0, 0b0000_0000, 0b1111_0000, 0xff], &mut [0; 1]),
+            Err(Fault::Damaged)
+        );
+    }
+}

@@ -1,0 +1,75 @@
+//! `zstd`: each block is one Zstandard frame.
+
+use super::Fault;
+
+pub fn decode(coded: &[u8], out: &mut [u8]) -> Result<(), Fault> {
+    let mut context = zstd_safe::DCtx::try_create().ok_or(Fault::OutOfMemory)?;
+    match context.decompress(out, coded) {
+        Ok(length) if length == out.len() => Ok(()),
+        _ => Err(Fault::Damaged),
+    }
+}
+
+#[cfg(feature = "packer")]
+pub use encode::Compressor;
+
+#[cfg(feature = "packer")]
+mod encode {
+    use zstd_safe::{CCtx, CParameter, ResetDirective};
+
+    use crate::codec::{Effort, Fault};
+
+    /// Keeps its tables from one block to the next.
+    #[derive(Default)]
+    pub struct Compressor(Option<CCtx<'static>>);
+
+    fn parameters(effort: Effort) -> Vec<CParameter> {
+        use CParameter::*;
+
+        let t =
+            |name: &str, default: u32| std::env::var(name).map_or(default, |v| v.parse().unwrap());
+        match effort {
+            Effort::Fast => vec![
+                CompressionLevel(t("ZL", 3) as i32),
+                WindowLog(t("ZW", 23)),
+                HashLog(t("ZH", 0)),
+                ChainLog(t("ZC", 0)),
+                MinMatch(t("ZM", 0)),
+            ],
+            Effort::Balanced => vec![
+                CompressionLevel(t("ZL", 7) as i32),
+                WindowLog(t("ZW", 23)),
+                HashLog(t("ZH", 0)),
+                SearchLog(t("ZS", 0)),
+                MinMatch(t("ZM", 0)),
+            ],
+            Effort::Thorough => {
+                vec![CompressionLevel(t("ZL", 19) as i32), WindowLog(26), TargetLength(t("ZT", 0))]
+            }
+        }
+    }
+
+    impl Compressor {
+        pub fn encode(
+            &mut self,
+            data: &[u8],
+            coded: &mut Vec<u8>,
+            effort: Effort,
+        ) -> Result<(), Fault> {
+            let context = match &mut self.0 {
+                Some(context) => context,
+                empty => empty.insert(CCtx::try_create().ok_or(Fault::OutOfMemory)?),
+            };
+            // With valid parameters and room for the worst case, only memory can fail.
+            let failed = |_| Fault::OutOfMemory;
+            context.reset(ResetDirective::SessionAndParameters).map_err(failed)?;
+            for parameter in parameters(effort) {
+                context.set_parameter(parameter).map_err(failed)?;
+            }
+            coded
+                .try_reserve(zstd_safe::compress_bound(data.len()))
+                .map_err(|_| Fault::OutOfMemory)?;
+            context.compress2(coded, data).map(drop).map_err(failed)
+        }
+    }
+}

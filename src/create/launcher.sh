@@ -1,0 +1,22 @@
+#!/bin/sh
+# The sh launcher. `pack` drops comments and indents, and fills in the case for each CPU: where its
+# gzipped stub starts, and its length. Variables are set only in the subshell, so that the
+# command's environment stays as it was. The stub removes itself and its directory.
+set -- "$(
+    e() { echo "pack: $*" >&2; exit 1; }
+    head -n2 2>&- <"$0" | grep -q '^#pack ' || e "save the archive to a file first, then run it"
+    case $(uname -m) in
+    CPU) o=1 n=1 ;;
+    *) e "this archive cannot run on $(uname -m)"
+    esac
+    umask 77
+    for d in "${TMPDIR:-/tmp}" /tmp /var/tmp "$HOME" /dev/shm .; do
+        d=$(mktemp -d "$d/pack.XXXXXX") || continue
+        s=$d/.pack-stub
+        tail -c+$o <"$0" | head -c$n | gzip -d >"$s" && chmod 700 "$s" && "$s" && echo "$s" && exit
+        rm -r "$d"
+    done 2>/dev/null
+    e "cannot start: it needs gzip, a whole download, and a TMPDIR where programs may run"
+)" "$0" "$@"
+[ "$1" ] && exec "$@"
+exit 1

@@ -1,0 +1,34 @@
+//! Opens, checks and extracts archives. `pack extract` and the stub both run this code.
+//!
+//! New files are staged under temporary names, and get their real ones only when every block has
+//! been decoded and checked. So a damaged archive or a full disk leaves the target as it was.
+
+mod archive;
+mod blocks;
+mod cursor;
+mod place;
+mod remove;
+mod report;
+#[cfg(feature = "packer")]
+mod select;
+mod target;
+
+pub use archive::{Archive, Opened};
+#[cfg(not(feature = "packer"))]
+pub use place::is_in_place;
+pub use remove::remove_tree;
+pub use target::Target;
+
+use crate::codec::Progress;
+
+/// How to extract.
+#[derive(Clone, Copy)]
+pub struct Options<'a> {
+    /// Replace files that exist.
+    pub overwrite: bool,
+    /// Restore setuid and setgid bits.
+    pub setuid: bool,
+    /// The most threads to use; 0 for as many as the machine affords.
+    pub threads: usize,
+    pub progress: Progress<'a>,
+}

@@ -1,0 +1,371 @@
+//! Puts entries in their places: survey, stage, commit, finish.
+
+use alloc::vec::Vec;
+
+use super::cursor::Cursor;
+use super::{Archive, Options, remove_tree};
+use crate::format::Flaw;
+use crate::format::index::{Entry, EntryKind, Piece, push, reserve};
+use crate::message::{Message, Result};
+use crate::sys::{self, Errno, Fd, Kind, Open};
+use crate::text::{append, append_number, join};
+
+const SETUID_AND_SETGID: u32 = 0o6000;
+const OWNER_ALL: u32 = 0o700;
+
+/// How an entry stands to what the target holds.
+#[derive(Clone, Copy, PartialEq)]
+enum Standing {
+    /// A directory that is there already, with this mode.
+    Present(u16),
+    /// New in a directory that is there already: made under a temporary name.
+    Staged,
+    /// Staged, and to replace something.
+    Replacing,
+    /// Under its real name, but within a staged directory or committed.
+    Named,
+}
+
+/// A temporary name: `.pack-`, 16 digits for the archive, a dash and 6 for the entry.
+const STAGED_NAME: usize = 29;
+
+/// The part of that which names the archive's marker.
+const MARKER_NAME: usize = 22;
+
+pub struct Placer<'a> {
+    archive: &'a Archive<'a>,
+    pub root: Fd,
+    root_name: &'a [u8],
+    options: Options<'a>,
+    /// An earlier run on this target was killed.
+    resuming: bool,
+    /// For each entry: its standing, and where in `staged_names` its temporary name is.
+    standings: Vec<(Standing, u32)>,
+    staged_names: Vec<u8>,
+}
+
+/// One entry's turn in a pass over all of them.
+struct Turn<'a> {
+    entry: &'a Entry<'a>,
+    standing: Standing,
+    parent: Fd,
+    /// The name that it has on disk now.
+    name: &'a [u8],
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Order {
+    ParentsFirst,
+    ChildrenFirst,
+}
+
+/// A set of entry kinds.
+type Kinds = u8;
+const NO_KIND: Kinds = 0;
+const EVERY_KIND: Kinds = !0;
+
+const fn only(kind: EntryKind) -> Kinds {
+    1 << kind as u8
+}
+
+type Step<'a> = fn(&Placer<'a>, &Turn) -> sys::Result<()>;
+
+impl<'a> Placer<'a> {
+    /// Extracts `archive` into the directory `root`.
+    pub fn run(
+        archive: &'a Archive<'a>,
+        root: Fd,
+        root_name: &'a [u8],
+        options: Options<'a>,
+    ) -> Result<()> {
+        let mut placer = Self::new(archive, root, root_name, options)?;
+        let marker = join(&[&placer.staged_names[..MARKER_NAME]]);
+        placer.resuming =
+            root.status_of(&marker).is_ok_and(|status| status.owner == sys::user_id());
+        placer.survey()?;
+        // The marker outlives a kill, and its lock keeps two runs from sharing temporary names.
+        let lock = root.open(&marker, Open::WriteOrCreate);
+        if lock.as_ref().is_ok_and(|lock| lock.is_locked_elsewhere()) {
+            return Err(
+                Message::new("cannot extract to \"%\": another run is doing so").name(root_name)
+            );
+        }
+        let outcome = placer.fill();
+        if outcome.is_err() {
+            let _ = placer.pass(Order::ChildrenFirst, NO_KIND, Self::discard);
+        }
+        if outcome.is_ok() || !placer.resuming {
+            let _ = root.remove_file(&marker);
+        }
+        outcome
+    }
+
+    fn new(
+        archive: &'a Archive<'a>,
+        root: Fd,
+        root_name: &'a [u8],
+        options: Options<'a>,
+    ) -> Result<Self> {
+        let standings =
+            reserve(archive.index.entries.len()).map_err(|flaw| flaw.in_file(archive.name))?;
+        let mut placer = Self {
+            archive,
+            root,
+            root_name,
+            options,
+            resuming: false,
+            standings,
+            staged_names: Vec::new(),
+        };
+        placer.record(Standing::Present(0), true);
+        Ok(placer)
+    }
+
+    /// Notes the next entry's standing.
+    #[inline(never)]
+    fn record(&mut self, standing: Standing, with_name: bool) {
+        let names = &mut self.staged_names;
+        let at = names.len() as u32;
+        if with_name {
+            append(names, b".pack-");
+            append_number(names, self.archive.envelope.index.checksum, 16, 16);
+            append(names, b"-");
+            append_number(names, self.standings.len() as u64, 16, 6);
+        }
+        // There is room for every entry.
+        let _ = push(&mut self.standings, (standing, at));
+    }
+
+    #[inline(never)]
+    pub fn entry(&self, number: u32) -> &'a Entry<'a> {
+        &self.archive.index.entries[number as usize]
+    }
+
+    #[inline(never)]
+    pub fn name_on_disk(&self, number: u32) -> &[u8] {
+        match self.standings[number as usize] {
+            (Standing::Staged | Standing::Replacing, at) => {
+                &self.staged_names[at as usize..][..STAGED_NAME]
+            }
+            _ => self.entry(number).name,
+        }
+    }
+
+    /// Finds what is in the way, before anything is written.
+    fn survey(&mut self) -> Result<()> {
+        let mut cursor = Cursor::new();
+        for entry in self.archive.index.entries.iter().skip(1) {
+            let mut standing = Standing::Named;
+            if let Standing::Present(_) = self.standings[entry.parent as usize].0 {
+                let found = cursor
+                    .directory(self, entry.parent)
+                    .and_then(|parent| parent.status_of(entry.name));
+                standing = match found {
+                    Err(Errno::NOT_FOUND) => Standing::Staged,
+                    Err(errno) => return Err(self.failure(entry, errno)),
+                    Ok(found) if found.kind() == Kind::Directory => match entry.kind {
+                        EntryKind::Directory => Standing::Present(found.mode as u16 & 0o7777),
+                        _ => return Err(self.failure(entry, Errno::IS_DIRECTORY)),
+                    },
+                    Ok(_) if self.options.overwrite => Standing::Replacing,
+                    // The killed run put it there, and nobody has changed it since.
+                    Ok(found)
+                        if self.resuming
+                            && (found.size, found.modified) == (entry.size, entry.modified) =>
+                    {
+                        Standing::Replacing
+                    }
+                    Ok(_) => return Err(self.failure(entry, Errno::EXISTS)),
+                };
+            }
+            self.record(standing, matches!(standing, Standing::Staged | Standing::Replacing));
+        }
+        Ok(())
+    }
+
+    fn fill(&mut self) -> Result<()> {
+        self.pass(Order::ParentsFirst, EVERY_KIND, Self::stage)?;
+        self.archive.decode_blocks(self.options, Some(self))?;
+        self.pass(Order::ParentsFirst, only(EntryKind::File) | only(EntryKind::HardLink), Self::seal)?;
+        if !self.options.progress.0(0) {
+            return Err(Flaw::Interrupted.in_file(self.archive.name));
+        }
+        self.pass(Order::ParentsFirst, NO_KIND, Self::commit)?;
+        for (standing, _) in &mut self.standings {
+            if !matches!(standing, Standing::Present(_)) {
+                *standing = Standing::Named;
+            }
+        }
+        // Directories get their modes last: a read-only one would refuse its own files.
+        self.pass(Order::ChildrenFirst, only(EntryKind::Directory), Self::finish)
+    }
+
+    /// Takes `step` for each entry in a directory that was there, and for the kinds `within` the
+    /// new ones. Children go first to tidy up, so that order does what it can before it fails.
+    #[inline(never)]
+    fn pass(&self, order: Order, within: Kinds, step: Step<'a>) -> Result<()> {
+        let backwards = order == Order::ChildrenFirst;
+        let mut cursor = Cursor::new();
+        let count = self.standings.len() as u32;
+        let mut outcome = Ok(());
+        for turn in 1..count {
+            let number = if backwards { count - turn } else { turn };
+            let entry = self.entry(number);
+            let standing = self.standings[number as usize].0;
+            // Nearly every entry is a file of one piece, which `write` does all there is to do for.
+            let is_written = entry.kind == EntryKind::File && self.archive.index.is_one_piece(entry);
+            if standing == Standing::Named && (is_written || within & only(entry.kind) == 0) {
+                continue;
+            }
+            let name = self.name_on_disk(number);
+            let done = cursor
+                .directory(self, entry.parent)
+                .and_then(|parent| step(self, &Turn { entry, standing, parent, name }));
+            if let Err(errno) = done {
+                outcome = Err(self.failure(entry, errno));
+                if !backwards {
+                    break;
+                }
+            }
+        }
+        outcome
+    }
+
+    /// Whether directories that were there already take the archive's modes and times.
+    fn renews_directories(&self) -> bool {
+        self.options.overwrite | self.resuming
+    }
+
+    /// Makes directories, symlinks, and the files that several threads will write to.
+    fn stage(&self, &Turn { entry, standing, parent, name, .. }: &Turn) -> sys::Result<()> {
+        match standing {
+            Standing::Present(mode) => return self.change_closed(parent, name, mode, OWNER_ALL),
+            Standing::Named => {}
+            _ => remove_tree(parent, name),
+        }
+        match entry.kind {
+            EntryKind::Directory => parent.make_directory(name, OWNER_ALL),
+            EntryKind::Symlink => {
+                parent.make_symlink(name, entry.target)?;
+                unless_unsupported(parent.set_modified_of(name, entry.modified))
+            }
+            EntryKind::File if !self.archive.index.is_one_piece(entry) => {
+                parent.open(name, Open::Create)?.set_length(entry.size)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// If the directory's `mode` shuts its owner out, sets that mode with `extra` added.
+    fn change_closed(&self, parent: Fd, name: &[u8], mode: u16, extra: u32) -> sys::Result<()> {
+        if u32::from(mode) & OWNER_ALL == OWNER_ALL || !self.renews_directories() {
+            return Ok(());
+        }
+        unless_unsupported(parent.open(name, Open::Directory)?.set_mode(u32::from(mode) | extra))
+    }
+
+    /// Writes one piece. A file of one piece is made, filled and finished here.
+    pub fn write(&self, cursor: &mut Cursor, piece: &Piece, bytes: &[u8]) -> Result<()> {
+        let entry = self.entry(piece.entry);
+        let whole = bytes.len() as u64 == entry.size;
+        let mut write = || {
+            let how = if whole { Open::Create } else { Open::Write };
+            let file =
+                cursor.directory(self, entry.parent)?.open(self.name_on_disk(piece.entry), how)?;
+            file.write_all_at(bytes, piece.file_offset)?;
+            if whole {
+                set_attributes(*file, entry, self.options.setuid)?;
+            }
+            file.close()
+        };
+        write().map_err(|errno| self.failure(entry, errno))
+    }
+
+    /// Finishes the files of several pieces, and makes the hard links.
+    fn seal(&self, &Turn { entry, parent, name, .. }: &Turn) -> sys::Result<()> {
+        match entry.kind {
+            EntryKind::File if !self.archive.index.is_one_piece(entry) => {
+                set_attributes(*parent.open(name, Open::Write)?, entry, self.options.setuid)
+            }
+            EntryKind::HardLink => {
+                let mut cursor = Cursor::new();
+                let home = cursor.directory(self, self.entry(entry.original).parent)?;
+                home.link(self.name_on_disk(entry.original), parent, name)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn commit(&self, &Turn { entry, standing, parent, name, .. }: &Turn) -> sys::Result<()> {
+        let replacing = standing == Standing::Replacing;
+        if replacing && entry.kind == EntryKind::Directory {
+            parent.remove_file(entry.name)?;
+        }
+        if replacing || standing == Standing::Staged {
+            parent.rename(name, parent, entry.name, replacing)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn finish(&self, &Turn { entry, standing, parent, name, .. }: &Turn) -> sys::Result<()> {
+        if entry.kind != EntryKind::Directory
+            || standing != Standing::Named && !self.renews_directories()
+        {
+            return Ok(());
+        }
+        set_attributes(*parent.open(name, Open::Directory)?, entry, self.options.setuid)
+    }
+
+    fn discard(&self, &Turn { standing, parent, name, .. }: &Turn) -> sys::Result<()> {
+        match standing {
+            Standing::Present(mode) => return self.change_closed(parent, name, mode, 0),
+            Standing::Named => {}
+            _ => remove_tree(parent, name),
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn failure(&self, entry: &Entry, errno: Errno) -> Message {
+        let path = self.archive.index.path(entry);
+        let message = Message::new("cannot extract \"%\": % in \"%\"")
+            .name(&path)
+            .cause(errno)
+            .name(self.root_name);
+        match errno {
+            Errno::EXISTS => message
+                .then("\nhint: pass --overwrite to replace it, or --target to extract elsewhere"),
+            _ => message,
+        }
+    }
+}
+
+#[inline(never)]
+pub fn set_attributes(file: Fd, entry: &Entry, setuid: bool) -> sys::Result<()> {
+    let dropped = if setuid { 0 } else { SETUID_AND_SETGID };
+    unless_unsupported(file.set_mode(u32::from(entry.mode) & !dropped))?;
+    unless_unsupported(file.set_modified(entry.modified))
+}
+
+/// FAT and its like refuse modes and times, and so does another user's directory.
+#[inline(always)]
+fn unless_unsupported(outcome: sys::Result<()>) -> sys::Result<()> {
+    if outcome == Err(Errno::NOT_PERMITTED) { Ok(()) } else { outcome }
+}
+
+/// Whether `root` holds every entry, each of the right kind and size. Files get their names only
+/// once they are whole, so this also tells a finished extraction from a killed one.
+#[cfg(not(feature = "packer"))]
+pub fn is_in_place(archive: &Archive, root: Fd) -> bool {
+    let mut path = Vec::new();
+    archive.index.entries.iter().skip(1).all(|entry| {
+        path.clear();
+        archive.index.append_path(&mut path, entry);
+        root.status_of(&path).is_ok_and(|found| match entry.kind {
+            EntryKind::Directory => found.kind() == Kind::Directory,
+            EntryKind::Symlink => found.kind() == Kind::Symlink,
+            _ => found.kind() == Kind::File && found.size == entry.size,
+        })
+    })
+}

@@ -1,0 +1,78 @@
+//! The files of compress, bzip2 and zstd.
+
+use std::io::{Read, Write};
+
+use super::stream::STEP;
+use super::{Sink, Source};
+use crate::codec::lzw::{self, MAX_WIDTH, MIN_WIDTH};
+use crate::format::Flaw;
+use crate::message::{Result, cannot};
+
+const Z_MAGIC: [u8; 2] = [0x1f, 0x9d];
+
+/// In the third byte, above the widest code's width: the stream may hold clear codes.
+const Z_HAS_CLEAR: u8 = 0x80;
+
+pub fn write_z(source: &mut Source, sink: &mut Sink) -> Result<()> {
+    let mut coded = [&Z_MAGIC[..], &[Z_HAS_CLEAR | MAX_WIDTH as u8]].concat();
+    let mut encoder = lzw::Encoder::new();
+    source.each_step(|bytes| {
+        encoder.write(bytes, &mut coded);
+        sink.put(&coded).map(|()| coded.clear())
+    })?;
+    encoder.finish(&mut coded);
+    sink.put(&coded)
+}
+
+pub fn read_z(source: &mut Source, sink: &mut Sink) -> Result<()> {
+    let header = source.exactly(3)?;
+    let width = usize::from(header[2] & !Z_HAS_CLEAR);
+    if header[..2] != Z_MAGIC || !(MIN_WIDTH..=MAX_WIDTH).contains(&width) {
+        return Err(source.flaw(Flaw::Damaged));
+    }
+    let mut decoder = lzw::Decoder::new(width, header[2] & Z_HAS_CLEAR != 0)
+        .map_err(|fault| source.flaw(fault))?;
+    let left = source.decode_bits(
+        0,
+        None,
+        |input, position, _, out| decoder.decode(input, position, out),
+        |bytes| sink.put(bytes),
+    )?;
+    // Only a cut leaves a whole byte of a code behind. A cut between two codes cannot be told.
+    if left < 8 { Ok(()) } else { Err(source.flaw(Flaw::Damaged)) }
+}
+
+pub fn write_bz2(source: &mut Source, sink: &mut Sink) -> Result<()> {
+    let failed = cannot("write", sink.path);
+    let mut encoder = bzip2::write::BzEncoder::new(&mut sink.writer, bzip2::Compression::best());
+    source.each_step(|bytes| encoder.write_all(bytes).map_err(failed))?;
+    encoder.try_finish().map_err(failed)
+}
+
+pub fn read_bz2(source: &mut Source, sink: &mut Sink) -> Result<()> {
+    let path = source.path();
+    copy(bzip2::bufread::MultiBzDecoder::new(source), path, sink)
+}
+
+pub fn write_zst(source: &mut Source, sink: &mut Sink) -> Result<()> {
+    let failed = cannot("write", sink.path);
+    let mut encoder = zstd::Encoder::new(&mut sink.writer, 0).map_err(failed)?;
+    encoder.include_checksum(true).map_err(failed)?;
+    source.each_step(|bytes| encoder.write_all(bytes).map_err(failed))?;
+    encoder.do_finish().map_err(failed)
+}
+
+pub fn read_zst(source: &mut Source, sink: &mut Sink) -> Result<()> {
+    let path = source.path();
+    copy(zstd::Decoder::with_buffer(source).map_err(cannot("read", path))?, path, sink)
+}
+
+fn copy(mut decoder: impl Read, path: &std::path::Path, sink: &mut Sink) -> Result<()> {
+    let mut buffer = vec![0; STEP];
+    loop {
+        match decoder.read(&mut buffer).map_err(cannot("read", path))? {
+            0 => return Ok(()),
+            count => sink.put(&buffer[..count])?,
+        }
+    }
+}

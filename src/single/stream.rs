@@ -1,0 +1,193 @@
+//! The two ends of a single-file job, whose errors name their files.
+
+use std::fs::File;
+use std::io::{self, BufRead, Read, Seek, Write};
+use std::os::unix::fs::FileExt;
+use std::path::Path;
+
+use crate::codec::Fault;
+use crate::format::Flaw;
+use crate::message::{Message, Result, cannot};
+use crate::output::spool;
+
+/// How much moves at a time where a format has no blocks.
+pub const STEP: usize = 256 << 10;
+
+pub struct Source<'a> {
+    file: File,
+    path: &'a Path,
+    /// Read ahead, and to be handed out from `taken` on.
+    ahead: Vec<u8>,
+    taken: usize,
+    /// The length, if it is a regular file that was at its start.
+    length: Option<u64>,
+    /// Is told of each byte that is first read.
+    watch: &'a (dyn Fn(u64) + Sync),
+}
+
+pub struct Sink<'a> {
+    pub writer: &'a mut (dyn Write + Send),
+    pub path: &'a Path,
+}
+
+impl<'a> Source<'a> {
+    pub fn new(mut file: File, path: &'a Path, watch: &'a (dyn Fn(u64) + Sync)) -> Self {
+        let at_start = file.stream_position().is_ok_and(|position| position == 0);
+        // Files under /proc claim to be empty.
+        let length = file
+            .metadata()
+            .ok()
+            .filter(|status| status.is_file() && at_start && status.len() > 0)
+            .map(|status| status.len());
+        Self { file, path, ahead: Vec::new(), taken: 0, length, watch }
+    }
+
+    pub fn path(&self) -> &'a Path {
+        self.path
+    }
+
+    pub fn length(&self) -> Option<u64> {
+        self.length
+    }
+
+    pub fn flaw(&self, flaw: impl Into<Flaw>) -> Message {
+        flaw.into().in_file(self.path.as_os_str().as_encoded_bytes())
+    }
+
+    /// The next `count` bytes, or all that are left, without taking them.
+    pub fn peek(&mut self, count: usize) -> Result<&[u8]> {
+        let path = self.path;
+        self.look_ahead(count).map_err(cannot("read", path))
+    }
+
+    fn look_ahead(&mut self, count: usize) -> io::Result<&[u8]> {
+        if let Some(missing @ 1..) = count.checked_sub(self.ahead.len() - self.taken) {
+            self.ahead.drain(..std::mem::take(&mut self.taken));
+            self.ahead.reserve(missing.min(STEP));
+            (self.watch)((&self.file).take(missing as u64).read_to_end(&mut self.ahead)? as u64);
+        }
+        let ahead = &self.ahead[self.taken..];
+        Ok(&ahead[..count.min(ahead.len())])
+    }
+
+    /// Takes exactly `count` bytes.
+    pub fn exactly(&mut self, count: usize) -> Result<Vec<u8>> {
+        let mut bytes = vec![0; count];
+        self.read_exact(&mut bytes).map_err(cannot("read", self.path))?;
+        Ok(bytes)
+    }
+
+    /// Fills as much of `buffer` as there are bytes left for.
+    pub fn fill(&mut self, buffer: &mut [u8]) -> Result<usize> {
+        let mut filled = 0;
+        while filled < buffer.len() {
+            match self.read(&mut buffer[filled..]).map_err(cannot("read", self.path))? {
+                0 => break,
+                count => filled += count,
+            }
+        }
+        Ok(filled)
+    }
+
+    /// Hands all that is left to `take`, a step at a time.
+    pub fn each_step(&mut self, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        let mut buffer = vec![0; STEP];
+        loop {
+            match self.fill(&mut buffer)? {
+                0 => return Ok(()),
+                count => take(&buffer[..count])?,
+            }
+        }
+    }
+
+    /// Makes it possible to read twice or from the end, by copying a pipe to a temporary file, and
+    /// returns the length. Nothing may have been taken yet.
+    pub fn make_seekable(&mut self) -> Result<u64> {
+        if let Some(length) = self.length {
+            return Ok(length);
+        }
+        let (mut copy, directory) = (spool()?, std::env::temp_dir());
+        let mut length = 0;
+        self.each_step(|bytes| {
+            length += bytes.len() as u64;
+            copy.write_all(bytes).map_err(cannot("write a temporary file in", &directory))
+        })?;
+        (self.file, self.length) = (copy, Some(length));
+        self.restart().map(|()| length)
+    }
+
+    pub fn restart(&mut self) -> Result<()> {
+        (self.ahead, self.taken, self.watch) = (Vec::new(), 0, &|_| {});
+        self.file.rewind().map_err(cannot("read", self.path))
+    }
+
+    /// The last `N` bytes, if there are that many.
+    pub fn tail<const N: usize>(&mut self) -> Result<Option<[u8; N]>> {
+        let Some(at) = self.make_seekable()?.checked_sub(N as u64) else { return Ok(None) };
+        let mut tail = [0; N];
+        self.file.read_exact_at(&mut tail, at).map_err(cannot("read", self.path))?;
+        Ok(Some(tail))
+    }
+
+    /// Runs a decoder of a bit stream that has `bits` bits, or else goes on to the end. The decoder
+    /// gets bytes, the bit to start at, the bit to stop at and room, and tells how much it filled.
+    /// Returns the number of bits that it left.
+    pub fn decode_bits(
+        &mut self,
+        mut position: usize,
+        bits: Option<u64>,
+        mut decode: impl FnMut(&[u8], &mut usize, usize, &mut [u8]) -> std::result::Result<usize, Fault>,
+        mut take: impl FnMut(&[u8]) -> Result<()>,
+    ) -> Result<usize> {
+        let mut out = vec![0; 4 * STEP];
+        let mut left = bits.unwrap_or(u64::MAX);
+        loop {
+            let input = self.peek(STEP)?;
+            let (available, end) = (input.len(), (8 * input.len() as u64).min(left) as usize);
+            let start = position;
+            let filled =
+                decode(input, &mut position, end, &mut out).map_err(|fault| self.flaw(fault))?;
+            take(&out[..filled])?;
+            if position == start && (end as u64 == left || available < STEP) {
+                self.consume(end.div_ceil(8));
+                let is_cut = bits.is_some() && (end as u64) < left;
+                return if is_cut {
+                    Err(cannot("read", self.path)(io::ErrorKind::UnexpectedEof.into()))
+                } else {
+                    Ok(end.saturating_sub(position))
+                };
+            }
+            let whole = (position / 8).min(available);
+            self.consume(whole);
+            (position, left) = (position - 8 * whole, left - 8 * whole as u64);
+        }
+    }
+}
+
+impl Read for Source<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.taken == self.ahead.len() {
+            return self.file.read(buffer).inspect(|&count| (self.watch)(count as u64));
+        }
+        (&self.ahead[self.taken..]).read(buffer).inspect(|count| self.taken += count)
+    }
+}
+
+impl BufRead for Source<'_> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        match self.ahead.len() - self.taken {
+            0 => self.look_ahead(STEP),
+            held => self.look_ahead(held),
+        }
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.taken += count;
+    }
+}
+
+impl Sink<'_> {
+    pub fn put(&mut self, bytes: &[u8]) -> Result<()> {
+        self.writer.write_all(bytes).map_err(cannot("write", self.path))
+    }
+}

@@ -54,6 +54,10 @@ fn main() {
     let stubs = out.join("stubs");
     let _ = fs::remove_dir_all(&stubs);
     fs::create_dir_all(&stubs).expect("OUT_DIR is writable");
+    // The fuzz targets only read archives.
+    if env::var_os("CARGO_CFG_FUZZING").is_some() {
+        return;
+    }
     thread::scope(|scope| {
         for cpu in ["x86_64", "aarch64"] {
             let (out, stubs) = (&out, &stubs);
@@ -182,7 +186,7 @@ impl Toolchain {
             .env_remove("ZSTD_SYS_USE_PKG_CONFIG")
             .env(format!("CC_{target_key}"), &self.cc)
             .env(format!("CFLAGS_{target_key}"), ZSTD_FLAGS);
-        if parts.0 & variant::Parts::CODECS.0 == 0 {
+        if !parts.has_a_codec() {
             // Without a codec there is no hot loop to spend bytes on.
             cargo.args(["--config", "profile.stub.opt-level='z'"]);
         }

@@ -38,6 +38,8 @@ mod api;
 mod cli;
 #[cfg(feature = "packer")]
 mod create;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 #[cfg(feature = "packer")]
 mod output;
 #[cfg(feature = "packer")]

@@ -24,6 +24,10 @@ impl Parts {
         Self(self.0 | other.0)
     }
 
+    pub const fn has_a_codec(self) -> bool {
+        self.0 & Self::CODECS.0 != 0
+    }
+
     pub const fn has(self, other: Self) -> bool {
         self.0 & other.0 == other.0
     }

@@ -45,9 +45,9 @@ impl Codec {
     /// About what encoding `length` bytes takes in memory, beside the input and output.
     pub(crate) fn encoding_memory(self, effort: Effort, length: usize) -> usize {
         match (self, effort) {
-            (Self::Zstd, Effort::Thorough) => (16 * length).min(96 << 20),
+            (Self::Zstd, Effort::Thorough) => (32 * length).min(200 << 20),
             (Self::Zstd, _) => 8 << 20,
-            (Self::Bwt, _) => 6 * length,
+            (Self::Bwt, _) => 7 * length,
             _ => self.working_memory(length),
         }
     }

@@ -7,9 +7,9 @@ const SAMPLE: usize = 2048;
 pub const SHORTEST_SAMPLE: usize = 512;
 
 /// Samples taken from a block at most.
-const SAMPLES: usize = 32;
+const SAMPLES: usize = 64;
 
-/// Evenly spread parts of `data`, each starting at a multiple of four.
+/// Evenly spread parts of `data`, each starting at a multiple of eight.
 pub fn samples(data: &[u8]) -> impl Iterator<Item = &[u8]> {
     data.chunks(SAMPLE).step_by(data.len().div_ceil(SAMPLE * SAMPLES).max(1))
 }

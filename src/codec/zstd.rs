@@ -26,26 +26,16 @@ mod encode {
     fn parameters(effort: Effort) -> Vec<CParameter> {
         use CParameter::*;
 
-        let t =
-            |name: &str, default: u32| std::env::var(name).map_or(default, |v| v.parse().unwrap());
+        // Each window spans a whole block, and the hash tables grow with it.
         match effort {
-            Effort::Fast => vec![
-                CompressionLevel(t("ZL", 3) as i32),
-                WindowLog(t("ZW", 23)),
-                HashLog(t("ZH", 0)),
-                ChainLog(t("ZC", 0)),
-                MinMatch(t("ZM", 0)),
+            Effort::Fast => vec![CompressionLevel(3), WindowLog(23), HashLog(18)],
+            Effort::Balanced => vec![CompressionLevel(8), WindowLog(23)],
+            Effort::Thorough => vec![
+                CompressionLevel(20),
+                WindowLog(26),
+                TargetLength(999),
+                EnableLongDistanceMatching(true),
             ],
-            Effort::Balanced => vec![
-                CompressionLevel(t("ZL", 7) as i32),
-                WindowLog(t("ZW", 23)),
-                HashLog(t("ZH", 0)),
-                SearchLog(t("ZS", 0)),
-                MinMatch(t("ZM", 0)),
-            ],
-            Effort::Thorough => {
-                vec![CompressionLevel(t("ZL", 19) as i32), WindowLog(26), TargetLength(t("ZT", 0))]
-            }
         }
     }
 

@@ -3,7 +3,7 @@
 use super::rule::Choice;
 use crate::codec::{Codec, Effort, Encoder, Fault, Filter, Progress, sniff};
 use crate::format::block::BlockHeader;
-use crate::format::checksum;
+use crate::format::{checksum, limits};
 use crate::message::{Message, Result};
 use crate::sys::Buffer;
 
@@ -69,7 +69,7 @@ impl Block {
         let length = bytes.len() as u32;
         let stored = BlockHeader {
             codec: Codec::Cat,
-            filter: Filter::None,
+            filter: Filter::NONE,
             length,
             coded_length: length,
             checksum: checksum(bytes, self.seed),
@@ -89,8 +89,9 @@ impl Block {
                 (&mut tools.trial, Progress::UNWATCHED)
             };
             tools.encoder.encode(codec, effort, bytes, coded, progress)?;
-            if coded.len() < best.coded_length as usize {
-                best = BlockHeader { codec, filter, coded_length: coded.len() as u32, ..stored };
+            let tried = BlockHeader { codec, filter, coded_length: coded.len() as u32, ..stored };
+            if tried.coded_length < best.coded_length && tried.memory() <= limits::DECODER_MEMORY {
+                best = tried;
                 if number > 0 {
                     std::mem::swap(&mut self.coded, &mut tools.trial);
                 }

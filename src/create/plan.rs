@@ -16,8 +16,14 @@ use crate::codec::{Codec, Effort, sniff};
 const WORTH_A_LOOK: u64 = 64 << 10;
 const LARGE_TREE: usize = 256;
 
+/// From this length on, the slow presets order files by name. Each such move costs a few bytes of index.
+const SORTED_BY_NAME: u64 = 16 << 10;
+
 /// A kind with fewer bytes than this loses more by a block of its own than it gains.
 const OWN_BLOCKS_FROM: u64 = 1 << 20;
+
+/// Where blocks are tried with several codecs, an extension with this many bytes gets its own.
+const OWN_CHOICE_FROM: u64 = 4 << 20;
 
 /// What a file looks like. Kinds are stored in this order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -62,9 +68,9 @@ impl Plan {
         for (_, node) in files() {
             lengths.entry(node.size).and_modify(|shared| *shared = true).or_default();
         }
-        let look_at_all =
-            recipe.preset.effort() == Effort::Thorough || tree.nodes.len() < LARGE_TREE;
-        let mut items: Vec<Item> = files()
+        let thorough = recipe.preset.effort() == Effort::Thorough;
+        let look_at_all = thorough || tree.nodes.len() < LARGE_TREE;
+        let items: Vec<Item> = files()
             .map(|(number, node)| {
                 let path = (!recipe.codec_by_pattern.is_empty())
                     .then(|| tree.path(number))
@@ -87,44 +93,64 @@ impl Plan {
                 }
             })
             .collect();
-        let node = |item: &Item| &tree.nodes[item.node as usize];
-        // Within one kind and extension, neighbours in the tree are the likeliest to be alike.
-        items.sort_by_cached_key(|item| (item.choice, item.kind, extension(node(item))));
-
-        let mut sizes = HashMap::<(Choice, Kind), u64>::new();
-        for item in &items {
-            let size = sizes.entry((item.choice, item.kind)).or_default();
-            *size = size.saturating_add(node(item).size);
-        }
-        let lane_kind = |item: &Item| match item.kind {
-            Kind::Noise => Kind::Noise,
-            // cm changes its models within a block.
-            Kind::Program
-                if item.choice != [Codec::Cm]
-                    && sizes[&(item.choice, item.kind)] >= OWN_BLOCKS_FROM =>
-            {
-                Kind::Program
-            }
-            _ => Kind::Text,
-        };
-        let mut lanes: Vec<Lane> = Vec::new();
-        for item in items {
-            match lanes.last_mut() {
-                Some(lane)
-                    if (lane.choice, lane_kind(&lane.items[0]))
-                        == (item.choice, lane_kind(&item)) =>
-                {
-                    lane.items.push(item)
-                }
-                _ => lanes.push(Lane { choice: item.choice, block_length: 0, items: vec![item] }),
-            }
-        }
+        let mut lanes = into_lanes(items, tree, thorough);
         for lane in &mut lanes {
-            let length = lane.items.iter().map(|item| node(item).size).fold(0, u64::saturating_add);
-            lane.block_length = recipe.preset.block_length(lane.choice, length);
+            let length = lane
+                .items
+                .iter()
+                .map(|item| tree.nodes[item.node as usize].size)
+                .fold(0, u64::saturating_add);
+            lane.block_length = recipe.preset.block_length(lane.choice, length, total);
         }
         Self { lanes, total }
     }
+}
+
+/// What the files of one lane have in common.
+type Likeness<'a> = (Choice, Kind, Option<&'a OsStr>);
+
+/// Orders the files, and parts those that are better off in blocks of their own.
+fn into_lanes(mut items: Vec<Item>, tree: &Tree, thorough: bool) -> Vec<Lane> {
+    let node = |item: &Item| &tree.nodes[item.node as usize];
+    let mut sizes = HashMap::<Likeness, u64>::new();
+    for item in &items {
+        for extension in std::iter::once(None).chain(extension(node(item)).map(Some)) {
+            let size = sizes.entry((item.choice, item.kind, extension)).or_default();
+            *size = size.saturating_add(node(item).size);
+        }
+    }
+    let likeness = |item: &Item| -> Likeness {
+        let (choice, kind, extension) = (item.choice, item.kind, extension(node(item)));
+        if choice.len() > 1
+            && kind == Kind::Text
+            && extension.is_some()
+            && sizes[&(choice, kind, extension)] >= OWN_CHOICE_FROM
+        {
+            (choice, kind, extension)
+        // cm changes its models within a block.
+        } else if kind == Kind::Noise
+            || choice != [Codec::Cm] && sizes[&(choice, kind, None)] >= OWN_BLOCKS_FROM
+        {
+            (choice, kind, None)
+        } else {
+            (choice, Kind::Text, None)
+        }
+    };
+    // Within one kind and extension, neighbours in the tree are the likeliest to be alike; but
+    // long files of one name are often versions of each other, and worth bringing together.
+    items.sort_by_cached_key(|item| {
+        let node = node(item);
+        let name = (thorough && node.size >= SORTED_BY_NAME).then_some(&node.name);
+        (likeness(item), item.kind, extension(node), name)
+    });
+    let mut lanes: Vec<Lane> = Vec::new();
+    for item in items {
+        match lanes.last_mut() {
+            Some(lane) if likeness(&lane.items[0]) == likeness(&item) => lane.items.push(item),
+            _ => lanes.push(Lane { choice: item.choice, block_length: 0, items: vec![item] }),
+        }
+    }
+    lanes
 }
 
 fn extension(node: &Node) -> Option<&OsStr> {

@@ -21,6 +21,9 @@ use crate::sys::Fd;
 /// Files are read this much at a time; holes and repeats are found in such steps.
 const STEP: usize = 128 << 10;
 
+/// The filters need a program's words where the program has them.
+const PROGRAM_ALIGNMENT: usize = 8;
+
 /// Fewer zeros than this cost less in a block than as a hole.
 const SHORTEST_HOLE: usize = 16 << 10;
 
@@ -128,7 +131,7 @@ impl<'a> Reader<'a> {
     pub fn fill(&mut self, block: &mut Block) -> Result<bool> {
         while let Some(lane) = self.plan.lanes.get(self.lane) {
             // Room for a step, the byte that shows a file to have grown, and alignment.
-            block.reset(lane.choice, lane.block_length + STEP + 4)?;
+            block.reset(lane.choice, lane.block_length + STEP + PROGRAM_ALIGNMENT)?;
             if std::mem::replace(&mut self.seen_with, lane.choice) != lane.choice {
                 self.seen.clear();
             }
@@ -164,8 +167,7 @@ impl<'a> Reader<'a> {
     }
 
     fn open(&self, item: &'a Item, block: &mut Block) -> Result<Source<'a>> {
-        // The ARM64 filter needs instructions at multiples of four.
-        while item.kind == Kind::Program && !block.length.is_multiple_of(4) {
+        while item.kind == Kind::Program && !block.length.is_multiple_of(PROGRAM_ALIGNMENT) {
             block.room()[0] = 0;
             block.length += 1;
         }
@@ -207,6 +209,9 @@ impl<'a> Reader<'a> {
         let mut length = bytes.len();
         if self.by_content {
             length = FastCDC::new(bytes, SHORTEST_CHUNK, AVERAGE_CHUNK, STEP).cut(0, length).1;
+            if source.item.kind == Kind::Program {
+                length = length.next_multiple_of(PROGRAM_ALIGNMENT).min(bytes.len());
+            }
         }
         let mut place = here;
         if length > 0 && (source.item.has_twin || self.by_content && length >= SHORTEST_CHUNK) {
@@ -216,6 +221,9 @@ impl<'a> Reader<'a> {
             );
             let has_room = source.offset == 0 || self.seen.len() < MOST_CHUNKS;
             match self.seen.entry(fingerprint) {
+                // Within a block the codec does better with a repeat than without it.
+                Entry::Occupied(earlier)
+                    if earlier.get().block == here.block && !source.item.has_twin => {}
                 Entry::Occupied(earlier) => place = *earlier.get(),
                 Entry::Vacant(vacant) if has_room => drop(vacant.insert(here)),
                 Entry::Vacant(_) => {}

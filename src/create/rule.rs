@@ -57,24 +57,30 @@ impl Preset {
         }
     }
 
-    /// How long to make the blocks of `total` bytes that go to `choice`.
+    /// How long to make the blocks of `length` bytes that go to `choice`, out of `total`.
     ///
     /// Long blocks compress better, and short ones keep more cores busy. The answer may not depend
     /// on this machine: the same input gives the same bytes, and is extracted elsewhere.
-    pub(crate) fn block_length(self, choice: Choice, total: u64) -> usize {
+    pub(crate) fn block_length(self, choice: Choice, length: u64, total: u64) -> usize {
         let thorough = self.effort() == Effort::Thorough;
         // The longest block, and the total from which it pays to have two.
         let (longest, split_from) = match choice {
             [Codec::Cm] => (46 * MIB, if thorough { 4 * MIB } else { MIB }),
-            _ if thorough => (32 * MIB, 16 * MIB),
-            [Codec::Bwt] => (12 * MIB, MIB),
+            _ if thorough => (45 * MIB, 16 * MIB),
+            [Codec::Bwt] => (24 * MIB, MIB),
             [Codec::Zstd] => (8 * MIB, 2 * MIB),
             _ => (2 * MIB, MIB),
         };
-        // An even number of equal blocks ends at one time on two cores.
-        let count =
-            if total <= split_from { 1 } else { total.div_ceil(longest).next_multiple_of(2) };
-        total.div_ceil(count).max(1) as usize
+        let count = match total.div_ceil(longest) {
+            _ if total <= split_from => 1,
+            // The longest blocks are what --small is for, and it decodes fast enough unevenly.
+            count if thorough && choice != [Codec::Cm] => count.max(2),
+            // An even number of equal blocks ends at one time on two cores.
+            count => count.next_multiple_of(2),
+        };
+        let share = total.div_ceil(count).max(1);
+        let count = ((length + share / 2) / share).max(length.div_ceil(longest)).max(1);
+        length.div_ceil(count).max(1) as usize
     }
 }
 

@@ -29,6 +29,9 @@ const WORTH_MOVING: u64 = 64 << 20;
 /// `cm` takes seconds for a longer index, which every listing would wait for.
 const LONGEST_CM_INDEX: usize = 2 << 20;
 
+/// A longer index would not fit the decoder's memory with `bwt`.
+const LONGEST_BWT_INDEX: usize = 32 << 20;
+
 /// What went into an archive.
 pub struct Summary {
     pub input_size: u64,
@@ -180,17 +183,17 @@ impl Writer<'_> {
             Ok((block, launcher))
         };
         let size = |(block, launcher): &(Block, Vec<u8>)| block.encoded().1.len() + launcher.len();
-        let codec = if held.has(Parts::ZSTD) || index.len() > limits::BLOCK / 2 {
-            Codec::Zstd
         // An app reads its index at every start, so a long one must decode fast.
-        } else if held.has(Parts::CM)
-            && index.len() <= if self.recipe.app { 1 << 10 } else { LONGEST_CM_INDEX }
-        {
-            Codec::Cm
-        } else {
-            Codec::Bwt
+        let longest_slow = if self.recipe.app { 1 << 10 } else { LONGEST_CM_INDEX };
+        let codec = |parts, codec| {
+            (held.has(parts) && (codec == Codec::Zstd || index.len() <= longest_slow))
+                .then_some(codec)
         };
-        let (coded, stored) = (encode(only(codec))?, encode(only(Codec::Cat))?);
+        let fallback = if index.len() > LONGEST_BWT_INDEX { Codec::Zstd } else { Codec::Bwt };
+        let codec = codec(Parts::CM, Codec::Cm)
+            .or(codec(Parts::BWT, Codec::Bwt))
+            .or(codec(Parts::ZSTD, Codec::Zstd));
+        let (coded, stored) = (encode(only(codec.unwrap_or(fallback)))?, encode(only(Codec::Cat))?);
         Ok(if size(&coded) < size(&stored) { coded } else { stored })
     }
 

@@ -186,7 +186,11 @@ impl<'a> Placer<'a> {
     fn fill(&mut self) -> Result<()> {
         self.pass(Order::ParentsFirst, EVERY_KIND, Self::stage)?;
         self.archive.decode_blocks(self.options, Some(self))?;
-        self.pass(Order::ParentsFirst, only(EntryKind::File) | only(EntryKind::HardLink), Self::seal)?;
+        self.pass(
+            Order::ParentsFirst,
+            only(EntryKind::File) | only(EntryKind::HardLink),
+            Self::seal,
+        )?;
         if !self.options.progress.0(0) {
             return Err(Flaw::Interrupted.in_file(self.archive.name));
         }
@@ -213,7 +217,8 @@ impl<'a> Placer<'a> {
             let entry = self.entry(number);
             let standing = self.standings[number as usize].0;
             // Nearly every entry is a file of one piece, which `write` does all there is to do for.
-            let is_written = entry.kind == EntryKind::File && self.archive.index.is_one_piece(entry);
+            let is_written =
+                entry.kind == EntryKind::File && self.archive.index.is_one_piece(entry);
             if standing == Standing::Named && (is_written || within & only(entry.kind) == 0) {
                 continue;
             }

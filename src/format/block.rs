@@ -41,7 +41,7 @@ impl BlockHeader {
     pub fn to_bytes(self) -> Vec<u8> {
         let lengths = [self.length.to_le_bytes(), self.coded_length.to_le_bytes()];
         [
-            &[self.codec.id(), self.filter as u8],
+            &[self.codec.id(), self.filter.to_byte()],
             lengths.as_flattened(),
             &self.checksum.to_le_bytes(),
         ]
@@ -64,7 +64,10 @@ impl BlockHeader {
         progress: Progress,
     ) -> Result<(), Flaw> {
         self.codec.decode(coded, out, progress)?;
-        self.filter.undo(out);
+        // Stored blocks have no filter, so a stub without codecs needs none.
+        if crate::BUILT.has_a_codec() {
+            self.filter.undo(out);
+        }
         if checksum(out, seed) == self.checksum { Ok(()) } else { Err(Flaw::Damaged) }
     }
 }

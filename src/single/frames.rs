@@ -31,7 +31,7 @@ pub fn compress(
     };
     let choice = codec.map_or_else(|| preset.rule().choose(length), only);
     // A file that grows meanwhile must not end up in blocks of a few bytes.
-    let block_length = preset.block_length(choice, length).max(1 << 16);
+    let block_length = preset.block_length(choice, length, length).max(1 << 16);
     sink.put(&[choice[0].id(), frame::VERSION])?;
     let (mut read, mut written) = (0, 2);
     pipeline::run(

@@ -1,11 +1,12 @@
 //! `bwt`: block sorting, in the family of bzip2.
 //!
-//! The block is sorted (`sort`), cut into runs whose symbols become ranks (`rank`), and those are
+//! Long repeats are taken out (`repeats`). The rest is sorted (`sort`), cut into runs whose symbols become ranks (`rank`), and those are
 //! coded with adaptive distributions (`model`) and a range coder (`range`).
 
 mod model;
 mod range;
 mod rank;
+mod repeats;
 #[cfg(feature = "packer")]
 mod sort;
 mod unsort;
@@ -31,32 +32,46 @@ pub fn memory(length: usize) -> usize {
 
 #[cfg(feature = "packer")]
 pub fn encode(data: &[u8], coded: &mut Vec<u8>) -> Result<(), Fault> {
-    let (sorted, starts) = sort::sort(data, chain_length(data.len()))?;
-    let (mut ranks, mut lengths) = (Vec::new(), Vec::new());
-    let mut encoders = [&mut ranks, &mut lengths].map(range::Encoder::new);
+    let mut streams = [(); 3].map(|()| Vec::new());
+    let [ranks, lengths, mut references] = streams.each_mut().map(range::Encoder::new);
+    let (kept, length) = repeats::remove(data, &mut references)?;
+    let (sorted, starts) = sort::sort(&kept[..length], chain_length(length))?;
+    drop(kept);
+    let mut encoders = [ranks, lengths];
+    encoders[0].number(length);
     for start in starts {
-        encoders[0].bits(start >> 16, 16);
-        encoders[0].bits(start & 0xffff, 16);
+        encoders[0].number(start as usize);
     }
     rank::encode(&sorted, &mut encoders)?;
-    encoders.into_iter().for_each(range::Encoder::finish);
-    coded.extend((ranks.len() as u32).to_le_bytes());
-    coded.extend(ranks);
-    coded.extend(lengths);
+    encoders.into_iter().chain([references]).for_each(range::Encoder::finish);
+    for stream in &streams[..2] {
+        coded.extend((stream.len() as u32).to_le_bytes());
+        coded.extend(stream);
+    }
+    coded.extend(&streams[2]);
     Ok(())
 }
 
 pub fn decode(coded: &[u8], out: &mut [u8]) -> Result<(), Fault> {
-    let chain_length = chain_length(out.len());
-    let (split, streams) = coded.split_first_chunk().ok_or(Fault::Damaged)?;
-    let (ranks, lengths) =
-        streams.split_at_checked(u32::from_le_bytes(*split) as usize).ok_or(Fault::Damaged)?;
+    let (ranks, rest) = split_stream(coded).ok_or(Fault::Damaged)?;
+    let (lengths, references) = split_stream(rest).ok_or(Fault::Damaged)?;
     let mut decoder = Decoder::new(ranks);
+    let length = decoder.number();
+    let removed = out.len().checked_sub(length).ok_or(Fault::Damaged)?;
+    let chain_length = chain_length(length);
     let mut starts = [0; MAX_CHAINS];
-    let starts = &mut starts[..out.len().div_ceil(chain_length).min(MAX_CHAINS)];
+    let starts = &mut starts[..length.div_ceil(chain_length).min(MAX_CHAINS)];
     for start in starts.iter_mut() {
-        *start = decoder.bits(16) << 16 | decoder.bits(16);
+        *start = decoder.number() as u32;
     }
-    let counts = rank::decode(decoder, lengths, out)?;
-    unsort::unsort(out, &counts, starts, chain_length)
+    let kept = &mut out[removed..];
+    let counts = rank::decode(decoder, lengths, kept)?;
+    unsort::unsort(kept, &counts, starts, chain_length)?;
+    repeats::restore(Decoder::new(references), out, length)
+}
+
+/// The stream that follows its length, and what follows that.
+fn split_stream(coded: &[u8]) -> Option<(&[u8], &[u8])> {
+    let (length, rest) = coded.split_first_chunk()?;
+    rest.split_at_checked(u32::from_le_bytes(*length) as usize)
 }

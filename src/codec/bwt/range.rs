@@ -10,7 +10,7 @@ const SCALE: u32 = 15;
 pub trait Coder {
     /// Codes one of 16 tokens. `bounds` holds each token's upper bound, strictly rising.
     fn token(&mut self, token: usize, bounds: &Lanes) -> usize;
-    /// Codes up to 24 bits that are all equally likely.
+    /// Codes up to 31 bits that are all equally likely.
     fn raw(&mut self, value: u32, count: u32) -> u32;
 }
 
@@ -60,6 +60,13 @@ impl<'a> Decoder<'a> {
     #[inline(never)]
     pub fn bits(&mut self, count: u32) -> u32 {
         self.raw(0, count)
+    }
+
+    /// Five bits count the bits after the leading one of the number plus one; those bits follow.
+    #[inline(never)]
+    pub fn number(&mut self) -> usize {
+        let width = self.bits(5);
+        (1 << width | self.bits(width)) as usize - 1
     }
 }
 
@@ -126,6 +133,12 @@ impl<'a> Encoder<'a> {
 
     pub fn bits(&mut self, value: u32, count: u32) {
         self.raw(value, count);
+    }
+
+    pub fn number(&mut self, number: usize) {
+        let width = (number + 1).ilog2();
+        self.raw(width, 5);
+        self.raw((number as u32 + 1) ^ 1 << width, width);
     }
 
     /// Writes one more word: the range is wide enough to hold a value whose low word is zero.

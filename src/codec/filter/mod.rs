@@ -1,50 +1,77 @@
-//! Branch filters: turn the relative addresses in machine code into absolute ones, so that every
-//! call of one function looks alike to the codec.
+//! Filters for programs: they turn addresses into a form that repeats, and back.
 
 mod arm64;
+mod relocations;
 mod x86;
 
-/// A reversible change made to a block before it is coded.
+/// The reversible changes made to a block before it is coded.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-#[repr(u8)]
-pub enum Filter {
-    None = 0,
-    X86 = 1,
-    Arm64 = 2,
+pub struct Filter {
+    branches: Branches,
+    relocations: bool,
 }
 
+/// Whose relative addresses become absolute, so that every call of one function looks alike.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+enum Branches {
+    None,
+    X86,
+    Arm64,
+}
+
+/// In a filter's byte, above the two bits for [`Branches`].
+const RELOCATIONS: u8 = 4;
+
 impl Filter {
+    #[cfg(feature = "packer")]
+    pub const NONE: Self = Self { branches: Branches::None, relocations: false };
+
     pub fn from_byte(byte: u8) -> Option<Self> {
-        match byte {
-            0 => Some(Self::None),
-            1 => Some(Self::X86),
-            2 => Some(Self::Arm64),
-            _ => None,
-        }
+        let branches = match byte & !RELOCATIONS {
+            0 => Branches::None,
+            1 => Branches::X86,
+            2 => Branches::Arm64,
+            _ => return None,
+        };
+        Some(Self { branches, relocations: byte & RELOCATIONS != 0 })
     }
 
-    /// The filter that suits the code in `block`, if it has enough to matter.
+    #[cfg(feature = "packer")]
+    pub fn to_byte(self) -> u8 {
+        self.branches as u8 + u8::from(self.relocations) * RELOCATIONS
+    }
+
+    /// The filter that suits what samples of `block` show.
     #[cfg(feature = "packer")]
     pub fn for_block(block: &[u8]) -> Self {
         use super::sniff::{is_arm64, is_x86, samples};
 
         let count = |test: fn(&[u8]) -> bool| samples(block).filter(|sample| test(sample)).count();
-        match (count(is_x86), count(is_arm64)) {
-            (0, 0) => Self::None,
-            (x86, arm64) if x86 >= arm64 => Self::X86,
-            _ => Self::Arm64,
-        }
+        let branches = match (count(is_x86), count(is_arm64)) {
+            (0, 0) => Branches::None,
+            (x86, arm64) if x86 >= arm64 => Branches::X86,
+            _ => Branches::Arm64,
+        };
+        Self { branches, relocations: count(relocations::are_in) > 0 }
     }
 
     #[cfg(feature = "packer")]
     pub fn apply(self, block: &mut [u8]) {
-        self.convert(block, 1);
+        if self.relocations {
+            relocations::apply(block);
+        }
+        self.branches.convert(block, 1);
     }
 
     pub fn undo(self, block: &mut [u8]) {
-        self.convert(block, 1u32.wrapping_neg());
+        self.branches.convert(block, 1u32.wrapping_neg());
+        if self.relocations {
+            relocations::undo(block);
+        }
     }
+}
 
+impl Branches {
     /// Adds each address's own position to it, times `sign`.
     fn convert(self, block: &mut [u8], sign: u32) {
         match self {
@@ -52,5 +79,18 @@ impl Filter {
             Self::X86 => x86::convert(block, sign),
             Self::Arm64 => arm64::convert(block, sign),
         }
+    }
+}
+
+/// `address` plus `step`, in a field that leaves the top `unused` bits alone.
+///
+/// Zero stays zero: in object files every call is that until it is linked. The address that would
+/// become zero takes the value that zero leaves free.
+#[inline(always)]
+fn moved(address: u32, step: u32, unused: u32) -> u32 {
+    match (address << unused, address.wrapping_add(step) << unused) {
+        (0, _) => 0,
+        (_, 0) => step,
+        _ => address.wrapping_add(step),
     }
 }

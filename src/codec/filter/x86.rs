@@ -20,8 +20,9 @@ pub fn convert(block: &mut [u8], sign: u32) {
                 let address = i32::from_le_bytes(*bytes);
                 let unused = 31 - REACH_BITS;
                 if address << unused >> unused == address {
-                    let moved = address.wrapping_add((at as u32).wrapping_mul(sign) as i32);
-                    *bytes = (moved << unused >> unused).to_le_bytes();
+                    let moved =
+                        super::moved(address as u32, (at as u32).wrapping_mul(sign), unused);
+                    *bytes = ((moved as i32) << unused >> unused).to_le_bytes();
                 }
             }
         } else {

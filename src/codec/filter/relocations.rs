@@ -1,0 +1,65 @@
+//! ELF relocation tables: records of three 64-bit words, an offset, a type and an addend.
+//!
+//! Offsets and addends mostly rise by small steps, so each is stored less an earlier one. The
+//! choice for a word depends only on the words before it, which undoing has restored by then.
+
+type Word = [u8; 8];
+
+/// The words that a prediction looks back on.
+const HISTORY: usize = 10;
+
+/// Whether `later` and `earlier`, each an offset and a type, look like neighbours in a table.
+#[inline(always)]
+fn are_neighbours([offset, kind]: [u64; 2], [earlier_offset, earlier_kind]: [u64; 2]) -> bool {
+    let is_type = |word: u64| (1..2048).contains(&(word as u32));
+    (1..1 << 16).contains(&offset.wrapping_sub(earlier_offset))
+        && offset >> 32 == 0
+        && is_type(kind)
+        && is_type(earlier_kind)
+}
+
+/// What the word after `history` is stored relative to.
+#[inline(always)]
+fn predict(history: &[Word; HISTORY]) -> u64 {
+    let back = |words: usize| u64::from_le_bytes(history[HISTORY - words]);
+    if are_neighbours([back(3), back(2)], [back(6), back(5)]) {
+        return back(3);
+    }
+    if are_neighbours([back(2), back(1)], [back(5), back(4)]) {
+        // An addend follows that of the latest record with the same symbol and type.
+        for records in 1..=3 {
+            if back(1 + 3 * records) == back(1) {
+                return back(3 * records);
+            }
+        }
+    }
+    0
+}
+
+#[cfg(feature = "packer")]
+pub fn are_in(sample: &[u8]) -> bool {
+    let words = sample.as_chunks::<8>().0;
+    words.array_windows().filter(|history| predict(history) != 0).count() * 4 > words.len()
+}
+
+#[cfg(feature = "packer")]
+pub fn apply(block: &mut [u8]) {
+    let words = block.as_chunks_mut::<8>().0;
+    for at in (HISTORY..words.len()).rev() {
+        change(words, at, u64::wrapping_sub);
+    }
+}
+
+pub fn undo(block: &mut [u8]) {
+    let words = block.as_chunks_mut::<8>().0;
+    for at in HISTORY..words.len() {
+        change(words, at, u64::wrapping_add);
+    }
+}
+
+#[inline(always)]
+fn change(words: &mut [Word], at: usize, combine: impl Fn(u64, u64) -> u64) {
+    if let Some(prediction @ 1..) = words[..at].last_chunk().map(predict) {
+        words[at] = combine(u64::from_le_bytes(words[at]), prediction).to_le_bytes();
+    }
+}

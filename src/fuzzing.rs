@@ -1,0 +1,97 @@
+//! Entry points for the targets in fuzz/. Each must return, without a panic, whatever it is given.
+
+use std::io::{Seek, Write};
+use std::path::Path;
+
+use crate::codec::{Codec, Filter, Progress};
+use crate::extract::Opened;
+use crate::format::index::{Index, is_component};
+use crate::format::section::{Sections, Tag, expand};
+use crate::single::{self, Format, Sink, Source};
+
+/// Decoded bytes at most, so that the fuzzer's time goes to many inputs and not to long ones.
+const MOST_OUTPUT: usize = 1 << 20;
+
+fn file_with(bytes: &[u8]) -> std::fs::File {
+    let mut file = tempfile::tempfile_in("/dev/shm").expect("a temporary file");
+    file.write_all(bytes).and_then(|()| file.rewind()).expect("room for it");
+    file
+}
+
+/// The launcher, header and trailer, and whatever they lead to.
+pub fn trailer(bytes: &[u8]) {
+    let file = crate::sys::File::from(file_with(bytes));
+    // The index's own decoding has the codecs' targets.
+    if crate::format::envelope::Envelope::read(*file, b"input")
+        .is_ok_and(|envelope| envelope.index.length < 1 << 12)
+        && let Ok(opened) = Opened::new(file, b"input")
+        && let Ok(archive) = opened.archive()
+    {
+        archive.summary();
+    }
+}
+
+/// A decoded index. One that is accepted must keep every promise that the extractor relies on.
+pub fn index(bytes: &[u8]) {
+    let Ok(sections) = Sections::parse(bytes) else { return };
+    sections.words(Tag::Environment).for_each(|word| drop(expand(word, b"tree", b"earlier")));
+    let headers = sections.get(Tag::Blocks).as_chunks::<18>().0;
+    let end = headers
+        .iter()
+        .map(|header| {
+            1 + u64::from(u32::from_le_bytes([header[6], header[7], header[8], header[9]]))
+        })
+        .sum();
+    let Ok(index) = Index::parse(bytes, 0, end) else { return };
+    let mut paths = std::collections::HashSet::new();
+    for entry in &index.entries[1..] {
+        let path = index.path(entry);
+        assert!(path.split(|&byte| byte == b'/').all(is_component) && !path.contains(&0));
+        assert!(paths.insert(path));
+        assert_eq!(index.entries[entry.parent as usize].kind, crate::EntryKind::Directory);
+        index.codec_of(entry);
+    }
+    for piece in &index.pieces {
+        assert!(piece.offset + piece.length <= index.blocks[piece.block as usize].header.length);
+        assert!(
+            piece.file_offset + u64::from(piece.length) <= index.entries[piece.entry as usize].size
+        );
+    }
+}
+
+/// One block of the codec `name`, after its decoded length in three bytes and a filter's byte.
+pub fn block(name: &str, bytes: &[u8]) {
+    let codec = crate::create::rule::parse_codec(name).expect("a codec's name");
+    let [low, middle, high, filter, coded @ ..] = bytes else { return };
+    let most = if codec == Codec::Cm { 1 << 14 } else { 1 << 17 };
+    let mut out = vec![0; 1 + u32::from_le_bytes([*low, *middle, *high, 0]) as usize % most];
+    if let (Ok(()), Some(filter)) =
+        (codec.decode(coded, &mut out, Progress::UNWATCHED), Filter::from_byte(*filter))
+    {
+        let decoded = out.clone();
+        filter.undo(&mut out);
+        filter.apply(&mut out);
+        assert!(out == decoded);
+    }
+}
+
+/// A single file, after a byte that picks its format: a frame, `hz`, `tree`, `huf` or `Z`.
+pub fn single_file(bytes: &[u8]) {
+    let [choice, bytes @ ..] = bytes else { return };
+    let formats = [None, Some(Format::Hz), Some(Format::Tree), Some(Format::Huf), Some(Format::Z)];
+    let format = formats[usize::from(*choice) % formats.len()];
+    // Long blocks, and the slow codec, have the codecs' targets.
+    let is_long_block = |header: &[u8; 6]| {
+        Codec::from_id(header[0]).is_some() && header[1] < 8 && header[4..] != [0, 0]
+    };
+    if format.is_none()
+        && (bytes.first().copied().and_then(Codec::from_id).is_none()
+            || bytes[1..].array_windows().any(is_long_block))
+    {
+        return;
+    }
+    let (path, mut room) = (Path::new("input"), vec![0; MOST_OUTPUT]);
+    let mut sink = Sink { writer: &mut &mut room[..], path };
+    let _ =
+        single::decompress(format, 1, &mut Source::new(file_with(bytes), path, &|_| {}), &mut sink);
+}

@@ -54,8 +54,8 @@ fn main() {
     let stubs = out.join("stubs");
     let _ = fs::remove_dir_all(&stubs);
     fs::create_dir_all(&stubs).expect("OUT_DIR is writable");
-    // The fuzz targets only read archives.
-    if env::var_os("CARGO_CFG_FUZZING").is_some() {
+    // The fuzz targets only read archives, and clippy runs nothing.
+    if env::var_os("CARGO_CFG_FUZZING").is_some() || setting("CLIPPY_ARGS").is_some() {
         return;
     }
     thread::scope(|scope| {

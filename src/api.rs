@@ -9,7 +9,7 @@ use std::sync::Mutex;
 use crate::codec::Progress;
 use crate::create::rule::Preset;
 use crate::create::{self, Observer, Pattern, Recipe};
-use crate::extract::{Opened, Options, Target};
+use crate::extract::{Opened, Options, Overwrite, Target};
 use crate::format::index::EntryKind;
 use crate::message::Message;
 use crate::output::Destination;
@@ -128,8 +128,12 @@ pub fn list(archive: impl AsRef<Path>) -> Result<Vec<Entry>, Error> {
 pub fn extract(archive: impl AsRef<Path>, target: impl AsRef<Path>) -> Result<(), Error> {
     let opened = Opened::at(archive.as_ref()).map_err(Error::new)?;
     let archive = opened.archive().map_err(Error::new)?;
-    let options =
-        Options { overwrite: false, setuid: false, threads: 0, progress: Progress::UNWATCHED };
+    let options = Options {
+        overwrite: Overwrite::Nothing,
+        setuid: false,
+        threads: 0,
+        progress: Progress::UNWATCHED,
+    };
     let target = Target::make(&archive, Some(target.as_ref().as_os_str().as_encoded_bytes()));
     target.and_then(|target| target.extract(&archive, options)).map_err(Error::new)
 }

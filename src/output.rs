@@ -48,9 +48,18 @@ pub fn standard_input() -> io::Result<File> {
     io::stdin().as_fd().try_clone_to_owned().map(File::from)
 }
 
+fn standard_output() -> io::Result<File> {
+    io::stdout().as_fd().try_clone_to_owned().map(File::from)
+}
+
 impl Destination {
     pub fn new(path: &Path, force: bool) -> Result<Self> {
-        let existing = fs::metadata(path).ok().filter(|_| !is_standard(path));
+        let existing = if is_standard(path) {
+            standard_output().and_then(|file| file.metadata())
+        } else {
+            fs::metadata(path)
+        }
+        .ok();
         let kind = existing.as_ref().map(fs::Metadata::file_type);
         let is_stream = is_standard(path)
             || path == Path::new("/dev/stdout")
@@ -85,7 +94,7 @@ impl Destination {
 
     fn open_stream(&self) -> io::Result<File> {
         if is_standard(&self.path) || self.path == Path::new("/dev/stdout") {
-            Ok(io::stdout().as_fd().try_clone_to_owned()?.into())
+            standard_output()
         } else {
             OpenOptions::new().write(true).open(&self.path)
         }

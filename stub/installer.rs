@@ -67,5 +67,9 @@ fn install(run: &Run, target: &Target, held: Held) -> Result<Ending> {
     command.set(b"USER_PWD=", absolute(b""));
     command.set(b"ARCHIVE_DIR=", archive.get(..slash.max(1)).unwrap_or_default());
     command.set(b"ARCHIVE_NAME=", archive.get(slash + 1..).unwrap_or_default());
+    // A terminal's signal from before the command exists would never reach it.
+    if held.interrupted() {
+        return Err(Message::new("interrupted"));
+    }
     supervise(command, *target.directory, held).map_err(|errno| Message::cannot("run", name, errno))
 }

@@ -5,7 +5,7 @@ use core::sync::atomic::{AtomicU64, Ordering};
 use super::arguments::Flag;
 use super::{IS_APP, Run};
 use crate::codec::Progress;
-use crate::extract::{Options, Target};
+use crate::extract::{Options, Overwrite, Target};
 use crate::message::Result;
 use crate::sys::Fd;
 use crate::sys::signal::Held;
@@ -36,9 +36,11 @@ impl Run<'_> {
             !held.is_some_and(|held| held.interrupted())
         };
         let options = Options {
-            // The cache is ours to mend.
-            overwrite: self.arguments.has(Flag::Overwrite)
-                || IS_APP && self.arguments.target.is_none(),
+            overwrite: match self.arguments.has(Flag::Overwrite) {
+                _ if IS_APP && self.arguments.target.is_none() => Overwrite::Everything,
+                true => Overwrite::Files,
+                false => Overwrite::Nothing,
+            },
             setuid: self.arguments.has(Flag::Setuid),
             threads: 0,
             progress: Progress(&watch),

@@ -6,7 +6,7 @@ use super::arguments::{Extract, Work};
 use super::terminal::Terminal;
 use crate::codec::Progress;
 use crate::create::Observer;
-use crate::extract::{Opened, Options, Target};
+use crate::extract::{Opened, Options, Overwrite, Target};
 use crate::message::{Message, Result};
 use crate::sys::signal::Held;
 
@@ -21,7 +21,7 @@ pub fn check(path: &Path, work: &Work) -> Result<()> {
         true
     };
     archive.check(Options {
-        overwrite: false,
+        overwrite: Overwrite::Nothing,
         setuid: false,
         threads: work.threads.into(),
         progress: Progress(&watch),
@@ -56,7 +56,7 @@ pub fn extract(arguments: &Extract) -> Result<()> {
         !held.interrupted()
     };
     let options = Options {
-        overwrite: arguments.overwrite,
+        overwrite: if arguments.overwrite { Overwrite::Files } else { Overwrite::Nothing },
         setuid: arguments.setuid,
         threads: arguments.work.threads.into(),
         progress: Progress(&watch),

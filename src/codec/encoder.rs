@@ -30,7 +30,7 @@ impl Encoder {
         coded.try_reserve(data.len()).map_err(|_| Fault::OutOfMemory)?;
         match codec {
             Codec::Cat => coded.extend_from_slice(data),
-            Codec::Cm => return cm::encode(data, coded, progress),
+            Codec::Cm => return cm::encode(data, coded, effort, progress),
             Codec::Bwt => bwt::encode(data, coded)?,
             Codec::Zstd => self.zstd.encode(data, coded, effort)?,
             Codec::Huffman => huffman::encode(data, coded),

@@ -12,6 +12,8 @@ mod lz77;
 pub mod lzw;
 #[cfg(feature = "packer")]
 pub mod sniff;
+#[cfg(test)]
+mod tests;
 mod zstd;
 
 #[cfg(feature = "packer")]

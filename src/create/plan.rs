@@ -72,9 +72,7 @@ impl Plan {
         let look_at_all = thorough || tree.nodes.len() < LARGE_TREE;
         let items: Vec<Item> = files()
             .map(|(number, node)| {
-                let path = (!recipe.codec_by_pattern.is_empty())
-                    .then(|| tree.path(number))
-                    .unwrap_or_default();
+                let path = std::cell::LazyCell::new(|| tree.path(number));
                 let by_pattern =
                     recipe.codec_by_pattern.iter().find(|(pattern, _)| pattern.matches(&path));
                 let by_length = recipe.own_rule.as_ref().map(|rule| rule.choose(node.size));

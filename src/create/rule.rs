@@ -39,7 +39,7 @@ impl Preset {
         Rule(match self {
             Self::Fast => vec![(32, &[Cat]), (REST, &[Zstd])],
             Self::Default => {
-                vec![(32, &[Cat]), (128 * KIB, &[Cm]), (4 * MIB, &[Bwt]), (REST, &[Zstd])]
+                vec![(32, &[Cat]), (64 * KIB, &[Cm]), (4 * MIB, &[Bwt]), (REST, &[Zstd])]
             }
             // Under a megabyte, zstd cannot win back what it adds to the stub.
             Self::Small => {

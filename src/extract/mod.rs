@@ -21,11 +21,20 @@ pub use target::Target;
 
 use crate::codec::Progress;
 
+/// What an entry may replace.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Overwrite {
+    Nothing,
+    /// Files and symlinks. A directory could hold what is not the archive's.
+    Files,
+    /// For the cache of apps, where all is ours.
+    Everything,
+}
+
 /// How to extract.
 #[derive(Clone, Copy)]
 pub struct Options<'a> {
-    /// Replace files that exist.
-    pub overwrite: bool,
+    pub overwrite: Overwrite,
     /// Restore setuid and setgid bits.
     pub setuid: bool,
     /// The most threads to use; 0 for as many as the machine affords.

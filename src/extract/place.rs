@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::cursor::Cursor;
-use super::{Archive, Options, remove_tree};
+use super::{Archive, Options, Overwrite, remove_tree};
 use crate::format::Flaw;
 use crate::format::index::{Entry, EntryKind, Piece, push, reserve};
 use crate::message::{Message, Result};
@@ -20,10 +20,19 @@ enum Standing {
     Present(u16),
     /// New in a directory that is there already: made under a temporary name.
     Staged,
-    /// Staged, and to replace something.
+    /// Staged, and to replace a file or a symlink in one step.
     Replacing,
+    /// Staged, and to take the place of something that must go first: a rename cannot swap a
+    /// directory for anything else.
+    Evicting,
     /// Under its real name, but within a staged directory or committed.
     Named,
+}
+
+impl Standing {
+    fn is_staged(self) -> bool {
+        !matches!(self, Self::Present(_) | Self::Named)
+    }
 }
 
 /// A temporary name: `.pack-`, 16 digits for the archive, a dash and 6 for the entry.
@@ -144,7 +153,7 @@ impl<'a> Placer<'a> {
     #[inline(never)]
     pub fn name_on_disk(&self, number: u32) -> &[u8] {
         match self.standings[number as usize] {
-            (Standing::Staged | Standing::Replacing, at) => {
+            (standing, at) if standing.is_staged() => {
                 &self.staged_names[at as usize..][..STAGED_NAME]
             }
             _ => self.entry(number).name,
@@ -160,25 +169,31 @@ impl<'a> Placer<'a> {
                 let found = cursor
                     .directory(self, entry.parent)
                     .and_then(|parent| parent.status_of(entry.name));
+                let replacing = if entry.kind == EntryKind::Directory {
+                    Standing::Evicting
+                } else {
+                    Standing::Replacing
+                };
                 standing = match found {
                     Err(Errno::NOT_FOUND) => Standing::Staged,
                     Err(errno) => return Err(self.failure(entry, errno)),
                     Ok(found) if found.kind() == Kind::Directory => match entry.kind {
                         EntryKind::Directory => Standing::Present(found.mode as u16 & 0o7777),
+                        _ if self.options.overwrite == Overwrite::Everything => Standing::Evicting,
                         _ => return Err(self.failure(entry, Errno::IS_DIRECTORY)),
                     },
-                    Ok(_) if self.options.overwrite => Standing::Replacing,
+                    Ok(_) if self.options.overwrite != Overwrite::Nothing => replacing,
                     // The killed run put it there, and nobody has changed it since.
                     Ok(found)
                         if self.resuming
                             && (found.size, found.modified) == (entry.size, entry.modified) =>
                     {
-                        Standing::Replacing
+                        replacing
                     }
                     Ok(_) => return Err(self.failure(entry, Errno::EXISTS)),
                 };
             }
-            self.record(standing, matches!(standing, Standing::Staged | Standing::Replacing));
+            self.record(standing, standing.is_staged());
         }
         Ok(())
     }
@@ -238,7 +253,7 @@ impl<'a> Placer<'a> {
 
     /// Whether directories that were there already take the archive's modes and times.
     fn renews_directories(&self) -> bool {
-        self.options.overwrite | self.resuming
+        self.options.overwrite != Overwrite::Nothing || self.resuming
     }
 
     /// Makes directories, symlinks, and the files that several threads will write to.
@@ -302,12 +317,11 @@ impl<'a> Placer<'a> {
     }
 
     fn commit(&self, &Turn { entry, standing, parent, name, .. }: &Turn) -> sys::Result<()> {
-        let replacing = standing == Standing::Replacing;
-        if replacing && entry.kind == EntryKind::Directory {
-            parent.remove_file(entry.name)?;
+        if standing == Standing::Evicting {
+            remove_tree(parent, entry.name);
         }
-        if replacing || standing == Standing::Staged {
-            parent.rename(name, parent, entry.name, replacing)
+        if standing.is_staged() {
+            parent.rename(name, parent, entry.name, standing == Standing::Replacing)
         } else {
             Ok(())
         }

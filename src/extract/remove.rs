@@ -29,7 +29,18 @@ fn remove(parent: Fd, name: &[u8], top: Fd, depth: u32, moved: &mut u64) {
     {
         return;
     }
-    let _ = parent.set_mode_of(name, 0o700);
+    // A mode is set by name only where the handle cannot be had without: a name could be swapped.
+    let open = || parent.open(name, Open::Directory);
+    let Ok(directory) = open().or_else(|errno| {
+        if errno == Errno::ACCESS {
+            parent.set_mode_of(name, 0o700).and_then(|()| open())
+        } else {
+            Err(errno)
+        }
+    }) else {
+        return;
+    };
+    let _ = directory.set_mode(0o700);
     if depth == MAX_DEPTH {
         let mut fresh = Vec::new();
         append_number(&mut fresh, *moved, 16, 32);
@@ -37,7 +48,7 @@ fn remove(parent: Fd, name: &[u8], top: Fd, depth: u32, moved: &mut u64) {
             parent.rename(name, top, &fresh, false),
             Ok(()) | Err(Errno::EXISTS)
         ));
-    } else if let Ok(directory) = parent.open(name, Open::Directory) {
+    } else {
         let top = if depth == 0 { *directory } else { top };
         directory.each_name(|child| remove(*directory, child, top, depth + 1, moved));
         let _ = parent.remove_directory(name);

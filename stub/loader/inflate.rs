@@ -5,11 +5,13 @@
 const TABLE: usize = 1 << 15;
 
 /// Each entry holds a symbol above four bits of code length.
+#[repr(C)]
 struct Table {
     entries: [u16; TABLE],
     mask: u32,
 }
 
+#[repr(C)]
 pub struct Tables {
     literals: Table,
     distances: Table,
@@ -59,7 +61,7 @@ impl<const N: usize> Bits<'_, N> {
     fn extended(&mut self, code: usize, group: usize) -> usize {
         match (code >> group).checked_sub(1) {
             None => code,
-            Some(extra) => ((1 << group | code % (1 << group)) << extra) + self.take(extra),
+            Some(extra) => (((1 << group) + code % (1 << group)) << extra) + self.take(extra),
         }
     }
 }

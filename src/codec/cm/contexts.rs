@@ -1,4 +1,4 @@
-//! The contexts of each kind of data, best first: a long block uses only the first few.
+//! The contexts of each kind of data, best first: most blocks use only the first few.
 
 use super::mix_hash;
 use super::profile::{Kind, Profile};
@@ -6,10 +6,10 @@ use super::record::RecordModel;
 use super::word::WordModel;
 use super::x86::X86Model;
 
-/// The contexts of a long block. With the other inputs they fill one vector of the mixer.
+/// The contexts of most blocks. With the other inputs they fill one vector of the mixer.
 pub const FEW: usize = 6;
 
-/// The contexts of a short block: two vectors.
+/// The contexts of a thorough block: two vectors.
 pub const ALL: usize = 14;
 
 /// What the models make of the next byte.

@@ -30,10 +30,14 @@ use profile::Profile;
 /// long enough to tell their kind.
 const STRETCH: usize = 8 << 10;
 
-/// Blocks up to this length get every model of their kind. Longer ones get the few that pay
-/// best, since they are where the time goes.
+/// At the highest effort, blocks up to this length get every model of their kind: 3% smaller, in
+/// well over twice the time. Others get the few that pay best.
 #[cfg(feature = "packer")]
 const THOROUGH_LIMIT: usize = 4 << 20;
+
+/// From this length on, the hundred bytes of a fitted tree are worth the time that it saves.
+#[cfg(feature = "packer")]
+const FITTED_FROM: usize = 64 << 10;
 
 /// Working memory of either direction.
 pub fn memory(length: usize) -> usize {
@@ -41,9 +45,16 @@ pub fn memory(length: usize) -> usize {
 }
 
 #[cfg(feature = "packer")]
-pub fn encode(data: &[u8], coded: &mut Vec<u8>, progress: Progress) -> Result<(), Fault> {
+pub fn encode(
+    data: &[u8],
+    coded: &mut Vec<u8>,
+    effort: super::Effort,
+    progress: Progress,
+) -> Result<(), Fault> {
     let mut encoder = arithmetic::Encoder::new(coded);
-    let thorough = encoder.raw((data.len() <= THOROUGH_LIMIT).into(), 1) != 0;
+    let thorough = effort == super::Effort::Thorough && data.len() <= THOROUGH_LIMIT;
+    let fitted = !thorough && data.len() >= FITTED_FROM;
+    encoder.raw(thorough.into(), 1);
     let mut predictor = Predictor::new(data.len(), thorough)?;
     let mut profile = Profile::FIRST;
     let stretches: Vec<(&[u8], Profile)> = data
@@ -59,7 +70,7 @@ pub fn encode(data: &[u8], coded: &mut Vec<u8>, progress: Progress) -> Result<()
             let alike = stretches.iter().filter(|(_, other)| other.kind == profile.kind);
             tree.code(
                 &mut encoder,
-                (!thorough).then(|| tree::weigh(alike.map(|(bytes, _)| *bytes))).as_ref(),
+                fitted.then(|| tree::weigh(alike.map(|(bytes, _)| *bytes))).as_ref(),
             );
         }
         for (at, &byte) in (number * STRETCH..).zip(stretch) {

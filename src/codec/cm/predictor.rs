@@ -12,7 +12,7 @@ use super::tree::{LEAF, Tree};
 use crate::sys::{self, Buffer, Plain};
 
 /// A match this long is first asked whether it goes on, which mostly settles the byte in one
-/// question. The contexts miss those bytes, so short blocks wait for a longer match.
+/// question. The contexts miss those bytes, so thorough blocks wait for a longer match.
 const GUESS_LENGTH: usize = 24;
 const THOROUGH_GUESS_LENGTH: usize = 48;
 

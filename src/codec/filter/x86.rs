@@ -76,3 +76,34 @@ fn first_opcode(window: &[u8; WINDOW]) -> usize {
         (found | 1 << 16).trailing_zeros() as usize
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(500))]
+
+        #[test]
+        fn the_vector_search_equals_the_portable_one(window in prop::array::uniform21(prop_oneof![any::<u8>(), Just(0x8b), Just(0x05)])) {
+            prop_assert_eq!(first_opcode(&window), first_opcode_portable(&window));
+        }
+    }
+
+    #[test]
+    fn calls_of_one_function_become_alike_and_unlinked_ones_stay() {
+        let mut code = [
+            [CALL, 95, 0, 0, 0],
+            [CALL, 90, 0, 0, 0],
+            [CALL, 0, 0, 0, 0],
+            [0; 5],
+            [0; 5],
+            [0; 5],
+            [0; 5],
+        ];
+        convert(code.as_flattened_mut(), 1);
+        assert_eq!(code[..3], [[CALL, 100, 0, 0, 0], [CALL, 100, 0, 0, 0], [CALL, 0, 0, 0, 0]]);
+    }
+}

@@ -1,0 +1,69 @@
+//! The ARM64 stubs, under emulation.
+
+use crate::golden::{GOLDEN, verify};
+use crate::samples::text;
+use crate::sandbox::{CODECS, Sandbox, has, is_there};
+
+const QEMU: &str = "qemu-aarch64-static";
+
+fn can_run() -> bool {
+    is_there(Sandbox::new().ok("pack stubs").contains("aarch64"), "the aarch64 stubs") && has(QEMU)
+}
+
+#[test]
+fn every_codec_extracts() {
+    let sandbox = crate::trees::varied();
+    for codec in CODECS.into_iter().filter(|_| can_run()) {
+        sandbox.ok(&format!("pack -f --arch aarch64 --codec {codec} in; {QEMU} in.run --target {codec}; same in {codec}"));
+    }
+}
+
+#[test]
+fn several_threads_extract() {
+    let sandbox = Sandbox::new();
+    sandbox.write("in/file", text(5_000_000, 1));
+    if can_run() {
+        sandbox.ok(&format!("pack --arch aarch64 in; {QEMU} in.run --target out; same in out"));
+    }
+}
+
+#[test]
+fn installers_and_apps_run() {
+    let sandbox = Sandbox::with_script("echo \"$@\"; exit 4");
+    for mode in ["", "--app"].into_iter().filter(|_| can_run()) {
+        assert_eq!(
+            sandbox.ok(&format!(
+                "pack -f --arch arm64 {mode} in -- ./run stored; code {QEMU} in.run given"
+            )),
+            "stored given\n4"
+        );
+    }
+}
+
+#[test]
+fn d_decodes_the_golden_frames_to_the_same_bytes() {
+    if can_run() && has("bzip2") {
+        let sandbox = Sandbox::new();
+        sandbox.ok("pack kit --arch aarch64 .; bzip2 -d d.bz2; chmod +x d");
+        verify(&sandbox, |name| {
+            (!name.contains("zstd")).then(|| format!("{QEMU} d {GOLDEN}/{name}"))
+        });
+    }
+}
+
+#[test]
+fn one_file_for_both_picks_its_stub_by_the_machine() {
+    let sandbox = Sandbox::with_script("");
+    if can_run() {
+        sandbox.ok(
+            "pack --arch x86_64,aarch64 in; sh in.run --target out; same in out; pack check in.run",
+        );
+        // The script is made to hand over the stub that it unpacks for the other machine.
+        sandbox.write_program("bin/uname", "#!/bin/sh\necho aarch64\n");
+        sandbox.write_program("bin/chmod", "#!/bin/sh\ncp \"$2\" .pack-stub; exit 1\n");
+        sandbox.ok(&format!(
+            "! PATH=$PWD/bin:$PATH dash in.run; mkdir private; install .pack-stub private
+            {QEMU} private/.pack-stub in.run --target arm; same in arm; [ ! -e private ]"
+        ));
+    }
+}

@@ -1,0 +1,67 @@
+//! Seeded data of several kinds. Golden files were made from it, so it must never change.
+
+pub struct Random(pub u64);
+
+impl Random {
+    pub fn below(&mut self, bound: usize) -> usize {
+        self.0 =
+            self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (self.0 >> 33) as usize % bound
+    }
+}
+
+fn made_of(length: usize, seed: u64, mut more: impl FnMut(&mut Random, &mut Vec<u8>)) -> Vec<u8> {
+    let (mut random, mut bytes) = (Random(seed), Vec::new());
+    while bytes.len() < length {
+        more(&mut random, &mut bytes);
+    }
+    bytes.truncate(length);
+    bytes
+}
+
+pub fn noise(length: usize, seed: u64) -> Vec<u8> {
+    made_of(length, seed, |random, bytes| bytes.push(random.below(256) as u8))
+}
+
+pub fn text(length: usize, seed: u64) -> Vec<u8> {
+    let words: Vec<_> =
+        "the of and a stub block (index) archive file extracts runs, slowly. Every 42 {tree}\n"
+            .split(' ')
+            .collect();
+    made_of(length, seed, |random, bytes| {
+        let common = random.below(words.len()) + 1;
+        bytes.extend(words[random.below(common)].bytes().chain([b' ']));
+    })
+}
+
+/// Moves, calls and loads that refer to a few addresses.
+pub fn x86_code(length: usize) -> Vec<u8> {
+    made_of(length, 1, |random, bytes| {
+        bytes.extend([0x48, 0x89, 0xc0 + random.below(8) as u8]);
+        bytes.extend([&[0xe8][..], &[0x48, 0x8d, 0x05], &[0x0f, 0x84]][random.below(3)]);
+        bytes.extend((64 * random.below(8) as i32 - bytes.len() as i32 - 4).to_le_bytes());
+    })
+}
+
+pub fn arm64_code(length: usize) -> Vec<u8> {
+    made_of(length, 2, |random, bytes| {
+        let call = 0x9400_0000
+            | (16 * random.below(8) as u32).wrapping_sub(bytes.len() as u32 / 4) & 0x03ff_ffff;
+        bytes.extend(
+            [call, 0xaa00_03e0 + random.below(4) as u32, 0x9000_0020]
+                .map(u32::to_le_bytes)
+                .as_flattened(),
+        );
+    })
+}
+
+/// An ELF relocation table, which is also a table of records.
+pub fn relocations(length: usize) -> Vec<u8> {
+    let mut addend = 0x1000;
+    made_of(length, 3, |random, bytes| {
+        addend += 16 * random.below(4) as u64;
+        bytes.extend(
+            [0x4000 + bytes.len() as u64 / 3, 8, addend].map(u64::to_le_bytes).as_flattened(),
+        );
+    })
+}

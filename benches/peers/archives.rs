@@ -1,0 +1,236 @@
+//! Whole archives: size, and the time to pack and to extract.
+
+use crate::corpus::Workload;
+use crate::measure::{Bench, geometric_mean, grouped, interleaved, seconds};
+use crate::targets::Targets;
+
+/// A way to make an archive `$F` of `$IN`, and to extract it into the empty directory `out`.
+#[derive(Clone, Copy)]
+pub struct Tool {
+    pub name: &'static str,
+    pack: &'static str,
+    extract: &'static str,
+    /// Prints the bytes of `$F` that are not payload.
+    stub: &'static str,
+}
+
+const fn ours(name: &'static str, pack: &'static str) -> Tool {
+    Tool {
+        name,
+        pack,
+        extract: "./$F --quiet --target out",
+        stub: "pack info $F | sed -n 's/^stub: *\\([0-9]*\\).*/\\1/p'",
+    }
+}
+
+const fn peer(name: &'static str, pack: &'static str, extract: &'static str) -> Tool {
+    Tool { name, pack, extract, stub: "echo 0" }
+}
+
+const DEFAULT: Tool = ours("pack", "pack -q \"$IN\" -o $F");
+const FAST: Tool = ours("pack --fast", "pack -q --fast \"$IN\" -o $F");
+const SMALL: Tool = ours("pack --small", "pack -q --small \"$IN\" -o $F");
+const BEST: Tool = ours("pack --best", "pack -q --best \"$IN\" -o $F");
+const MAKESELF: Tool =
+    peer("makeself", "makeself -q \"$IN\" $F x true", "./$F --quiet --noexec --target out");
+const MAKESELF_XZ: Tool =
+    peer("makeself --xz", "makeself -q --xz \"$IN\" $F x true", MAKESELF.extract);
+const TAR_ZSTD: Tool = peer(
+    "tar and zstd -3",
+    "tar -C \"$IN\" -c . | zstd -T2 -3 >$F",
+    "zstd -dc <$F | tar -C out -x",
+);
+// wrappe must have a program to start, so it gets a copy of the tree with `true` in it.
+const WRAPPE: Tool =
+    peer("wrappe", "wrappe -i none -d app with-true true $F", "TMPDIR=$PWD/out ./$F");
+const SEVEN_ZIP: Tool = Tool {
+    stub: "wc -c <\"$(dpkg -L p7zip-full p7zip 7zip 2>/dev/null | grep -m1 '/7zCon.sfx$')\"",
+    ..peer("7-Zip -mx9", "7z a -sfx -mx9 -snl $F \"$IN\"/", "./$F -oout")
+};
+const ZPAQ4: Tool = peer("zpaq -m4", "zpaq a $F \"$IN\"/ -m4 -t2", "zpaq x $F -to out -t2");
+const ZPAQ5: Tool = peer("zpaq -m5", "zpaq a $F \"$IN\"/ -m5 -t2", ZPAQ4.extract);
+
+/// Rounds for what takes seconds, and for what takes less. What takes minutes runs once.
+const FEW_ROUNDS: usize = 3;
+const MANY_ROUNDS: usize = 9;
+
+#[derive(Clone, Copy)]
+pub struct Figures {
+    pub size: f64,
+    pub stub: f64,
+    pub packing: f64,
+    pub extraction: f64,
+}
+
+pub struct Results<'a> {
+    pub workload: &'a Workload,
+    pub tools: Vec<(Tool, Figures)>,
+    /// The seconds of `cp -a` from tmpfs to tmpfs: what only writing the files takes.
+    floor: Option<f64>,
+}
+
+impl<'a> Results<'a> {
+    pub fn new(workload: &'a Workload) -> Self {
+        Self { workload, tools: Vec::new(), floor: None }
+    }
+
+    pub fn measure_quick(&mut self) {
+        let bench = Bench::on(&self.workload.path);
+        bench.output("cp -a \"$IN\"/ with-true; cp /bin/true with-true");
+        self.measure(&bench, &[DEFAULT, FAST, MAKESELF, TAR_ZSTD, WRAPPE], FEW_ROUNDS, MANY_ROUNDS);
+        self.floor =
+            interleaved(MANY_ROUNDS, 1, |_| bench.time("rm -rf out", "cp -a with-true out")).pop();
+    }
+
+    pub fn measure_slow(&mut self, with_zpaq5: bool) {
+        let bench = Bench::on(&self.workload.path);
+        self.measure(&bench, &[SMALL, MAKESELF_XZ, SEVEN_ZIP], 1, FEW_ROUNDS);
+        self.measure(&bench, &[BEST, ZPAQ4, ZPAQ5][..2 + usize::from(with_zpaq5)], 1, 1);
+    }
+
+    fn measure(
+        &mut self,
+        bench: &Bench,
+        tools: &[Tool],
+        packing_rounds: usize,
+        extraction_rounds: usize,
+    ) {
+        let with_file = |at: usize, line: &str| format!("F=archive{at}.run; {line}");
+        let packing = interleaved(packing_rounds, tools.len(), |at| {
+            bench.time(&with_file(at, "rm -f $F"), &with_file(at, tools[at].pack))
+        });
+        let extraction = interleaved(extraction_rounds, tools.len(), |at| {
+            let time = bench.time("rm -rf out; mkdir out", &with_file(at, tools[at].extract));
+            if tools[at].name.starts_with("pack") {
+                bench.output("diff -r --no-dereference \"$IN\"/ out");
+            }
+            time
+        });
+        for (at, &tool) in tools.iter().enumerate() {
+            let (size, stub) =
+                (bench.size(&format!("archive{at}.run")), bench.number(&with_file(at, tool.stub)));
+            self.tools.push((
+                tool,
+                Figures { size, stub, packing: packing[at], extraction: extraction[at] },
+            ));
+        }
+    }
+
+    pub fn of(&self, tool: Tool) -> Option<Figures> {
+        self.tools.iter().find(|(other, _)| other.name == tool.name).map(|&(_, figures)| figures)
+    }
+
+    pub fn print(&self) {
+        let Workload { name, files, bytes, .. } = self.workload;
+        println!(
+            "## {name}\n\nFiles: {}. Bytes: {}.\n",
+            grouped(*files as f64),
+            grouped(*bytes as f64)
+        );
+        println!("| tool | bytes | pack, s | extract, s |\n|---|--:|--:|--:|");
+        for (tool, figures) in &self.tools {
+            println!(
+                "| {} | {} | {} | {} |",
+                tool.name,
+                grouped(figures.size),
+                seconds(figures.packing),
+                seconds(figures.extraction)
+            );
+        }
+        self.floor.inspect(|&floor| println!("| the floor: cp -a | | | {} |", seconds(floor)));
+        println!();
+    }
+
+    fn hold_quick(&self, targets: &mut Targets) -> Option<()> {
+        let (default, fast, makeself, zstd, wrappe) = (
+            self.of(DEFAULT)?,
+            self.of(FAST)?,
+            self.of(MAKESELF)?,
+            self.of(TAR_ZSTD)?,
+            self.of(WRAPPE)?,
+        );
+        let mut hold =
+            |what: &str, most, figure| targets.hold(what, most, &self.workload.name, figure);
+        if !self.workload.is_large() {
+            hold("default, small workloads: size / makeself", 1.0, default.size / makeself.size);
+            hold(
+                "default, small workloads: extraction / makeself",
+                1.0,
+                default.extraction / makeself.extraction,
+            );
+            hold("stub without zstd, bytes", 32768.0, default.stub);
+            return Some(());
+        }
+        hold("stub with zstd, bytes", 65536.0, default.stub);
+        hold("default: size / makeself", 0.9, default.size / makeself.size);
+        hold("default: packing / makeself", 0.25, default.packing / makeself.packing);
+        hold("--fast: payload / tar and zstd", 1.0, (fast.size - fast.stub) / zstd.size);
+        hold("--fast: packing / tar and zstd", 1.0, fast.packing / zstd.packing);
+        for (preset, own) in [("default", default), ("--fast", fast)] {
+            hold(
+                &format!("{preset}: extraction / makeself"),
+                0.3,
+                own.extraction / makeself.extraction,
+            );
+            hold(
+                &format!("{preset}: extraction / tar and zstd"),
+                0.7,
+                own.extraction / zstd.extraction,
+            );
+            hold(
+                &format!("{preset}: extraction / wrappe's first start"),
+                0.9,
+                own.extraction / wrappe.extraction,
+            );
+        }
+        Some(())
+    }
+
+    fn hold_best(&self, targets: &mut Targets) -> Option<()> {
+        let (best, zpaq, seven_zip) = (self.of(BEST)?, self.of(ZPAQ4)?, self.of(SEVEN_ZIP)?);
+        let mut hold =
+            |what: &str, most, figure| targets.hold(what, most, &self.workload.name, figure);
+        let payload = best.size - best.stub;
+        hold("--best: stub, bytes", 40960.0, best.stub);
+        hold(
+            "--best: payload / the smaller of zpaq -m4 and 7-Zip's",
+            0.97,
+            payload / zpaq.size.min(seven_zip.size - seven_zip.stub),
+        );
+        if self.workload.is_large() {
+            hold("--best: packing / zpaq -m4", 0.5, best.packing / zpaq.packing);
+            hold("--best: extraction / zpaq -m4", 0.5, best.extraction / zpaq.extraction);
+        }
+        let zpaq = self.of(ZPAQ5)?;
+        hold("the goal beyond: --best payload / zpaq -m5", 1.0, payload / zpaq.size);
+        hold(
+            "the goal beyond: --best extraction / zpaq -m5",
+            0.2,
+            best.extraction / zpaq.extraction,
+        );
+        Some(())
+    }
+}
+
+pub fn hold_to_targets(results: &[Results], targets: &mut Targets) {
+    for result in results {
+        result.hold_quick(targets);
+    }
+    let (mut sizes, mut times) = (Vec::new(), Vec::new());
+    for result in results.iter().filter(|result| result.workload.is_large()) {
+        if let (Some(small), Some(xz)) = (result.of(SMALL), result.of(MAKESELF_XZ)) {
+            let (size, time) = (small.size / xz.size, small.extraction / xz.extraction);
+            targets.hold("--small: size / makeself --xz", 1.03, &result.workload.name, size);
+            targets.hold("--small: extraction / makeself --xz", 1.0, &result.workload.name, time);
+            sizes.push(size);
+            times.push(time);
+        }
+    }
+    if !sizes.is_empty() {
+        targets.hold("--small: size, geometric mean", 0.98, "", geometric_mean(&sizes));
+        targets.hold("--small: extraction, geometric mean", 0.5, "", geometric_mean(&times));
+    }
+    for result in results {
+        result.hold_best(targets);
+    }
+}

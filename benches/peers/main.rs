@@ -1,0 +1,90 @@
+//! Measures `pack` beside its peers, and prints the tables of docs/benchmarks.md.
+//!
+//! `cargo bench -- --help` tells how to run a part of it.
+
+mod archives;
+mod chart;
+mod codecs;
+mod corpus;
+mod measure;
+mod scale;
+mod startup;
+mod targets;
+
+use std::path::PathBuf;
+
+use clap::{Parser, ValueEnum};
+
+use targets::Targets;
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Part {
+    /// The default and --fast, beside makeself, tar with zstd, and wrappe
+    Quick,
+    /// --small and --best, beside makeself --xz, 7-Zip and zpaq
+    Slow,
+    /// Single files, beside bzip2, bzip3, gzip and compress
+    Codecs,
+    /// How long installers and apps take to start
+    Startup,
+    /// Ten times the source workload: time and memory
+    Scale,
+}
+
+#[derive(Parser)]
+struct Options {
+    /// The parts to run [default: all]
+    #[arg(value_name = "PART")]
+    parts: Vec<Part>,
+    /// Where the workloads are kept. Each directory in it is one; missing ones come from Debian
+    #[arg(long, value_name = "DIR", default_value = "target/corpus")]
+    corpus: PathBuf,
+    /// Only these workloads
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    only: Vec<String>,
+    /// Also run zpaq -m5 on these workloads, at about 4 seconds a megabyte
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    zpaq5: Vec<String>,
+    /// Write the chart of size against time here
+    #[arg(long, value_name = "SVG")]
+    chart: Option<PathBuf>,
+    /// Cargo passes this
+    #[arg(long, hide = true)]
+    bench: bool,
+}
+
+fn main() {
+    let options = Options::parse();
+    let wanted = |part| options.parts.is_empty() || options.parts.contains(&part);
+    let workloads = corpus::lay_out(&options.corpus, &options.only);
+    let named = |name: &str| workloads.iter().find(|workload| workload.name == name);
+    let mut targets = Targets::default();
+    println!("{}\n", measure::machine());
+
+    let mut results = Vec::new();
+    for workload in workloads.iter().filter(|_| wanted(Part::Quick) || wanted(Part::Slow)) {
+        let mut result = archives::Results::new(workload);
+        if wanted(Part::Quick) {
+            result.measure_quick();
+        }
+        if wanted(Part::Slow) {
+            result.measure_slow(options.zpaq5.contains(&workload.name));
+        }
+        result.print();
+        results.push(result);
+    }
+    archives::hold_to_targets(&results, &mut targets);
+    if let (true, Some(text)) = (wanted(Part::Codecs), named("text")) {
+        codecs::run(text, named("canterbury"), &mut targets);
+    }
+    if let (true, Some(app)) = (wanted(Part::Startup), named("app")) {
+        startup::run(app, &mut targets);
+    }
+    if let (true, Some(source)) = (wanted(Part::Scale), named("source")) {
+        scale::run(source, &mut targets);
+    }
+    targets.print();
+    if let Some(path) = options.chart {
+        std::fs::write(path, chart::draw(&results)).expect("the chart can be written");
+    }
+}

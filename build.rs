@@ -158,7 +158,7 @@ impl Toolchain {
         output(
             Command::new(&self.rustc)
                 .args(["stub/loader/main.rs", "--edition=2024", "--target", &self.target])
-                .args(["-Copt-level=z", "-Clto", "-Cpanic=abort", "-Cno-vectorize-loops"])
+                .args(["-Copt-level=s", "-Clto", "-Cpanic=abort", "-Cno-vectorize-loops"])
                 .args(self.flags("stub/loader/link.ld"))
                 .arg("-o")
                 .arg(&linked),
@@ -222,8 +222,9 @@ fn loadable_part(linked: &Path) -> Result<Vec<u8>, String> {
 /// Compresses a stub, in a way that the loader is seen to undo.
 fn gzip(image: &[u8]) -> Result<Vec<u8>, String> {
     const ROOM: usize = 1 << 18;
-    // The loader knows one kind of block, and zopfli may pick another for a short one.
-    for maximum_block_splits in (1..=6).rev() {
+    // Each block costs the loader a set of tables. It knows one kind of block, and zopfli may pick
+    // another for a short one.
+    for maximum_block_splits in (1..=3).rev() {
         let iteration_count = 4.try_into().expect("not zero");
         let options =
             zopfli::Options { iteration_count, maximum_block_splits, ..Default::default() };

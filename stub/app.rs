@@ -2,8 +2,9 @@
 
 use super::arguments::Flag;
 use super::command::Command;
+use super::intact::is_intact;
 use super::{HERE, Run, released};
-use crate::extract::{Target, is_in_place, remove_tree};
+use crate::extract::{Target, remove_tree};
 use crate::format::section::Tag;
 use crate::message::{Message, Result};
 use crate::places::{CACHES, open_trusted};
@@ -47,11 +48,11 @@ fn entry(run: &Run, cache: &[u8], create: bool) -> Result<Target<'static>> {
 /// The entry, and whether it is ready. One that is not comes locked, and has room.
 fn usable_entry(run: &Run, cache: &[u8]) -> Result<(Target<'static>, bool)> {
     let target = entry(run, cache, true)?;
-    let mut ready = is_in_place(&run.archive, *target.directory);
+    let mut ready = is_intact(&run.archive.index, *target.directory);
     if !ready {
         // Of many first runs at once, one extracts and the others find it done.
         let _ = target.directory.lock();
-        ready = is_in_place(&run.archive, *target.directory);
+        ready = is_intact(&run.archive.index, *target.directory);
     }
     if !ready && let Err(refusal) = target.check_volume(&run.archive, true) {
         let _ = HERE.remove_directory(target.path);

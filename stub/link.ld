@@ -10,7 +10,8 @@ SECTIONS {
     .text : { *(.text .text.*) *(.rodata .rodata.*) *(.data.rel.ro .data.rel.ro.*) *(.got .got.*) } :image
     .data : { *(.data .data.*) } :image
     ASSERT(SIZEOF(.data) == 0, "the stub has no writable segment for initialised data")
-    . = ALIGN(0x10000);
+    /* The loader may write a word past the image. */
+    . = ALIGN(. + 8, 0x10000);
     .bss : { *(.bss .bss.*) *(COMMON) } :zeroed
     ASSERT(. <= 0x560000, "loader/link.ld keeps room only up to here")
     /DISCARD/ : { *(.eh_frame .eh_frame_hdr .gcc_except_table* .note* .comment) }

@@ -4,6 +4,7 @@ mod app;
 mod arguments;
 mod command;
 mod installer;
+mod intact;
 mod license;
 mod progress;
 mod single_file;

@@ -45,7 +45,7 @@ const WRAPPE: Tool =
     peer("wrappe", "wrappe -i none -d app with-true true $F", "TMPDIR=$PWD/out ./$F");
 const SEVEN_ZIP: Tool = Tool {
     stub: "wc -c <\"$(dpkg -L p7zip-full p7zip 7zip 2>/dev/null | grep -m1 '/7zCon.sfx$')\"",
-    ..peer("7-Zip -mx9", "7z a -sfx -mx9 -snl $F \"$IN\"/", "./$F -oout")
+    ..peer("7-Zip -mx9", "7z a -sfx -mx9 -snl $F \"$IN\"/", "chmod +x $F; ./$F -oout")
 };
 const ZPAQ4: Tool = peer("zpaq -m4", "zpaq a $F \"$IN\"/ -m4 -t2", "zpaq x $F -to out -t2");
 const ZPAQ5: Tool = peer("zpaq -m5", "zpaq a $F \"$IN\"/ -m5 -t2", ZPAQ4.extract);

@@ -14,8 +14,6 @@ mod select;
 mod target;
 
 pub use archive::{Archive, Opened};
-#[cfg(not(feature = "packer"))]
-pub use place::is_in_place;
 pub use remove::remove_tree;
 pub use target::Target;
 

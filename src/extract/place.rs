@@ -372,19 +372,3 @@ pub fn set_attributes(file: Fd, entry: &Entry, setuid: bool) -> sys::Result<()> 
 fn unless_unsupported(outcome: sys::Result<()>) -> sys::Result<()> {
     if outcome == Err(Errno::NOT_PERMITTED) { Ok(()) } else { outcome }
 }
-
-/// Whether `root` holds every entry, each of the right kind and size. Files get their names only
-/// once they are whole, so this also tells a finished extraction from a killed one.
-#[cfg(not(feature = "packer"))]
-pub fn is_in_place(archive: &Archive, root: Fd) -> bool {
-    let mut path = Vec::new();
-    archive.index.entries.iter().skip(1).all(|entry| {
-        path.clear();
-        archive.index.append_path(&mut path, entry);
-        root.status_of(&path).is_ok_and(|found| match entry.kind {
-            EntryKind::Directory => found.kind() == Kind::Directory,
-            EntryKind::Symlink => found.kind() == Kind::Symlink,
-            _ => found.kind() == Kind::File && found.size == entry.size,
-        })
-    })
-}

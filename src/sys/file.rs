@@ -37,6 +37,9 @@ pub struct Time {
 pub struct Status {
     pub size: u64,
     pub modified: Time,
+    /// When it or, for a directory, its list of names last changed. No program can set this.
+    #[cfg(not(feature = "packer"))]
+    pub changed: Time,
     /// Type and permission bits.
     pub mode: u32,
     pub owner: u32,

@@ -105,6 +105,11 @@ impl Fd {
                 seconds: facts.st_mtime as i64,
                 nanoseconds: facts.st_mtime_nsec as i64,
             },
+            #[cfg(not(feature = "packer"))]
+            changed: Time {
+                seconds: facts.st_ctime as i64,
+                nanoseconds: facts.st_ctime_nsec as i64,
+            },
             mode: facts.st_mode,
             owner: facts.st_uid,
             group: facts.st_gid,

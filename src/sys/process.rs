@@ -166,3 +166,13 @@ pub fn random() -> u64 {
     unsafe { unchecked(__NR_getrandom, [&raw mut number as usize, 8, GRND_NONBLOCK as usize]) };
     number
 }
+
+/// The time by the clock that files are stamped from: any later change gets at least this.
+pub fn file_clock() -> Time {
+    let mut now = Time::default();
+    // SAFETY: the kernel writes one timespec.
+    unsafe {
+        unchecked(__NR_clock_gettime, [CLOCK_REALTIME_COARSE as usize, &raw mut now as usize])
+    };
+    now
+}

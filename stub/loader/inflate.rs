@@ -7,7 +7,7 @@ const TABLE: usize = 1 << 15;
 /// Each entry holds a symbol above four bits of code length.
 #[repr(C)]
 struct Table {
-    entries: [u16; TABLE],
+    entries: [u16; TABLE + 8],
     mask: u32,
 }
 
@@ -67,7 +67,7 @@ impl<const N: usize> Bits<'_, N> {
 }
 
 impl Table {
-    const ZEROED: Self = Self { entries: [0; TABLE], mask: 0 };
+    const ZEROED: Self = Self { entries: [0; TABLE + 8], mask: 0 };
 
     /// Builds the table one code length at a time, doubling it in between.
     #[inline(never)]
@@ -75,8 +75,14 @@ impl Table {
         let (mut reversed, mut size, mut length) = (0, 1, 0);
         while length < 15 {
             length += 1;
-            for at in 0..size {
-                self.entries[(size + at) % TABLE] = self.entries[at % TABLE];
+            let mut at = 0;
+            while at < size {
+                let step = if size < 8 { 1 } else { 8 };
+                let (from, to) = (at % (TABLE / 2), (size + at) % TABLE);
+                let entries: [u16; 8] =
+                    *self.entries[from..].first_chunk().expect("the table has slack");
+                *self.entries[to..].first_chunk_mut().expect("the table has slack") = entries;
+                at += step;
             }
             size *= 2;
             self.mask = size as u32 - 1;
@@ -120,15 +126,24 @@ pub fn inflate<const N: usize>(input: &[u8; N], out: &mut [u8; N], tables: &mut 
             };
             let code = bits.symbol(&tables.distances);
             let distance = 1 + bits.extended(code, 1);
-            for _ in 0..run {
-                out[length % N] = out[length.wrapping_sub(distance) % N];
-                length += 1;
+            // Whole words may write past the match, which what follows overwrites.
+            let (end, step) = (length + run, if distance < 8 { 1 } else { 8 });
+            while length < end {
+                let word = *word_at(out, length.wrapping_sub(distance));
+                *word_at(out, length) = word;
+                length += step;
             }
+            length = end;
         }
         if header % 2 == 1 {
             return length;
         }
     }
+}
+
+#[inline(always)]
+fn word_at<const N: usize>(bytes: &mut [u8; N], at: usize) -> &mut [u8; 8] {
+    bytes[at % (N / 2)..].first_chunk_mut().expect("half of the bytes are left")
 }
 
 fn read_codes<const N: usize>(bits: &mut Bits<N>, tables: &mut Tables) {

@@ -154,3 +154,17 @@ fn a_licence_is_asked_for_until_it_has_been_accepted() {
     sandbox.fails("./tool", "Terms");
     assert_eq!(sandbox.ok("./tool --pack-accept; ./tool 2>&1"), "ran\nran");
 }
+
+#[test]
+fn a_large_cache_heals_between_full_looks_too() {
+    let sandbox = Sandbox::with_script("");
+    sandbox.ok("mkdir -p in/a/b; (cd in/a/b; seq 300 | xargs touch; echo bytes >1); pack --app in -o tool -- ./run");
+    let warm =
+        "tree=$(./tool --pack-noexec); sleep 0.05; ./tool; stat -c %y $tree | grep -q '271828 '";
+    // A cleaner may put a directory's time back, and a minute may pass.
+    for harm in
+        ["rm a/b/7; touch -r ../../../../in/a/b a/b", "rm run", ": >a/b/1; touch -d @1.000271828 ."]
+    {
+        sandbox.ok(&format!("{warm}; (cd $tree; {harm}); ./tool; same in $tree"));
+    }
+}

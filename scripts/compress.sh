@@ -30,6 +30,9 @@ else
 fi
 if [ "$input" != - ]; then
     if [ -d "$input" ] || [ ! -r "$input" ]; then fail "cannot read \"$input\": it is not a readable file"; fi
+    # A private file's contents stay private.
+    # shellcheck disable=SC2012 # Only the mode is read.
+    case $(ls -dLl -- "$input" | cut -c8) in r) ;; *) umask 077 ;; esac
     exec <"$input"
 fi
 

@@ -34,6 +34,9 @@ else
 fi
 if [ "$input" != - ]; then
     if [ -d "$input" ] || [ ! -r "$input" ]; then fail "cannot read \"$input\": it is not a readable file"; fi
+    # A private file's contents stay private.
+    # shellcheck disable=SC2012 # Only the mode is read.
+    case $(ls -dLl -- "$input" | cut -c8) in r) ;; *) umask 077 ;; esac
     exec <"$input"
 fi
 
@@ -48,6 +51,7 @@ if [ "$input" = - ] || [ ! -f "$input" ]; then
     input=$work/in
 fi
 
+name=$1
 here=$(dirname -- "$0")
 case $here in /*) ;; *) here=./$here ;; esac
 
@@ -83,8 +87,8 @@ elif case $first in b[012456]) find_d ;; *) false ;; esac then
 elif command -v pack >/dev/null; then
     set -- pack decompress
 else
-    fail "cannot decompress \"$1\": it needs pack, or for the files of compress.sh d.bz2 beside this script"
+    fail "cannot decompress \"$name\": it needs pack, or for the files of compress.sh d.bz2 beside this script"
 fi
-"$@" <"$input" >"$work/out" || fail "cannot decompress \"$input\""
+"$@" <"$input" >"$work/out" || fail "cannot decompress \"$name\""
 
 if [ "$output" = - ]; then cat "$work/out"; else mv "$work/out" "$output"; fi

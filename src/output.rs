@@ -54,23 +54,28 @@ fn standard_output() -> io::Result<File> {
 
 impl Destination {
     pub fn new(path: &Path, force: bool) -> Result<Self> {
-        let existing = if is_standard(path) {
+        let behind = if is_standard(path) {
             standard_output().and_then(|file| file.metadata())
         } else {
             fs::metadata(path)
         }
         .ok();
-        let kind = existing.as_ref().map(fs::Metadata::file_type);
+        let kind = behind.as_ref().map(fs::Metadata::file_type);
+        let is_descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"]
+            .iter()
+            .any(|place| path.starts_with(place));
         let is_stream = is_standard(path)
-            || path == Path::new("/dev/stdout")
+            || is_descriptor
             || kind.is_some_and(|kind| kind.is_char_device() || kind.is_fifo());
+        // A symlink is replaced, and what it leads to is left alone.
+        let existing = if is_stream { behind } else { fs::symlink_metadata(path).ok() };
         if !is_stream && kind.is_some_and(|kind| !kind.is_file()) {
             return Err(Message::new(
                 "cannot write \"%\": it is not a file\nhint: name the file to write",
             )
             .path(path));
         }
-        if !is_stream && !force && fs::symlink_metadata(path).is_ok() {
+        if !is_stream && !force && existing.is_some() {
             return Err(exists(path));
         }
         Ok(Self { path: path.into(), force, is_stream, existing })
@@ -96,7 +101,7 @@ impl Destination {
         if is_standard(&self.path) || self.path == Path::new("/dev/stdout") {
             standard_output()
         } else {
-            OpenOptions::new().write(true).open(&self.path)
+            OpenOptions::new().append(true).open(&self.path)
         }
     }
 
@@ -122,17 +127,24 @@ impl Destination {
 
     fn open_beside(&self, mode: u32) -> io::Result<(File, State)> {
         let flags = (__O_TMPFILE | O_DIRECTORY) as i32;
-        if Path::new("/proc/self/fd").is_dir()
-            && let Ok(file) = OpenOptions::new()
+        if Path::new("/proc/self/fd").is_dir() {
+            match OpenOptions::new()
                 .read(true)
                 .write(true)
                 .mode(mode)
                 .custom_flags(flags)
                 .open(self.directory())
-        {
-            return Ok((file, State::Unnamed));
+            {
+                Err(error)
+                    if matches!(
+                        error.kind(),
+                        io::ErrorKind::Unsupported
+                            | io::ErrorKind::IsADirectory
+                            | io::ErrorKind::InvalidInput
+                    ) => {}
+                opened => return Ok((opened?, State::Unnamed)),
+            }
         }
-        fs::metadata(self.directory())?;
         let mut builder = Builder::new();
         builder.prefix(TEMPORARY_PREFIX).permissions(Permissions::from_mode(mode));
         let (file, path) = builder.tempfile_in(self.directory())?.into_parts();

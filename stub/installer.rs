@@ -7,7 +7,7 @@ use super::{HERE, Run, released};
 use crate::extract::{Target, remove_tree};
 use crate::format::section::Tag;
 use crate::message::{Message, Result};
-use crate::places::TEMPORARY;
+use crate::places::{TEMPORARY, variable};
 use crate::sys::process::{self, Ending};
 use crate::sys::signal::Held;
 use crate::sys::{Open, absolute};
@@ -63,7 +63,12 @@ fn install(run: &Run, target: &Target, held: Held) -> Result<Ending> {
     let name = run.archive.name;
     let archive = absolute(without(name, b"./").unwrap_or(name));
     let slash = archive.iter().rposition(|&byte| byte == b'/').unwrap_or(0);
-    let mut command = Command::new(run, absolute(target.path));
+    let tree = absolute(target.path);
+    let mut command = Command::new(run, tree);
+    // Programs that trust it, such as make, would otherwise work in the user's directory.
+    if !variable(run.environment, b"PWD=").is_empty() {
+        command.set(b"PWD=", tree);
+    }
     command.set(b"USER_PWD=", absolute(b""));
     command.set(b"ARCHIVE_DIR=", archive.get(..slash.max(1)).unwrap_or_default());
     command.set(b"ARCHIVE_NAME=", archive.get(slash + 1..).unwrap_or_default());

@@ -35,7 +35,8 @@ pub fn is_intact(index: &Index, root: Fd) -> bool {
     intact
 }
 
-/// Whether each entry is there with the right kind and size, as all were at `looked_at`.
+/// Whether each entry is there with the right kind and none cut short, as at `looked_at`. A file
+/// that has grown is the program's own doing, such as Python's bytecode.
 fn holds_entries(index: &Index, root: Fd, looked_at: Option<Time>) -> bool {
     // By depth, for the directories above the present entry. The note itself changes the root.
     let mut unchanged = [false; limits::PATH / 2 + 2];
@@ -52,7 +53,7 @@ fn holds_entries(index: &Index, root: Fd, looked_at: Option<Time>) -> bool {
         match entry.kind {
             EntryKind::Directory => found.kind() == Kind::Directory,
             EntryKind::Symlink => found.kind() == Kind::Symlink,
-            _ => found.kind() == Kind::File && found.size == entry.size,
+            _ => found.kind() == Kind::File && found.size >= entry.size,
         }
     })
 }

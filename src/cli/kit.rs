@@ -23,6 +23,7 @@ pub fn write(directory: &Path, cpu: Option<Cpu>, force: bool) -> Result<()> {
         .iter()
         .map(|(name, ..)| Destination::new(&directory.join(name), force))
         .collect::<Result<Vec<_>>>()?;
+    let was_a_kit = directory.join("d.bz2").exists();
     std::fs::create_dir_all(directory).map_err(cannot("write", directory))?;
     for ((_, bytes, mode), destination) in files.into_iter().zip(&destinations) {
         let mut output = destination.open(mode)?;
@@ -30,7 +31,7 @@ pub fn write(directory: &Path, cpu: Option<Cpu>, force: bool) -> Result<()> {
         output.commit()?;
     }
     // decompress.sh would go on using the `d` that it unpacked from the earlier d.bz2.
-    if force {
+    if was_a_kit {
         let _ = std::fs::remove_file(directory.join("d"));
     }
     Ok(())

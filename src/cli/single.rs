@@ -57,7 +57,7 @@ fn convert(
         if is_standard(&files.input) { standard_input() } else { File::open(&files.input) };
     let input = opened.map_err(unreadable)?;
     let status = input.metadata().map_err(unreadable)?;
-    if destination.is(&status) {
+    if destination.is(&status) || files.input == destination.path() && !is_standard(&files.input) {
         return Err(
             Message::new("cannot write \"%\": it is also the input").path(destination.path())
         );

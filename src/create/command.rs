@@ -39,7 +39,16 @@ pub fn stored_command(recipe: &Recipe, tree: &Tree, observer: &dyn Observer) -> 
             [&[REFERENCE, REFERS_TO_TREE, b'/'], name.strip_prefix(b"./").unwrap_or(name)].concat()
         }
         (true, false) if !name.contains(&b'/') => [b"./", name].concat(),
-        _ => name.to_vec(),
+        (true, false) => name.to_vec(),
+        (false, _) => {
+            let search = std::env::var_os("PATH").unwrap_or_default();
+            if !std::env::split_paths(&search).any(|directory| directory.join(path).exists()) {
+                let warning =
+                    "\"%\" is neither in the archive nor on this machine, so users must have it";
+                observer.warn(Message::new(warning).path(path));
+            }
+            name.to_vec()
+        }
     };
     put_word(&mut stored, &word);
     for argument in arguments {
@@ -127,6 +136,7 @@ fn is_in_archive(program: &Path, tree: &Tree) -> Result<bool> {
     let node = match find(tree, 0, program, &mut 0) {
         _ if program.as_os_str().is_empty() => return refuse("the command is empty"),
         Found::Node(node) if is_file(tree, node) => node,
+        Found::Outside if program.starts_with("..") => return refuse("it is outside the archive"),
         Found::Outside => return Ok(program.is_relative()),
         _ if is_bare => return Ok(false),
         Found::Node(_) => return refuse("it is a directory"),

@@ -4,7 +4,7 @@
 # command's environment stays as it was. The stub removes itself and its directory.
 set -- "$(
     e() { echo "pack: $*" >&2; exit 1; }
-    head -n2 2>&- <"$0" | grep -q '^#pack ' || e "save the archive to a file first, then run it"
+    { [ -f "$0" ] && head -n2 <"$0"; } | grep -q '^#pack ' || e "save the archive to a file first, then run it by its path"
     case $(uname -m) in
     CPU) o=1 n=1 ;;
     *) e "this archive cannot run on $(uname -m)"

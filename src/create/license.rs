@@ -22,7 +22,7 @@ pub fn read(path: &Path, observer: &dyn Observer) -> Result<String> {
     }
     let (text, encoding, malformed) = encoding_of(&bytes).decode(&bytes);
     if malformed || text.contains('\0') || text.starts_with("%PDF") || text.starts_with("{\\rtf") {
-        return refuse("it is not plain text\nhint: save it as UTF-8 text");
+        return refuse("it is not plain text in one encoding\nhint: save it as UTF-8 text");
     }
     if encoding == WINDOWS_1252 {
         observer.warn(Message::new("\"%\" is not UTF-8, and is read as Windows-1252").path(path));
@@ -47,7 +47,9 @@ fn encoding_of(bytes: &[u8]) -> &'static Encoding {
     match (mostly_zero(0), mostly_zero(1)) {
         (true, false) => UTF_16BE,
         (false, true) => UTF_16LE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        // Letters of several bytes beside a stray one mean damaged UTF-8, which is refused.
+        _ if bytes.utf8_chunks().all(|chunk| chunk.invalid().is_empty()) => UTF_8,
+        _ if bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) => UTF_8,
         _ => WINDOWS_1252,
     }
 }

@@ -73,8 +73,10 @@ impl Plan {
         let items: Vec<Item> = files()
             .map(|(number, node)| {
                 let path = std::cell::LazyCell::new(|| tree.path(number));
-                let by_pattern =
-                    recipe.codec_by_pattern.iter().find(|(pattern, _)| pattern.matches(&path));
+                let by_pattern = recipe
+                    .codec_by_pattern
+                    .iter()
+                    .find(|(pattern, _)| pattern.matches(&path, false));
                 let by_length = recipe.own_rule.as_ref().map(|rule| rule.choose(node.size));
                 Item {
                     node: number,

@@ -181,6 +181,9 @@ impl Walker<'_> {
                 mode: 0o755,
                 sparse: false,
             });
+            let named = std::mem::take(&mut self.pending).into_iter();
+            self.pending =
+                named.filter(|input| !self.is_excluded(0, &input.name, &input.status)).collect();
         }
         Ok(())
     }
@@ -218,11 +221,7 @@ impl Walker<'_> {
 
     /// What the latest node is; nothing if it stays out. A directory's names become pending.
     fn kind_of(&mut self, number: u32, status: &Metadata) -> Result<Option<NodeKind>> {
-        let excluded = number != 0 && !self.recipe.exclude.is_empty() && {
-            let path = self.tree.path(number);
-            self.recipe.exclude.iter().any(|pattern| pattern.matches(&path))
-        };
-        if excluded || self.destination.is(status) {
+        if self.destination.is(status) {
             return Ok(None);
         }
         let inode = (status.dev(), status.ino());
@@ -265,6 +264,11 @@ impl Walker<'_> {
         }
     }
 
+    fn is_excluded(&self, parent: u32, name: &OsStr, status: &Metadata) -> bool {
+        let path = std::cell::LazyCell::new(|| self.tree.path(parent).join(name));
+        self.recipe.exclude.iter().any(|pattern| pattern.matches(&path, status.is_dir()))
+    }
+
     fn list(&mut self, parent: u32, directory: &Path) -> Result<()> {
         let first = self.pending.len();
         for child in fs::read_dir(directory).map_err(cannot("read", directory))? {
@@ -278,8 +282,12 @@ impl Walker<'_> {
             }
             let mut status =
                 child.metadata().map_err(|error| cannot("read", &child.path())(error))?;
+            if self.is_excluded(parent, &name, &status) {
+                continue;
+            }
             if status.is_symlink() && self.recipe.follow {
                 match fs::metadata(child.path()) {
+                    Ok(behind) if self.is_excluded(parent, &name, &behind) => continue,
                     Ok(behind) => status = behind,
                     Err(error) if error.kind() == std::io::ErrorKind::PermissionDenied => {
                         return Err(cannot("read", &child.path())(error));

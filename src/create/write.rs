@@ -185,14 +185,12 @@ impl Writer<'_> {
         let size = |(block, launcher): &(Block, Vec<u8>)| block.encoded().1.len() + launcher.len();
         // An app reads its index at every start, so a long one must decode fast.
         let longest_slow = if self.recipe.app { 1 << 10 } else { LONGEST_CM_INDEX };
-        let codec = |parts, codec| {
-            (held.has(parts) && (codec == Codec::Zstd || index.len() <= longest_slow))
-                .then_some(codec)
+        let suits = |codec: &Codec| {
+            held.has(codec.part())
+                && (matches!(codec, Codec::Zstd | Codec::Lz77) || index.len() <= longest_slow)
         };
         let fallback = if index.len() > LONGEST_BWT_INDEX { Codec::Zstd } else { Codec::Bwt };
-        let codec = codec(Parts::CM, Codec::Cm)
-            .or(codec(Parts::BWT, Codec::Bwt))
-            .or(codec(Parts::ZSTD, Codec::Zstd));
+        let codec = [Codec::Cm, Codec::Bwt, Codec::Zstd, Codec::Lz77].into_iter().find(suits);
         let (coded, stored) = (encode(only(codec.unwrap_or(fallback)))?, encode(only(Codec::Cat))?);
         Ok(if size(&coded) < size(&stored) { coded } else { stored })
     }

@@ -4,6 +4,7 @@
 //! been decoded and checked. So a damaged archive or a full disk leaves the target as it was.
 
 mod archive;
+mod attributes;
 mod blocks;
 mod cursor;
 mod place;

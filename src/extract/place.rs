@@ -1,23 +1,24 @@
-//! Puts entries in their places: survey, stage, commit, finish.
+//! Puts entries in their places: survey, stage, write, seal, commit.
 
 use alloc::vec::Vec;
 
+use super::attributes::{
+    OWNER_ALL, change_closed, finish_directory, set_attributes, unless_unsupported,
+};
 use super::cursor::Cursor;
 use super::{Archive, Options, Overwrite, remove_tree};
 use crate::format::Flaw;
 use crate::format::index::{Entry, EntryKind, Piece, push, reserve};
 use crate::message::{Message, Result};
-use crate::sys::{self, Errno, Fd, Kind, Open};
+use crate::sys::{self, Errno, Fd, Kind, Open, Status};
 use crate::text::{append, append_number, join};
-
-const SETUID_AND_SETGID: u32 = 0o6000;
-const OWNER_ALL: u32 = 0o700;
 
 /// How an entry stands to what the target holds.
 #[derive(Clone, Copy, PartialEq)]
 enum Standing {
-    /// A directory that is there already, with this mode.
-    Present(u16),
+    /// A directory that is there already, with this mode. If `renewed`, it takes the archive's
+    /// mode and time at the end, and is opened up to its owner until then.
+    Present { mode: u16, renewed: bool },
     /// New in a directory that is there already: made under a temporary name.
     Staged,
     /// Staged, and to replace a file or a symlink in one step.
@@ -31,7 +32,7 @@ enum Standing {
 
 impl Standing {
     fn is_staged(self) -> bool {
-        !matches!(self, Self::Present(_) | Self::Named)
+        !matches!(self, Self::Present { .. } | Self::Named)
     }
 }
 
@@ -126,7 +127,7 @@ impl<'a> Placer<'a> {
             standings,
             staged_names: Vec::new(),
         };
-        placer.record(Standing::Present(0), true);
+        placer.record(Standing::Present { mode: 0, renewed: false }, true);
         Ok(placer)
     }
 
@@ -165,7 +166,7 @@ impl<'a> Placer<'a> {
         let mut cursor = Cursor::new();
         for entry in self.archive.index.entries.iter().skip(1) {
             let mut standing = Standing::Named;
-            if let Standing::Present(_) = self.standings[entry.parent as usize].0 {
+            if let Standing::Present { .. } = self.standings[entry.parent as usize].0 {
                 let found = cursor
                     .directory(self, entry.parent)
                     .and_then(|parent| parent.status_of(entry.name));
@@ -178,18 +179,14 @@ impl<'a> Placer<'a> {
                     Err(Errno::NOT_FOUND) => Standing::Staged,
                     Err(errno) => return Err(self.failure(entry, errno)),
                     Ok(found) if found.kind() == Kind::Directory => match entry.kind {
-                        EntryKind::Directory => Standing::Present(found.mode as u16 & 0o7777),
+                        EntryKind::Directory => Standing::Present {
+                            mode: found.mode as u16 & 0o7777,
+                            renewed: self.may_replace(entry, &found),
+                        },
                         _ if self.options.overwrite == Overwrite::Everything => Standing::Evicting,
                         _ => return Err(self.failure(entry, Errno::IS_DIRECTORY)),
                     },
-                    Ok(_) if self.options.overwrite != Overwrite::Nothing => replacing,
-                    // The killed run put it there, and nobody has changed it since.
-                    Ok(found)
-                        if self.resuming
-                            && (found.size, found.modified) == (entry.size, entry.modified) =>
-                    {
-                        replacing
-                    }
+                    Ok(found) if self.may_replace(entry, &found) => replacing,
                     Ok(_) => return Err(self.failure(entry, Errno::EXISTS)),
                 };
             }
@@ -198,7 +195,15 @@ impl<'a> Placer<'a> {
         Ok(())
     }
 
-    fn fill(&mut self) -> Result<()> {
+    /// Whether the user allows it; or the killed run put it there, and nobody has changed it since.
+    #[inline(never)]
+    fn may_replace(&self, entry: &Entry, found: &Status) -> bool {
+        let is_ours = found.modified == entry.modified
+            && (found.size == entry.size || found.kind() == Kind::Directory);
+        self.options.overwrite != Overwrite::Nothing || self.resuming && is_ours
+    }
+
+    fn fill(&self) -> Result<()> {
         self.pass(Order::ParentsFirst, EVERY_KIND, Self::stage)?;
         self.archive.decode_blocks(self.options, Some(self))?;
         self.pass(
@@ -209,14 +214,10 @@ impl<'a> Placer<'a> {
         if !self.options.progress.0(0) {
             return Err(Flaw::Interrupted.in_file(self.archive.name));
         }
-        self.pass(Order::ParentsFirst, NO_KIND, Self::commit)?;
-        for (standing, _) in &mut self.standings {
-            if !matches!(standing, Standing::Present(_)) {
-                *standing = Standing::Named;
-            }
-        }
         // Directories get their modes last: a read-only one would refuse its own files.
-        self.pass(Order::ChildrenFirst, only(EntryKind::Directory), Self::finish)
+        self.pass(Order::ChildrenFirst, only(EntryKind::Directory), Self::finish_new)?;
+        self.pass(Order::ParentsFirst, NO_KIND, Self::commit)?;
+        self.pass(Order::ChildrenFirst, NO_KIND, Self::finish_renewed)
     }
 
     /// Takes `step` for each entry in a directory that was there, and for the kinds `within` the
@@ -251,15 +252,13 @@ impl<'a> Placer<'a> {
         outcome
     }
 
-    /// Whether directories that were there already take the archive's modes and times.
-    fn renews_directories(&self) -> bool {
-        self.options.overwrite != Overwrite::Nothing || self.resuming
-    }
-
     /// Makes directories, symlinks, and the files that several threads will write to.
-    fn stage(&self, &Turn { entry, standing, parent, name, .. }: &Turn) -> sys::Result<()> {
+    fn stage(&self, &Turn { entry, standing, parent, name }: &Turn) -> sys::Result<()> {
         match standing {
-            Standing::Present(mode) => return self.change_closed(parent, name, mode, OWNER_ALL),
+            Standing::Present { mode, renewed: true } => {
+                return change_closed(parent, name, mode.into(), OWNER_ALL);
+            }
+            Standing::Present { .. } => return Ok(()),
             Standing::Named => {}
             _ => remove_tree(parent, name),
         }
@@ -274,14 +273,6 @@ impl<'a> Placer<'a> {
             }
             _ => Ok(()),
         }
-    }
-
-    /// If the directory's `mode` shuts its owner out, sets that mode with `extra` added.
-    fn change_closed(&self, parent: Fd, name: &[u8], mode: u16, extra: u32) -> sys::Result<()> {
-        if u32::from(mode) & OWNER_ALL == OWNER_ALL || !self.renews_directories() {
-            return Ok(());
-        }
-        unless_unsupported(parent.open(name, Open::Directory)?.set_mode(u32::from(mode) | extra))
     }
 
     /// Writes one piece. A file of one piece is made, filled and finished here.
@@ -316,7 +307,7 @@ impl<'a> Placer<'a> {
         }
     }
 
-    fn commit(&self, &Turn { entry, standing, parent, name, .. }: &Turn) -> sys::Result<()> {
+    fn commit(&self, &Turn { entry, standing, parent, name }: &Turn) -> sys::Result<()> {
         if standing == Standing::Evicting {
             remove_tree(parent, entry.name);
         }
@@ -327,19 +318,29 @@ impl<'a> Placer<'a> {
         }
     }
 
-    fn finish(&self, &Turn { entry, standing, parent, name, .. }: &Turn) -> sys::Result<()> {
-        if entry.kind != EntryKind::Directory
-            || standing != Standing::Named && !self.renews_directories()
-        {
-            return Ok(());
+    fn finish_new(&self, &Turn { entry, standing, parent, name }: &Turn) -> sys::Result<()> {
+        match (entry.kind, standing) {
+            (_, Standing::Present { .. }) => Ok(()),
+            (EntryKind::Directory, _) => finish_directory(parent, name, entry, self.options.setuid),
+            _ => Ok(()),
         }
-        set_attributes(*parent.open(name, Open::Directory)?, entry, self.options.setuid)
+    }
+
+    fn finish_renewed(&self, &Turn { entry, standing, parent, name }: &Turn) -> sys::Result<()> {
+        match standing {
+            Standing::Present { renewed: true, .. } => {
+                finish_directory(parent, name, entry, self.options.setuid)
+            }
+            _ => Ok(()),
+        }
     }
 
     fn discard(&self, &Turn { standing, parent, name, .. }: &Turn) -> sys::Result<()> {
         match standing {
-            Standing::Present(mode) => return self.change_closed(parent, name, mode, 0),
-            Standing::Named => {}
+            Standing::Present { mode, renewed: true } => {
+                return change_closed(parent, name, mode.into(), 0);
+            }
+            Standing::Present { .. } | Standing::Named => {}
             _ => remove_tree(parent, name),
         }
         Ok(())
@@ -353,22 +354,12 @@ impl<'a> Placer<'a> {
             .cause(errno)
             .name(self.root_name);
         match errno {
+            Errno::EXISTS if crate::BUILT.has(crate::variant::Parts::APP) => {
+                message.then("\nhint: pass --pack-overwrite to replace it")
+            }
             Errno::EXISTS => message
                 .then("\nhint: pass --overwrite to replace it, or --target to extract elsewhere"),
             _ => message,
         }
     }
-}
-
-#[inline(never)]
-pub fn set_attributes(file: Fd, entry: &Entry, setuid: bool) -> sys::Result<()> {
-    let dropped = if setuid { 0 } else { SETUID_AND_SETGID };
-    unless_unsupported(file.set_mode(u32::from(entry.mode) & !dropped))?;
-    unless_unsupported(file.set_modified(entry.modified))
-}
-
-/// FAT and its like refuse modes and times, and so does another user's directory.
-#[inline(always)]
-fn unless_unsupported(outcome: sys::Result<()>) -> sys::Result<()> {
-    if outcome == Err(Errno::NOT_PERMITTED) { Ok(()) } else { outcome }
 }

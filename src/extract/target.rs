@@ -1,7 +1,8 @@
 //! The directory to extract into: opened or made, checked for room, and unmade after a failure.
 
-use super::place::{Placer, set_attributes};
-use super::{Archive, Options};
+use super::attributes::{OWNER_ALL, change_closed, finish_directory};
+use super::place::Placer;
+use super::{Archive, Options, Overwrite};
 use crate::format::index::ROOT;
 use crate::message::{Message, Result};
 use crate::sys::{Errno, Fd, File, Open};
@@ -72,17 +73,29 @@ impl<'a> Target<'a> {
     }
 
     pub fn extract(&self, archive: &Archive, options: Options) -> Result<()> {
+        let (directory, root) = (*self.directory, &archive.index.entries[ROOT]);
+        let made = self.made_from.is_some();
+        let mode = directory.status().map_or(OWNER_ALL, |found| found.mode & 0o7777);
+        // It stands for the archive's root if it is new; or, to be overwritten, if it has that
+        // root's name or its read-only mode.
+        let is_alike =
+            self.path == root.name || mode == u32::from(root.mode) && mode & OWNER_ALL != OWNER_ALL;
+        let is_root =
+            !root.name.is_empty() && (made || is_alike && options.overwrite == Overwrite::Files);
+        if is_root {
+            let _ = change_closed(directory, b".", mode, OWNER_ALL);
+        }
         // A directory that was there may have other file systems below it, or a killed run's files.
-        let room =
-            if self.made_from.is_some() { self.check_volume(archive, false) } else { Ok(()) };
-        let outcome = room.and_then(|()| Placer::run(archive, *self.directory, self.path, options));
-        let root = &archive.index.entries[ROOT];
+        let room = if made { self.check_volume(archive, false) } else { Ok(()) };
+        let outcome = room.and_then(|()| Placer::run(archive, directory, self.path, options));
         if outcome.is_err() {
+            if is_root {
+                let _ = change_closed(directory, b".", mode, 0);
+            }
             unmake(self.path, self.made_from);
-        } else if self.made_from.is_some() && !root.name.is_empty() {
-            let opened = self.directory.open(b".", Open::Directory);
-            let set = opened.and_then(|directory| set_attributes(*directory, root, options.setuid));
-            set.map_err(|errno| Message::cannot("extract to", self.path, errno))?;
+        } else if is_root {
+            finish_directory(directory, b".", root, options.setuid)
+                .map_err(|errno| Message::cannot("extract to", self.path, errno))?;
         }
         outcome
     }

@@ -168,3 +168,11 @@ fn a_large_cache_heals_between_full_looks_too() {
         sandbox.ok(&format!("{warm}; (cd $tree; {harm}); ./tool; same in $tree"));
     }
 }
+
+#[test]
+fn a_file_that_the_program_extends_is_not_extracted_again() {
+    assert_eq!(
+        app("echo >>\"$PACK_DIR/lib/data\"; wc -c <\"$PACK_DIR/lib/data\"").ok("./tool; ./tool"),
+        "2001\n2002"
+    );
+}

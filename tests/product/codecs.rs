@@ -89,3 +89,9 @@ fn an_archive_gets_the_smallest_stub_for_the_codecs_that_it_uses() {
     assert!(cat < bwt && bwt < zstd && zstd < all);
     assert_eq!(stub("--codec zstd noise"), cat);
 }
+
+#[test]
+fn the_index_brings_no_decoder_that_the_files_do_not_need() {
+    let script = "mkdir in; cd in; seq -f 'a-long-and-tedious-name-%g' 3000 | xargs touch; seq 999 >text; cd ..; pack --codec lzw in; pack info --json in.run";
+    assert!(Sandbox::new().json(script)["stub_size"].as_u64() < Some(32 << 10));
+}

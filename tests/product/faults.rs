@@ -121,3 +121,12 @@ fn a_source_that_changes_while_packing_is_named() {
         assert!(!sandbox.path("in.run").exists());
     }
 }
+
+#[test]
+fn running_again_after_a_kill_spares_the_modes_of_the_users_directories() {
+    let sandbox = upgrade();
+    if has("strace") {
+        sandbox.ok("mkdir -p -m 700 out/sub; ! strace -f -o /dev/null -e inject=renameat2:signal=KILL:when=2 ./x.run --target out");
+        assert_eq!(sandbox.ok("./x.run --target out; stat -c %a out/sub"), "700");
+    }
+}

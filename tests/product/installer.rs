@@ -116,6 +116,8 @@ fn the_usual_slips_are_caught_when_packing() {
     sandbox.write_program("in/marked", "\u{feff}#!/bin/sh\n");
     sandbox.fails("pack in -- ./missing", "\"./missing\": it is not in the archive");
     sandbox.fails("pack in --exclude run -- ./run", "not in the archive");
+    sandbox.fails("pack in -- ../in/run", "outside the archive");
+    assert!(sandbox.ok("pack -q in -o x.run -- 'sh run' 2>&1").contains("neither in the archive"));
     sandbox.fails("pack in -- ./plain", "not executable");
     sandbox.fails("ln -s dos in/link; pack in -- ./link", "CRLF");
     sandbox.fails("pack in -- ./marked", "byte-order mark");
@@ -162,6 +164,10 @@ fn a_licence_saved_on_windows_reads_properly() {
         sandbox.write("licence", saved);
         sandbox.fails("pack -qf in --license licence; ./in.run", "© Café\nsecond\n");
     }
+    sandbox.fails(
+        "printf 'caf\\303\\251 \\377' >licence; pack -f in --license licence",
+        "in one encoding",
+    );
     sandbox.fails(": >licence; pack -f in --license licence", "empty");
 }
 
@@ -203,4 +209,12 @@ fn an_installer_runs_in_an_empty_chroot() {
         assert_eq!(sandbox.ok(script), sandbox.ok("./x.run --list"));
         assert_eq!(sandbox.names("jail"), ["setup"]);
     }
+}
+
+#[test]
+fn pwd_follows_the_command() {
+    assert_eq!(
+        Sandbox::with_script("").ok("pack in -- printenv PWD; ./in.run --target out"),
+        "./out"
+    );
 }

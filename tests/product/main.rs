@@ -10,6 +10,7 @@ mod damage;
 mod faults;
 mod forge;
 mod golden;
+mod install;
 mod installer;
 mod launcher;
 mod library;

@@ -101,3 +101,9 @@ fn the_release_installs_a_pack_that_works() {
         assert_eq!(sandbox.ok(script), "ran");
     }
 }
+
+#[test]
+fn private_files_stay_private_and_a_kit_spares_what_is_not_its_own() {
+    let script = "umask 022; seq 99 >f; chmod 600 f; compress.sh f; decompress.sh f.pk g; stat -c %a f.pk g; echo mine >d; pack kit --force .; cat d";
+    assert_eq!(Sandbox::new().ok(script), "600\n600\nmine");
+}

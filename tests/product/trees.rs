@@ -123,11 +123,11 @@ fn the_output_is_never_packed_into_itself() {
 #[test]
 fn exclude_takes_names_at_any_depth_and_paths_from_the_root() {
     let sandbox = Sandbox::new();
-    for name in ["a.o", "a.c", "src/b.o", "src/gen/c", "gen/d", ".git/e"] {
+    for name in ["a.o", "a.c", "src/b.o", "src/gen/c", "gen/d", ".git/e", "src/.git"] {
         sandbox.write(&format!("in/{name}"), "");
     }
     let kept = sandbox.ok("pack in --exclude '*.o' --exclude src/gen --exclude .git/; ./in.run --target out; cd out; find * | sort");
-    assert_eq!(kept, "a.c\ngen\ngen/d\nsrc");
+    assert_eq!(kept, "a.c\ngen\ngen/d\nsrc\nsrc/.git");
 }
 
 #[test]
@@ -208,4 +208,18 @@ fn all_works_where_threads_cannot_be_started() {
         sandbox.ok("cp $(command -v pack) .; alone='unprivileged prlimit --nproc=1'
             $alone ./pack --threads 4 in; $alone ./in.run --target a; $alone ./pack extract in.run --target b; same in a; same in b");
     }
+}
+
+#[test]
+fn a_read_only_root_is_overwritten_and_stays_read_only() {
+    let script = "mkdir in there; echo x >in/f; chmod 555 in; pack in; cd there
+        for target in '' --target=other; do unprivileged ../in.run $target; unprivileged ../in.run $target --overwrite; done; stat -c %a *";
+    assert_eq!(Sandbox::new().ok(script), "555\n555");
+}
+
+#[test]
+fn an_output_that_is_a_symlink_is_replaced_and_its_file_still_packed() {
+    let sandbox = Sandbox::new();
+    sandbox.write("in/v1.run", "precious");
+    assert_eq!(sandbox.ok("ln -s in/v1.run latest; pack -f in -o latest; ./latest --target out; cat in/v1.run out/v1.run"), "preciousprecious");
 }

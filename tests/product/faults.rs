@@ -49,25 +49,30 @@ fn a_write_error_leaves_the_target_as_it_was() {
     }
 }
 
-/// Kills the stub at each system call that changes the target, one after another.
+/// Kills the stub at each system call that changes the target, one after another. strace
+/// counts calls for each thread, so the stub is held to one CPU, and with that to one thread.
 #[test]
 fn a_kill_at_any_point_leaves_whole_files_and_running_again_succeeds() {
     let sandbox = upgrade();
     if !has("strace") {
         return;
     }
+    let calls = "mkdirat pwrite64 symlinkat linkat renameat,renameat2 fchmod utimensat";
     for (prepare, options) in [("mkdir out", ""), ("cp -a old out", "--overwrite")] {
         let kills = sandbox.ok(&format!(
-            r#"for call in mkdirat pwrite64 symlinkat linkat renameat,renameat2 fchmod utimensat; do for count in $(seq 99); do
+            r#"cpu=$(sed -n 's/^Cpus_allowed_list:\s*\([0-9]*\).*/\1/p' /proc/self/status)
+            for call in {calls}; do for count in $(seq 99); do
                 rm -rf out; {prepare}
-                if strace -f -o /dev/null -e inject=$call:signal=KILL:when=$count ./x.run --target out {options}; then break; fi
+                if taskset -c $cpu strace -o /dev/null -e inject=$call:signal=KILL:when=$count ./x.run --target out {options}; then break; fi
                 for name in a sub/large z new/file; do
                     [ ! -e out/$name ] || cmp -s out/$name in/$name || cmp out/$name old/$name
                 done
                 ./x.run --target out {options}; same in out; echo $call
             done; done"#
         ));
-        assert!(kills.lines().count() > 20 && kills.contains("rename"), "{kills}");
+        let mut killed_at: Vec<&str> = kills.lines().collect();
+        killed_at.dedup();
+        assert_eq!(killed_at.join(" "), calls);
     }
 }
 

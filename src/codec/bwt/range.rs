@@ -1,5 +1,7 @@
 //! A range coder with 64 bits of state that moves 32 bits at a time.
 
+use core::hint::select_unpredictable;
+
 use crate::codec::lanes::Lanes;
 
 /// Distributions sum to just under 2 to this power.
@@ -16,7 +18,8 @@ pub trait Coder {
 
 #[inline(always)]
 fn interval(token: usize, bounds: &Lanes) -> (u64, u64) {
-    let below = if token == 0 { 0 } else { bounds.0[token.wrapping_sub(1) & 15] };
+    // Token 0 comes about every other time, which no branch predictor can follow.
+    let below = select_unpredictable(token == 0, 0, bounds.0[token.wrapping_sub(1) & 15]);
     (below as u64, (bounds.0[token & 15] - below) as u64)
 }
 

@@ -8,10 +8,14 @@ type Word = [u8; 8];
 /// The words that a prediction looks back on.
 const HISTORY: usize = 10;
 
-/// Whether `later` and `earlier`, each an offset and a type, look like neighbours in a table.
+#[inline(always)]
+fn is_type(word: u64) -> bool {
+    (1..2048).contains(&(word as u32))
+}
+
+/// Whether two records, each an offset and a type, look like neighbours in a table.
 #[inline(always)]
 fn are_neighbours([offset, kind]: [u64; 2], [earlier_offset, earlier_kind]: [u64; 2]) -> bool {
-    let is_type = |word: u64| (1..2048).contains(&(word as u32));
     (1..1 << 16).contains(&offset.wrapping_sub(earlier_offset))
         && offset >> 32 == 0
         && is_type(kind)
@@ -52,8 +56,12 @@ pub fn apply(block: &mut [u8]) {
 
 pub fn undo(block: &mut [u8]) {
     let words = block.as_chunks_mut::<8>().0;
-    for at in HISTORY..words.len() {
+    let mut at = HISTORY;
+    while at < words.len() {
         change(words, at, u64::wrapping_add);
+        // Only the two words after a type are ever changed, and most of a block has none.
+        let next_type = words[at - 1..].iter().position(|&word| is_type(u64::from_le_bytes(word)));
+        at += next_type.unwrap_or(words.len()).max(1);
     }
 }
 

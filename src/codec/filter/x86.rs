@@ -3,32 +3,43 @@
 //! Whether four bytes are an address depends only on bytes that the filter leaves alone, and a
 //! changed address stays within reach, so undoing it meets the same places.
 
+use core::hint::select_unpredictable;
+
 /// Addresses within 2 to this power either way are changed. More would take data for addresses.
 const REACH_BITS: u32 = 25;
 
-/// Sixteen places to search, and the rest of an instruction that starts at the last.
-const WINDOW: usize = 21;
+/// Places that are searched at once, one for each bit of a word.
+const PLACES: usize = 64;
+
+/// Those places, and the rest of an instruction that starts at the last.
+const WINDOW: usize = PLACES + 5;
 
 pub fn convert(block: &mut [u8], sign: u32) {
-    let mut at = 0;
+    let (mut at, mut overhang) = (0, 0);
     while let Some(window) = block.get_mut(at..).and_then(|rest| rest.first_chunk_mut::<WINDOW>()) {
-        let found = first_opcode(window);
-        if found < 16 {
-            let start = found + if window[found] == CALL { 1 } else { 2 };
-            at += start + 4;
-            if let Some(bytes) = window[start..].first_chunk_mut() {
-                let address = i32::from_le_bytes(*bytes);
-                let unused = 31 - REACH_BITS;
-                if address << unused >> unused == address {
-                    let moved =
-                        super::moved(address as u32, (at as u32).wrapping_mul(sign), unused);
-                    *bytes = ((moved as i32) << unused >> unused).to_le_bytes();
-                }
+        let (calls, moves) = opcodes(window);
+        let mut left = (calls | moves) & !0 << core::mem::take(&mut overhang);
+        while left != 0 {
+            let found = left.trailing_zeros() as usize;
+            let length = 5 + (moves >> found & 1) as usize;
+            let end = found + length;
+            if let Some(bytes) = window[..end].last_chunk_mut() {
+                *bytes = converted(*bytes, ((at + end) as u32).wrapping_mul(sign));
             }
-        } else {
-            at += 16;
+            left &= !0 << found << length;
+            overhang = end.saturating_sub(PLACES);
         }
+        at += PLACES;
     }
+}
+
+#[inline(always)]
+fn converted(bytes: [u8; 4], step: u32) -> [u8; 4] {
+    const UNUSED: u32 = 31 - REACH_BITS;
+    let within_reach = |address: i32| address << UNUSED >> UNUSED;
+    let address = i32::from_le_bytes(bytes);
+    let moved = within_reach(super::moved(address as u32, step, UNUSED) as i32);
+    select_unpredictable(within_reach(address) == address, moved, address).to_le_bytes()
 }
 
 const CALL: u8 = 0xe8;
@@ -39,42 +50,38 @@ const MOVE: (u8, u8) = (0xf9, 0x89);
 /// An addressing byte that means "instruction pointer plus 32 bits".
 const POINTER_RELATIVE: (u8, u8) = (0xc7, 0x05);
 
-/// The first of 16 places where an instruction with an address starts; 16 if there is none.
+/// A bit for each place where a call starts, and one for each where a move with an address does.
 #[cfg(any(test, not(target_arch = "x86_64")))]
 #[inline(always)]
-fn first_opcode_portable(window: &[u8; WINDOW]) -> usize {
-    let starts = |at: &usize| {
-        window[*at] == CALL
-            || window[*at] & MOVE.0 == MOVE.1
-                && window[at + 1] & POINTER_RELATIVE.0 == POINTER_RELATIVE.1
-    };
-    (0..16).find(starts).unwrap_or(16)
+fn opcodes_portable(window: &[u8; WINDOW]) -> (u64, u64) {
+    let is = |at: usize, (mask, value): (u8, u8)| u64::from(window[at] & mask == value);
+    (0..PLACES).fold((0, 0), |(calls, moves), at| {
+        (
+            calls | is(at, (0xff, CALL)) << at,
+            moves | (is(at, MOVE) & is(at + 1, POINTER_RELATIVE)) << at,
+        )
+    })
 }
 
 #[cfg(not(target_arch = "x86_64"))]
-use first_opcode_portable as first_opcode;
+use opcodes_portable as opcodes;
 
 /// Byte by byte, the search would take as long as zstd takes to decode the block.
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]
 #[inline(always)]
-fn first_opcode(window: &[u8; WINDOW]) -> usize {
+fn opcodes(window: &[u8; WINDOW]) -> (u64, u64) {
     use core::arch::x86_64::*;
 
-    // SAFETY: every x86-64 CPU has SSE2, and both loads lie within the window.
-    unsafe {
-        let opcodes = _mm_loadu_si128(window.as_ptr().cast());
-        let addressing = _mm_loadu_si128(window.as_ptr().add(1).cast());
-        let matches = |bytes, (mask, value): (u8, u8)| {
-            _mm_cmpeq_epi8(
-                _mm_and_si128(bytes, _mm_set1_epi8(mask as i8)),
-                _mm_set1_epi8(value as i8),
-            )
+    (0..PLACES / 16).rev().fold((0, 0), |(calls, moves), part| {
+        // SAFETY: every x86-64 CPU has SSE2, and each load ends within the window.
+        let are = |offset: usize, (mask, value): (u8, u8)| unsafe {
+            let bytes = _mm_loadu_si128(window.as_ptr().add(16 * part + offset).cast());
+            let masked = _mm_and_si128(bytes, _mm_set1_epi8(mask as i8));
+            _mm_movemask_epi8(_mm_cmpeq_epi8(masked, _mm_set1_epi8(value as i8))) as u64
         };
-        let moves = _mm_and_si128(matches(opcodes, MOVE), matches(addressing, POINTER_RELATIVE));
-        let found = _mm_movemask_epi8(_mm_or_si128(moves, matches(opcodes, (0xff, CALL))));
-        (found | 1 << 16).trailing_zeros() as usize
-    }
+        (calls << 16 | are(0, (0xff, CALL)), moves << 16 | are(0, MOVE) & are(1, POINTER_RELATIVE))
+    })
 }
 
 #[cfg(test)]
@@ -83,26 +90,47 @@ mod tests {
 
     use super::*;
 
+    fn code(length: impl Into<prop::collection::SizeRange>) -> impl Strategy<Value = Vec<u8>> {
+        let likely = prop::sample::select(&[0, 0, 0xff, CALL, 0x8b, 0x05][..]);
+        prop::collection::vec(prop_oneof![1 => any::<u8>(), 4 => likely], length)
+    }
+
+    fn convert_byte_by_byte(block: &mut [u8]) {
+        let (mut at, end) = (0, block.len().saturating_sub(5) / PLACES * PLACES);
+        while at < end {
+            let is_move = block[at] & 0xf9 == 0x89 && block[at + 1] & 0xc7 == 0x05;
+            if is_move || block[at] == CALL {
+                at += 5 + usize::from(is_move);
+                let address = block[..at].last_chunk_mut().unwrap();
+                *address = converted(*address, at as u32);
+            } else {
+                at += 1;
+            }
+        }
+    }
+
     proptest! {
         #![proptest_config(crate::testing::seeded(500))]
 
         #[test]
-        fn the_vector_search_equals_the_portable_one(window in prop::array::uniform21(prop_oneof![any::<u8>(), Just(0x8b), Just(0x05)])) {
-            prop_assert_eq!(first_opcode(&window), first_opcode_portable(&window));
+        fn the_vector_search_equals_the_portable_one(window in code(WINDOW)) {
+            let window = window.first_chunk().unwrap();
+            prop_assert_eq!(opcodes(window), opcodes_portable(window));
+        }
+
+        #[test]
+        fn windows_find_what_a_walk_through_the_bytes_finds(mut block in code(0..400)) {
+            let mut expected = block.clone();
+            convert_byte_by_byte(&mut expected);
+            convert(&mut block, 1);
+            prop_assert_eq!(block, expected);
         }
     }
 
     #[test]
     fn calls_of_one_function_become_alike_and_unlinked_ones_stay() {
-        let mut code = [
-            [CALL, 95, 0, 0, 0],
-            [CALL, 90, 0, 0, 0],
-            [CALL, 0, 0, 0, 0],
-            [0; 5],
-            [0; 5],
-            [0; 5],
-            [0; 5],
-        ];
+        let mut code = [[0; 5]; 14];
+        code[..3].copy_from_slice(&[[CALL, 95, 0, 0, 0], [CALL, 90, 0, 0, 0], [CALL, 0, 0, 0, 0]]);
         convert(code.as_flattened_mut(), 1);
         assert_eq!(code[..3], [[CALL, 100, 0, 0, 0], [CALL, 100, 0, 0, 0], [CALL, 0, 0, 0, 0]]);
     }

@@ -94,7 +94,8 @@ impl Builder {
         self
     }
 
-    /// Writes the archive, whole or not at all, and returns any warnings, such as for a skipped socket.
+    /// Writes the archive, whole or not at all, and returns any warnings, such as for a skipped
+    /// socket.
     pub fn write(&self, output: impl AsRef<Path>) -> Result<Vec<String>, Error> {
         let exclude = self
             .exclude

@@ -3,7 +3,8 @@
 //! ```
 //! # fn main() -> Result<(), Box<dyn std::error::Error>> {
 //! # let scratch = tempfile::tempdir()?;
-//! # let [site, archive, copy] = ["site", "site.run", "copy"].map(|name| scratch.path().join(name));
+//! # let [site, archive, copy] = ["site", "site.run", "copy"].map(|name|
+//! scratch.path().join(name));
 //! # std::fs::create_dir(&site)?;
 //! std::fs::write(site.join("index.html"), "<h1>Hello</h1>")?;
 //! pack::Builder::new(&site).preset(pack::Preset::Small).label("My site").write(&archive)?;

@@ -1,4 +1,5 @@
-//! The stub's binary. All of it, the entry point too, comes from the library built without `packer`.
+//! The stub's binary. All of it, the entry point too, comes from the library built without
+//! `packer`.
 #![cfg_attr(not(feature = "packer"), no_std, no_main)]
 
 use pack as _;

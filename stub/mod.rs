@@ -53,7 +53,8 @@ fn fail(error: Message, code: u32) -> ! {
 
 fn open_and_run(invocation: &Invocation) -> Result<()> {
     let (mut name, mut words) = (invocation.program, invocation.arguments);
-    // The link holds even if the file has been renamed since; the path serves where there is no /proc.
+    // The link holds even if the file has been renamed since; the path serves where there is no
+    // /proc.
     let mut file =
         HERE.open(b"/proc/self/exe", Open::Read).or_else(|_| HERE.open(name, Open::Read));
     if let Some(directory) = name.strip_suffix(b"/.pack-stub") {

@@ -52,7 +52,7 @@ const ZPAQ5: Tool = peer("zpaq -m5", "zpaq a $F \"$IN\"/ -m5 -t2", ZPAQ4.extract
 
 /// Rounds for what takes seconds, and for what takes less. What takes minutes runs once.
 const FEW_ROUNDS: usize = 3;
-const MANY_ROUNDS: usize = 9;
+const MANY_ROUNDS: usize = 21;
 
 #[derive(Clone, Copy)]
 pub struct Figures {

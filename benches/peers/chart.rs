@@ -7,7 +7,7 @@ const PANEL: (f64, f64) = (400.0, 300.0);
 const MARGIN: (f64, f64) = (50.0, 40.0);
 
 /// The axes: percent of the input, and powers of ten of seconds.
-const SIZES: (f64, f64) = (12.0, 32.0);
+const SIZES: (f64, f64) = (12.0, 36.0);
 const TIMES: (f64, f64) = (-2.0, 3.0);
 
 struct Point {

@@ -17,7 +17,7 @@ pub fn run(text: &Workload, canterbury: Option<&Workload>, targets: &mut Targets
         ours.into_iter().chain(PEERS.map(|peer| (peer.into(), format!("{peer} -d")))).collect();
     let compress =
         interleaved(3, tools.len(), |at| bench.time("", &format!("{} <text >{at}", tools[at].0)));
-    let decompress = interleaved(3, tools.len(), |at| {
+    let decompress = interleaved(7, tools.len(), |at| {
         let time = bench.time("rm -f back", &format!("{} <{at} >back", tools[at].1));
         bench.output("cmp text back");
         time

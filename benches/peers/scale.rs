@@ -35,7 +35,7 @@ pub fn run(source: &Workload, targets: &mut Targets) {
         bench
             .time("", &format!("{watched} pack{at} pack -qf --threads 2 {} -o {at}.run", trees[at]))
     });
-    let extraction = interleaved(3, 2, |at| {
+    let extraction = interleaved(7, 2, |at| {
         bench.time(
             "rm -rf out",
             &format!("{watched} extract{at} taskset -c 0,1 ./{at}.run --quiet --target out"),

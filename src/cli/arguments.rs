@@ -16,7 +16,8 @@ const CREATE_EXAMPLES: &str = "Examples:
   pack dist -o setup.run -- ./install.sh      an installer
   pack --app tool.d -o tool -- bin/tool       a program in one file";
 
-/// Turns a directory into one runnable file that extracts itself, and can start an installer or an app
+/// Turns a directory into one runnable file that extracts itself, and can start an installer or an
+/// app
 #[derive(Parser)]
 #[command(name = "pack", version, after_help = CREATE_EXAMPLES, max_term_width = 100)]
 #[command(
@@ -117,7 +118,8 @@ pub enum Cache {
 
 #[derive(Args)]
 pub struct Create {
-    /// One directory, whose contents become the archive's root; or files and directories to store by name
+    /// One directory, whose contents become the archive's root; or files and directories to store
+    /// by name
     #[arg(value_name = "INPUT", required = true)]
     pub inputs: Vec<PathBuf>,
     /// The archive to write, or - [default: NAME.run]

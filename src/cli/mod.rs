@@ -19,7 +19,8 @@ use crate::message::{Message, Result};
 use crate::sys::signal;
 use arguments::{Action, CommandLine};
 
-/// Runs the `pack` program. It is public only for that program's sake, and no part of the interface.
+/// Runs the `pack` program. It is public only for that program's sake, and no part of the
+/// interface.
 pub fn main() -> ExitCode {
     signal::behave_as_a_filter();
     let line = CommandLine::parse();

@@ -5,7 +5,7 @@ use std::path::{Component, Path};
 
 use super::walk::{NodeKind, Tree};
 use super::{Observer, Recipe};
-use crate::format::index_writer::put_word;
+use crate::format::index::write::put_word;
 use crate::format::section::{REFERENCE, REFERS_TO_HEAD, REFERS_TO_TAIL, REFERS_TO_TREE};
 use crate::message::{Message, Result, cannot};
 

@@ -53,8 +53,8 @@ pub trait Observer: Sync {
     fn advance(&self, bytes: u64);
 }
 
-/// A glob. Without a slash it is held against a name at any depth; with one, against the whole path.
-/// With a closing slash it matches only directories.
+/// A glob. Without a slash it is held against a name at any depth; with one, against the whole
+/// path. With a closing slash it matches only directories.
 #[derive(Clone, Debug)]
 pub struct Pattern {
     matcher: GlobMatcher,

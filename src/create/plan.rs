@@ -16,7 +16,8 @@ use crate::codec::{Codec, Effort, sniff};
 const WORTH_A_LOOK: u64 = 64 << 10;
 const LARGE_TREE: usize = 256;
 
-/// From this length on, the slow presets order files by name. Each such move costs a few bytes of index.
+/// From this length on, the slow presets order files by name. Each such move costs a few bytes of
+/// index.
 const SORTED_BY_NAME: u64 = 16 << 10;
 
 /// A kind with fewer bytes than this loses more by a block of its own than it gains.

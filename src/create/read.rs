@@ -14,7 +14,7 @@ use super::block::Block;
 use super::plan::{Item, Kind, Plan};
 use super::rule::Choice;
 use super::walk::{Node, Tree, modified};
-use crate::format::index_writer::{Extent, Place};
+use crate::format::index::write::{Extent, Place};
 use crate::message::{Message, Result, cannot};
 use crate::sys::Fd;
 

@@ -58,7 +58,8 @@ struct Walker<'a> {
     destination: &'a Destination,
     observer: &'a dyn Observer,
     tree: Tree,
-    /// The next is last. A list in place of recursion keeps depth off the stack and no directory open.
+    /// The next is last. A list in place of recursion keeps depth off the stack and no directory
+    /// open.
     pending: Vec<Pending>,
     linked: HashMap<Inode, u32>,
     ancestors: Vec<Inode>,

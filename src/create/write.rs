@@ -15,7 +15,7 @@ use super::{Observer, Recipe, command};
 use crate::codec::{Codec, Effort, Progress};
 use crate::format::block::BlockHeader;
 use crate::format::envelope::{self, HEADER_SIZE};
-use crate::format::index_writer::{Content, IndexWriter};
+use crate::format::index::write::{Content, IndexWriter};
 use crate::format::limits;
 use crate::format::section::Tag;
 use crate::message::{Message, Result, cannot};

@@ -4,8 +4,6 @@ pub mod block;
 pub mod envelope;
 pub mod frame;
 pub mod index;
-#[cfg(feature = "packer")]
-pub mod index_writer;
 mod reader;
 pub mod section;
 

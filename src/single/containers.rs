@@ -114,7 +114,8 @@ fn read_data(
     if left == 0 { Ok(hash.digest()) } else { Err(source.flaw(Flaw::Damaged)) }
 }
 
-/// Builds a decoder from a tree in pre-order: `next` gives a leaf's symbol, or nothing for a branch.
+/// Builds a decoder from a tree in pre-order: `next` gives a leaf's symbol, or nothing for a
+/// branch.
 fn read_preorder(
     mut next: impl FnMut() -> std::result::Result<Option<u8>, Fault>,
 ) -> std::result::Result<Decoder, Fault> {

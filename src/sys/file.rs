@@ -204,7 +204,8 @@ impl Fd {
         })
     }
 
-    /// Calls `visit` with each name in this directory, `.` and `..` aside, as far as it can be read.
+    /// Calls `visit` with each name in this directory, `.` and `..` aside, as far as it can be
+    /// read.
     pub fn each_name(self, mut visit: impl FnMut(&[u8])) {
         const LENGTH_AT: usize = 16;
         const NAME_AT: usize = 19;

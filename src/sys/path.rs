@@ -60,7 +60,8 @@ impl Fd {
     #[inline(never)]
     unsafe fn at(self, name: &[u8], a: usize, b: usize, number: u32) -> isize {
         match CPath::new().hold(name) {
-            // SAFETY: the name is terminated and lives to the end of the match; the rest is the caller's.
+            // SAFETY: the name is terminated and lives to the end of the match; the rest is the
+            // caller's.
             Ok(name) => unsafe { unchecked(number, [self.raw(), name, a, b]) },
             Err(errno) => -(errno.number() as isize),
         }
@@ -175,7 +176,8 @@ impl Fd {
         )
     }
 
-    /// Unless `replace` is set, an existing `to_name` is an error wherever the file system can tell.
+    /// Unless `replace` is set, an existing `to_name` is an error wherever the file system can
+    /// tell.
     pub fn rename(self, name: &[u8], to: Fd, to_name: &[u8], replace: bool) -> Result<()> {
         if !replace {
             match self.between(name, to, to_name, __NR_renameat2, RENAME_NOREPLACE) {

@@ -41,7 +41,8 @@ pub(super) fn swap_ignored(signal: u32, ignore: Option<bool>) -> bool {
     let mut action = [usize::from(ignore == Some(true)), 0, 0, 0];
     let address = action.as_mut_ptr() as usize;
     let new = if ignore.is_some() { address } else { 0 };
-    // SAFETY: four words hold the kernel's `sigaction`, which it reads before it writes the old one.
+    // SAFETY: four words hold the kernel's `sigaction`, which it reads before it writes the old
+    // one.
     unsafe { unchecked(__NR_rt_sigaction, [signal as usize, new, address, 8]) };
     action[0] == IGNORED
 }

@@ -56,7 +56,8 @@ impl<const N: usize> Bits<'_, N> {
         entry / 16
     }
 
-    /// The value of a length or distance code, where each `1 << group` codes take one more extra bit.
+    /// The value of a length or distance code, where each `1 << group` codes take one more extra
+    /// bit.
     #[inline(always)]
     fn extended(&mut self, code: usize, group: usize) -> usize {
         match (code >> group).checked_sub(1) {

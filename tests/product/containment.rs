@@ -1,4 +1,5 @@
-//! Nothing is written, linked or changed outside the target, and nothing in it that is not the archive's.
+//! Nothing is written, linked or changed outside the target, and nothing in it that is not the
+//! archive's.
 
 use crate::forge::{CONTENT, Forgery};
 use crate::sandbox::{EXTRACTORS, Sandbox};

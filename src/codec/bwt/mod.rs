@@ -1,7 +1,8 @@
 //! `bwt`: block sorting, in the family of bzip2.
 //!
-//! Long repeats are taken out (`repeats`). The rest is sorted (`sort`), cut into runs whose symbols become ranks (`rank`), and those are
-//! coded with adaptive distributions (`model`) and a range coder (`range`).
+//! Long repeats are taken out (`repeats`). The rest is sorted (`sort`) and cut into runs whose
+//! symbols become ranks (`rank`). Those are coded with adaptive distributions (`model`) and a range
+//! coder (`range`).
 
 mod model;
 mod range;

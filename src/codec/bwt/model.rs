@@ -18,7 +18,8 @@ const DIRECT: u32 = 10;
 /// The last token leads to a second one, which picks among the largest buckets.
 const ESCAPE: u32 = 15;
 
-/// The top of an adaptive distribution. The rest is one count for each token, so none is impossible.
+/// The top of an adaptive distribution. The rest is one count for each token, so none is
+/// impossible.
 const TOP: i16 = i16::MAX - 16;
 
 /// How far, out of 65536, a distribution moves with each token. A symbol's own must follow the

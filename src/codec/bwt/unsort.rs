@@ -1,6 +1,7 @@
 //! The inverse transform.
 //!
-//! Each step of a chain is a cache miss, so many chains take turns and each prefetches its next row.
+//! Each step of a chain is a cache miss, so many chains take turns and each prefetches its next
+//! row.
 
 use crate::codec::Fault;
 use crate::codec::lanes::prefetch;
@@ -29,7 +30,8 @@ pub fn unsort(
     }
     let Some(&sentinel_row) = rows.first() else { return Ok(()) };
 
-    // Row 0 belongs to the sentinel. After the loop below, `ends[s]` is the row after symbol s's last.
+    // Row 0 belongs to the sentinel. After the loop below, `ends[s]` is the row after symbol s's
+    // last.
     let mut ends = [0; 256];
     let mut row = 1;
     for symbol in 0..256 {

@@ -28,8 +28,8 @@ const EARLY_RATE: usize = 48;
 /// Errors under this, out of 65536, teach the mixer too little to be worth the time.
 const NEGLIGIBLE_ERROR: i32 = 400;
 
-/// What a history means hardly changes. Unless the block is thorough, after this many stretches, it is studied
-/// on one byte in sixteen: a third less time for 0.2% in size.
+/// What a history means hardly changes. Unless the block is thorough, after this many stretches, it
+/// is studied on one byte in sixteen: a third less time for 0.2% in size.
 const FULL_STUDY_STRETCHES: usize = 16;
 
 /// The order-1 estimates follow local changes.

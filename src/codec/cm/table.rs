@@ -1,7 +1,8 @@
 //! The hash table of bit histories.
 //!
-//! A slot serves one context for four questions: a check byte, then the 15 histories of a four-level
-//! binary tree. A context may use either slot of an aligned pair, so a lookup reads one cache line.
+//! A slot serves one context for four questions: a check byte, then the 15 histories of a
+//! four-level binary tree. A context may use either slot of an aligned pair, so a lookup reads one
+//! cache line.
 #![allow(unsafe_code)]
 
 use core::hint::select_unpredictable;

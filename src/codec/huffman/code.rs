@@ -30,7 +30,8 @@ pub fn count(data: &[u8], counts: &mut [u64; 256]) {
 }
 
 impl Codebook {
-    /// A code for the bytes that occur. It has at least two leaves, if need be for bytes that do not.
+    /// A code for the bytes that occur. It has at least two leaves, if need be for bytes that do
+    /// not.
     pub fn new(counts: &[u64; 256]) -> Self {
         let mut symbols: Vec<u8> =
             (0..=255).filter(|&symbol| counts[usize::from(symbol)] > 0).collect();

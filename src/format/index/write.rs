@@ -1,8 +1,8 @@
-//! Writes the index that [`super::index`] reads.
+//! Writes an index.
 
-use super::block::BlockHeader;
-use super::index::{EntryKind, PieceKind};
-use super::section::Tag;
+use super::{EntryKind, PieceKind};
+use crate::format::block::BlockHeader;
+use crate::format::section::Tag;
 use crate::sys::Time;
 
 /// A run of a file's bytes.

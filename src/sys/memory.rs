@@ -8,8 +8,10 @@ use linux_raw_sys::general::*;
 use super::raw::{call, unchecked};
 use super::{Errno, Result};
 
-/// From this size on, huge pages save more in faults and TLB misses than they cost to clear.
 const HUGE_PAGE: usize = 2 << 20;
+
+/// From this size on, huge pages save more in faults and TLB misses than they cost to clear.
+const HUGE_FROM: usize = 1 << 20;
 
 /// Types for which zeroed memory is a value.
 ///
@@ -34,6 +36,8 @@ unsafe impl<T: Plain, const N: usize> Plain for [T; N] {}
 pub struct Buffer<T> {
     start: NonNull<T>,
     length: usize,
+    /// The bytes that are mapped.
+    size: usize,
 }
 
 /// Maps `size` zeroed bytes.
@@ -43,12 +47,25 @@ pub(super) fn map(size: usize, dense: bool) -> Result<NonNull<u8>> {
     let kind = (MAP_PRIVATE | MAP_ANONYMOUS) as usize;
     // SAFETY: a new anonymous mapping touches nothing that exists, and the advice only covers it.
     unsafe {
-        let start = call(__NR_mmap, [0, size.max(1), access, kind, usize::MAX, 0])?;
+        let start = call(__NR_mmap, [0, size, access, kind, usize::MAX, 0])?;
         if dense && size >= HUGE_PAGE {
             unchecked(__NR_madvise, [start, size, MADV_HUGEPAGE as usize]);
         }
         NonNull::new(start as *mut u8).ok_or(Errno::NO_MEMORY)
     }
+}
+
+/// Maps at least `size` bytes, and tells how many. The kernel aligns a mapping for huge pages only if it
+/// holds a whole number of them.
+#[inline(never)]
+fn map_rounded(size: usize, dense: bool) -> (Option<NonNull<u8>>, usize) {
+    let size = if dense && size >= HUGE_FROM {
+        // An overflow gives 0, which the kernel refuses.
+        size.wrapping_add(HUGE_PAGE - 1) & !(HUGE_PAGE - 1)
+    } else {
+        size.max(1)
+    };
+    (map(size, dense).ok(), size)
 }
 
 impl<T: Plain> Buffer<T> {
@@ -71,8 +88,8 @@ impl<T: Plain> Buffer<T> {
 
     #[inline(always)]
     fn new(length: usize, dense: bool) -> Result<Self> {
-        let size = length.checked_mul(size_of::<T>()).ok_or(Errno::NO_MEMORY)?;
-        Ok(Self { start: map(size, dense)?.cast(), length })
+        let (start, size) = map_rounded(length.saturating_mul(size_of::<T>()), dense);
+        Ok(Self { start: start.ok_or(Errno::NO_MEMORY)?.cast(), length, size })
     }
 }
 
@@ -96,9 +113,8 @@ impl<T> DerefMut for Buffer<T> {
 
 impl<T> Drop for Buffer<T> {
     fn drop(&mut self) {
-        let size = (self.length * size_of::<T>()).max(1);
         // SAFETY: the mapping is this value's alone, and no borrow of it is left.
-        unsafe { unchecked(__NR_munmap, [self.start.as_ptr() as usize, size]) };
+        unsafe { unchecked(__NR_munmap, [self.start.as_ptr() as usize, self.size]) };
     }
 }
 

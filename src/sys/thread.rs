@@ -52,7 +52,7 @@ mod bare {
         if count <= 1 {
             return job();
         }
-        let Ok(mut stack) = Buffer::<u8>::zeroed(STACK_SIZE) else {
+        let Ok(mut stack) = Buffer::<u8>::sparse(STACK_SIZE) else {
             return job();
         };
         let running = AtomicU32::new(1);

@@ -1,53 +1,98 @@
 //! Size against time, as SVG: one panel for packing and one for extraction.
 
-use crate::archives::{Figures, Results};
+use crate::archives::{Figures, Results, Tool};
 use crate::measure::geometric_mean;
 
-const PANEL: (f64, f64) = (400.0, 300.0);
-const MARGIN: (f64, f64) = (50.0, 40.0);
+const PANEL: (f64, f64) = (400.0, 340.0);
+const MARGIN: (f64, f64) = (64.0, 40.0);
 
-/// The axes: percent of the input, and powers of ten of seconds.
-const SIZES: (f64, f64) = (12.0, 36.0);
-const TIMES: (f64, f64) = (-2.0, 3.0);
+/// The room that one letter of a label takes.
+const LETTER: (f64, f64) = (6.5, 12.0);
+const DOT: f64 = 4.0;
 
 struct Point {
     name: &'static str,
+    /// The time, as a power of ten of seconds.
+    power: f64,
+    /// The size, in percent of the input.
+    percent: f64,
+}
+
+/// The whole steps around some values.
+struct Axis {
+    low: i32,
+    high: i32,
+    step: i32,
+}
+
+impl Axis {
+    fn around(values: impl Iterator<Item = f64> + Clone, step: i32) -> Self {
+        let steps = values.map(|value| (value / f64::from(step)).floor() as i32);
+        let (low, high) = (steps.clone().min().unwrap_or(0), steps.max().unwrap_or(0) + 1);
+        Self { low: low * step, high: high * step, step }
+    }
+
+    fn ticks(&self) -> impl Iterator<Item = f64> {
+        (self.low..=self.high).step_by(self.step as usize).map(f64::from)
+    }
+
+    /// How far along the axis `value` lies, from 0 to 1.
+    fn share(&self, value: f64) -> f64 {
+        (value - f64::from(self.low)) / f64::from(self.high - self.low)
+    }
+}
+
+/// A rectangle, by its middle.
+#[derive(Clone, Copy)]
+struct Area {
     x: f64,
     y: f64,
+    width: f64,
+    height: f64,
+}
+
+impl Area {
+    fn meets(self, other: Self) -> bool {
+        2.0 * (self.x - other.x).abs() < self.width + other.width
+            && 2.0 * (self.y - other.y).abs() < self.height + other.height
+    }
+
+    /// The first place beside this dot where a label is clear of all that is `taken`.
+    fn label(self, name: &str, taken: &[Self]) -> Self {
+        let (width, height) = (LETTER.0 * name.len() as f64, LETTER.1);
+        let (aside, apart) = (width / 2.0 + DOT + 2.0, height / 2.0 + DOT + 2.0);
+        let places = [(1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (1, 1), (-1, -1), (-1, 1)].map(
+            |(right, down)| Self {
+                x: self.x + aside * f64::from(right),
+                y: self.y + apart * f64::from(down),
+                width,
+                height,
+            },
+        );
+        let clear =
+            |place: &Self| place.x >= width / 2.0 && !taken.iter().any(|&other| place.meets(other));
+        places.into_iter().find(clear).unwrap_or(places[0])
+    }
 }
 
 /// Each point is a geometric mean over the large workloads.
 pub fn draw(results: &[Results]) -> String {
     let large: Vec<&Results> = results.iter().filter(|result| result.workload.is_large()).collect();
     let (width, height) = (2.0 * PANEL.0 + 3.0 * MARGIN.0, PANEL.1 + 2.0 * MARGIN.1);
-    let mut svg = format!(
+    let packing = points(&large, |figures| figures.packing);
+    let extraction = points(&large, |figures| figures.extraction);
+    format!(
         "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 {width} {height}' font-family='sans-serif' font-size='12'>\n\
-         <rect width='{width}' height='{height}' fill='white'/>\n"
-    );
-    svg += &panel(
-        "Size against the time to pack",
-        MARGIN.0,
-        points(&large, |figures| figures.packing),
-    );
-    svg += &panel(
-        "Size against the time to extract",
-        PANEL.0 + 2.0 * MARGIN.0,
-        points(&large, |figures| figures.extraction),
-    );
-    svg + "</svg>\n"
+         <rect width='{width}' height='{height}' fill='white'/>\n{}{}</svg>\n",
+        panel("Size against the time to pack", MARGIN.0, &packing),
+        panel("Size against the time to extract", PANEL.0 + 2.0 * MARGIN.0, &extraction),
+    )
 }
 
-fn x_of(power: f64) -> f64 {
-    PANEL.0 * (power - TIMES.0) / (TIMES.1 - TIMES.0)
-}
-
-fn y_of(percent: f64) -> f64 {
-    PANEL.1 * (SIZES.1 - percent) / (SIZES.1 - SIZES.0)
-}
-
+/// A point for each tool that has run on all of `results`.
 fn points(results: &[&Results], time: fn(Figures) -> f64) -> Vec<Point> {
     let tools = results.first().map(|result| &result.tools[..]).unwrap_or_default();
-    let point = |&(tool, _): &(crate::archives::Tool, Figures)| {
+    let point = |&(tool, _): &(Tool, Figures)| {
         let both = results.iter().map(|result| {
             result
                 .of(tool)
@@ -56,46 +101,55 @@ fn points(results: &[&Results], time: fn(Figures) -> f64) -> Vec<Point> {
         let (sizes, times): (Vec<f64>, Vec<f64>) = both.collect::<Option<_>>()?;
         Some(Point {
             name: tool.name,
-            x: x_of(geometric_mean(&times).log10()),
-            y: y_of(geometric_mean(&sizes)),
+            power: geometric_mean(&times).log10(),
+            percent: geometric_mean(&sizes),
         })
     };
     tools.iter().filter_map(point).collect()
 }
 
-fn panel(title: &str, left: f64, mut points: Vec<Point>) -> String {
+fn panel(title: &str, left: f64, points: &[Point]) -> String {
     let (width, height) = PANEL;
+    let times = Axis::around(points.iter().map(|point| point.power), 1);
+    let sizes = Axis::around(points.iter().map(|point| point.percent), 2);
+    let x_of = |power| (width * times.share(power)).round();
+    let y_of = |percent| (height * (1.0 - sizes.share(percent))).round();
     let mut svg = format!(
         "<g transform='translate({left} {})'>\n<text y='-16' font-size='14' font-weight='bold'>{title}</text>\n",
         MARGIN.1
     );
-    for power in TIMES.0 as i32..=TIMES.1 as i32 {
-        let (x, label) = (x_of(power.into()), 10f64.powi(power));
+    for power in times.ticks() {
+        let (x, label) = (x_of(power), 10f64.powi(power as i32));
         svg += &format!(
             "<path d='M{x} 0v{height}' stroke='#e4e4e4'/><text x='{x}' y='{}' text-anchor='middle' fill='#555'>{label} s</text>\n",
             height + 18.0
         );
     }
-    for percent in (SIZES.0 as i32..=SIZES.1 as i32).step_by(4) {
-        let y = y_of(percent.into());
+    for percent in sizes.ticks() {
+        let y = y_of(percent);
         svg += &format!(
             "<path d='M0 {y}h{width}' stroke='#e4e4e4'/><text x='-6' y='{}' text-anchor='end' fill='#555'>{percent}%</text>\n",
             y + 4.0
         );
     }
-    points.sort_by(|a, b| a.y.total_cmp(&b.y));
-    let mut labels: Vec<(f64, f64)> = Vec::new();
-    for Point { name, x, y } in points {
-        // A label moves down until it is clear of those before it.
-        let label_y = labels
-            .iter()
-            .filter(|(other, _)| (other - x).abs() < 90.0)
-            .fold(y + 4.0, |lowest, (_, other)| lowest.max(other + 13.0));
-        labels.push((x, label_y));
+    let dot = |point: &Point| Area {
+        x: x_of(point.power),
+        y: y_of(point.percent),
+        width: 2.0 * DOT,
+        height: 2.0 * DOT,
+    };
+    let mut taken: Vec<Area> = points.iter().map(dot).collect();
+    for point in points {
+        let (name, dot) = (point.name, dot(point));
+        let label = dot.label(name, &taken);
+        taken.push(label);
         let colour = if name.starts_with("pack") { "#0b62c4" } else { "#666" };
         svg += &format!(
-            "<g fill='{colour}'><circle cx='{x:.1}' cy='{y:.1}' r='4'/><text x='{:.1}' y='{label_y:.1}'>{name}</text></g>\n",
-            x + 7.0
+            "<g fill='{colour}'><circle cx='{}' cy='{}' r='{DOT}'/><text x='{}' y='{}' text-anchor='middle'>{name}</text></g>\n",
+            dot.x,
+            dot.y,
+            label.x,
+            label.y + 4.0
         );
     }
     svg + "</g>\n"

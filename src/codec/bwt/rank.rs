@@ -65,8 +65,8 @@ pub fn decode(
     model.start();
     let mut counts = [0; 256];
     let mut rest = sorted;
+    let mut symbol = list.0[0];
     while !rest.is_empty() {
-        let symbol = list.0[0];
         let run = model.code(&mut decoders, symbol, Run { length: 1, rank: 1 });
         match rest.first_chunk_mut::<16>() {
             Some(short) if run.length <= 16 => *short = [symbol; 16],
@@ -74,7 +74,14 @@ pub fn decode(
         }
         rest = rest.get_mut(run.length..).ok_or(Fault::Damaged)?;
         counts[usize::from(symbol)] += run.length as u32;
+        // Read before the move, the next symbol need not wait for this run's rank.
+        let second = list.0[1];
         list.send_back(run.rank.into());
+        if run.rank == 0 {
+            core::hint::cold_path();
+            continue;
+        }
+        symbol = second;
     }
     Ok(counts)
 }

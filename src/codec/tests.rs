@@ -87,6 +87,17 @@ fn the_shortest_inputs_and_the_longest_runs_round_trip() {
 }
 
 #[test]
+fn cm_round_trips_where_its_shortcuts_hold_and_where_they_fail() {
+    let mut data = b"a line that comes again and again, now and then with a slip\n".repeat(20_000);
+    for at in (1..200).map(|step| step * step * 29) {
+        data[at] ^= 1;
+    }
+    let mut coded = Vec::new();
+    cm::encode(&data, &mut coded, Effort::Balanced, Progress::UNWATCHED).unwrap();
+    assert!(decoded(Codec::Cm, &coded, data.len()) == Ok(data));
+}
+
+#[test]
 fn id_bytes_name_their_codecs_and_start_no_foreign_format() {
     for codec in Codec::ALL {
         assert_eq!(Codec::from_id(codec.id()), Some(codec));

@@ -13,7 +13,8 @@ fn content(kind: &str) -> (Vec<u8>, u8) {
         "x86" => (x86_code(6000), 1),
         "arm64" => (arm64_code(6000), 2),
         "relocations" => (relocations(6000), 4),
-        // Long enough for cm's fitted trees and sparse study, and for bwt's references and chains.
+        // Long enough for cm's fitted trees, sparse study and shortcuts, and for bwt's references
+        // and chains.
         "long" => {
             let parts = [
                 text(80_000, 2),

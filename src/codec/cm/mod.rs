@@ -16,6 +16,7 @@ mod predictor;
 mod profile;
 mod record;
 mod refine;
+mod shortcut;
 mod table;
 mod tree;
 mod word;

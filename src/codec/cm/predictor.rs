@@ -4,9 +4,10 @@ use super::arithmetic::Coder;
 use super::contexts::{ALL, Contexts, FEW};
 use super::history::HISTORIES;
 use super::learnt::{Fixed, GUESS, Learnt, Situation};
-use super::matching::MatchModel;
+use super::matching::{Expectation, MatchModel};
 use super::mixer::{Inputs, Shape};
 use super::profile::{KINDS, Profile};
+use super::shortcut::{self, Shortcut, Shortcuts};
 use super::table::{Place, Table};
 use super::tree::{LEAF, Tree};
 use crate::sys::{self, Buffer, Plain};
@@ -16,9 +17,13 @@ use crate::sys::{self, Buffer, Plain};
 const GUESS_LENGTH: usize = 24;
 const THOROUGH_GUESS_LENGTH: usize = 48;
 
+/// Shorter blocks, like thorough ones, take no shortcuts: they have little time to save.
+const SHORTCUTS_FROM: usize = 1 << 20;
+
 struct Tables {
     fixed: Fixed,
     learnt: [Learnt; KINDS],
+    shortcuts: Shortcuts,
 }
 
 #[allow(unsafe_code)]
@@ -31,6 +36,7 @@ pub struct Predictor {
     matches: MatchModel,
     contexts: Contexts,
     guess_length: usize,
+    shortcut_length: usize,
     now: Situation,
     hashes: [u32; ALL],
     slots: [Place; ALL],
@@ -52,6 +58,11 @@ impl Predictor {
             matches: MatchModel::new(block_length)?,
             contexts: Contexts::new(),
             guess_length: if thorough { THOROUGH_GUESS_LENGTH } else { GUESS_LENGTH },
+            shortcut_length: if thorough || block_length < SHORTCUTS_FROM {
+                usize::MAX
+            } else {
+                shortcut::MIN_LENGTH
+            },
             now: Situation {
                 question: 0,
                 states: [0; ALL],
@@ -81,7 +92,36 @@ impl Predictor {
     /// Codes the byte that follows `past`.
     #[inline(always)]
     pub fn code(&mut self, coder: &mut impl Coder, past: &[u8], byte: u8) -> u8 {
-        let expectation = self.matches.advance(past, self.contexts.recent as u32);
+        let mut expectation = self.matches.advance(past, self.contexts.recent as u32);
+        let shortcut = (expectation.length >= self.shortcut_length)
+            .then(|| Shortcut::new(expectation, self.contexts.recent as u16));
+        let Tables { fixed, shortcuts, .. } = &self.tables[0];
+        let goes_on =
+            shortcut.and_then(|at| shortcuts.ask(at, fixed, coder, byte == expectation.byte));
+        if goes_on == Some(false) {
+            (expectation.length, expectation.strength) = (0, 1);
+        }
+        let byte = match goes_on {
+            Some(true) => expectation.byte,
+            _ => self.question(coder, past, expectation, byte),
+        };
+        if let Some(at) = shortcut {
+            let Tables { fixed, shortcuts, .. } = &mut self.tables[0];
+            shortcuts.learn(at, fixed, byte == expectation.byte);
+        }
+        self.contexts.advance(byte, past.len() + 1);
+        byte
+    }
+
+    /// Codes a byte with all the models.
+    #[inline(always)]
+    fn question(
+        &mut self,
+        coder: &mut impl Coder,
+        past: &[u8],
+        expectation: Expectation,
+        byte: u8,
+    ) -> u8 {
         let expected = usize::from(expectation.byte);
         let description = self.contexts.describe(past, expectation.byte);
         let kind = self.contexts.kind as usize;
@@ -100,7 +140,7 @@ impl Predictor {
         // at the start, and then one question ahead, so that the fetch overlaps that question.
         let (mut node, mut fork) = (1, 0);
         let mut salt = Some(if now.question == GUESS { 256 + expected / 8 } else { 0 });
-        let byte = loop {
+        loop {
             let guessing = now.question == GUESS;
             if let Some(salt) = salt {
                 for at in 0..count {
@@ -142,8 +182,6 @@ impl Predictor {
             now.strength *= usize::from(now.expected_bit == bit as usize);
             (node, fork) = (if node >= 8 { 1 } else { 2 * node + bit as usize }, bit);
             salt = (node >= 8).then_some(now.question);
-        };
-        self.contexts.advance(byte, past.len() + 1);
-        byte
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Settles a byte without the contexts and the mixer, where the match is all but sure to go on.
 //!
-//! Looking up the contexts is most of a byte's time. On source code this saves a quarter of it, for
-//! under 1% in size.
+//! Looking up the contexts is the largest cost of a byte. On source code the shortcut saves about a
+//! quarter of all the time, for under 1% in size.
 
 use super::arithmetic::Coder;
 use super::estimate::{COUNT_LIMIT, Estimate};

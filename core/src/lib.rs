@@ -1,10 +1,28 @@
-//! What `pack` and the stub share.
+//! What `pack` and the stub share. It knows of neither, and needs no `std`.
+//!
+//! | module | job |
+//! |---|---|
+//! | [`codec`] | bytes in, bytes out |
+//! | [`format`] | the envelope, the index and the rules for names |
+//! | [`extract`] | opens an archive, stages and commits its files, and keeps the cache of apps |
+//! | [`os`] | all that those ask of the operating system |
+//! | [`loader`] | puts a stub together from its compressed parts |
+//!
+//! All of this ends up in front of every archive, so it does without `core::fmt`: errors are
+//! [`message::Message`]s. This crate is no public interface, and changes with each release of `pack`.
 #![no_std]
 
 extern crate alloc;
-#[cfg(not(feature = "freestanding"))]
+#[cfg(feature = "std")]
 extern crate std;
 
 pub mod codec;
+pub mod extract;
+pub mod format;
+pub mod loader;
+pub mod message;
+pub mod os;
 #[cfg(test)]
 mod testing;
+pub mod text;
+pub mod time;

@@ -1,0 +1,119 @@
+//! An open archive, and reading its blocks.
+
+use alloc::vec;
+
+use super::locate::locate;
+use crate::codec::{Buffer, DecodeError, Progress};
+use crate::format::block::Decoders;
+use crate::format::checksum::checksum;
+use crate::format::envelope::Envelope;
+use crate::format::index::{Block, Index};
+use crate::format::limits;
+use crate::message::{Message, Result};
+use crate::os::File;
+
+/// An archive's file and its decoded index, which an [`Archive`] borrows.
+pub struct Opened<'a> {
+    source: Source<'a>,
+    envelope: Envelope,
+    index: Buffer<u8>,
+}
+
+/// Where blocks come from.
+pub struct Source<'a> {
+    pub file: File,
+    /// What to call it in messages.
+    pub name: &'a [u8],
+    decoders: Decoders,
+}
+
+pub struct Archive<'a> {
+    pub source: &'a Source<'a>,
+    pub envelope: &'a Envelope,
+    pub index: Index<'a>,
+}
+
+impl<'a> Opened<'a> {
+    pub fn new(file: File, name: &'a [u8], decoders: Decoders) -> Result<Self> {
+        let envelope = locate(&file, name)?;
+        let source = Source { file, name, decoders };
+        let block = Block { header: envelope.index, position: envelope.index_start() };
+        let mut reader = BlockReader::new(&source, &[block])?;
+        reader.read(&block, Progress::UNWATCHED)?;
+        Ok(Self { index: reader.out, source, envelope })
+    }
+
+    pub fn archive(&self) -> Result<Archive<'_>> {
+        let Self { source, envelope, index } = self;
+        match Index::parse(index, envelope.blocks_start(), envelope.index_start()) {
+            Ok(index) => Ok(Archive { source, envelope, index }),
+            Err(error) => Err(source.undecodable(error)),
+        }
+    }
+}
+
+impl Source<'_> {
+    #[inline(never)]
+    pub fn undecodable(&self, error: DecodeError) -> Message {
+        Message::undecodable(self.name, error)
+    }
+
+    pub fn read_exact_at(&self, buffer: &mut [u8], offset: u64) -> Result<()> {
+        let outcome = self.file.read_exact_at(buffer, offset);
+        outcome.map_err(|error| Message::cannot("read", self.name, error))
+    }
+}
+
+impl Archive<'_> {
+    /// Checks the launcher, which reading the payload does not depend on.
+    pub fn check_launcher(&self) -> Result<()> {
+        let mut launcher = vec![0; self.envelope.start.min(limits::LAUNCHER) as usize];
+        self.source.read_exact_at(&mut launcher, 0)?;
+        if checksum(&launcher, 0) == self.envelope.header.launcher_checksum {
+            return Ok(());
+        }
+        let template = "cannot trust \"%\": its stub is damaged or altered\n\
+            hint: `pack extract` does not need the stub";
+        Err(Message::new(template).name(self.source.name))
+    }
+}
+
+/// One thread's buffers, which serve one block after another.
+pub struct BlockReader<'a> {
+    source: &'a Source<'a>,
+    stored: Buffer<u8>,
+    out: Buffer<u8>,
+}
+
+impl<'a> BlockReader<'a> {
+    /// A reader with room for any of `blocks`.
+    #[inline(never)]
+    pub fn new(source: &'a Source, blocks: &[Block]) -> Result<Self> {
+        let (mut length, mut coded_length) = (0, 0);
+        for Block { header, .. } in blocks {
+            length = header.length.max(length);
+            coded_length = header.coded_length.max(coded_length);
+        }
+        match (Buffer::zeroed(1 + coded_length as usize), Buffer::zeroed(length as usize)) {
+            (Ok(stored), Ok(out)) => Ok(Self { source, stored, out }),
+            _ => Err(source.undecodable(DecodeError::OutOfMemory)),
+        }
+    }
+
+    /// Reads, decodes and checks a block.
+    #[inline(never)]
+    pub fn read(&mut self, block: &Block, progress: Progress) -> Result<&[u8]> {
+        let (source, header) = (self.source, &block.header);
+        let stored = &mut self.stored[..1 + header.coded_length as usize];
+        let out = &mut self.out[..header.length as usize];
+        source.read_exact_at(stored, block.position)?;
+        let outcome = match stored.split_first() {
+            Some((&id, coded)) if id == header.codec.id() => {
+                header.decode(source.decoders, coded, out, 0, progress)
+            }
+            _ => Err(DecodeError::Damaged),
+        };
+        outcome.map_err(|error| source.undecodable(error))?;
+        Ok(out)
+    }
+}

@@ -1,0 +1,91 @@
+//! The cache, where each app is extracted once.
+//!
+//! An app's directory there is its *entry*. Files get their names only once they are whole and on
+//! the disk, so an entry that has all its names is a finished one.
+
+use alloc::vec::Vec;
+
+use super::target::Target;
+use crate::format::index::{EntryKind, Index};
+use crate::format::limits;
+use crate::message::{Message, Result};
+use crate::os::{Directory, Distrust, Error, Kind, Place, file_clock, open_private};
+use crate::text::join;
+use crate::time::Time;
+
+/// Looking at more entries than this would be most of what a start costs. A larger tree notes the
+/// time of a full look, and for a while passes over the files in directories unchanged since.
+const ALWAYS_IN_FULL: usize = 200;
+const SECONDS_BETWEEN_FULL_LOOKS: u64 = 60;
+
+/// The note is the modification time of the tree's root, told from any other by its last digits.
+const MILLISECOND: i64 = 1_000_000;
+const NOTE_DIGITS: i64 = 271_828;
+
+/// The entry `name` in the cache at `path`, which is that of `place`. With `create` it is made if
+/// it is missing.
+#[inline(never)]
+pub fn open_entry(place: &Place, path: &[u8], name: &[u8], create: bool) -> Result<Target<'static>> {
+    match open_private(place, path, name, create) {
+        Ok(directory) => Ok(Target::existing(directory, join(&[path, b"/", name]).leak())),
+        Err(Distrust::Unreachable(error)) => Err(Message::cannot("extract to", path, error)),
+        Err(Distrust::OpenToOthers) => {
+            Err(Message::new("cannot extract to \"%\": another user could change it").name(path))
+        }
+    }
+}
+
+/// Whether `root` still holds all of the app.
+#[inline(never)]
+pub fn is_intact(index: &Index, root: &Directory) -> bool {
+    let now = file_clock();
+    let note = root.status().ok().map(|root| root.modified).filter(|note| {
+        note.nanoseconds % MILLISECOND == NOTE_DIGITS
+            && (now.seconds.wrapping_sub(note.seconds) as u64) < SECONDS_BETWEEN_FULL_LOOKS
+    });
+    // Down to the millisecond, so that the digits cannot put it after a change that came later.
+    let rounded = |time: Time, digits: i64| Time {
+        nanoseconds: time.nanoseconds - time.nanoseconds % MILLISECOND + digits,
+        ..time
+    };
+    let intact = holds_entries(index, root, note.map(|note| rounded(note, 0)));
+    if intact && note.is_none() && index.entries.len() > ALWAYS_IN_FULL {
+        let _ = root.set_modified(rounded(now, NOTE_DIGITS));
+    }
+    intact
+}
+
+/// Whether each entry is there with the right kind and none cut short, as at `looked_at`. A file
+/// that has grown is the program's own doing, such as Python's bytecode.
+fn holds_entries(index: &Index, root: &Directory, looked_at: Option<Time>) -> bool {
+    const OWNER_MAY_ENTER: u16 = 0o100;
+    // By depth, for the directories above the present entry. The note itself changes the root.
+    let mut unchanged = [false; limits::PATH / 2 + 2];
+    let mut path = Vec::new();
+    index.below_root().iter().all(|entry| {
+        let depth = usize::from(entry.depth);
+        if entry.kind != EntryKind::Directory && unchanged[depth - 1] {
+            return true;
+        }
+        path.clear();
+        index.append_path(&mut path, entry);
+        let found = match root.status_of(&path) {
+            Ok(found) => found,
+            // What lies in a directory that was packed closed is out of the program's reach too.
+            Err(Error::ACCESS) => {
+                let mut above = index.entry(entry.parent);
+                while above.depth > 0 && above.mode & OWNER_MAY_ENTER != 0 {
+                    above = index.entry(above.parent);
+                }
+                return above.depth > 0;
+            }
+            Err(_) => return false,
+        };
+        unchanged[depth] = Some(found.changed) < looked_at;
+        match entry.kind {
+            EntryKind::Directory => found.kind == Kind::Directory,
+            EntryKind::Symlink => found.kind == Kind::Symlink,
+            _ => found.kind == Kind::File && found.size >= entry.size,
+        }
+    })
+}

@@ -1,0 +1,34 @@
+//! Opens, checks and extracts archives. `pack extract` and the stub both run this code.
+//!
+//! [`Opened`] finds the payload and decodes the index, which an [`Archive`] then describes.
+//! [`Target::extract`] takes it through three steps:
+//!
+//! 1. **Survey** (`survey`): find what is in the way, and decide on an action for each entry.
+//! 2. **Stage** (`stage`, `blocks`): decode and check every block, and write what is new under
+//!    temporary names.
+//! 3. **Commit** (`commit`): give those their real names, and undo that if any rename fails.
+//!
+//! So damage, a full disk or a conflict leaves the target as it was. [`cache`] keeps apps extracted.
+
+mod archive;
+mod attributes;
+mod blocks;
+pub mod cache;
+mod commit;
+mod cursor;
+mod locate;
+mod marker;
+mod options;
+mod plan;
+mod remove;
+mod report;
+mod select;
+mod stage;
+mod survey;
+mod target;
+mod transaction;
+
+pub use archive::{Archive, Opened};
+pub use options::{Options, Overwrite};
+pub use remove::remove_tree;
+pub use target::Target;

@@ -1,0 +1,52 @@
+//! How to extract.
+
+use core::num::NonZeroUsize;
+
+use crate::codec::Progress;
+use crate::message::Message;
+
+/// What an entry may replace.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Overwrite {
+    Nothing,
+    /// Only what has the very same content, so that nothing is lost.
+    Identical,
+    /// Files and symlinks. A directory could hold what is not the archive's.
+    Files,
+    /// For the cache of apps, where all is ours.
+    Everything,
+}
+
+#[derive(Clone, Copy)]
+pub struct Options<'a> {
+    pub overwrite: Overwrite,
+    /// The permission bits that no entry gets.
+    pub withheld_bits: u16,
+    /// If another run is extracting this archive to the same place, wait for it and do not refuse.
+    pub waits: bool,
+    /// Have the files' bytes on the disk before they get their names.
+    pub is_durable: bool,
+    /// The most threads to use, if fewer than the machine affords.
+    pub threads: Option<NonZeroUsize>,
+    pub progress: Progress<'a>,
+    /// Hears, once for each kind, of what the file system could not keep.
+    pub warn: &'a (dyn Fn(Message) + Sync),
+    /// What to add to the error about a file that is in the way.
+    pub conflict_hint: &'static str,
+}
+
+impl Options<'_> {
+    pub const SETUID_AND_SETGID: u16 = 0o6000;
+
+    /// Replaces nothing, and is silent.
+    pub const CAUTIOUS: Options<'static> = Options {
+        overwrite: Overwrite::Nothing,
+        withheld_bits: Self::SETUID_AND_SETGID,
+        waits: false,
+        is_durable: false,
+        threads: None,
+        progress: Progress::UNWATCHED,
+        warn: &|_| {},
+        conflict_hint: "\nhint: pass --overwrite to replace it, or --target to extract elsewhere",
+    };
+}

@@ -1,0 +1,101 @@
+//! An archive's listing and summary as text, the same from `pack` and from the stub.
+
+use alloc::vec::Vec;
+
+use super::archive::Archive;
+use crate::format::index::{Entry, EntryKind};
+use crate::format::section::Tag;
+use crate::format::word::show;
+use crate::message::Message;
+use crate::os;
+use crate::text::{append, append_decimal, append_digits, contains};
+
+const HEADING: &str = "mode  ID   codec          size path\n";
+
+/// The column in which sizes end.
+const SIZE_END: usize = 30;
+
+/// Bytes of a listing that are gathered before they are printed.
+const CHUNK: usize = 1 << 14;
+
+impl Archive<'_> {
+    /// Prints a line for each entry: kind and mode, ID byte and codec, size, path.
+    pub fn print_list(&self) -> os::Result<()> {
+        // Programs read the lines, and people need to know what the columns are.
+        let mut lines = Message::new(if os::STDOUT.is_terminal() { HEADING } else { "" });
+        let (mut columns, mut text) = (Vec::new(), Vec::new());
+        for entry in self.index.below_root() {
+            columns.clear();
+            describe(&mut columns, entry);
+            text.clear();
+            append_decimal(&mut text, entry.size);
+            while columns.len() + text.len() < SIZE_END {
+                append(&mut columns, b" ");
+            }
+            lines = lines.then("%% %").bytes(&columns).bytes(&text);
+            text.clear();
+            self.index.append_path(&mut text, entry);
+            lines = lines.name(&text);
+            if entry.kind == EntryKind::Symlink {
+                lines = lines.then(" -> %").name(entry.target);
+            }
+            lines = lines.then("\n");
+            if lines.as_bytes().len() > CHUNK {
+                lines.print()?;
+            }
+        }
+        lines.print()
+    }
+
+    /// Sizes, and all that running the archive would ask and start.
+    pub fn summary(&self) -> Message {
+        let sections = &self.index.sections;
+        let (files, size) = self.index.files_and_size();
+        let template = "label:   %\nfiles:   % (% bytes)\nstub:    % bytes\npayload: % bytes\n\
+            memory:  % MiB for each thread\ncommand:";
+        let mut summary = Message::new(template)
+            .name(sections.get(Tag::Label))
+            .number(files)
+            .number(size)
+            .number(self.envelope.start)
+            .number(self.envelope.header.length)
+            .number(self.index.memory_per_thread().div_ceil(1 << 20) as u64);
+        summary = self.with_words(summary, Tag::Command);
+        if sections.has(Tag::Environment) {
+            summary = self.with_words(summary.then("env:    "), Tag::Environment);
+        }
+        if sections.has(Tag::License) {
+            summary = summary.then("licence: must be accepted first\n");
+        }
+        summary
+    }
+
+    #[inline(never)]
+    fn with_words(&self, mut line: Message, tag: Tag) -> Message {
+        for word in self.index.sections.words(tag) {
+            let needs_quotes = word.is_empty() || contains(word, b' ');
+            let template = if needs_quotes { " \"%\"" } else { " %" };
+            line = line.then(template).name(&show(word, tag == Tag::Environment));
+        }
+        line.then("\n")
+    }
+}
+
+/// The columns before the size, with a space after them.
+fn describe(columns: &mut Vec<u8>, entry: &Entry) {
+    let letter = match entry.kind {
+        EntryKind::File => b'-',
+        EntryKind::Directory => b'd',
+        EntryKind::Symlink => b'l',
+        EntryKind::HardLink => b'h',
+    };
+    append(columns, &[letter]);
+    append_digits(columns, entry.mode.into(), 8, 4);
+    if entry.is_file() {
+        append(columns, b" 0x");
+        append_digits(columns, entry.codec.id().into(), 16, 2);
+        append(columns, b" ");
+        append(columns, entry.codec.name().as_bytes());
+    }
+    append(columns, b" ");
+}

@@ -1,0 +1,54 @@
+//! Finds what is in the way, before anything is written.
+
+use super::attributes::working_mode;
+use super::cursor::Cursor;
+use super::options::Overwrite;
+use super::plan::{Action, Plan};
+use crate::format::index::{Entry, EntryKind};
+use crate::os::{self, Error, Kind};
+
+/// Decides what is to become of an entry.
+pub fn survey(plan: &Plan, cursor: &mut Cursor, entry: &Entry, _: Action) -> os::Result<Action> {
+    if !entry.is_wanted {
+        return Ok(Action::Skip);
+    }
+    if !plan.action(entry.parent).was_there() {
+        return Ok(Action::Inside);
+    }
+    let parent = cursor.parent(plan, entry)?;
+    let found = match parent.status_of(entry.name) {
+        Err(Error::NOT_FOUND) => return Ok(Action::Add),
+        found => found?,
+    };
+    let overwrite = match plan.options.overwrite {
+        // The killed run may have put it there.
+        Overwrite::Nothing if plan.is_resuming => Overwrite::Identical,
+        overwrite => overwrite,
+    };
+    let is_directory = entry.kind == EntryKind::Directory;
+    if found.kind == Kind::Directory && is_directory {
+        let is_renewed = match overwrite {
+            Overwrite::Nothing => false,
+            Overwrite::Identical => found.mode == plan.mode_of(entry),
+            Overwrite::Files | Overwrite::Everything => true,
+        };
+        if !is_renewed {
+            return Ok(Action::Keep);
+        }
+        let meanwhile = working_mode(found.mode, entry.mode);
+        if meanwhile != found.mode {
+            // If this is refused, so is whatever needed it.
+            let _ = parent.set_directory_mode(entry.name, meanwhile);
+        }
+        return Ok(Action::Renew(found.mode));
+    }
+    let own_kind = if entry.kind == EntryKind::Symlink { Kind::Symlink } else { Kind::File };
+    let may_be_same = !is_directory && found.kind == own_kind && found.size == entry.size;
+    match overwrite {
+        Overwrite::Everything => Ok(Action::Replace),
+        _ if found.kind == Kind::Directory => Err(Error::IS_DIRECTORY),
+        Overwrite::Files => Ok(Action::Replace),
+        Overwrite::Identical if may_be_same => Ok(Action::ReplaceIfSame),
+        _ => Err(Error::EXISTS),
+    }
+}

@@ -1,0 +1,101 @@
+//! What surrounds the blocks: the launcher before them, the header and the trailer.
+
+use alloc::vec::Vec;
+
+use super::block::BlockHeader;
+use super::checksum::checksum;
+use super::limits;
+use crate::codec::DecodeError;
+use crate::text::{leading_number, without};
+
+pub const MAGIC: [u8; 7] = *b"\x89pack\r\n";
+pub const VERSION: u8 = 1;
+const END_MARK: [u8; 6] = *b"\x89kcap\n";
+
+pub const HEADER_SIZE: usize = 32;
+pub const TRAILER_SIZE: usize = BlockHeader::SIZE + END_MARK.len();
+
+/// How an `sh` launcher starts. Its own length follows, in decimal.
+pub const SH_START: &[u8] = b"#!/bin/sh\n#pack ";
+
+/// Where an ELF launcher holds its own length: `p_filesz` of the first program header.
+pub const ELF_LENGTH_AT: usize = 96;
+
+/// Enough of a file's start to tell its launcher's length.
+pub type Head = [u8; ELF_LENGTH_AT + 4];
+
+/// Where an archive's parts lie.
+pub struct Envelope {
+    /// The launcher's length, which is where the header starts.
+    pub start: u64,
+    pub header: Header,
+    pub index: BlockHeader,
+}
+
+pub struct Header {
+    /// The length from the header's first byte to the trailer's last.
+    pub length: u64,
+    pub launcher_checksum: u64,
+}
+
+impl Envelope {
+    /// Where the first block starts.
+    pub fn blocks_start(&self) -> u64 {
+        self.start + HEADER_SIZE as u64
+    }
+
+    /// Where the index's block starts, which is where the others end.
+    pub fn index_start(&self) -> u64 {
+        self.end() - TRAILER_SIZE as u64 - 1 - u64::from(self.index.coded_length)
+    }
+
+    /// Where the trailer ends.
+    pub fn end(&self) -> u64 {
+        self.start + self.header.length
+    }
+}
+
+/// The length that a launcher gives for itself; 0 if `head` starts none.
+pub fn launcher_length(head: &Head) -> u64 {
+    match head.last_chunk() {
+        Some(length) if head.starts_with(b"\x7fELF") => u32::from_le_bytes(*length).into(),
+        _ => without(head, SH_START).and_then(leading_number).unwrap_or(0),
+    }
+}
+
+impl Header {
+    /// Reads what follows the [`MAGIC`].
+    pub fn parse(bytes: &[u8; HEADER_SIZE]) -> Result<Self, DecodeError> {
+        let word = |at: usize| u64::from_le_bytes(bytes.as_chunks().0[at]);
+        let header = Self { length: word(1), launcher_checksum: word(2) };
+        if checksum(&bytes[..HEADER_SIZE - 8], 0) != word(3)
+            || header.length < (HEADER_SIZE + TRAILER_SIZE) as u64
+        {
+            return Err(DecodeError::Damaged);
+        }
+        if bytes[MAGIC.len()] == VERSION { Ok(header) } else { Err(DecodeError::TooNew) }
+    }
+
+    /// The index's block header, from the trailer of this payload.
+    pub fn parse_trailer(&self, trailer: &[u8; TRAILER_SIZE]) -> Result<BlockHeader, DecodeError> {
+        let (Some(index), Some(&END_MARK)) = (trailer.first_chunk(), trailer.last_chunk()) else {
+            return Err(DecodeError::Damaged);
+        };
+        let index = BlockHeader::parse(index, limits::DECODER_MEMORY)?;
+        let room = self.length - (HEADER_SIZE + TRAILER_SIZE) as u64;
+        if u64::from(index.coded_length) < room { Ok(index) } else { Err(DecodeError::Damaged) }
+    }
+}
+
+/// The header of a payload of `length` bytes that follows `launcher`.
+pub fn header(launcher: &[u8], length: u64) -> Vec<u8> {
+    let mut header =
+        [&MAGIC[..], &[VERSION], &length.to_le_bytes(), &checksum(launcher, 0).to_le_bytes()]
+            .concat();
+    header.extend(checksum(&header, 0).to_le_bytes());
+    header
+}
+
+pub fn trailer(index: BlockHeader) -> Vec<u8> {
+    [&index.to_bytes()[..], &END_MARK].concat()
+}

@@ -1,0 +1,15 @@
+//! The index: the tree of entries, and where each file's bytes lie.
+//!
+//! An [`Entry`] names its parent and one path component, so no path can lead out of the tree or
+//! through a symlink. A file's bytes are a series of [`Piece`]s, each within one [`Block`].
+//! [`Index::parse`] checks all of it, and [`write::IndexWriter`] writes it.
+
+mod entry;
+mod parse;
+mod pieces;
+mod tree;
+pub mod write;
+
+pub use entry::{Block, Entry, EntryKind, ROOT, is_component, reserve};
+pub use pieces::{Piece, Pieces};
+pub use tree::Index;

@@ -1,0 +1,16 @@
+//! What a reader accepts, and so what a writer may write.
+
+pub const ENTRIES: usize = 1 << 22;
+/// Bytes in a path, which also bounds the depth to 2,048.
+pub const PATH: usize = 4095;
+pub const NAME: usize = 255;
+/// Decoded bytes in a block of file data.
+pub const BLOCK: usize = 64 << 20;
+/// Memory to decode any one block, the index among them: input, output and tables.
+pub const DECODER_MEMORY: usize = 250 << 20;
+pub const LAUNCHER: u64 = 1 << 24;
+/// Bytes in a file.
+pub const FILE: u64 = 1 << 50;
+/// Memory for the label, the licence, the command and its variables, with their references filled
+/// in. It is several times what a licence may have and what Linux passes to a program.
+pub const SETTINGS: usize = 32 << 20;

@@ -1,0 +1,17 @@
+//! The archive and single-file formats, in the order of docs/format.md.
+//!
+//! An archive is a launcher, a header, blocks, an index and a trailer. [`envelope`] finds those,
+//! [`block::BlockHeader`] says how to decode and check each block, and [`index::Index`] holds the
+//! tree of entries and where their bytes lie. A [`frame`] is a single compressed file.
+//!
+//! Everything here works on bytes in memory, and makes no system call.
+
+pub mod block;
+pub mod checksum;
+pub mod envelope;
+pub mod frame;
+pub mod index;
+pub mod limits;
+mod reader;
+pub mod section;
+pub mod word;

@@ -1,0 +1,90 @@
+//! The tagged sections that make up the index.
+
+use super::limits;
+use super::reader::Reader;
+use super::word::memory_to_show;
+use crate::codec::DecodeError;
+
+/// A reader must understand a section with an odd tag, and may skip one with an even tag.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[repr(u8)]
+pub enum Tag {
+    Blocks = 1,
+    Label = 2,
+    Shapes = 3,
+    Names = 5,
+    Times = 7,
+    Sizes = 9,
+    Pieces = 11,
+    License = 13,
+    Command = 15,
+    Environment = 17,
+    /// Makes the archive an app, and names its place in the cache.
+    CacheName = 19,
+}
+
+const TAG_LIMIT: usize = Tag::CacheName as usize + 1;
+
+/// The sections' bytes. One that is absent reads as empty.
+pub struct Sections<'a>([&'a [u8]; TAG_LIMIT]);
+
+/// The words of a section that holds a list of them, each after its length.
+pub struct Words<'a>(Reader<'a>);
+
+impl<'a> Sections<'a> {
+    pub fn parse(index: &'a [u8]) -> Result<Self, DecodeError> {
+        let mut sections = Self([&[]; TAG_LIMIT]);
+        let mut reader = Reader::new(index);
+        while !reader.is_empty() {
+            let tag = reader.number();
+            let length = reader.number();
+            let bytes = reader.bytes(length);
+            match sections.0.get_mut(tag as usize) {
+                _ if reader.has_overrun() => return Err(DecodeError::Damaged),
+                Some(slot) => *slot = bytes,
+                None if tag % 2 == 1 => return Err(DecodeError::TooNew),
+                None => {}
+            }
+        }
+        if sections.settings_memory() > limits::SETTINGS {
+            return Err(DecodeError::PastLimit);
+        }
+        Ok(sections)
+    }
+
+    fn settings_memory(&self) -> usize {
+        let mut memory = self.get(Tag::Label).len() + self.get(Tag::License).len();
+        for tag in [Tag::Command, Tag::Environment] {
+            for word in self.words(tag) {
+                memory += memory_to_show(word, tag == Tag::Environment);
+            }
+        }
+        memory
+    }
+
+    #[inline(always)]
+    pub fn get(&self, tag: Tag) -> &'a [u8] {
+        self.0[tag as usize]
+    }
+
+    pub fn has(&self, tag: Tag) -> bool {
+        !self.get(tag).is_empty()
+    }
+
+    pub fn words(&self, tag: Tag) -> Words<'a> {
+        Words(Reader::new(self.get(tag)))
+    }
+}
+
+impl<'a> Iterator for Words<'a> {
+    type Item = &'a [u8];
+
+    #[inline(never)]
+    fn next(&mut self) -> Option<&'a [u8]> {
+        if self.0.is_empty() || self.0.has_overrun() {
+            return None;
+        }
+        let length = self.0.number();
+        Some(self.0.bytes(length))
+    }
+}

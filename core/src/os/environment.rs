@@ -1,0 +1,43 @@
+//! What a program is started with.
+
+use alloc::vec::Vec;
+
+use crate::text::{join, push_word, without};
+
+pub struct Invocation {
+    /// The path that was executed.
+    pub program: &'static [u8],
+    /// What the caller called the program.
+    pub called: &'static [u8],
+    pub arguments: &'static [&'static [u8]],
+    pub environment: Environment,
+}
+
+/// Variables, as `NAME=value` entries.
+#[derive(Clone, Copy)]
+pub struct Environment(pub &'static [&'static [u8]]);
+
+impl Environment {
+    /// A variable's value; empty if it is not set.
+    #[inline(never)]
+    pub fn get(self, name: &[u8]) -> &'static [u8] {
+        self.0.iter().find_map(|entry| value_of(entry, name)).unwrap_or_default()
+    }
+
+    /// Sets a variable. A name can stand twice, and programs differ in which they take, so every
+    /// earlier entry goes.
+    #[inline(never)]
+    pub fn set(&mut self, name: &[u8], value: &[u8]) {
+        let mut entries = Vec::with_capacity(self.0.len() + 1);
+        for entry in self.0.iter().filter(|entry| value_of(entry, name).is_none()) {
+            push_word(&mut entries, entry);
+        }
+        push_word(&mut entries, join(&[name, b"=", value]).leak());
+        self.0 = entries.leak();
+    }
+}
+
+#[inline(never)]
+fn value_of<'a>(entry: &'a [u8], name: &[u8]) -> Option<&'a [u8]> {
+    without(without(entry, name)?, b"=")
+}

@@ -1,0 +1,206 @@
+//! Open directories, and what can be done to the names in them.
+
+use alloc::vec::Vec;
+use core::ops::Deref;
+
+use linux_raw_sys::general::*;
+
+use super::error::{Error, Result};
+use super::file::File;
+use super::handle::{Handle, only_modified};
+use super::path::{self, CPath};
+use super::syscall::call;
+use crate::os::status::Status;
+use crate::text::{append, join, until};
+use crate::time::Time;
+
+pub struct Directory(Handle);
+
+/// Where paths are looked up from.
+pub static CURRENT_DIRECTORY: Directory = Directory(Handle(AT_FDCWD));
+
+/// The ways to open a file. Only those that just read go through a final symlink.
+#[derive(Clone, Copy)]
+#[repr(u32)]
+pub enum Access {
+    /// Does not wait on a FIFO that stands where a file was expected.
+    Read = O_RDONLY | O_NONBLOCK,
+    /// Reads a FIFO too.
+    ReadStream = O_RDONLY,
+    Write = O_WRONLY | O_NOFOLLOW | O_NONBLOCK,
+    /// Makes a file that is private to its owner, and fails if the name is taken.
+    Create = O_WRONLY | O_CREAT | O_EXCL,
+    /// Reads and writes a file, which is made if it is missing.
+    Share = O_RDWR | O_CREAT | O_NOFOLLOW | O_NONBLOCK,
+}
+
+impl Directory {
+    #[inline(never)]
+    fn open_with(&self, name: &[u8], flags: u32) -> Result<i32> {
+        // SAFETY: flags and mode are plain numbers.
+        let opened = unsafe { self.at(name, (flags | O_CLOEXEC) as usize, 0o600, __NR_openat) };
+        opened.map(|descriptor| descriptor as i32)
+    }
+
+    /// Makes a call that takes a name and one number.
+    #[inline(always)]
+    fn change(&self, name: &[u8], value: u32, number: u32) -> Result<()> {
+        // SAFETY: no caller passes a call that takes another pointer.
+        unsafe { self.at(name, value as usize, 0, number) }.map(drop)
+    }
+
+    /// Makes a call of the shape (directory, name, directory, name, flags).
+    #[inline(never)]
+    fn between(&self, name: &[u8], to: &Self, new: &[u8], number: u32, flags: u32) -> Result<()> {
+        let (mut first, mut second) = (CPath::new(), CPath::new());
+        let arguments =
+            [self.raw(), first.hold(name)?, to.raw(), second.hold(new)?, flags as usize];
+        // SAFETY: both names are terminated and outlive the call.
+        unsafe { call(number, arguments) }.map(drop)
+    }
+
+    pub fn open(&self, name: &[u8], access: Access) -> Result<File> {
+        self.open_with(name, access as u32).map(File::owning)
+    }
+
+    /// Opens a directory to look up names in, which needs no permission to read it.
+    pub fn enter(&self, name: &[u8]) -> Result<Self> {
+        Ok(Self(Handle(self.open_with(name, O_PATH | O_DIRECTORY | O_NOFOLLOW)?)))
+    }
+
+    /// As [`Self::enter`], for a path that the user chose and that may end in a symlink.
+    pub fn follow(&self, path: &[u8]) -> Result<Self> {
+        Ok(Self(Handle(self.open_with(path, O_PATH | O_DIRECTORY)?)))
+    }
+
+    /// Opens a directory to list, lock or change it too.
+    pub fn open_directory(&self, name: &[u8]) -> Result<Self> {
+        Ok(Self(Handle(self.open_with(name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW)?)))
+    }
+
+    /// Describes `name` itself, even if it is a symlink.
+    pub fn status_of(&self, name: &[u8]) -> Result<Status> {
+        self.status_at(name, AT_SYMLINK_NOFOLLOW)
+    }
+
+    /// The umask applies to `mode`.
+    pub fn make_directory(&self, name: &[u8], mode: u16) -> Result<()> {
+        self.change(name, mode.into(), __NR_mkdirat)
+    }
+
+    /// Removes anything but a directory.
+    pub fn remove_file(&self, name: &[u8]) -> Result<()> {
+        self.change(name, 0, __NR_unlinkat)
+    }
+
+    pub fn remove_directory(&self, name: &[u8]) -> Result<()> {
+        self.change(name, AT_REMOVEDIR, __NR_unlinkat)
+    }
+
+    #[inline(never)]
+    pub fn set_directory_mode(&self, name: &[u8], mode: u16) -> Result<()> {
+        match self.open_directory(name) {
+            // A name could be swapped for a symlink, so it serves only where no handle is to be had.
+            Err(Error::ACCESS) => self.change(name, mode.into(), __NR_fchmodat),
+            opened => opened?.set_mode(mode),
+        }
+    }
+
+    /// Sets the time of `name` itself, even if it is a symlink.
+    pub fn set_modified_of(&self, name: &[u8], time: Time) -> Result<()> {
+        let (times, flags) = (only_modified(time), AT_SYMLINK_NOFOLLOW as usize);
+        // SAFETY: `times` is the pair of timespecs that the call reads.
+        unsafe { self.at(name, times.as_ptr() as usize, flags, __NR_utimensat) }.map(drop)
+    }
+
+    pub fn make_symlink(&self, name: &[u8], target: &[u8]) -> Result<()> {
+        let (mut first, mut second) = (CPath::new(), CPath::new());
+        let arguments = [first.hold(target)?, self.raw(), second.hold(name)?];
+        // SAFETY: both names are terminated and outlive the call.
+        unsafe { call(__NR_symlinkat, arguments) }.map(drop)
+    }
+
+    #[inline(never)]
+    pub fn read_symlink(&self, name: &[u8]) -> Result<Vec<u8>> {
+        let mut target = [0u8; path::ROOM];
+        // SAFETY: the kernel writes within `target`.
+        unsafe { self.at(name, target.as_mut_ptr() as usize, target.len(), __NR_readlinkat) }?;
+        Ok(join(&[until(&target, 0)]))
+    }
+
+    /// Gives the file `name` a second name.
+    pub fn link(&self, name: &[u8], to: &Self, new: &[u8]) -> Result<()> {
+        self.between(name, to, new, __NR_linkat, 0)
+    }
+
+    /// Renames, and replaces whatever has the name `new`.
+    pub fn rename_over(&self, name: &[u8], to: &Self, new: &[u8]) -> Result<()> {
+        self.between(name, to, new, __NR_renameat, 0)
+    }
+
+    /// Renames, unless the name `new` is taken.
+    #[inline(never)]
+    pub fn rename(&self, name: &[u8], to: &Self, new: &[u8]) -> Result<()> {
+        match self.between(name, to, new, __NR_renameat2, RENAME_NOREPLACE) {
+            Err(error) if error.is_unsupported() => match to.status_of(new) {
+                Ok(_) => Err(Error::EXISTS),
+                Err(_) => self.rename_over(name, to, new),
+            },
+            outcome => outcome,
+        }
+    }
+
+    /// Swaps two names in one step. Only local file systems can.
+    pub fn exchange(&self, name: &[u8], other: &[u8]) -> Result<()> {
+        self.between(name, self, other, __NR_renameat2, RENAME_EXCHANGE)
+    }
+
+    /// Calls `visit` with each name but `.` and `..`, as far as the directory can be read.
+    pub fn each_name(&self, mut visit: impl FnMut(&[u8])) {
+        const LENGTH_AT: usize = core::mem::offset_of!(linux_dirent64, d_reclen);
+        const NAME_AT: usize = core::mem::offset_of!(linux_dirent64, d_name);
+        let mut buffer = [0u8; 1024];
+        loop {
+            let arguments = [self.raw(), buffer.as_mut_ptr() as usize, buffer.len()];
+            // SAFETY: the kernel writes within `buffer`.
+            let Ok(filled @ 1..) = (unsafe { call(__NR_getdents64, arguments) }) else { return };
+            let mut records = buffer.get(..filled).unwrap_or_default();
+            while let Some((head, rest)) = records.split_first_chunk::<NAME_AT>() {
+                let name = until(rest, 0);
+                if !matches!(name, [b'.'] | [b'.', b'.']) {
+                    visit(name);
+                }
+                let length = u16::from_ne_bytes([head[LENGTH_AT], head[LENGTH_AT + 1]]);
+                records = records.get(length.into()..).unwrap_or_default();
+            }
+        }
+    }
+
+    /// All of one of the kernel's small files; nothing if it cannot be read.
+    #[inline(never)]
+    pub(super) fn read_text(&self, name: &[u8]) -> Vec<u8> {
+        let (mut text, mut buffer) = (Vec::new(), [0; 4096]);
+        if let Ok(file) = self.open(name, Access::Read) {
+            while let Ok(count @ 1..) = file.read(&mut buffer) {
+                append(&mut text, buffer.get(..count).unwrap_or_default());
+            }
+        }
+        text
+    }
+}
+
+impl Deref for Directory {
+    type Target = Handle;
+
+    #[inline(always)]
+    fn deref(&self) -> &Handle {
+        &self.0
+    }
+}
+
+/// Opens the running program, which was started as `path`.
+pub fn open_own_file(path: &[u8]) -> Result<File> {
+    // The link holds even if the file has been renamed since; the path serves without /proc.
+    let open = |path| CURRENT_DIRECTORY.open(path, Access::Read);
+    open(b"/proc/self/exe").or_else(|_| open(path))
+}

@@ -1,0 +1,79 @@
+//! The first kilobytes of an ELF archive: puts the stub together in memory, and jumps to it.
+//!
+//! The stub's pages are never writable and executable at once. stub/link/loader.ld lays this out.
+
+use core::arch::global_asm;
+
+use linux_raw_sys::general::*;
+
+use crate::loader::{Tables, unpack};
+use crate::os::linux::error::Result;
+use crate::os::linux::process::exit;
+use crate::os::linux::syscall::{call, plain, unchecked};
+
+// The stub starts with the stack as the kernel left it.
+#[cfg(target_arch = "x86_64")]
+global_asm!(
+    ".section .text.loader_start, \"ax\"", ".global loader_start",
+    "loader_start:", "call {load}", "jmp rax", load = sym load
+);
+#[cfg(target_arch = "aarch64")]
+global_asm!(
+    ".section .text.loader_start, \"ax\"", ".global loader_start", ".balign 4",
+    "loader_start:", "bl {load}", "br x0", load = sym load
+);
+
+/// The room that the link keeps for the stub's code and constants.
+const IMAGE_SIZE: usize = 0x8_0000;
+
+unsafe extern "C" {
+    /// This program's ELF header, which `pack` has given the length of the whole launcher.
+    static LAUNCHER: [u8; 0];
+    static LAUNCHER_LENGTH: usize;
+    /// The end of this program, where `pack` appends the stub's pieces.
+    static PIECES: [u8; 0];
+    static mut TABLES: Tables;
+    static mut IMAGE: [u8; IMAGE_SIZE];
+}
+
+/// Returns the stub's entry point, which is its first byte.
+extern "C" fn load() -> usize {
+    let (image, tables) = (&raw mut IMAGE, &raw mut TABLES);
+    // SAFETY: the link sets this memory aside, zeroed, and nothing else runs. The kernel has mapped
+    // the launcher by that same length.
+    let is_whole = unsafe {
+        let length = LAUNCHER_LENGTH - (PIECES.as_ptr() as usize - LAUNCHER.as_ptr() as usize);
+        unpack(core::slice::from_raw_parts(PIECES.as_ptr(), length), &mut *image, &mut *tables)
+    };
+    if !is_whole {
+        give_up("pack: this file is damaged; get a fresh copy\n");
+    }
+    if make_executable(image as usize).is_err() {
+        give_up("pack: this system forbids executable memory; use `pack extract`\n");
+    }
+    image as usize
+}
+
+fn make_executable(image: usize) -> Result<usize> {
+    let access = (PROT_READ | PROT_EXEC) as usize;
+    plain(__NR_mprotect, [image, IMAGE_SIZE, access]).or_else(|_| {
+        // Hardened services may not make memory executable, but may map a file so.
+        // SAFETY: the name is terminated, and the image is replaced by its own bytes.
+        unsafe {
+            let file = call(__NR_memfd_create, [c"pack".as_ptr() as usize, 0])?;
+            if call(__NR_write, [file, image, IMAGE_SIZE])? == IMAGE_SIZE {
+                let kind = (MAP_PRIVATE | MAP_FIXED) as usize;
+                call(__NR_mmap, [image, IMAGE_SIZE, access, kind, file, 0])?;
+                return call(__NR_close, [file]);
+            }
+            Err(crate::os::linux::error::Error::NO_MEMORY)
+        }
+    })
+}
+
+#[inline(never)]
+fn give_up(message: &str) -> ! {
+    // SAFETY: the kernel reads within `message`.
+    unsafe { unchecked(__NR_write, [2, message.as_ptr() as usize, message.len()]) };
+    exit(1)
+}

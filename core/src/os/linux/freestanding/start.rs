@@ -1,0 +1,75 @@
+//! The entry point, which hands the kernel's arguments to `program_main`.
+
+use alloc::vec::Vec;
+use core::arch::global_asm;
+use core::ffi::CStr;
+
+use crate::os::environment::{Environment, Invocation};
+use crate::os::linux::command_line;
+use crate::os::linux::file::STDERR;
+use crate::os::linux::process::exit;
+use crate::text::push_word;
+
+#[cfg(target_arch = "x86_64")]
+global_asm!(include_str!("x86_64.s"), start = sym start);
+#[cfg(target_arch = "aarch64")]
+global_asm!(include_str!("aarch64.s"), start = sym start);
+
+unsafe extern "C" {
+    /// The link decides which program this is.
+    #[allow(improper_ctypes, reason = "both sides are Rust")]
+    safe fn program_main(invocation: &mut Invocation) -> !;
+}
+
+/// # Safety
+/// `stack` must be the stack pointer that the program started with.
+unsafe extern "C" fn start(stack: *const usize) -> ! {
+    const AT_EXECFN: usize = 31;
+    // SAFETY: the kernel puts a count, two tables that end with null and the auxiliary pairs there.
+    let mut invocation = unsafe {
+        let mut at = stack.add(1);
+        let (words, environment) = (strings(&mut at), strings(&mut at));
+        while *at != 0 && *at != AT_EXECFN {
+            at = at.add(2);
+        }
+        let program = if *at == 0 { b"" } else { string(*at.add(1)) };
+        if let (Some(first), Some(last)) = (words.first(), words.last()) {
+            command_line::remember(first.as_ptr() as usize, last.as_ptr_range().end as usize);
+        }
+        let (&called, arguments) = words.split_first().unwrap_or((&program, &[]));
+        Invocation { program, called, arguments, environment: Environment(environment) }
+    };
+    program_main(&mut invocation)
+}
+
+/// # Safety
+/// `at` must point to a table of terminated strings that ends with null. It is moved past that.
+#[inline(never)]
+unsafe fn strings(at: &mut *const usize) -> &'static [&'static [u8]] {
+    let mut strings = Vec::new();
+    // SAFETY: the caller's promise.
+    unsafe {
+        while **at != 0 {
+            push_word(&mut strings, string(**at));
+            *at = at.add(1);
+        }
+        *at = at.add(1);
+    }
+    strings.leak()
+}
+
+/// # Safety
+/// `address` must be that of a terminated string that lives as long as the process.
+#[inline(never)]
+unsafe fn string(address: usize) -> &'static [u8] {
+    // SAFETY: the caller's promise.
+    unsafe { CStr::from_ptr(address as *const _).to_bytes() }
+}
+
+/// The stub checks its input before it indexes with it, so what is left to end up here is a small
+/// allocation that the system refuses.
+#[panic_handler]
+fn panic(_: &core::panic::PanicInfo) -> ! {
+    let _ = STDERR.write_all(b"pack: out of memory, or an internal error\n");
+    exit(1)
+}

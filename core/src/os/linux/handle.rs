@@ -1,0 +1,125 @@
+//! What open files and open directories have in common.
+
+use core::mem::MaybeUninit;
+
+use linux_raw_sys::errno::{EAGAIN, EINTR};
+use linux_raw_sys::general::*;
+
+use super::error::{Error, Result};
+use super::path::CPath;
+use super::syscall::{call, plain};
+use crate::os::status::{Kind, Status, Volume};
+use crate::time::Time;
+
+/// A file descriptor, closed on drop.
+pub struct Handle(pub(super) i32);
+
+impl Handle {
+    #[inline(always)]
+    pub(super) fn raw(&self) -> usize {
+        self.0 as usize
+    }
+
+    /// Makes a call whose one other argument is a number.
+    #[inline(never)]
+    pub(super) fn act(&self, number: u32, value: usize) -> Result<()> {
+        plain(number, [self.raw(), value]).map(drop)
+    }
+
+    /// Makes a call of the shape (directory, name, a, b).
+    ///
+    /// # Safety
+    /// `a` and `b` must meet the call's contract.
+    #[inline(never)]
+    pub(super) unsafe fn at(&self, name: &[u8], a: usize, b: usize, number: u32) -> Result<usize> {
+        let mut path = CPath::new();
+        // SAFETY: the name is terminated and outlives the call; the rest is the caller's.
+        unsafe { call(number, [self.raw(), path.hold(name)?, a, b]) }
+    }
+
+    pub fn status(&self) -> Result<Status> {
+        self.status_at(b"", AT_EMPTY_PATH)
+    }
+
+    #[inline(never)]
+    #[allow(clippy::unnecessary_cast, reason = "the field types differ between CPUs")]
+    pub(super) fn status_at(&self, name: &[u8], flags: u32) -> Result<Status> {
+        let mut facts = MaybeUninit::<stat>::uninit();
+        // SAFETY: the call fills one `stat`, which is read only if it did.
+        let facts = unsafe {
+            self.at(name, facts.as_mut_ptr() as usize, flags as usize, __NR_newfstatat)?;
+            facts.assume_init_ref()
+        };
+        let time = |seconds, nanoseconds| Time { seconds, nanoseconds };
+        Ok(Status {
+            kind: match facts.st_mode & S_IFMT {
+                S_IFREG => Kind::File,
+                S_IFDIR => Kind::Directory,
+                S_IFLNK => Kind::Symlink,
+                _ => Kind::Other,
+            },
+            mode: (facts.st_mode & !S_IFMT) as u16,
+            size: facts.st_size as u64,
+            modified: time(facts.st_mtime as i64, facts.st_mtime_nsec as i64),
+            changed: time(facts.st_ctime as i64, facts.st_ctime_nsec as i64),
+            owner: facts.st_uid,
+            group: facts.st_gid,
+            identity: facts.st_ino as u64,
+        })
+    }
+
+    pub fn set_mode(&self, mode: u16) -> Result<()> {
+        self.act(__NR_fchmod, mode.into())
+    }
+
+    pub fn set_modified(&self, time: Time) -> Result<()> {
+        let times = only_modified(time);
+        // SAFETY: `times` is the pair of timespecs that the call reads.
+        unsafe { call(__NR_utimensat, [self.raw(), 0, times.as_ptr() as usize, 0]) }.map(drop)
+    }
+
+    /// Takes the exclusive lock, waiting for it. It ends when the handle is closed. Where the file
+    /// system has no locks, work goes on without.
+    pub fn lock(&self) {
+        while self.act(__NR_flock, LOCK_EX as usize) == Err(Error::new(EINTR)) {}
+    }
+
+    /// Takes the exclusive lock, unless another process has it.
+    pub fn try_lock(&self) -> bool {
+        self.act(__NR_flock, (LOCK_EX | LOCK_NB) as usize) != Err(Error::new(EAGAIN))
+    }
+
+    /// Waits until all that has been written to this file system would survive a power cut.
+    pub fn sync_volume(&self) -> Result<()> {
+        self.act(__NR_syncfs, 0)
+    }
+
+    /// Describes the file system that holds this file.
+    pub fn volume(&self) -> Result<Volume> {
+        const ST_NOEXEC: i64 = 8;
+        let mut facts = MaybeUninit::<statfs>::uninit();
+        // SAFETY: the call fills one `statfs`, which is read only if it did.
+        let facts = unsafe {
+            call(__NR_fstatfs, [self.raw(), facts.as_mut_ptr() as usize])?;
+            facts.assume_init_ref()
+        };
+        let unit = facts.f_bsize.max(facts.f_frsize) as u64;
+        // File systems without a fixed size report no blocks at all.
+        let blocks = if facts.f_blocks == 0 { u64::MAX } else { facts.f_bfree as u64 };
+        Ok(Volume {
+            free: blocks.saturating_mul(unit),
+            runs_programs: facts.f_flags & ST_NOEXEC == 0,
+        })
+    }
+}
+
+impl Drop for Handle {
+    fn drop(&mut self) {
+        let _ = self.act(__NR_close, 0);
+    }
+}
+
+/// The pair that `utimensat` takes: the access time stays, and the modification time is set.
+pub(super) fn only_modified(time: Time) -> [Time; 2] {
+    [Time { seconds: 0, nanoseconds: UTIME_OMIT.into() }, time]
+}

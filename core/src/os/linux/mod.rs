@@ -1,0 +1,33 @@
+//! Linux, on x86-64 and ARM64.
+//!
+//! It calls the kernel directly, because the stub has no libc and `pack` runs the same code.
+
+mod command;
+mod command_line;
+mod directory;
+mod error;
+mod file;
+#[cfg(not(feature = "std"))]
+pub mod freestanding;
+mod handle;
+pub mod memory;
+mod path;
+mod places;
+mod process;
+mod relay;
+mod resources;
+mod signals;
+mod supervise;
+mod syscall;
+
+pub use command::Command;
+pub use directory::{Access, CURRENT_DIRECTORY, Directory, open_own_file};
+pub use error::{Error, Result};
+pub use file::{File, STDERR, STDIN, STDOUT};
+pub use handle::Handle;
+pub use path::{absolute, split_path};
+pub use places::{CACHES, Distrust, Place, TEMPORARY, open_private};
+pub use process::{exit, file_clock, random, user_id};
+pub use resources::affordable_threads;
+pub use signals::Interruptions;
+pub use supervise::Exit;

@@ -1,0 +1,61 @@
+//! This process, and the plain calls on others.
+
+use linux_raw_sys::general::*;
+
+use super::error::Result;
+use super::syscall::{plain, unchecked};
+use crate::time::Time;
+
+pub type Pid = i32;
+
+pub fn exit(code: u32) -> ! {
+    loop {
+        let _ = plain(__NR_exit_group, [code as usize]);
+    }
+}
+
+/// The effective user; 0 is root.
+pub fn user_id() -> u32 {
+    // SAFETY: the call takes no arguments.
+    unsafe { unchecked(__NR_geteuid, []) as u32 }
+}
+
+pub fn own_id() -> Pid {
+    // SAFETY: the call takes no arguments.
+    unsafe { unchecked(__NR_getpid, []) as Pid }
+}
+
+/// Returns the child's ID in the parent and nothing in the child. Only one thread may be running.
+pub fn fork() -> Result<Option<Pid>> {
+    let child = plain(__NR_clone, [SIGCHLD as usize, 0, 0, 0, 0])?;
+    Ok((child != 0).then_some(child as Pid))
+}
+
+#[inline(never)]
+pub fn send(pid: Pid, signal: u32) {
+    let _ = plain(__NR_kill, [pid as usize, signal as usize]);
+}
+
+/// Sets one of the numbers of `prctl`. Each is a nicety that an old kernel may refuse.
+#[inline(never)]
+pub fn set_property(property: u32, value: u32) {
+    let _ = plain(__NR_prctl, [property as usize, value as usize, 0, 0, 0]);
+}
+
+/// A number that others cannot foresee, where the kernel can give one.
+pub fn random() -> u64 {
+    let mut number = own_id() as u64;
+    // SAFETY: the kernel writes within `number`.
+    unsafe { unchecked(__NR_getrandom, [&raw mut number as usize, 8, GRND_NONBLOCK as usize]) };
+    number
+}
+
+/// The time by the clock that files are stamped from: any later change gets at least this.
+pub fn file_clock() -> Time {
+    let mut now = Time::default();
+    // SAFETY: the kernel writes one timespec.
+    unsafe {
+        unchecked(__NR_clock_gettime, [CLOCK_REALTIME_COARSE as usize, &raw mut now as usize])
+    };
+    now
+}

@@ -1,0 +1,63 @@
+//! Joining and splitting. Nothing is inlined, so that the stub holds each loop once.
+
+use alloc::vec::Vec;
+
+#[inline(never)]
+pub fn append(text: &mut Vec<u8>, more: &[u8]) {
+    text.extend_from_slice(more);
+}
+
+#[inline(never)]
+pub fn push_word<'a>(words: &mut Vec<&'a [u8]>, word: &'a [u8]) {
+    words.push(word);
+}
+
+#[inline(never)]
+pub fn join(parts: &[&[u8]]) -> Vec<u8> {
+    let mut text = Vec::new();
+    for part in parts {
+        append(&mut text, part);
+    }
+    text
+}
+
+/// What stands before the first `end`, or all of `text`.
+#[inline(never)]
+pub fn until(text: &[u8], end: u8) -> &[u8] {
+    let length = text.iter().position(|&byte| byte == end).unwrap_or(text.len());
+    &text[..length]
+}
+
+pub fn contains(text: &[u8], byte: u8) -> bool {
+    until(text, byte).len() < text.len()
+}
+
+/// Takes what stands before the first `separator` off `text`, and the separator too.
+#[inline(never)]
+pub fn cut<'a>(text: &mut &'a [u8], separator: u8) -> &'a [u8] {
+    let field = until(text, separator);
+    *text = text.get(field.len() + 1..).unwrap_or_default();
+    field
+}
+
+/// The parts of `text` between separators. One at the very end starts no further part.
+pub fn fields(mut text: &[u8], separator: u8) -> impl Iterator<Item = &[u8]> {
+    core::iter::from_fn(move || (!text.is_empty()).then(|| cut(&mut text, separator)))
+}
+
+/// What follows `prefix`, if `text` starts with it.
+#[inline(never)]
+pub fn without<'a>(text: &'a [u8], prefix: &[u8]) -> Option<&'a [u8]> {
+    text.strip_prefix(prefix)
+}
+
+/// What follows the first `key`.
+#[inline(never)]
+pub fn after<'a>(mut text: &'a [u8], key: &[u8]) -> Option<&'a [u8]> {
+    loop {
+        if let Some(rest) = without(text, key) {
+            return Some(rest);
+        }
+        text = text.split_first()?.1;
+    }
+}

@@ -1,0 +1,103 @@
+//! Sorts the stub's sections into pieces, by who needs them.
+//!
+//! Every function and constant is a section of its own, and relocations tell what each refers to.
+//! What the entry points reach without going through a slot of the table of parts
+//! (stub/src/parts.rs) is the *base*. Every other section belongs to the parts whose slots reach it,
+//! and sections with the same owners form a piece. So an archive that has a piece whenever it has
+//! one of its owners can never follow a reference into a piece that it lacks.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use object::{Object, ObjectSection, ObjectSymbol, RelocationTarget, SectionKind};
+
+use super::toolchain::Result;
+
+const SLOT_PREFIX: &str = ".part.";
+const ENTRY_POINTS: [&str; 2] = ["_start", "archive_main"];
+
+pub struct Piece {
+    /// The parts that need it; none for the base, which all need.
+    pub owners: Vec<String>,
+    /// In the order to lay them out.
+    pub sections: Vec<String>,
+}
+
+/// For each section's name, those that it refers to.
+struct References<'a>(HashMap<&'a str, Vec<&'a str>>);
+
+/// The pieces of a relocatable object, the base first.
+pub fn pieces(object: &[u8]) -> Result<Vec<Piece>> {
+    let object = object::File::parse(object)?;
+    let references = References::of(&object)?;
+    let mut entry_sections = Vec::new();
+    for name in ENTRY_POINTS {
+        let index = object.symbol_by_name(name).and_then(|symbol| symbol.section_index());
+        entry_sections.push(object.section_by_index(index.ok_or(name)?)?.name()?);
+    }
+    let base = references.reached_from(&entry_sections);
+    let slots: BTreeSet<&str> = references.0.keys().copied().filter(|name| is_slot(name)).collect();
+    let reached: BTreeMap<&str, _> =
+        slots.into_iter().map(|slot| (slot, references.reached_from(&[slot]))).collect();
+
+    for slot in reached.keys() {
+        for function in &references.0[slot] {
+            let by_another = |(other, own): (_, &BTreeSet<_>)| other != slot && own.contains(function);
+            if base.contains(function) || reached.iter().any(by_another) {
+                return Err(format!("{function} is reached other than through {slot}").into());
+            }
+        }
+    }
+
+    // Like with like compresses best: the entry point, the other code, then the constants.
+    let mut sections: Vec<_> = object.sections().collect();
+    sections.sort_by_key(|section| {
+        (section.name() != Ok(entry_sections[0]), section.kind() != SectionKind::Text)
+    });
+    let mut by_owners = BTreeMap::<Vec<String>, Vec<String>>::new();
+    for section in sections {
+        let name = section.name()?;
+        let owners: Vec<String> = reached
+            .iter()
+            .filter(|(_, own)| own.contains(name) && !base.contains(name))
+            .map(|(slot, _)| slot[SLOT_PREFIX.len()..].to_owned())
+            .collect();
+        let is_variable = name.starts_with(".bss") || section.kind() == SectionKind::Data;
+        let is_constant = is_slot(name) || name.starts_with(".data.rel.ro");
+        if (is_constant || !is_variable) && (base.contains(name) || !owners.is_empty()) {
+            by_owners.entry(owners).or_default().push(name.into());
+        }
+    }
+    Ok(by_owners.into_iter().map(|(owners, sections)| Piece { owners, sections }).collect())
+}
+
+fn is_slot(section: &str) -> bool {
+    section.starts_with(SLOT_PREFIX)
+}
+
+impl<'a> References<'a> {
+    fn of(object: &object::File<'a>) -> Result<Self> {
+        let mut references = HashMap::<_, Vec<_>>::new();
+        for section in object.sections() {
+            let targets = references.entry(section.name()?).or_default();
+            for (_, relocation) in section.relocations() {
+                if let RelocationTarget::Symbol(symbol) = relocation.target()
+                    && let Some(index) = object.symbol_by_index(symbol)?.section_index()
+                {
+                    targets.push(object.section_by_index(index)?.name()?);
+                }
+            }
+        }
+        Ok(Self(references))
+    }
+
+    /// `starts` and all that they lead to, short of any slot.
+    fn reached_from(&self, starts: &[&'a str]) -> BTreeSet<&'a str> {
+        let (mut reached, mut pending) = (BTreeSet::new(), starts.to_vec());
+        while let Some(section) = pending.pop() {
+            if reached.insert(section) {
+                pending.extend(self.0[section].iter().filter(|target| !is_slot(target)));
+            }
+        }
+        reached
+    }
+}

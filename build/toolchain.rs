@@ -1,0 +1,124 @@
+//! The compilers for one CPU, and how they are called.
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+/// Keeps only the zstd decoder paths that are used most: 32 KB in place of 81, and as fast.
+const ZSTD_FLAGS: &str = "-DHUF_FORCE_DECOMPRESS_X1 -DZSTD_FORCE_DECOMPRESS_SEQUENCES_SHORT \
+    -DDYNAMIC_BMI2=0 -DZSTD_STRIP_ERROR_STRINGS -DZSTD_DISABLE_ASM -DHUF_DISABLE_FAST_DECODE \
+    -DZSTD_TRACE=0 -DNDEBUG -U_FORTIFY_SOURCE -fno-stack-protector -fno-asynchronous-unwind-tables \
+    -fno-pic -fno-align-functions -fno-align-jumps -fno-align-loops -fno-tree-vectorize";
+
+/// What the outer build sets for itself, and the inner one must not inherit.
+const OUTER_PREFIXES: [&str; 12] = [
+    "CARGO_FEATURE_",
+    "CARGO_CFG_",
+    "CARGO_ENCODED_RUSTFLAGS",
+    "CARGO_BUILD_",
+    "CARGO_PROFILE_",
+    "RUSTFLAGS",
+    "RUSTC_WORKSPACE_WRAPPER",
+    "RUSTC_WRAPPER",
+    "CLIPPY_",
+    "CFLAGS",
+    "HOST_CFLAGS",
+    "TARGET_CFLAGS",
+];
+
+pub struct Toolchain {
+    target: String,
+    rustc: String,
+    /// The C compiler, which also links.
+    cc: String,
+    /// The oldest processor of its kind. Some C compilers default to a newer one.
+    baseline: &'static str,
+    pub work: PathBuf,
+}
+
+pub fn variable(name: &str) -> String {
+    env::var(name).unwrap_or_else(|_| panic!("cargo sets {name}"))
+}
+
+/// A setting of the user's, with a rebuild when it changes.
+pub fn setting(name: &str) -> Option<String> {
+    println!("cargo::rerun-if-env-changed={name}");
+    env::var(name).ok()
+}
+
+impl Toolchain {
+    pub fn for_cpu(cpu: &str, work: PathBuf) -> Self {
+        let (own_target, upper) = (variable("TARGET"), cpu.to_uppercase());
+        let is_host = variable("HOST").starts_with(cpu);
+        Self {
+            target: if own_target.starts_with(cpu) {
+                own_target
+            } else {
+                format!("{cpu}-unknown-linux-gnu")
+            },
+            rustc: setting(&format!("PACK_RUSTC_{upper}")).unwrap_or_else(|| variable("RUSTC")),
+            cc: setting(&format!("PACK_CC_{upper}"))
+                .unwrap_or_else(|| if is_host { "cc".into() } else { format!("{cpu}-linux-gnu-gcc") }),
+            baseline: if cpu == "x86_64" { "x86-64" } else { "armv8-a" },
+            work,
+        }
+    }
+
+    pub fn is_installed(&self) -> bool {
+        let question = ["--print", "target-libdir", "--target", &self.target];
+        let libraries = output(Command::new(&self.rustc).args(question));
+        libraries.is_ok_and(|path| Path::new(path.trim()).is_dir())
+            && output(Command::new(&self.cc).arg("--version")).is_ok()
+    }
+
+    /// Compiles the stub's crate, and returns the static library.
+    pub fn compile(&self) -> Result<PathBuf> {
+        let mut cargo = Command::new(variable("CARGO"));
+        for (name, _) in env::vars_os() {
+            if OUTER_PREFIXES.iter().any(|prefix| name.to_string_lossy().starts_with(prefix)) {
+                cargo.env_remove(name);
+            }
+        }
+        let mut flags = vec!["-Crelocation-model=static", "-Cforce-unwind-tables=no"];
+        if self.baseline == "x86-64" {
+            flags.push("-Ctarget-cpu=x86-64");
+        }
+        let target_key = self.target.replace('-', "_");
+        cargo
+            .args(["build", "--quiet", "--package", "pack-stub", "--profile", "stub"])
+            .args(["--target", &self.target, "--target-dir"])
+            .arg(&self.work)
+            .env("RUSTC", &self.rustc)
+            .env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"))
+            .env_remove("ZSTD_SYS_USE_PKG_CONFIG")
+            .env(format!("CC_{target_key}"), &self.cc)
+            .env(format!("CFLAGS_{target_key}"), format!("-march={} {ZSTD_FLAGS}", self.baseline));
+        output(&mut cargo)?;
+        Ok(self.work.join(&self.target).join("stub/libpack_stub.a"))
+    }
+
+    /// Links `input` without libc, with only what is reached, and returns the file `name`.
+    pub fn link(&self, input: &Path, name: &str, options: &[&str]) -> Result<PathBuf> {
+        let linked = self.work.join(name);
+        output(
+            Command::new(&self.cc)
+                .current_dir(&self.work)
+                .args(["-nostdlib", "-static", "-fuse-ld=bfd"])
+                .arg("-Wl,--gc-sections,--build-id=none,-z,norelro")
+                .args(options)
+                .arg(input)
+                .arg("-o")
+                .arg(&linked),
+        )?;
+        Ok(linked)
+    }
+}
+
+fn output(command: &mut Command) -> Result<String> {
+    let output =
+        command.output().map_err(|error| format!("{}: {error}", command.get_program().display()))?;
+    let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+    if output.status.success() { Ok(text(&output.stdout)) } else { Err(text(&output.stderr).into()) }
+}

@@ -1,0 +1,98 @@
+//! Extracts an archive to a temporary directory, runs its command there, and cleans up.
+
+use pack_core::codec::DecodeError;
+use pack_core::extract::{Target, remove_tree};
+use pack_core::message::{Message, Result};
+use pack_core::os::{self, CURRENT_DIRECTORY, Exit, Interruptions};
+use pack_core::text::{append_digits, join};
+
+use crate::arguments::{Flag, Syntax};
+use crate::command::{give_up, stored_command};
+use crate::places::first_usable;
+use crate::plain;
+use crate::run::Run;
+
+const SYNTAX: Syntax = Syntax {
+    help: "\
+Usage: % [OPTION...] [--] [ARG...]
+Extracts itself to a temporary directory, and runs its command there with ARGs.
+  --target DIR  extract to DIR, and keep the files
+  --keep        extract here, and keep the files
+  --noexec      only extract
+  --overwrite   replace existing files
+  --setuid      restore setuid and setgid bits
+  --accept      accept the licence, if there is one
+  --list, --info, --check, --quiet, --help
+Example, for the command's own options: ./x.run -- --help
+",
+    ..plain::SYNTAX
+};
+
+#[inline(never)]
+pub fn run(run: &mut Run) -> Result<()> {
+    run.parse_arguments(&SYNTAX);
+    run.answer_questions(&SYNTAX);
+    if run.has(Flag::Check) {
+        return run.check();
+    }
+    if run.has(Flag::Noexec) {
+        return plain::extract(run);
+    }
+    run.say(run.label());
+    run.obtain_consent()?;
+    let held = Interruptions::hold();
+    let outcome = if run.arguments.target.is_some() || run.has(Flag::Keep) {
+        plain::extract_to_target(run, held).and_then(|target| install(run, &target, held))
+    } else {
+        extract_to_temporary(run, held).and_then(|target| {
+            let outcome = install(run, &target, held);
+            remove_tree(&CURRENT_DIRECTORY, target.path);
+            outcome
+        })
+    };
+    match outcome {
+        Ok(exit) => exit.repeat(),
+        Err(error) => {
+            held.release();
+            Err(error)
+        }
+    }
+}
+
+fn extract_to_temporary(run: &Run, held: Interruptions) -> Result<Target<'static>> {
+    first_usable(run, &os::TEMPORARY, "TMPDIR", &|_, place| {
+        let target = private_directory(place)?;
+        let checked = target.check_volume(&run.archive);
+        if let Err(error) = checked.and_then(|()| run.extract(&target, run.options(), held)) {
+            remove_tree(&CURRENT_DIRECTORY, target.path);
+            return Err(error);
+        }
+        Ok(target)
+    })
+}
+
+fn private_directory(place: &[u8]) -> Result<Target<'static>> {
+    let mut path = join(&[place, b"/pack."]);
+    append_digits(&mut path, os::random(), 16, 16);
+    let path = path.leak();
+    match CURRENT_DIRECTORY.make_directory(path, 0o700).and_then(|()| CURRENT_DIRECTORY.enter(path)) {
+        Ok(directory) => Ok(Target::existing(directory, path)),
+        Err(error) => Err(Message::cannot("extract to", place, error)),
+    }
+}
+
+#[inline(never)]
+fn install(run: &Run, target: &Target, held: Interruptions) -> Result<Exit> {
+    let tree = os::absolute(target.path);
+    let mut command = stored_command(run, tree);
+    // Programs that trust it, such as make, would otherwise work in the user's directory.
+    if !command.environment.get(b"PWD").is_empty() {
+        command.environment.set(b"PWD", tree);
+    }
+    // A terminal's signal from before the command exists would never reach it.
+    if held.arrived() {
+        return Err(run.archive.source.undecodable(DecodeError::Interrupted));
+    }
+    let outcome = command.run(&target.directory, held, give_up);
+    outcome.map_err(|error| Message::cannot("run", command.program, error))
+}

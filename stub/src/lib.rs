@@ -1,0 +1,23 @@
+//! The program at the front of every archive, and `d`, the decoder of single files.
+//!
+//! [`start`] opens the archive that it is part of, and hands it to one mode: [`plain`] extracts,
+//! [`installer`] also runs a command and cleans up, and [`app`] becomes the command. The modes and
+//! the decoders are *parts*, which an archive carries only if it uses them; [`parts`] tells how.
+#![no_std]
+
+extern crate alloc;
+
+mod app;
+mod arguments;
+mod command;
+mod exit;
+mod installer;
+mod license;
+mod parts;
+mod places;
+mod plain;
+mod progress;
+mod run;
+mod script;
+mod single_file;
+mod start;

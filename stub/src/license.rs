@@ -1,0 +1,31 @@
+//! Shows the licence and asks for consent.
+
+use alloc::vec::Vec;
+
+use pack_core::message::{Message, Result};
+use pack_core::os::STDIN;
+use pack_core::text::append_escaped_lines;
+
+#[inline(never)]
+pub fn ask(license: &[u8], option_prefix: &str) -> Result<()> {
+    let mut text = Vec::new();
+    append_escaped_lines(&mut text, license);
+    Message::new("%\n").bytes(&text).tell();
+    // Input that is not a terminal belongs to the command, and cannot consent.
+    if STDIN.is_terminal() && confirm("Accept this licence?") {
+        return Ok(());
+    }
+    let template = "the licence was not accepted\nhint: answer on a terminal, or pass %accept";
+    Err(Message::new(template).text(option_prefix))
+}
+
+fn confirm(question: &str) -> bool {
+    Message::new("% [y/N] ").text(question).tell();
+    let mut answer = [0; 64];
+    let length = STDIN.read(&mut answer).unwrap_or(0);
+    is_yes(answer.get(..length).unwrap_or_default().trim_ascii())
+}
+
+fn is_yes(answer: &[u8]) -> bool {
+    answer.eq_ignore_ascii_case(b"y") || answer.eq_ignore_ascii_case(b"yes")
+}

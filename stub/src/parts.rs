@@ -1,0 +1,56 @@
+//! The table of optional parts.
+//!
+//! The stub is linked once, with every part. The build (build/partition.rs) puts each slot of this
+//! table, and all that only it leads to, in a piece of its own, and `pack` leaves out the pieces
+//! that an archive does not use. Their memory stays zeroed, so such a slot reads as `None`.
+//!
+//! A part's function must be reached through its slot alone, and the build fails if it is not.
+#![allow(unsafe_code, reason = "a slot names its section, and is read as it is in memory")]
+
+use pack_core::codec::{self, Codec, Decode, Filter};
+use pack_core::format::block::Decoders;
+use pack_core::message::Result;
+use pack_core::os::{File, Invocation};
+
+use crate::run::{AskConsent, Run};
+use crate::{app, installer, license, script};
+
+pub type Mode = fn(&mut Run) -> Result<()>;
+
+macro_rules! parts {
+    ($($name:ident: $kind:ty = $function:path;)*) => {$(
+        pub fn $name() -> Option<$kind> {
+            #[unsafe(link_section = concat!(".part.", stringify!($name)))]
+            static SLOT: Option<$kind> = Some($function);
+            // SAFETY: the slot holds its function or zeros, and both are values of its type.
+            unsafe { core::ptr::read_volatile(&raw const SLOT) }
+        }
+    )*};
+}
+
+parts! {
+    installer: Mode = installer::run;
+    app: Mode = app::run;
+    license: AskConsent = license::ask;
+    script: fn(&mut Invocation) -> pack_core::os::Result<File> = script::open_archive;
+    filters: fn(Filter, &mut [u8]) = Filter::undo;
+    cm: Decode = codec::cm::decode;
+    bwt: Decode = codec::bwt::decode;
+    zstd: Decode = codec::zstd::decode;
+    huffman: Decode = codec::huffman::decode;
+    lzw: Decode = codec::lzw::decode;
+    lz77: Decode = codec::lz77::decode;
+}
+
+pub fn decoders() -> Decoders {
+    let for_codec = |codec| match codec {
+        Codec::Cat => Some(codec::cat::decode as Decode),
+        Codec::Cm => cm(),
+        Codec::Bwt => bwt(),
+        Codec::Zstd => zstd(),
+        Codec::Huffman => huffman(),
+        Codec::Lzw => lzw(),
+        Codec::Lz77 => lz77(),
+    };
+    Decoders { for_codec, undo_filter: filters() }
+}

@@ -1,0 +1,31 @@
+//! Tries one place after another.
+
+use pack_core::extract::Target;
+use pack_core::message::{Cause, Message, Result};
+use pack_core::os::Place;
+
+use crate::run::Run;
+
+/// Calls `attempt` with each place and its path until one will do. If none does, the error says why
+/// for each, and that the user may set `variable`.
+#[inline(never)]
+pub fn first_usable(
+    run: &Run,
+    places: &[Place],
+    variable: &str,
+    attempt: &dyn Fn(&Place, &'static [u8]) -> Result<Target<'static>>,
+) -> Result<Target<'static>> {
+    let mut refusals = Message::new("no place to extract to\n");
+    for place in places {
+        let Some(path) = place.path(run.invocation.environment) else { continue };
+        match attempt(place, path) {
+            // Damage, or an interruption, would be the same anywhere.
+            Err(refusal) if !matches!(refusal.cause(), Some(Cause::Decoding(_))) => {
+                refusals = refusals.then("  %\n").bytes(refusal.as_bytes());
+            }
+            outcome => return outcome,
+        }
+    }
+    let hint = "hint: set % to a directory of yours with room, where programs may run";
+    Err(refusals.then(hint).text(variable))
+}

@@ -1,0 +1,53 @@
+//! An archive without a command: it extracts itself.
+
+use pack_core::extract::{Options, Target};
+use pack_core::message::{Message, Result};
+use pack_core::os::Interruptions;
+
+use crate::arguments::{Flag, Syntax};
+use crate::exit::{WRONG_USAGE, fail};
+use crate::run::Run;
+
+pub const SYNTAX: Syntax = Syntax {
+    prefix: "--",
+    own_flags: &[],
+    help: "\
+Usage: % [OPTION...]
+Extracts itself.
+  --target DIR  extract to DIR
+  --overwrite   replace existing files
+  --setuid      restore setuid and setgid bits
+  --accept      accept the licence, if there is one
+  --list, --info, --check, --quiet, --help
+Example: ./x.run --target out
+",
+    conflict_hint: Options::CAUTIOUS.conflict_hint,
+};
+
+pub fn run(run: &mut Run) -> Result<()> {
+    run.parse_arguments(&SYNTAX);
+    if let Some(word) = run.arguments.rest.first() {
+        fail(Message::new("unexpected argument \"%\"\nhint: see --help").name(word), WRONG_USAGE);
+    }
+    run.answer_questions(&SYNTAX);
+    if run.has(Flag::Check) { run.check() } else { extract(run) }
+}
+
+#[inline(never)]
+pub fn extract(run: &Run) -> Result<()> {
+    run.say(run.label());
+    run.obtain_consent()?;
+    let held = Interruptions::hold();
+    let outcome = extract_to_target(run, held);
+    held.release();
+    run.say(Message::new("extracted to \"%\"\n").name(outcome?.path));
+    Ok(())
+}
+
+/// Extracts to where the user said, or else to the archive's default.
+#[inline(never)]
+pub fn extract_to_target<'a>(run: &Run<'a>, held: Interruptions) -> Result<Target<'a>> {
+    let target = Target::make(&run.archive, run.arguments.target)?;
+    run.extract(&target, run.options(), held)?;
+    Ok(target)
+}

@@ -1,0 +1,122 @@
+//! One run of an archive, and the steps that all modes share.
+
+use pack_core::codec::Progress;
+use pack_core::extract::{Archive, Options, Overwrite, Target};
+use pack_core::format::section::Tag;
+use pack_core::message::{Message, Result};
+use pack_core::os::{Interruptions, Invocation};
+
+use crate::arguments::{Arguments, Flag, Syntax};
+use crate::exit::{finish, printed};
+use crate::progress::Bar;
+
+/// Shows a licence and asks whether it is accepted. The text is the prefix of the mode's options.
+pub type AskConsent = fn(&[u8], &str) -> Result<()>;
+
+pub struct Run<'a> {
+    pub archive: Archive<'a>,
+    pub invocation: &'a Invocation,
+    pub arguments: Arguments,
+    /// Missing if the archive has no licence.
+    pub ask_consent: Option<AskConsent>,
+}
+
+impl<'a> Run<'a> {
+    pub fn section(&self, tag: Tag) -> &'a [u8] {
+        self.archive.index.sections.get(tag)
+    }
+
+    pub fn has(&self, flag: Flag) -> bool {
+        self.arguments.has(flag)
+    }
+
+    #[inline(never)]
+    pub fn parse_arguments(&mut self, syntax: &Syntax) {
+        self.arguments = Arguments::parse(self.invocation.arguments, syntax);
+    }
+
+    /// If the user has asked only for help, a summary or a listing, prints that and ends the process.
+    #[inline(never)]
+    pub fn answer_questions(&self, syntax: &Syntax) {
+        finish(printed(if self.has(Flag::Help) {
+            self.label().then(syntax.help).name(self.invocation.called).print()
+        } else if self.has(Flag::Info) {
+            self.archive.summary().print()
+        } else if self.has(Flag::List) {
+            self.archive.print_list()
+        } else {
+            return;
+        }))
+    }
+
+    /// The label as a line; nothing if there is none.
+    #[inline(never)]
+    pub fn label(&self) -> Message {
+        match self.section(Tag::Label) {
+            [] => Message::new(""),
+            label => Message::new("%\n").name(label),
+        }
+    }
+
+    /// Tells the user, unless asked not to.
+    #[inline(never)]
+    pub fn say(&self, message: Message) {
+        if !self.has(Flag::Quiet) {
+            message.tell();
+        }
+    }
+
+    #[inline(never)]
+    pub fn obtain_consent(&self) -> Result<()> {
+        match self.ask_consent {
+            Some(ask) if !self.has(Flag::Accept) => {
+                ask(self.section(Tag::License), self.arguments.prefix)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The options that the arguments ask for.
+    #[inline(never)]
+    pub fn options(&self) -> Options<'static> {
+        Options {
+            overwrite: if self.has(Flag::Overwrite) { Overwrite::Files } else { Overwrite::Nothing },
+            withheld_bits: if self.has(Flag::Setuid) { 0 } else { Options::SETUID_AND_SETGID },
+            warn: &|warning| Message::new("pack: warning: %\n").bytes(warning.as_bytes()).tell(),
+            conflict_hint: self.arguments.conflict_hint,
+            ..Options::CAUTIOUS
+        }
+    }
+
+    /// Decodes everything, and says that all is well.
+    #[inline(never)]
+    pub fn check(&self) -> Result<()> {
+        self.watched(self.options(), None, &|options| self.archive.check(options))?;
+        self.say(Message::new("\"%\" is intact\n").name(self.archive.source.name));
+        Ok(())
+    }
+
+    /// Extracts, and stops at an interruption.
+    #[inline(never)]
+    pub fn extract(&self, target: &Target, options: Options, held: Interruptions) -> Result<()> {
+        self.watched(options, Some(held), &|options| target.extract(&self.archive, options))
+    }
+
+    #[inline(never)]
+    fn watched(
+        &self,
+        options: Options,
+        held: Option<Interruptions>,
+        work: &dyn Fn(&Options) -> Result<()>,
+    ) -> Result<()> {
+        let is_silent = self.has(Flag::Quiet) || self.archive.index.sections.has(Tag::CacheName);
+        let bar = if is_silent { None } else { Bar::start(self.archive.index.decoded_size) };
+        let watch = |bytes: usize| {
+            if let Some(bar) = &bar {
+                bar.advance(bytes as u64);
+            }
+            !held.is_some_and(Interruptions::arrived)
+        };
+        work(&Options { progress: Progress(&watch), ..options })
+    }
+}

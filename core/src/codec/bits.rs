@@ -1,5 +1,7 @@
 //! Bit streams that run from the most significant bit.
 
+use alloc::vec::Vec;
+
 /// The bits from bit `position` on, at the top of a word. At least 57 are valid; past the end of
 /// `input` they are zeros.
 #[inline(always)]
@@ -30,7 +32,6 @@ pub fn take(input: &[u8], position: &mut usize, count: usize) -> usize {
     value as usize
 }
 
-#[cfg(feature = "packer")]
 #[derive(Default)]
 pub struct BitWriter {
     /// The whole bytes so far. They may be taken away at any time.
@@ -39,7 +40,6 @@ pub struct BitWriter {
     count: u32,
 }
 
-#[cfg(feature = "packer")]
 impl BitWriter {
     pub fn appending_to(bytes: Vec<u8>) -> Self {
         Self { bytes, ..Self::default() }

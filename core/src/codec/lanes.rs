@@ -4,6 +4,8 @@
 #![allow(unsafe_code)]
 
 #[cfg(target_arch = "aarch64")]
+use crate::codec::zeroable::zeroable;
+
 use neon as native;
 #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
 use portable as native;
@@ -16,8 +18,7 @@ type Half = [i16; 8];
 #[repr(C, align(32))]
 pub struct Lanes(pub [i16; 16]);
 
-// SAFETY: any bytes are sixteen numbers.
-unsafe impl crate::sys::Plain for Lanes {}
+zeroable!(Lanes { 0 });
 
 macro_rules! lanewise {
     ($($(#[$doc:meta])* $name:ident,)*) => {$(

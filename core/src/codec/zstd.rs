@@ -1,65 +1,14 @@
 //! `zstd`: each block is one Zstandard frame.
 
-use super::Fault;
+use crate::codec::error::DecodeError;
+use crate::codec::progress::Progress;
 
-pub fn decode(coded: &[u8], out: &mut [u8]) -> Result<(), Fault> {
-    let mut context = zstd_safe::DCtx::try_create().ok_or(Fault::OutOfMemory)?;
+/// Decodes a block of exactly `out.len()` bytes.
+#[inline(never)]
+pub fn decode(coded: &[u8], out: &mut [u8], progress: Progress) -> Result<(), DecodeError> {
+    let mut context = zstd_safe::DCtx::try_create().ok_or(DecodeError::OutOfMemory)?;
     match context.decompress(out, coded) {
-        Ok(length) if length == out.len() => Ok(()),
-        _ => Err(Fault::Damaged),
-    }
-}
-
-#[cfg(feature = "packer")]
-pub use encode::Compressor;
-
-#[cfg(feature = "packer")]
-mod encode {
-    use zstd_safe::{CCtx, CParameter, ResetDirective};
-
-    use crate::codec::{Effort, Fault};
-
-    /// Keeps its tables from one block to the next.
-    #[derive(Default)]
-    pub struct Compressor(Option<CCtx<'static>>);
-
-    fn parameters(effort: Effort) -> Vec<CParameter> {
-        use CParameter::*;
-
-        // Each window spans a whole block, and the hash tables grow with it.
-        match effort {
-            Effort::Fast => vec![CompressionLevel(3), WindowLog(23), HashLog(18)],
-            Effort::Balanced => vec![CompressionLevel(8), WindowLog(23)],
-            Effort::Thorough => vec![
-                CompressionLevel(20),
-                WindowLog(26),
-                TargetLength(999),
-                EnableLongDistanceMatching(true),
-            ],
-        }
-    }
-
-    impl Compressor {
-        pub fn encode(
-            &mut self,
-            data: &[u8],
-            coded: &mut Vec<u8>,
-            effort: Effort,
-        ) -> Result<(), Fault> {
-            let context = match &mut self.0 {
-                Some(context) => context,
-                empty => empty.insert(CCtx::try_create().ok_or(Fault::OutOfMemory)?),
-            };
-            // With valid parameters and room for the worst case, only memory can fail.
-            let failed = |_| Fault::OutOfMemory;
-            context.reset(ResetDirective::SessionAndParameters).map_err(failed)?;
-            for parameter in parameters(effort) {
-                context.set_parameter(parameter).map_err(failed)?;
-            }
-            coded
-                .try_reserve(zstd_safe::compress_bound(data.len()))
-                .map_err(|_| Fault::OutOfMemory)?;
-            context.compress2(coded, data).map(drop).map_err(failed)
-        }
+        Ok(length) if length == out.len() => progress.advance(out.len()),
+        _ => Err(DecodeError::Damaged),
     }
 }

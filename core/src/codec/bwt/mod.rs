@@ -4,39 +4,36 @@
 //! symbols become ranks (`rank`). Those are coded with adaptive distributions (`model`) and a range
 //! coder (`range`).
 
+mod chains;
+mod find_repeats;
 mod model;
 mod range;
 mod rank;
 mod repeats;
-#[cfg(feature = "packer")]
-mod sort;
 mod unsort;
 
-use super::Fault;
+use alloc::vec::Vec;
+
+use crate::codec::buffer::Buffer;
+use crate::codec::error::DecodeError;
+use crate::codec::progress::Progress;
+use chains::{MAX_CHAINS, chain_length};
 use range::Decoder;
 
-/// The inverse transform follows up to this many chains at once, so their cache misses overlap.
-const MAX_CHAINS: usize = 64;
-
-/// Shorter chains would cost more in start rows than they save: small blocks stay in the cache.
-const MIN_CHAIN_LENGTH: usize = 1 << 15;
-
-/// How many bytes of a block each chain restores.
-fn chain_length(block_length: usize) -> usize {
-    block_length.div_ceil(MAX_CHAINS).max(MIN_CHAIN_LENGTH).next_power_of_two()
-}
+/// The Burrows-Wheeler transform of some data, for a chain length: the last column without its
+/// sentinel, and each chain's start row. It takes a C library, so the caller brings it.
+pub type Sort = fn(&[u8], usize) -> Result<(Buffer<u8>, Vec<u32>), DecodeError>;
 
 /// Working memory of the decoder.
 pub fn memory(length: usize) -> usize {
     4 * length + size_of::<model::Tables>()
 }
 
-#[cfg(feature = "packer")]
-pub fn encode(data: &[u8], coded: &mut Vec<u8>) -> Result<(), Fault> {
+pub fn encode(data: &[u8], coded: &mut Vec<u8>, sort: Sort) -> Result<(), DecodeError> {
     let mut streams = [(); 3].map(|()| Vec::new());
     let [ranks, lengths, mut references] = streams.each_mut().map(range::Encoder::new);
-    let (kept, length) = repeats::remove(data, &mut references)?;
-    let (sorted, starts) = sort::sort(&kept[..length], chain_length(length))?;
+    let (kept, length) = find_repeats::remove(data, &mut references)?;
+    let (sorted, starts) = sort(&kept[..length], chain_length(length))?;
     drop(kept);
     let mut encoders = [ranks, lengths];
     encoders[0].number(length);
@@ -53,12 +50,14 @@ pub fn encode(data: &[u8], coded: &mut Vec<u8>) -> Result<(), Fault> {
     Ok(())
 }
 
-pub fn decode(coded: &[u8], out: &mut [u8]) -> Result<(), Fault> {
-    let (ranks, rest) = split_stream(coded).ok_or(Fault::Damaged)?;
-    let (lengths, references) = split_stream(rest).ok_or(Fault::Damaged)?;
+/// Decodes a block of exactly `out.len()` bytes.
+#[inline(never)]
+pub fn decode(coded: &[u8], out: &mut [u8], progress: Progress) -> Result<(), DecodeError> {
+    let (ranks, rest) = split_stream(coded).ok_or(DecodeError::Damaged)?;
+    let (lengths, references) = split_stream(rest).ok_or(DecodeError::Damaged)?;
     let mut decoder = Decoder::new(ranks);
     let length = decoder.number();
-    let removed = out.len().checked_sub(length).ok_or(Fault::Damaged)?;
+    let removed = out.len().checked_sub(length).ok_or(DecodeError::Damaged)?;
     let chain_length = chain_length(length);
     let mut starts = [0; MAX_CHAINS];
     let starts = &mut starts[..length.div_ceil(chain_length).min(MAX_CHAINS)];
@@ -68,7 +67,8 @@ pub fn decode(coded: &[u8], out: &mut [u8]) -> Result<(), Fault> {
     let kept = &mut out[removed..];
     let counts = rank::decode(decoder, lengths, kept)?;
     unsort::unsort(kept, &counts, starts, chain_length)?;
-    repeats::restore(Decoder::new(references), out, length)
+    repeats::restore(Decoder::new(references), out, length)?;
+    progress.advance(out.len())
 }
 
 /// The stream that follows its length, and what follows that.

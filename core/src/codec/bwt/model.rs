@@ -6,10 +6,9 @@
 
 use super::range::Coder;
 use crate::codec::lanes::Lanes;
-use crate::sys::Plain;
+use crate::codec::zeroable::zeroable;
 
 /// Longer runs are cut; the parts but the last have rank 0.
-#[cfg(feature = "packer")]
 pub const MAX_RUN: usize = 1 << 20;
 
 /// Values below this are tokens of their own.
@@ -53,6 +52,8 @@ pub struct Tables {
     rank_level: u8,
 }
 
+zeroable!(Tables { distributions, symbols, rank_level });
+
 /// A symbol's latest tokens, and their running means scaled by 16.
 #[derive(Clone, Copy)]
 #[repr(align(4))]
@@ -63,9 +64,7 @@ struct History {
     length_level: u8,
 }
 
-#[allow(unsafe_code)]
-// SAFETY: the tables are made of numbers only.
-unsafe impl Plain for Tables {}
+zeroable!(History { rank, length, rank_level, length_level });
 
 /// Two bits for a token: 0, 1, 2 to 4, more.
 #[inline(always)]

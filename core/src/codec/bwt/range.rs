@@ -1,5 +1,7 @@
 //! A range coder with 64 bits of state that moves 32 bits at a time.
 
+use alloc::vec::Vec;
+
 use core::hint::select_unpredictable;
 
 use crate::codec::lanes::Lanes;
@@ -91,14 +93,12 @@ impl Coder for Decoder<'_> {
     }
 }
 
-#[cfg(feature = "packer")]
 pub struct Encoder<'a> {
     output: &'a mut Vec<u8>,
     low: u64,
     range: u64,
 }
 
-#[cfg(feature = "packer")]
 impl<'a> Encoder<'a> {
     pub fn new(output: &'a mut Vec<u8>) -> Self {
         Self { output, low: 0, range: u64::MAX }
@@ -151,7 +151,6 @@ impl<'a> Encoder<'a> {
     }
 }
 
-#[cfg(feature = "packer")]
 impl Coder for Encoder<'_> {
     #[inline(always)]
     fn token(&mut self, token: usize, bounds: &Lanes) -> usize {

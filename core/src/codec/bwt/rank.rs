@@ -4,14 +4,15 @@
 //! says how far back in the list it goes. That is move-to-front run backwards, and it means the
 //! decoder knows a run's symbol before its length and rank, and can use it as their context.
 
+use alloc::vec::Vec;
+
 use super::model::{Run, Tables};
 use super::range::Decoder;
-use crate::codec::Fault;
-use crate::sys::Buffer;
+use crate::codec::buffer::Buffer;
+use crate::codec::error::DecodeError;
 
 /// Codes the sorted block.
-#[cfg(feature = "packer")]
-pub fn encode(sorted: &[u8], encoders: &mut [super::range::Encoder; 2]) -> Result<(), Fault> {
+pub fn encode(sorted: &[u8], encoders: &mut [super::range::Encoder; 2]) -> Result<(), DecodeError> {
     let runs = || sorted.chunk_by(|a, b| a == b).flat_map(|run| run.chunks(super::model::MAX_RUN));
     let mut ranks = Buffer::<u8>::zeroed(sorted.len())?;
     let mut count = 0;
@@ -24,7 +25,7 @@ pub fn encode(sorted: &[u8], encoders: &mut [super::range::Encoder; 2]) -> Resul
         let symbol = *slot;
         let mut moving = symbol;
         let found = list.iter_mut().position(|place| {
-            moving = std::mem::replace(place, moving);
+            moving = core::mem::replace(place, moving);
             moving == symbol
         });
         *slot = found.unwrap_or(list.len()) as u8;
@@ -52,7 +53,7 @@ pub fn decode(
     mut decoder: Decoder,
     lengths: &[u8],
     sorted: &mut [u8],
-) -> Result<[u32; 256], Fault> {
+) -> Result<[u32; 256], DecodeError> {
     let mut list = List([0; 256 + 16]);
     let symbols = decoder.bits(9) as usize;
     for place in list.0.iter_mut().take(symbols.min(256)) {
@@ -70,9 +71,9 @@ pub fn decode(
         let run = model.code(&mut decoders, symbol, Run { length: 1, rank: 1 });
         match rest.first_chunk_mut::<16>() {
             Some(short) if run.length <= 16 => *short = [symbol; 16],
-            _ => rest.get_mut(..run.length).ok_or(Fault::Damaged)?.fill(symbol),
+            _ => rest.get_mut(..run.length).ok_or(DecodeError::Damaged)?.fill(symbol),
         }
-        rest = rest.get_mut(run.length..).ok_or(Fault::Damaged)?;
+        rest = rest.get_mut(run.length..).ok_or(DecodeError::Damaged)?;
         counts[usize::from(symbol)] += run.length as u32;
         // Read before the move, the next symbol need not wait for this run's rank.
         let second = list.0[1];

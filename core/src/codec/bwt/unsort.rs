@@ -3,11 +3,11 @@
 //! Each step of a chain is a cache miss, so many chains take turns and each prefetches its next
 //! row.
 
-use crate::codec::Fault;
+use crate::codec::buffer::Buffer;
+use crate::codec::error::DecodeError;
 use crate::codec::lanes::prefetch;
-use crate::sys::Buffer;
 
-use super::MAX_CHAINS;
+use super::chains::MAX_CHAINS;
 
 /// Bytes that a chain gathers before they go to the block. Chains lie a power of two apart and
 /// would evict each other from the cache if they wrote there byte by byte.
@@ -23,10 +23,10 @@ pub fn unsort(
     counts: &[u32; 256],
     rows: &mut [u32],
     chain_length: usize,
-) -> Result<(), Fault> {
+) -> Result<(), DecodeError> {
     let length = block.len();
     if rows.iter().any(|&row| row as usize > length) {
-        return Err(Fault::Damaged);
+        return Err(DecodeError::Damaged);
     }
     let Some(&sentinel_row) = rows.first() else { return Ok(()) };
 

@@ -1,5 +1,7 @@
 //! A binary arithmetic coder with 32-bit bounds and 16-bit probabilities.
 
+use alloc::vec::Vec;
+
 /// What the predictor needs of either direction.
 /// The encoder returns the value it is given; the decoder ignores it and returns what it reads.
 pub trait Coder {
@@ -92,13 +94,11 @@ impl Coder for Decoder<'_> {
     }
 }
 
-#[cfg(feature = "packer")]
 pub struct Encoder<'a> {
     output: &'a mut Vec<u8>,
     interval: Interval,
 }
 
-#[cfg(feature = "packer")]
 impl<'a> Encoder<'a> {
     pub fn new(output: &'a mut Vec<u8>) -> Self {
         Self { output, interval: Interval::WHOLE }
@@ -110,7 +110,6 @@ impl<'a> Encoder<'a> {
     }
 }
 
-#[cfg(feature = "packer")]
 impl Coder for Encoder<'_> {
     #[inline(always)]
     fn bit(&mut self, bit: u32, probability: u32) -> u32 {

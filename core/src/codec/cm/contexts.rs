@@ -1,6 +1,6 @@
 //! The contexts of each kind of data, best first: most blocks use only the first few.
 
-use super::mix_hash;
+use super::hash::mix_hash;
 use super::profile::{Kind, Profile};
 use super::record::RecordModel;
 use super::word::WordModel;

@@ -1,5 +1,7 @@
 //! Adaptive probabilities, kept ready as mixer inputs.
 
+use crate::codec::zeroable::zeroable;
+
 use super::logistic::Logistic;
 
 /// The most updates that an estimate counts.
@@ -15,8 +17,12 @@ pub struct Estimate {
     packed: i32,
 }
 
+zeroable!(Estimate { inputs, packed });
+
 /// How far an estimate moves after so many updates, out of 65536: about as an average would.
 pub struct Rates([u16; COUNT_LIMIT + 1]);
+
+zeroable!(Rates { 0 });
 
 impl Rates {
     pub fn fill(&mut self) {

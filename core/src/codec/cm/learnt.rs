@@ -1,5 +1,7 @@
 //! What has been learnt about one kind of data, and how that answers one question.
 
+use crate::codec::zeroable::zeroable;
+
 use super::arithmetic::Coder;
 use super::contexts::{ALL, FEW};
 use super::estimate::{COUNT_LIMIT, Estimate, Rates};
@@ -48,11 +50,25 @@ pub struct Learnt {
     study_mask: usize,
 }
 
+zeroable!(Learnt {
+    mixer,
+    meanings,
+    by_match,
+    by_order1,
+    refiner,
+    tree,
+    stretches,
+    rate,
+    study_mask
+});
+
 /// Tables that never change.
 pub struct Fixed {
     pub logistic: Logistic,
     pub rates: Rates,
 }
+
+zeroable!(Fixed { logistic, rates });
 
 /// All that is known when a question is asked.
 pub struct Situation {

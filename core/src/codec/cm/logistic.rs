@@ -1,5 +1,7 @@
 //! Converts between probabilities and their log-odds, where predictions can be added.
 
+use crate::codec::zeroable::zeroable;
+
 /// Log-odds are scaled by 256 and kept within this bound, about one in 3,000.
 pub const LIMIT: i32 = 2047;
 
@@ -10,6 +12,8 @@ pub struct Logistic {
     squashed: [u16; 4096],
     stretched: [i16; 4096],
 }
+
+zeroable!(Logistic { squashed, stretched });
 
 impl Logistic {
     /// Computes the tables: stored, they would be half the stub.

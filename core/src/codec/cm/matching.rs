@@ -1,7 +1,8 @@
 //! The match model: finds where the latest bytes occurred before, and expects what followed there.
 
+use crate::codec::buffer::Buffer;
+use crate::codec::error::DecodeError;
 use crate::codec::lanes::prefetch;
-use crate::sys::{self, Buffer};
 
 /// The most positions remembered.
 const MAX_POSITIONS: usize = 1 << 22;
@@ -49,7 +50,7 @@ impl MatchModel {
         (2 * length).clamp(256, MAX_POSITIONS).next_power_of_two()
     }
 
-    pub fn new(block_length: usize) -> sys::Result<Self> {
+    pub fn new(block_length: usize) -> Result<Self, DecodeError> {
         let count = Self::positions_for(block_length);
         Ok(Self {
             positions: Buffer::zeroed(count)?,

@@ -4,6 +4,8 @@
 //! error: nearly the gain of a second layer of mixers, for a single dot product.
 #![allow(unsafe_code)]
 
+use crate::codec::zeroable::zeroable;
+
 use crate::codec::lanes::Lanes;
 
 /// A weight of 1 is 2 to this power.
@@ -21,6 +23,8 @@ pub struct Inputs(pub [[i16; 2]; 16]);
 
 /// The weights for the first and for the second sixteen inputs.
 pub struct Mixer([[Lanes; SETS]; 2]);
+
+zeroable!(Mixer { 0 });
 
 impl Inputs {
     #[inline(always)]
@@ -153,6 +157,9 @@ mod avx2 {
 
     #[cfg(test)]
     mod tests {
+        use alloc::boxed::Box;
+        use alloc::vec::Vec;
+
         use proptest::prelude::*;
 
         use super::super::*;

@@ -7,6 +7,7 @@
 mod arithmetic;
 mod contexts;
 mod estimate;
+mod hash;
 mod history;
 mod learnt;
 mod logistic;
@@ -22,7 +23,11 @@ mod tree;
 mod word;
 mod x86;
 
-use super::{Fault, Progress};
+use alloc::vec::Vec;
+
+use crate::codec::effort::Effort;
+use crate::codec::error::DecodeError;
+use crate::codec::progress::Progress;
 use arithmetic::Coder;
 use predictor::Predictor;
 use profile::Profile;
@@ -33,11 +38,9 @@ const STRETCH: usize = 8 << 10;
 
 /// At the highest effort, blocks up to this length get every model of their kind: 3% smaller, in
 /// well over twice the time. Others get the few that pay best.
-#[cfg(feature = "packer")]
 const THOROUGH_LIMIT: usize = 4 << 20;
 
 /// From this length on, the hundred bytes of a fitted tree are worth the time that it saves.
-#[cfg(feature = "packer")]
 const FITTED_FROM: usize = 64 << 10;
 
 /// Working memory of either direction.
@@ -45,15 +48,14 @@ pub fn memory(length: usize) -> usize {
     predictor::memory(length)
 }
 
-#[cfg(feature = "packer")]
 pub fn encode(
     data: &[u8],
     coded: &mut Vec<u8>,
-    effort: super::Effort,
+    effort: Effort,
     progress: Progress,
-) -> Result<(), Fault> {
+) -> Result<(), DecodeError> {
     let mut encoder = arithmetic::Encoder::new(coded);
-    let thorough = effort == super::Effort::Thorough && data.len() <= THOROUGH_LIMIT;
+    let thorough = effort == Effort::Thorough && data.len() <= THOROUGH_LIMIT;
     let fitted = !thorough && data.len() >= FITTED_FROM;
     encoder.raw(thorough.into(), 1);
     let mut predictor = Predictor::new(data.len(), thorough)?;
@@ -83,7 +85,9 @@ pub fn encode(
     Ok(())
 }
 
-pub fn decode(coded: &[u8], out: &mut [u8], progress: Progress) -> Result<(), Fault> {
+/// Decodes a block of exactly `out.len()` bytes.
+#[inline(never)]
+pub fn decode(coded: &[u8], out: &mut [u8], progress: Progress) -> Result<(), DecodeError> {
     let mut decoder = arithmetic::Decoder::new(coded);
     let thorough = decoder.raw(0, 1) != 0;
     let mut predictor = Predictor::new(out.len(), thorough)?;
@@ -100,16 +104,10 @@ pub fn decode(coded: &[u8], out: &mut [u8], progress: Progress) -> Result<(), Fa
         }
         // Damage shows here long before the checksum would show it.
         if decoder.has_run_dry() {
-            return Err(Fault::Damaged);
+            return Err(DecodeError::Damaged);
         }
         progress.advance(end - start)?;
         start = end;
     }
     Ok(())
-}
-
-/// Folds `value` into `hash`.
-#[inline(always)]
-fn mix_hash(hash: u32, value: u32) -> u32 {
-    (hash.rotate_left(15) ^ value).wrapping_add(1).wrapping_mul(0x2c9d_6f35)
 }

@@ -10,7 +10,9 @@ use super::profile::{KINDS, Profile};
 use super::shortcut::{self, Shortcut, Shortcuts};
 use super::table::{Place, Table};
 use super::tree::{LEAF, Tree};
-use crate::sys::{self, Buffer, Plain};
+use crate::codec::buffer::Buffer;
+use crate::codec::error::DecodeError;
+use crate::codec::zeroable::zeroable;
 
 /// A match this long is first asked whether it goes on, which mostly settles the byte in one
 /// question. The contexts miss those bytes, so thorough blocks wait for a longer match.
@@ -26,9 +28,7 @@ struct Tables {
     shortcuts: Shortcuts,
 }
 
-#[allow(unsafe_code)]
-// SAFETY: the tables are made of numbers only.
-unsafe impl Plain for Tables {}
+zeroable!(Tables { fixed, learnt, shortcuts });
 
 pub struct Predictor {
     tables: Buffer<Tables>,
@@ -48,7 +48,7 @@ pub fn memory(length: usize) -> usize {
 
 impl Predictor {
     #[inline(always)]
-    pub fn new(block_length: usize, thorough: bool) -> sys::Result<Self> {
+    pub fn new(block_length: usize, thorough: bool) -> Result<Self, DecodeError> {
         let mut tables = Buffer::<Tables>::sparse(1)?;
         tables[0].fixed.logistic.fill();
         tables[0].fixed.rates.fill();

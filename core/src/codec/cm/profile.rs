@@ -39,7 +39,6 @@ impl Profile {
     }
 }
 
-#[cfg(feature = "packer")]
 pub fn choose(stretch: &[u8], present: Profile) -> Profile {
     use crate::codec::sniff;
 

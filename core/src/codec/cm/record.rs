@@ -24,7 +24,6 @@ impl RecordModel {
 }
 
 /// The record length that explains `data` best. `present` stays unless another is clearly better.
-#[cfg(feature = "packer")]
 pub fn find_stride(data: &[u8], present: usize) -> usize {
     // Runs would vote for every distance, so only bytes that end one are counted.
     let votes = |stride: usize| {

@@ -1,5 +1,7 @@
 //! Secondary estimation: corrects the mixer's answer by what such answers have meant in a context.
 
+use crate::codec::zeroable::zeroable;
+
 /// Points on the log-odds scale; answers between two are interpolated.
 const POINTS: usize = 16;
 
@@ -15,6 +17,8 @@ const CONTEXTS: usize = 1 << 14;
 /// Corrections to the log-odds, scaled by 16. Zero leaves an answer as it is, so pages that no
 /// context reaches are never touched.
 pub struct Refiner([[i16; POINTS]; CONTEXTS]);
+
+zeroable!(Refiner { 0 });
 
 /// Where an answer fell: its context, the point below it, and how far on to the next.
 #[derive(Clone, Copy)]

@@ -3,6 +3,8 @@
 //! Looking up the contexts is the largest cost of a byte. On source code the shortcut saves about a
 //! quarter of all the time, for under 1% in size.
 
+use crate::codec::zeroable::zeroable;
+
 use super::arithmetic::Coder;
 use super::estimate::{COUNT_LIMIT, Estimate};
 use super::learnt::Fixed;
@@ -20,6 +22,8 @@ pub struct Shortcut(u16);
 
 /// How often matches have gone on.
 pub struct Shortcuts([Estimate; 1 << 16]);
+
+zeroable!(Shortcuts { 0 });
 
 impl Shortcut {
     #[inline(always)]

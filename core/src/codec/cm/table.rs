@@ -7,8 +7,9 @@
 
 use core::hint::select_unpredictable;
 
+use crate::codec::buffer::Buffer;
+use crate::codec::error::DecodeError;
 use crate::codec::lanes::prefetch;
-use crate::sys::{self, Buffer};
 
 const SLOT: usize = 16;
 
@@ -37,7 +38,7 @@ impl Table {
         (length * BYTES_PER_BYTE).clamp(1 << 14, MAX_SIZE).next_power_of_two()
     }
 
-    pub fn new(size: usize) -> sys::Result<Self> {
+    pub fn new(size: usize) -> Result<Self, DecodeError> {
         Ok(Self { bytes: Buffer::zeroed(size)?, mask: size - SLOT })
     }
 

@@ -3,6 +3,8 @@
 //! Halving each time gives the byte's eight bits. Splitting by frequency instead reaches common
 //! bytes in about five questions, and time goes by the question.
 
+use crate::codec::zeroable::zeroable;
+
 use super::arithmetic::Coder;
 
 /// Steps from this value on are leaves, and hold their byte in the low bits.
@@ -11,6 +13,8 @@ pub const LEAF: usize = 256;
 /// Each value from 1 to 255 is asked about in one place, so it names that node. Entry 0 leads to
 /// the root.
 pub struct Tree([[u16; 2]; 256]);
+
+zeroable!(Tree { 0 });
 
 /// For each value, the total weight of the bytes below it.
 pub type Weights = [u32; 257];
@@ -66,7 +70,6 @@ fn balanced_split(weights: &Weights, low: u32, high: u32) -> u32 {
 }
 
 /// Weighs the bytes of `stretches`. Bytes that never occur get a little, which bounds the depth.
-#[cfg(feature = "packer")]
 pub fn weigh<'a>(stretches: impl Iterator<Item = &'a [u8]>) -> Weights {
     let mut weights = [1; 257];
     for &byte in stretches.flatten() {

@@ -1,6 +1,6 @@
 //! The word model: follows words, lines and brackets in text.
 
-use super::mix_hash;
+use super::hash::mix_hash;
 
 #[derive(Default)]
 pub struct WordModel {

@@ -1,7 +1,7 @@
 //! The x86 model: follows instruction boundaries, so that each byte is predicted as the opcode,
 //! addressing byte or operand that it is. It errs on rare encodings, and finds its way back.
 
-use super::mix_hash;
+use super::hash::mix_hash;
 
 /// What the next byte is.
 #[derive(Clone, Copy, Default, PartialEq)]

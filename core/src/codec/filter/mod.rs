@@ -1,5 +1,6 @@
 //! Filters for programs: they turn addresses into a form that repeats, and back.
 
+mod address;
 mod arm64;
 mod relocations;
 mod x86;
@@ -23,7 +24,6 @@ enum Branches {
 const RELOCATIONS: u8 = 4;
 
 impl Filter {
-    #[cfg(feature = "packer")]
     pub const NONE: Self = Self { branches: Branches::None, relocations: false };
 
     pub fn from_byte(byte: u8) -> Option<Self> {
@@ -36,13 +36,11 @@ impl Filter {
         Some(Self { branches, relocations: byte & RELOCATIONS != 0 })
     }
 
-    #[cfg(feature = "packer")]
     pub fn to_byte(self) -> u8 {
         self.branches as u8 + u8::from(self.relocations) * RELOCATIONS
     }
 
     /// The filter that suits what samples of `block` show.
-    #[cfg(feature = "packer")]
     pub fn for_block(block: &[u8]) -> Self {
         use super::sniff::{is_arm64, is_x86, samples};
 
@@ -55,7 +53,6 @@ impl Filter {
         Self { branches, relocations: count(relocations::are_in) > 0 }
     }
 
-    #[cfg(feature = "packer")]
     pub fn apply(self, block: &mut [u8]) {
         if self.relocations {
             relocations::apply(block);
@@ -63,6 +60,7 @@ impl Filter {
         self.branches.convert(block, 1);
     }
 
+    #[inline(never)]
     pub fn undo(self, block: &mut [u8]) {
         self.branches.convert(block, 1u32.wrapping_neg());
         if self.relocations {
@@ -79,18 +77,5 @@ impl Branches {
             Self::X86 => x86::convert(block, sign),
             Self::Arm64 => arm64::convert(block, sign),
         }
-    }
-}
-
-/// `address` plus `step`, in a field that leaves the top `unused` bits alone.
-///
-/// Zero stays zero: in object files every call is that until it is linked. The address that would
-/// become zero takes the value that zero leaves free.
-#[inline(always)]
-fn moved(address: u32, step: u32, unused: u32) -> u32 {
-    match (address << unused, address.wrapping_add(step) << unused) {
-        (0, _) => 0,
-        (_, 0) => step,
-        _ => address.wrapping_add(step),
     }
 }

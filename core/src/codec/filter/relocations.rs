@@ -40,13 +40,11 @@ fn predict(history: &[Word; HISTORY]) -> u64 {
     0
 }
 
-#[cfg(feature = "packer")]
 pub fn are_in(sample: &[u8]) -> bool {
     let words = sample.as_chunks::<8>().0;
     words.array_windows().filter(|history| predict(history) != 0).count() * 4 > words.len()
 }
 
-#[cfg(feature = "packer")]
 pub fn apply(block: &mut [u8]) {
     let words = block.as_chunks_mut::<8>().0;
     for at in (HISTORY..words.len()).rev() {

@@ -38,7 +38,7 @@ fn converted(bytes: [u8; 4], step: u32) -> [u8; 4] {
     const UNUSED: u32 = 31 - REACH_BITS;
     let within_reach = |address: i32| address << UNUSED >> UNUSED;
     let address = i32::from_le_bytes(bytes);
-    let moved = within_reach(super::moved(address as u32, step, UNUSED) as i32);
+    let moved = within_reach(super::address::moved(address as u32, step, UNUSED) as i32);
     select_unpredictable(within_reach(address) == address, moved, address).to_le_bytes()
 }
 
@@ -86,6 +86,8 @@ fn opcodes(window: &[u8; WINDOW]) -> (u64, u64) {
 
 #[cfg(test)]
 mod tests {
+    use alloc::vec::Vec;
+
     use proptest::prelude::*;
 
     use super::*;

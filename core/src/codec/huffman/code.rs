@@ -1,7 +1,10 @@
 //! Builds a Huffman code from counts, and writes with it.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use alloc::vec;
+use alloc::vec::Vec;
+
+use alloc::collections::BinaryHeap;
+use core::cmp::Reverse;
 
 use crate::codec::bits::BitWriter;
 
@@ -68,7 +71,7 @@ impl Codebook {
     pub fn preorder(&self) -> impl Iterator<Item = Option<u8>> {
         self.codes.iter().flat_map(|code| {
             let branches = code.bits.trailing_zeros().min(code.length);
-            std::iter::repeat_n(None, branches as usize).chain([Some(code.symbol)])
+            core::iter::repeat_n(None, branches as usize).chain([Some(code.symbol)])
         })
     }
 
@@ -114,7 +117,7 @@ mod tests {
 
     #[test]
     fn steep_counts_get_a_complete_code_within_the_limit() {
-        let counts = std::array::from_fn(|symbol| if symbol < 60 { 1 << symbol } else { 0 });
+        let counts = core::array::from_fn(|symbol| if symbol < 60 { 1 << symbol } else { 0 });
         let book = Codebook::new(&counts);
         assert_eq!(
             book.codes().iter().map(|code| 1u64 << (MAX_LENGTH - code.length)).sum::<u64>(),

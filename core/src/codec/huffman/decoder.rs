@@ -1,8 +1,8 @@
 //! Decodes any prefix code: short codes by one table lookup, the others by walking the tree.
 
-use crate::codec::Fault;
 use crate::codec::bits::peek;
-use crate::sys::Buffer;
+use crate::codec::buffer::Buffer;
+use crate::codec::error::DecodeError;
 
 /// Four such codes fit one peek, and the table fits the first-level cache.
 const TABLE_BITS: usize = 12;
@@ -21,22 +21,27 @@ pub struct Decoder {
 }
 
 impl Decoder {
-    pub fn new() -> Result<Self, Fault> {
+    pub fn new() -> Result<Self, DecodeError> {
         Ok(Self { branches: Buffer::sparse(MAX_BRANCHES)?, count: 1, table: Buffer::zeroed(1)? })
     }
 
     /// Adds a code, unless it is empty or clashes with an earlier one.
-    pub fn add(&mut self, symbol: u8, mut code: impl Iterator<Item = bool>) -> Result<(), Fault> {
+    pub fn add(
+        &mut self,
+        symbol: u8,
+        mut code: impl Iterator<Item = bool>,
+    ) -> Result<(), DecodeError> {
         let mut at = 0;
-        let mut bit = code.next().ok_or(Fault::Damaged)?;
+        let mut bit = code.next().ok_or(DecodeError::Damaged)?;
         loop {
-            let child = &mut self.branches.get_mut(at).ok_or(Fault::Damaged)?[usize::from(bit)];
+            let child =
+                &mut self.branches.get_mut(at).ok_or(DecodeError::Damaged)?[usize::from(bit)];
             match (code.next(), *child) {
                 (None, 0) => {
                     *child = LEAF | u32::from(symbol);
                     return Ok(());
                 }
-                (None, _) | (_, LEAF..) => return Err(Fault::Damaged),
+                (None, _) | (_, LEAF..) => return Err(DecodeError::Damaged),
                 (Some(next), _) => bit = next,
             }
             if *child == 0 {
@@ -60,13 +65,18 @@ impl Decoder {
 
     /// Decodes one symbol; none, and `position` stays, if its code goes past `end`.
     #[inline(never)]
-    fn walk(&self, input: &[u8], position: &mut usize, end: usize) -> Result<Option<u8>, Fault> {
+    fn walk(
+        &self,
+        input: &[u8],
+        position: &mut usize,
+        end: usize,
+    ) -> Result<Option<u8>, DecodeError> {
         let mut child = 0;
         for at in *position..end {
-            child = self.branches.get(child as usize).ok_or(Fault::Damaged)?
+            child = self.branches.get(child as usize).ok_or(DecodeError::Damaged)?
                 [(peek(input, at) >> 63) as usize];
             if child == 0 {
-                return Err(Fault::Damaged);
+                return Err(DecodeError::Damaged);
             } else if child >= LEAF {
                 *position = at + 1;
                 return Ok(Some(child as u8));
@@ -83,7 +93,7 @@ impl Decoder {
         position: &mut usize,
         end: usize,
         out: &mut [u8],
-    ) -> Result<usize, Fault> {
+    ) -> Result<usize, DecodeError> {
         let table = &self.table[0];
         let mut done = 0;
         while done < out.len() {

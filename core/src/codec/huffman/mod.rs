@@ -2,25 +2,23 @@
 //!
 //! A block is the width of the table's length fields, the code table, and the data.
 
-#[cfg(feature = "packer")]
 mod code;
 mod decoder;
 
-#[cfg(feature = "packer")]
 pub use code::{Code, Codebook, count};
 pub use decoder::Decoder;
 
-use super::Fault;
-#[cfg(feature = "packer")]
-use super::bits::BitWriter;
-use super::bits::take;
+use alloc::vec::Vec;
 
-#[cfg(feature = "packer")]
+use crate::codec::bits::{BitWriter, take};
+use crate::codec::error::DecodeError;
+use crate::codec::progress::Progress;
+
 pub fn encode(data: &[u8], coded: &mut Vec<u8>) {
     let mut counts = [0; 256];
     count(data, &mut counts);
     let book = Codebook::new(&counts);
-    let mut writer = BitWriter::appending_to(std::mem::take(coded));
+    let mut writer = BitWriter::appending_to(core::mem::take(coded));
     writer.put(length_width(book.codes()), 8);
     write_table(book.codes(), &mut writer);
     book.encode(data, &mut writer);
@@ -28,12 +26,10 @@ pub fn encode(data: &[u8], coded: &mut Vec<u8>) {
 }
 
 /// The bits that hold a length less one.
-#[cfg(feature = "packer")]
 fn length_width(codes: &[Code]) -> u32 {
     codes.iter().map(|code| code.length).max().unwrap_or(1).next_power_of_two().ilog2()
 }
 
-#[cfg(feature = "packer")]
 fn write_table(codes: &[Code], writer: &mut BitWriter) {
     let width = length_width(codes);
     writer.put(codes.len() as u32 % 256, 8);
@@ -47,8 +43,10 @@ fn write_table(codes: &[Code], writer: &mut BitWriter) {
     writer.align();
 }
 
-pub fn decode(coded: &[u8], out: &mut [u8]) -> Result<(), Fault> {
-    let [width @ ..=8, count, ..] = *coded else { return Err(Fault::Damaged) };
+/// Decodes a block of exactly `out.len()` bytes.
+#[inline(never)]
+pub fn decode(coded: &[u8], out: &mut [u8], progress: Progress) -> Result<(), DecodeError> {
+    let [width @ ..=8, count, ..] = *coded else { return Err(DecodeError::Damaged) };
     let (width, count) = (usize::from(width), usize::from(count.wrapping_sub(1)) + 1);
     let mut decoder = Decoder::new()?;
     let mut entry = 16;
@@ -61,9 +59,9 @@ pub fn decode(coded: &[u8], out: &mut [u8]) -> Result<(), Fault> {
     position = position.next_multiple_of(8);
     decoder.prepare();
     if decoder.decode(coded, &mut position, 8 * coded.len(), out)? == out.len() {
-        Ok(())
+        progress.advance(out.len())
     } else {
-        Err(Fault::Damaged)
+        Err(DecodeError::Damaged)
     }
 }
 
@@ -96,7 +94,7 @@ mod tests {
         let mut out = [0; 2];
         decode(&block, &mut out).unwrap();
         assert_eq!(&out, b"xx");
-        assert_eq!(decode(&block, &mut [0; 3]), Err(Fault::Damaged));
+        assert_eq!(decode(&block, &mut [0; 3]), Err(DecodeError::Damaged));
     }
 
     #[test]
@@ -104,7 +102,7 @@ mod tests {
         // Symbol 0 is `1`, and symbol 1 is `10`.
         assert_eq!(
             decode(&[1, 2, 0, 0b0000_0000, 0b1111_0000, 0xff], &mut [0; 1]),
-            Err(Fault::Damaged)
+            Err(DecodeError::Damaged)
         );
     }
 }

@@ -1,10 +1,11 @@
 //! Decodes eight bytes at a step: an entry holds its string's last word, and names the entry for
 //! all before that.
 
-use super::{CLEAR, GROUP, MAX_WIDTH, MIN_WIDTH};
-use crate::codec::Fault;
+use super::codes::{CLEAR, GROUP, MAX_WIDTH, MIN_WIDTH};
 use crate::codec::bits::window;
-use crate::sys::{Buffer, Plain};
+use crate::codec::buffer::Buffer;
+use crate::codec::error::DecodeError;
+use crate::codec::zeroable::zeroable;
 
 #[derive(Clone, Copy)]
 #[repr(C, packed(4))]
@@ -17,9 +18,7 @@ struct Entry {
     last: u16,
 }
 
-#[allow(unsafe_code)]
-// SAFETY: an entry is three numbers.
-unsafe impl Plain for Entry {}
+zeroable!(Entry { tail, before, last });
 
 pub struct Decoder {
     entries: Buffer<[Entry; 1 << MAX_WIDTH]>,
@@ -52,7 +51,7 @@ impl State {
 }
 
 impl Decoder {
-    pub fn new(max_width: usize, has_clear: bool) -> Result<Self, Fault> {
+    pub fn new(max_width: usize, has_clear: bool) -> Result<Self, DecodeError> {
         let mut entries = Buffer::<[Entry; 1 << MAX_WIDTH]>::zeroed(1)?;
         for byte in 0..256 {
             entries[0][byte].tail = byte as u64;
@@ -67,7 +66,7 @@ impl Decoder {
         input: &[u8],
         position: &mut usize,
         out: &mut [u8],
-    ) -> Result<usize, Fault> {
+    ) -> Result<usize, DecodeError> {
         let entries = &mut self.entries[0];
         let (mut state, mut at, mut done) = (self.state, *position, 0);
         while at + state.width <= 8 * input.len() {
@@ -84,7 +83,7 @@ impl Decoder {
             let mut entry = match state.previous {
                 _ if code < state.next => entries[code],
                 Some((previous, first)) if code == state.next => extended(entries, previous, first),
-                _ => return Err(Fault::Damaged),
+                _ => return Err(DecodeError::Damaged),
             };
             let last = usize::from(entry.last);
             if done + last >= out.len() {

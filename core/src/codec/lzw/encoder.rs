@@ -1,6 +1,10 @@
 //! Encodes in one pass, with the dictionary in a hash table.
 
-use super::{CLEAR, GROUP, MAX_WIDTH, MIN_WIDTH};
+use alloc::boxed::Box;
+use alloc::vec;
+use alloc::vec::Vec;
+
+use super::codes::{CLEAR, GROUP, MAX_WIDTH, MIN_WIDTH};
 
 /// Twice the codes there can be, at four bytes each: it stays in the second-level cache.
 const SLOTS: usize = 1 << 17;
@@ -30,6 +34,12 @@ pub struct Encoder {
     bits_out: u64,
     best_ratio: u64,
     next_check: u64,
+}
+
+impl Default for Encoder {
+    fn default() -> Self {
+        Self::new()
+    }
 }
 
 impl Encoder {

@@ -3,32 +3,28 @@
 //! Codes run from the least significant bit and grow from 9 to 16 bits. They go in groups of
 //! eight, and a group is filled up whenever the width changes.
 
+mod codes;
 mod decoder;
-#[cfg(feature = "packer")]
 mod encoder;
 
+pub use codes::{MAX_WIDTH, MIN_WIDTH};
 pub use decoder::Decoder;
-#[cfg(feature = "packer")]
 pub use encoder::Encoder;
 
-use super::Fault;
+use alloc::vec::Vec;
 
-pub const MIN_WIDTH: usize = 9;
-pub const MAX_WIDTH: usize = 16;
+use crate::codec::error::DecodeError;
+use crate::codec::progress::Progress;
 
-/// Empties the dictionary.
-const CLEAR: usize = 256;
-
-const GROUP: usize = 8;
-
-#[cfg(feature = "packer")]
 pub fn encode(data: &[u8], coded: &mut Vec<u8>) {
     let mut encoder = Encoder::new();
     encoder.write(data, coded);
     encoder.finish(coded);
 }
 
-pub fn decode(coded: &[u8], out: &mut [u8]) -> Result<(), Fault> {
+/// Decodes a block of exactly `out.len()` bytes.
+#[inline(never)]
+pub fn decode(coded: &[u8], out: &mut [u8], progress: Progress) -> Result<(), DecodeError> {
     let done = Decoder::new(MAX_WIDTH, true)?.decode(coded, &mut 0, out)?;
-    if done == out.len() { Ok(()) } else { Err(Fault::Damaged) }
+    if done == out.len() { progress.advance(out.len()) } else { Err(DecodeError::Damaged) }
 }

@@ -1,19 +1,22 @@
-//! The encoding half of the codec table.
+//! Encodes a block with any codec. The parts that need a C library live here too.
 
-use super::{Codec, Fault, Progress, bwt, cm, huffman, lz77, lzw, zstd};
+mod sort;
+#[cfg(test)]
+mod tests;
+mod zstd;
 
-/// How hard a codec with levels should try.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Effort {
-    Fast,
-    Balanced,
-    Thorough,
-}
+use alloc::vec::Vec;
+
+pub use super::effort::Effort;
+use super::error::DecodeError;
+use super::progress::Progress;
+use super::registry::Codec;
+use super::{bwt, cm, huffman, lz77, lzw};
 
 /// One thread's encoders, with the tables that they keep between blocks.
 #[derive(Default)]
 pub struct Encoder {
-    zstd: zstd::Compressor,
+    zstd: zcore::Compressor,
 }
 
 impl Encoder {
@@ -25,13 +28,13 @@ impl Encoder {
         data: &[u8],
         coded: &mut Vec<u8>,
         progress: Progress,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), DecodeError> {
         coded.clear();
-        coded.try_reserve(data.len()).map_err(|_| Fault::OutOfMemory)?;
+        coded.try_reserve(data.len()).map_err(|_| DecodeError::OutOfMemory)?;
         match codec {
             Codec::Cat => coded.extend_from_slice(data),
             Codec::Cm => return cm::encode(data, coded, effort, progress),
-            Codec::Bwt => bwt::encode(data, coded)?,
+            Codec::Bwt => bwt::encode(data, coded, sort::sort)?,
             Codec::Zstd => self.zstd.encode(data, coded, effort)?,
             Codec::Huffman => huffman::encode(data, coded),
             Codec::Lzw => lzw::encode(data, coded),
@@ -43,7 +46,7 @@ impl Encoder {
 
 impl Codec {
     /// About what encoding `length` bytes takes in memory, beside the input and output.
-    pub(crate) fn encoding_memory(self, effort: Effort, length: usize) -> usize {
+    pub fn encoding_memory(self, effort: Effort, length: usize) -> usize {
         match (self, effort) {
             (Self::Zstd, Effort::Thorough) => (32 * length).min(200 << 20),
             (Self::Zstd, _) => 8 << 20,

@@ -1,9 +1,12 @@
 //! Seeded property tests for every codec and filter.
 
+use alloc::{format, vec};
+
 use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::*;
+use crate::codec::filter::Filter;
 use crate::testing::seeded;
 
 /// Stretches of noise, of few symbols, of runs and of repeats, end to end.
@@ -34,9 +37,9 @@ fn encoded(codec: Codec, data: &[u8]) -> Vec<u8> {
     coded
 }
 
-fn decoded(codec: Codec, coded: &[u8], length: usize) -> Result<Vec<u8>, Fault> {
+fn decoded(codec: Codec, coded: &[u8], length: usize) -> Result<Vec<u8>, DecodeError> {
     let mut out = vec![0x55; length];
-    codec.decode(coded, &mut out, Progress::UNWATCHED).map(|()| out)
+    codec.decoder()(coded, &mut out, Progress::UNWATCHED).map(|()| out)
 }
 
 proptest! {
@@ -65,7 +68,7 @@ proptest! {
             let mut coded = encoded(codec, &data);
             let at = at.index(coded.len());
             if change < 64 { coded.truncate(at) } else { coded[at] ^= change }
-            prop_assert!(matches!(decoded(codec, &coded, data.len()), Ok(_) | Err(Fault::Damaged)), "{codec:?}");
+            prop_assert!(matches!(decoded(codec, &coded, data.len()), Ok(_) | Err(DecodeError::Damaged)), "{codec:?}");
         }
     }
 }

@@ -1,0 +1,12 @@
+//! The inverse transform restores a block in parts, called chains, each from a start row of its own.
+
+/// The inverse transform follows up to this many chains at once, so their cache misses overlap.
+pub const MAX_CHAINS: usize = 64;
+
+/// Shorter chains would cost more in start rows than they save: small blocks stay in the cache.
+const MIN_CHAIN_LENGTH: usize = 1 << 15;
+
+/// How many bytes of a block each chain restores.
+pub fn chain_length(block_length: usize) -> usize {
+    block_length.div_ceil(MAX_CHAINS).max(MIN_CHAIN_LENGTH).next_power_of_two()
+}

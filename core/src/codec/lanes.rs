@@ -3,9 +3,9 @@
 //! `portable` defines each operation; the SSE2 and NEON versions are tested equal to it.
 #![allow(unsafe_code)]
 
-#[cfg(target_arch = "aarch64")]
 use crate::codec::zeroable::zeroable;
 
+#[cfg(target_arch = "aarch64")]
 use neon as native;
 #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
 use portable as native;

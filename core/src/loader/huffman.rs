@@ -4,6 +4,7 @@
 const MAX_LENGTH: u8 = 15;
 
 /// One entry for each value of the next bits, as many as the longest code in use has.
+#[repr(C)]
 pub struct Table {
     /// A symbol, above four bits for the length of its code.
     entries: [u16; 1 << MAX_LENGTH],

@@ -13,6 +13,7 @@ const LONGEST_MATCH: usize = 285;
 /// The order in which a block gives the lengths of the code for its code lengths.
 const LENGTH_ORDER: [u8; 19] = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
 
+#[repr(C)]
 pub struct Tables {
     literals: Table,
     distances: Table,

@@ -78,9 +78,9 @@ mod tests {
         }
 
         #[test]
-        fn a_flipped_bit_is_noticed(piece in piece(), at: prop::sample::Index, bit in 0..8) {
+        fn a_flipped_bit_is_noticed(piece in piece(), at: prop::sample::Index, bit in 0..8u8) {
             let mut packed = packed(&[(0, &piece)]);
-            *at.get_mut(&mut packed) ^= 1 << bit;
+            *at.get_mut(&mut packed) ^= 1u8 << bit;
             prop_assert_eq!(unpacked(&packed), None);
         }
     }

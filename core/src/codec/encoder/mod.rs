@@ -16,7 +16,7 @@ use super::{bwt, cm, huffman, lz77, lzw};
 /// One thread's encoders, with the tables that they keep between blocks.
 #[derive(Default)]
 pub struct Encoder {
-    zstd: zcore::Compressor,
+    zstd: zstd::Compressor,
 }
 
 impl Encoder {

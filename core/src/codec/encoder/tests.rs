@@ -1,6 +1,6 @@
 //! Seeded property tests for every codec and filter.
 
-use alloc::{format, vec};
+use alloc::vec;
 
 use proptest::collection::vec;
 use proptest::prelude::*;

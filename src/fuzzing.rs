@@ -1,28 +1,31 @@
 //! Entry points for the targets in fuzz/. Each must return, without a panic, whatever it is given.
 
 use std::io::{Seek, Write};
+use std::num::NonZeroUsize;
 use std::path::Path;
 
-use crate::codec::{Codec, Filter, Progress};
-use crate::extract::Opened;
-use crate::format::index::{Index, is_component};
-use crate::format::section::{Sections, Tag, expand};
+use pack_core::codec::{Codec, Filter, Progress};
+use pack_core::extract::Opened;
+use pack_core::format::index::{EntryKind, Index, is_component};
+use pack_core::format::section::{Sections, Tag, expand};
+
+use crate::encode::parse_codec;
 use crate::single::{self, Format, Sink, Source};
 
 /// Decoded bytes at most, so that the fuzzer's time goes to many inputs and not to long ones.
 const MOST_OUTPUT: usize = 1 << 20;
 
 fn file_with(bytes: &[u8]) -> std::fs::File {
-    let mut file = tempfile::tempfile_in("/dev/shm").expect("a temporary file");
+    let mut file = tempfile::tempfile().expect("a temporary file");
     file.write_all(bytes).and_then(|()| file.rewind()).expect("room for it");
     file
 }
 
 /// The launcher, header and trailer, and whatever they lead to.
 pub fn trailer(bytes: &[u8]) {
-    let file = crate::sys::File::from(file_with(bytes));
+    let file = pack_core::os::File::from(file_with(bytes));
     // The index's own decoding has the codecs' targets.
-    if crate::format::envelope::Envelope::read(*file, b"input")
+    if pack_core::format::envelope::Envelope::read(*file, b"input")
         .is_ok_and(|envelope| envelope.index.length < 1 << 12)
         && let Ok(opened) = Opened::new(file, b"input")
         && let Ok(archive) = opened.archive()
@@ -48,7 +51,7 @@ pub fn index(bytes: &[u8]) {
         let path = index.path(entry);
         assert!(path.split(|&byte| byte == b'/').all(is_component) && !path.contains(&0));
         assert!(paths.insert(path));
-        assert_eq!(index.entries[entry.parent as usize].kind, crate::EntryKind::Directory);
+        assert_eq!(index.entries[entry.parent as usize].kind, EntryKind::Directory);
         index.codec_of(entry);
     }
     for piece in &index.pieces {
@@ -61,7 +64,7 @@ pub fn index(bytes: &[u8]) {
 
 /// One block of the codec `name`, after its decoded length in three bytes and a filter's byte.
 pub fn block(name: &str, bytes: &[u8]) {
-    let codec = crate::create::rule::parse_codec(name).expect("a codec's name");
+    let codec = parse_codec(name).expect("a codec's name");
     let [low, middle, high, filter, coded @ ..] = bytes else { return };
     let most = if codec == Codec::Cm { 1 << 14 } else { 1 << 17 };
     let mut out = vec![0; 1 + u32::from_le_bytes([*low, *middle, *high, 0]) as usize % most];
@@ -92,6 +95,10 @@ pub fn single_file(bytes: &[u8]) {
     }
     let (path, mut room) = (Path::new("input"), vec![0; MOST_OUTPUT]);
     let mut sink = Sink { writer: &mut &mut room[..], path };
-    let _ =
-        single::decompress(format, 1, &mut Source::new(file_with(bytes), path, &|_| {}), &mut sink);
+    let _ = single::decompress(
+        format,
+        Some(NonZeroUsize::MIN),
+        &mut Source::new(file_with(bytes), path, &|_| {}),
+        &mut sink,
+    );
 }

@@ -3,8 +3,8 @@
 //! ```
 //! # fn main() -> Result<(), Box<dyn std::error::Error>> {
 //! # let scratch = tempfile::tempdir()?;
-//! # let [site, archive, copy] = ["site", "site.run", "copy"].map(|name|
-//! scratch.path().join(name));
+//! # let path = |name| scratch.path().join(name);
+//! # let (site, archive, copy) = (path("site"), path("site.run"), path("copy"));
 //! # std::fs::create_dir(&site)?;
 //! std::fs::write(site.join("index.html"), "<h1>Hello</h1>")?;
 //! pack::Builder::new(&site).preset(pack::Preset::Small).label("My site").write(&archive)?;
@@ -16,59 +16,35 @@
 //! # Ok(())
 //! # }
 //! ```
-#![cfg_attr(not(feature = "packer"), no_std)]
+//!
+//! # Inside
+//!
+//! This crate is the packer. The codecs, the formats and the extractor are in `pack-core`, which
+//! it shares with the stub at the front of every archive. Each module uses only those below it:
+//!
+//! | module | job |
+//! |---|---|
+//! | `cli`, `api` | the program, and this library's interface |
+//! | `create`, `single` | making archives; compressing and decompressing single files |
+//! | `encode` | presets, and encoding blocks on several threads |
+//! | `files` | opening input, and output that appears whole or not at all |
+//! | `error` | errors, and names that are safe to show |
+//! | `host` | all that depends on the operating system |
 
-#[cfg(not(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64"))))]
-compile_error!("pack runs on Linux, on x86-64 and ARM64");
-
-extern crate alloc;
-
-mod codec;
-mod extract;
-mod format;
-mod message;
-mod places;
-mod sys;
-mod text;
-#[allow(dead_code, reason = "build.rs, pack and the stub each use a part")]
-mod variant;
-
-#[cfg(feature = "packer")]
 mod api;
-#[cfg(feature = "packer")]
 mod cli;
-#[cfg(feature = "packer")]
 mod create;
+mod encode;
+mod error;
+mod files;
 #[cfg(fuzzing)]
 pub mod fuzzing;
-#[cfg(feature = "packer")]
-mod output;
-#[cfg(feature = "packer")]
-mod pipeline;
-#[cfg(feature = "packer")]
+mod host;
 mod single;
-#[cfg(not(feature = "packer"))]
-#[path = "../stub/mod.rs"]
-mod stub;
-#[cfg(test)]
-mod testing;
 
-#[cfg(feature = "packer")]
-pub use {
-    api::{Builder, Entry, Error, extract, list},
-    create::rule::Preset,
-    format::index::EntryKind,
-};
-
-#[cfg(feature = "packer")]
+pub use api::{Builder, Entry, extract, list};
 #[doc(hidden)]
 pub use cli::main as command_line_main;
-
-/// The optional parts in this build. For a stub, build.rs chooses them.
-const BUILT: variant::Parts = variant::Parts(match option_env!("PACK_STUB_PARTS") {
-    Some(digits) if cfg!(not(feature = "packer")) => match u32::from_str_radix(digits, 10) {
-        Ok(parts) => parts,
-        Err(_) => panic!("PACK_STUB_PARTS must be a number"),
-    },
-    _ => variant::Parts::CODECS.with(variant::Parts::INSTALLER).0,
-});
+pub use encode::Preset;
+pub use error::Error;
+pub use pack_core::format::index::EntryKind;

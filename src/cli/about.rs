@@ -2,19 +2,18 @@
 
 use std::path::Path;
 
-use clap::{CommandFactory, ValueEnum};
+use clap::{Command, ValueEnum};
 use clap_mangen::Man;
+use pack_core::codec::Codec;
+use pack_core::variant::{self, Parts};
 
-use super::arguments::CommandLine;
-use super::terminal::print;
-use crate::codec::Codec;
+use super::terminal::{print, tell};
 use crate::create::launcher::Cpu;
-use crate::message::{Message, Result, cannot};
-use crate::variant::{self, Parts};
+use crate::error::{Result, cannot};
 
 pub fn stubs() -> Result<()> {
     let mut table = String::from("cpu      mode        bytes  codecs\n");
-    let mut missing = Message::new("");
+    let mut missing = Vec::new();
     for cpu in Cpu::value_variants() {
         match cpu.stubs() {
             Ok(stubs) => {
@@ -33,21 +32,23 @@ pub fn stubs() -> Result<()> {
                     );
                 }
             }
-            Err(why) => missing = missing.then("%\n").bytes(why.as_bytes()),
+            Err(why) => missing.push(why.to_string()),
         }
     }
-    print(table).map(|()| missing.tell())
+    print(table)?;
+    missing.iter().for_each(|why| tell(why));
+    Ok(())
 }
 
-pub fn completions(shell: clap_complete::Shell) -> Result<()> {
+pub fn completions(shell: clap_complete::Shell, mut command: Command) -> Result<()> {
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut CommandLine::command(), "pack", &mut script);
+    clap_complete::generate(shell, &mut command, "pack", &mut script);
     print(script)
 }
 
 /// One page, with a section for each subcommand's options.
-pub fn manual() -> Result<()> {
-    let command = CommandLine::command().disable_help_subcommand(true);
+pub fn manual(command: Command) -> Result<()> {
+    let command = command.disable_help_subcommand(true);
     let mut page = Vec::new();
     let whole = Man::new(command.clone());
     let sections = [
@@ -63,7 +64,8 @@ pub fn manual() -> Result<()> {
         command.get_subcommands().filter(|subcommand| subcommand.get_name() != "create")
     {
         let name = format!("pack {}", subcommand.get_name());
-        let (man, mut part) = (Man::new(subcommand.clone().bin_name(&name)), Vec::new());
+        let man = Man::new(subcommand.clone().bin_name(&name));
+        let mut part = Vec::new();
         let sections = [
             Man::render_synopsis_section,
             Man::render_description_section,
@@ -72,6 +74,7 @@ pub fn manual() -> Result<()> {
         ];
         sections.iter().try_for_each(|render| render(&man, &mut part)).map_err(failed)?;
         page.extend(format!(".SH \"{}\"\n", name.to_uppercase()).bytes());
+        // Within a subcommand's section, its own headings become paragraph breaks.
         for line in String::from_utf8_lossy(&part).lines() {
             page.extend(
                 format!("{}\n", if line.starts_with(".SH") { ".PP" } else { line }).bytes(),

@@ -1,36 +1,40 @@
-//! `pack cache`.
+//! `pack cache`: shows or removes the directories that apps have extracted to.
 
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
+use clap::Subcommand;
 use indicatif::HumanBytes;
 
-use super::arguments::Cache;
-use super::terminal::print;
-use crate::extract::remove_tree;
-use crate::message::{Message, Result};
-use crate::places::{CACHES, open_trusted};
-use crate::sys::{Fd, Open};
+use super::terminal::{print, tell};
+use crate::create::is_cache_name;
+use crate::error::{Error, Result, escaped, quoted};
+use crate::host;
 
-pub fn run(action: &Cache) -> Result<()> {
+#[derive(Subcommand)]
+pub enum Action {
+    /// Show each cached app's size and place
+    #[command(after_help = "Example:\n  pack cache list")]
+    List,
+    /// Remove every cached app; each extracts again when it is next run
+    #[command(after_help = "Example:\n  pack cache clean")]
+    Clean,
+}
+
+pub fn run(action: &Action) -> Result<()> {
     let mut total = 0;
     for entry in entries() {
         let size = size_on_disk(&entry);
         total += size;
         match action {
-            Cache::List => print(
-                Message::new("%  %\n")
-                    .text(&format!("{:>11}", HumanBytes(size).to_string()))
-                    .path(&entry)
-                    .as_bytes(),
-            )?,
-            Cache::Clean => remove(&entry)?,
+            Action::List => {
+                let size = HumanBytes(size).to_string();
+                print(format!("{size:>11}  {}\n", escaped(&entry)))?;
+            }
+            Action::Clean => remove(&entry)?,
         }
     }
-    if let Cache::Clean = action {
-        Message::new("freed %\n").text(&HumanBytes(total).to_string()).tell();
+    if let Action::Clean = action {
+        tell(&format!("freed {}", HumanBytes(total)));
     }
     Ok(())
 }
@@ -49,7 +53,7 @@ fn entries() -> Vec<PathBuf> {
             std::fs::canonicalize(OsStr::from_bytes(cache)).and_then(std::fs::read_dir).ok()
         })
         .flat_map(|names| names.flatten().map(|entry| entry.path()))
-        .filter(|path| crate::create::is_cache_name(path.as_os_str().as_bytes()))
+        .filter(|path| is_cache_name(host::name_bytes(path)))
         .collect();
     entries.sort();
     entries.dedup();
@@ -59,9 +63,11 @@ fn entries() -> Vec<PathBuf> {
 fn size_on_disk(entry: &Path) -> u64 {
     let (mut size, mut pending) = (0, vec![entry.to_owned()]);
     while let Some(path) = pending.pop() {
-        let Ok(status) = path.symlink_metadata() else { continue };
-        size += 512 * status.blocks();
-        if let (true, Ok(children)) = (status.is_dir(), path.read_dir()) {
+        let Ok(metadata) = path.symlink_metadata() else { continue };
+        size += host::size_on_disk(&metadata);
+        if metadata.is_dir()
+            && let Ok(children) = path.read_dir()
+        {
             pending.extend(children.flatten().map(|child| child.path()));
         }
     }
@@ -74,7 +80,7 @@ fn remove(entry: &Path) -> Result<()> {
     let _lock = here.open(path, Open::Directory).inspect(|directory| _ = directory.lock());
     remove_tree(here, path);
     if here.status_of(path).is_ok() {
-        Err(Message::new("cannot remove all of \"%\"").path(entry))
+        Err(Error::new(format!("cannot remove all of {}", quoted(entry))))
     } else {
         Ok(())
     }

@@ -2,17 +2,32 @@
 
 use std::fs::File;
 use std::io::{self, Seek};
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+use clap::Args;
+use pack_core::codec::Codec;
 use serde_json::{Value, json};
 
 use super::terminal::{percentage, print};
-use crate::codec::Codec;
-use crate::create::rule::Preset;
-use crate::message::{Message, Result, cannot};
-use crate::output::{is_standard, spool, standard_input};
+use crate::encode::Preset;
+use crate::error::{Error, Result, cannot, escaped, quoted};
+use crate::files::{open_input, spool};
 use crate::single::{self, Method, Sink, Source};
+
+const ONE_THREAD: Option<NonZeroUsize> = Some(NonZeroUsize::MIN);
+
+const COLUMNS: &str = "codec            size   ratio   compress MB/s  decompress MB/s";
+
+#[derive(Args)]
+pub struct Arguments {
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
 
 /// A file, copied so that it can be read again and again and stays the same.
 struct Sample<'a> {
@@ -29,26 +44,20 @@ struct Trial {
     decompress_speed: f64,
 }
 
-pub fn run(files: &[PathBuf], as_json: bool) -> Result<()> {
+pub fn run(arguments: &Arguments) -> Result<()> {
     let mut rows = Vec::new();
-    for path in files {
+    for path in &arguments.files {
         let sample = Sample::new(path)?;
-        if !as_json {
-            let columns = "codec            size   ratio   compress MB/s  decompress MB/s";
-            print(
-                Message::new("%: % bytes\n  %\n")
-                    .path(path)
-                    .number(sample.length)
-                    .text(columns)
-                    .as_bytes(),
-            )?;
+        if !arguments.json {
+            print(format!("{}: {} bytes\n  {COLUMNS}\n", escaped(path), sample.length))?;
         }
         for codec in Codec::ALL {
             let Trial { size, compress_speed, decompress_speed } = sample.try_codec(codec)?;
-            if !as_json {
+            if !arguments.json {
                 let (name, ratio) = (codec.name(), percentage(size, sample.length));
                 print(format!(
-                    "  {name:<8} {size:>12} {ratio:>7} {compress_speed:>15.1} {decompress_speed:>16.1}\n"
+                    "  {name:<8} {size:>12} {ratio:>7} \
+                     {compress_speed:>15.1} {decompress_speed:>16.1}\n"
                 ))?;
             }
             rows.push(json!({
@@ -63,34 +72,31 @@ pub fn run(files: &[PathBuf], as_json: bool) -> Result<()> {
             }));
         }
     }
-    if as_json { print(format!("{:#}\n", Value::from(rows))) } else { Ok(()) }
+    if arguments.json { print(format!("{:#}\n", Value::from(rows))) } else { Ok(()) }
 }
 
 impl<'a> Sample<'a> {
     fn new(path: &'a Path) -> Result<Self> {
         let mut copy = spool()?;
-        let input = if is_standard(path) { standard_input() } else { File::open(path) };
-        let mut hash = blake3::Hasher::new();
-        let length = input
-            .and_then(|mut input| io::copy(&mut input, &mut copy))
-            .map_err(cannot("read", path))?;
-        copy.rewind()
-            .and_then(|()| io::copy(&mut copy, &mut hash))
-            .map_err(cannot("read", path))?;
-        Ok(Self { path, copy, length, hash: hash.finalize() })
+        let unreadable = cannot("read", path);
+        let length = io::copy(&mut open_input(path)?, &mut copy).map_err(unreadable)?;
+        let hash = hash_of(&copy).map_err(unreadable)?;
+        Ok(Self { path, copy, length, hash })
     }
 
     fn try_codec(&self, codec: Codec) -> Result<Trial> {
         let method = Method::Frame(Preset::Default, Some(codec));
-        let (coded, compress_speed) =
-            self.timed(&self.copy, |source, sink| single::compress(method, 1, source, sink))?;
-        let (mut restored, decompress_speed) =
-            self.timed(&coded, |source, sink| single::decompress(None, 1, source, sink))?;
+        let (coded, compress_speed) = self
+            .timed(&self.copy, |source, sink| single::compress(method, ONE_THREAD, source, sink))?;
+        let (restored, decompress_speed) =
+            self.timed(&coded, |source, sink| single::decompress(None, ONE_THREAD, source, sink))?;
         let failed = cannot("compare", self.path);
-        let mut hash = blake3::Hasher::new();
-        restored.rewind().and_then(|()| io::copy(&mut restored, &mut hash)).map_err(failed)?;
-        if hash.finalize() != self.hash {
-            return Err(Message::new("% did not restore \"%\"").text(codec.name()).path(self.path));
+        if hash_of(&restored).map_err(failed)? != self.hash {
+            return Err(Error::new(format!(
+                "{} did not restore {}",
+                codec.name(),
+                quoted(self.path)
+            )));
         }
         Ok(Trial {
             size: coded.metadata().map_err(failed)?.len(),
@@ -117,4 +123,9 @@ impl<'a> Sample<'a> {
         )?;
         Ok((output, self.length as f64 / 1e6 / started.elapsed().as_secs_f64()))
     }
+}
+
+fn hash_of(mut file: &File) -> io::Result<blake3::Hash> {
+    file.rewind()?;
+    Ok(blake3::Hasher::new().update_reader(file)?.finalize())
 }

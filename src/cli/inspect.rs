@@ -1,25 +1,38 @@
 //! `pack list` and `pack info`.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
+use clap::Args;
+use pack_core::extract::Archive;
+use pack_core::format::envelope::VERSION;
+use pack_core::format::index::{Entry, EntryKind, Index, ROOT};
+use pack_core::format::section::{Tag, expand};
 use serde_json::{Value, json};
 
-use super::arguments::Inspect;
-use super::terminal::{print, printed};
-use crate::extract::{Archive, Opened};
-use crate::format::envelope::VERSION;
-use crate::format::index::{Entry, EntryKind, Index, ROOT};
-use crate::format::section::{Tag, expand};
-use crate::message::{Message, Result};
+use super::terminal::print;
+use crate::error::Result;
+use crate::files::open_archive;
 
-pub fn list(arguments: &Inspect) -> Result<()> {
-    let opened = Opened::at(&arguments.archive)?;
+/// A long list is printed this many entries at a time, to bound the memory.
+const ENTRIES_AT_ONCE: usize = 256;
+
+#[derive(Args)]
+pub struct Arguments {
+    archive: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn list(arguments: &Arguments) -> Result<()> {
+    let opened = open_archive(&arguments.archive)?;
     let archive = opened.archive()?;
     if !arguments.json {
         return printed(archive.print_list());
     }
     print("[")?;
-    for (number, entries) in archive.index.entries[1..].chunks(256).enumerate() {
+    for (number, entries) in archive.index.entries[1..].chunks(ENTRIES_AT_ONCE).enumerate() {
         let lines: Vec<String> =
             entries.iter().map(|entry| render(&describe(&archive.index, entry))).collect();
         print(format!("{}\n{}", if number == 0 { "" } else { "," }, lines.join(",\n")))?;
@@ -32,24 +45,24 @@ fn describe(index: &Index, entry: &Entry) -> Value {
     let codec =
         matches!(entry.kind, EntryKind::File | EntryKind::HardLink).then(|| index.codec_of(entry));
     let mut value = json!({
-        "path": text(&path),
-        "type": match entry.kind {
-            EntryKind::File | EntryKind::HardLink => "file",
-            EntryKind::Directory => "directory",
-            EntryKind::Symlink => "symlink",
-        },
-        "size": entry.size,
-        "id": codec.map(|codec| codec.id()),
-        "codec": codec.map(|codec| codec.name()),
-        "mode": entry.mode,
-        "mtime": entry.modified.seconds,
-    });
+            "path": text(&path),
+            "type": match entry.kind {
+                EntryKind::Directory => "directory",
+                EntryKind::Symlink => "symlink",
+    _ => "file",
+            },
+            "size": entry.size,
+            "id": codec.map(|codec| codec.id()),
+            "codec": codec.map(|codec| codec.name()),
+            "mode": entry.mode,
+            "mtime": entry.modified.seconds,
+        });
     match entry.kind {
         EntryKind::Symlink => value["target"] = text(entry.target),
         EntryKind::HardLink => {
             value["hard_link_to"] = text(&index.path(&index.entries[entry.original as usize]))
         }
-        EntryKind::File | EntryKind::Directory => {}
+        _ => {}
     }
     if str::from_utf8(&path).is_err() {
         value["path_hex"] =
@@ -58,22 +71,23 @@ fn describe(index: &Index, entry: &Entry) -> Value {
     value
 }
 
-pub fn info(arguments: &Inspect) -> Result<()> {
-    let opened = Opened::at(&arguments.archive)?;
+pub fn info(arguments: &Arguments) -> Result<()> {
+    let opened = open_archive(&arguments.archive)?;
     let archive = opened.archive()?;
     let by_codec = files_by_codec(&archive.index);
     if !arguments.json {
         let counts: Vec<String> =
             by_codec.iter().map(|(codec, count)| format!("{count} {codec}")).collect();
-        let more =
-            Message::new("mode:    %\ncodecs:  %\n").text(mode(&archive)).text(&counts.join(", "));
+        let more = format!("mode:    {}\ncodecs:  {}\n", mode(&archive), counts.join(", "));
         return print([archive.summary().as_bytes(), more.as_bytes()].concat());
     }
     let sections = &archive.index.sections;
     let optional = |bytes: &[u8]| (!bytes.is_empty()).then(|| text(bytes));
     let words = |tag| {
         sections.words(tag).map(move |word| {
-            let own = [b"$", crate::text::until(word, b'=')].concat();
+            // References are shown as the user wrote them.
+            let key = word.split(|&byte| byte == b'=').next().unwrap_or_default();
+            let own = [b"$", key].concat();
             text(&expand(word, b"$PACK_DIR", &own))
         })
     };
@@ -98,10 +112,13 @@ pub fn info(arguments: &Inspect) -> Result<()> {
 }
 
 fn mode(archive: &Archive) -> &'static str {
-    match [Tag::Command, Tag::CacheName].map(|tag| archive.index.sections.get(tag).is_empty()) {
-        [true, _] => "archive",
-        [false, true] => "installer",
-        [false, false] => "app",
+    let has = |tag| !archive.index.sections.get(tag).is_empty();
+    if !has(Tag::Command) {
+        "archive"
+    } else if has(Tag::CacheName) {
+        "app"
+    } else {
+        "installer"
     }
 }
 

@@ -1,32 +1,48 @@
 //! `pack kit`: the two scripts and the decoder that they need.
 
 use std::io::{Read, Write};
-use std::path::Path;
+use std::path::PathBuf;
+
+use clap::{Args, ValueHint};
 
 use crate::create::launcher::Cpu;
-use crate::message::{Result, cannot};
-use crate::output::Destination;
+use crate::error::{Result, cannot};
+use crate::files::{Destination, Output};
+use crate::host::Access;
 
-pub fn write(directory: &Path, cpu: Option<Cpu>, force: bool) -> Result<()> {
+#[derive(Args)]
+pub struct Arguments {
+    #[arg(value_name = "DIR", value_hint = ValueHint::DirPath)]
+    directory: PathBuf,
+    /// The processor that `d` is for [default: this machine's]
+    #[arg(long, value_name = "NAME")]
+    arch: Option<Cpu>,
+    /// Replace files that exist
+    #[arg(short, long)]
+    force: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let directory = &arguments.directory;
     let mut packed = Vec::new();
     let mut encoder = bzip2::bufread::BzEncoder::new(
-        cpu.unwrap_or(Cpu::OWN).stubs()?.d(),
+        arguments.arch.unwrap_or(Cpu::OWN).stubs()?.d(),
         bzip2::Compression::best(),
     );
     encoder.read_to_end(&mut packed).map_err(cannot("write", directory))?;
-    let files: [(&str, &[u8], u32); 3] = [
-        ("compress.sh", include_bytes!("../../scripts/compress.sh"), 0o777),
-        ("decompress.sh", include_bytes!("../../scripts/decompress.sh"), 0o777),
-        ("d.bz2", &packed, 0o666),
+    let files: [(&str, &[u8], Access); 3] = [
+        ("compress.sh", include_bytes!("../../scripts/compress.sh"), Access::PROGRAM),
+        ("decompress.sh", include_bytes!("../../scripts/decompress.sh"), Access::PROGRAM),
+        ("d.bz2", &packed, Access::DATA),
     ];
     let destinations = files
         .iter()
-        .map(|(name, ..)| Destination::new(&directory.join(name), force))
+        .map(|(name, ..)| Destination::new(&directory.join(name), arguments.force))
         .collect::<Result<Vec<_>>>()?;
     let was_a_kit = directory.join("d.bz2").exists();
     std::fs::create_dir_all(directory).map_err(cannot("write", directory))?;
-    for ((_, bytes, mode), destination) in files.into_iter().zip(&destinations) {
-        let mut output = destination.open(mode)?;
+    for ((_, bytes, access), destination) in files.into_iter().zip(&destinations) {
+        let mut output = Output::sequential(destination, access)?;
         output.file.write_all(bytes).map_err(cannot("write", destination.path()))?;
         output.commit()?;
     }

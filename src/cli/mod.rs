@@ -1,33 +1,45 @@
 //! The `pack` program: reads the command line, and hands each subcommand to its module.
+//!
+//! To add a subcommand, give it a module with its `Arguments` and a `run`, a variant in
+//! [`arguments`], and a line in [`run`]. Wrong usage ends with status 2, any other error with 1.
 
 mod about;
 mod arguments;
 mod cache;
+mod check;
 mod compare;
 mod create;
+mod extract;
 mod inspect;
 mod kit;
+mod options;
 mod single;
 mod terminal;
-mod unpack;
 
 use std::process::ExitCode;
 
+use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
 
-use crate::message::{Message, Result};
-use crate::sys::signal;
+use crate::error::Result;
+use crate::host;
 use arguments::{Action, CommandLine};
 
 /// Runs the `pack` program. It is public only for that program's sake, and no part of the
 /// interface.
 pub fn main() -> ExitCode {
-    signal::behave_as_a_filter();
+    host::behave_as_a_filter();
     let line = CommandLine::parse();
-    match run(line.action.unwrap_or(Action::Create(Box::new(line.create)))) {
+    let action = line.action.unwrap_or(Action::Create(Box::new(line.create)));
+    if let Action::Create(arguments) = &action
+        && let Some(mistake) = arguments.wrong_usage()
+    {
+        CommandLine::command().error(ErrorKind::ArgumentConflict, mistake).exit();
+    }
+    match run(action) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            Message::new("pack: %\n").bytes(error.as_bytes()).tell();
+            terminal::tell(&format!("pack: {error}"));
             ExitCode::FAILURE
         }
     }
@@ -38,20 +50,15 @@ fn run(action: Action) -> Result<()> {
         Action::Create(arguments) => create::run(*arguments),
         Action::List(arguments) => inspect::list(&arguments),
         Action::Info(arguments) => inspect::info(&arguments),
-        Action::Check { archive, work } => unpack::check(&archive, &work),
-        Action::Extract(arguments) => unpack::extract(&arguments),
+        Action::Check(arguments) => check::run(&arguments),
+        Action::Extract(arguments) => extract::run(&arguments),
         Action::Compress(arguments) => single::compress(&arguments),
-        Action::Decompress { format, files } => single::decompress(format, &files),
-        Action::Compare { files, json } => compare::run(&files, json),
-        Action::Kit { directory, arch, force } => kit::write(&directory, arch, force),
+        Action::Decompress(arguments) => single::decompress(&arguments),
+        Action::Compare(arguments) => compare::run(&arguments),
+        Action::Kit(arguments) => kit::run(&arguments),
         Action::Cache(action) => cache::run(&action),
         Action::Stubs => about::stubs(),
-        Action::Completions { shell } => about::completions(shell),
-        Action::Man => about::manual(),
+        Action::Completions { shell } => about::completions(shell, CommandLine::command()),
+        Action::Man => about::manual(CommandLine::command()),
     }
-}
-
-/// Ends the program as clap does for wrong usage.
-fn wrong_usage(what: &str) -> ! {
-    CommandLine::command().error(clap::error::ErrorKind::ArgumentConflict, what).exit()
 }

@@ -1,18 +1,20 @@
 //! What `pack` shows: results on standard output, progress and warnings on standard error.
 
-use std::io::IsTerminal;
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use crate::create::Observer;
-use crate::message::{Message, Result};
-use crate::output::Destination;
-use crate::sys::{self, Errno, Fd};
+use crate::encode::Observer;
+use crate::error::{Error, Result, cannot};
+use crate::files::{Destination, is_standard};
+use crate::host;
 
 /// Work that ends sooner shows no bar.
-const PATIENCE: Duration = Duration::from_millis(250);
+const BAR_DELAY: Duration = Duration::from_millis(250);
 
+/// The progress bar and the messages of one piece of work.
 pub struct Terminal {
     bar: ProgressBar,
     started: Instant,
@@ -31,22 +33,22 @@ impl Terminal {
             bar,
             started: Instant::now(),
             quiet,
-            shows_bar: !quiet && std::io::stderr().is_terminal(),
+            shows_bar: !quiet && io::stderr().is_terminal(),
         }
     }
 
     /// Takes the bar away and, unless asked to be quiet, says `summary`.
-    pub fn close(self, summary: Message) {
+    pub fn close(self, summary: &str) {
         self.bar.finish_and_clear();
         if !self.quiet {
-            summary.tell();
+            tell(summary);
         }
     }
 }
 
 impl Observer for Terminal {
-    fn warn(&self, warning: Message) {
-        self.bar.suspend(|| Message::new("pack: warning: %\n").bytes(warning.as_bytes()).tell());
+    fn warn(&self, warning: String) {
+        self.bar.suspend(|| tell(&format!("pack: warning: {warning}")));
     }
 
     fn begin(&self, total_bytes: u64) {
@@ -57,7 +59,7 @@ impl Observer for Terminal {
         if !self.shows_bar || self.bar.length().is_none() {
             return;
         }
-        if self.bar.is_hidden() && self.started.elapsed() > PATIENCE {
+        if self.bar.is_hidden() && self.started.elapsed() > BAR_DELAY {
             self.bar.set_draw_target(ProgressDrawTarget::stderr());
         }
         self.bar.inc(bytes);
@@ -66,23 +68,23 @@ impl Observer for Terminal {
 
 /// Writes a result to standard output.
 pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
-    printed(Fd::STDOUT.write_all(text.as_ref()))
-}
-
-/// A reader that has seen enough is no failure.
-pub fn printed(outcome: sys::Result<()>) -> Result<()> {
-    match outcome {
-        Ok(()) | Err(Errno::BROKEN_PIPE) => Ok(()),
-        Err(errno) => Err(Message::cannot("write", b"-", errno)),
+    match host::standard_output().and_then(|mut output| output.write_all(text.as_ref())) {
+        // A reader that has seen enough is no failure.
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        written => written.map_err(cannot("write", Path::new("-"))),
     }
 }
 
+/// Writes a line to standard error, where a failure has nowhere to be reported.
+pub fn tell(line: &str) {
+    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
 /// A destination for bytes that are not text, which a terminal gets only by force.
-pub fn binary_destination(path: &std::path::Path, force: bool) -> Result<Destination> {
-    if crate::output::is_standard(path) && !force && std::io::stdout().is_terminal() {
-        return Err(Message::new(
-            "cannot write compressed data to a terminal\nhint: redirect it, or name a file",
-        ));
+pub fn binary_destination(path: &Path, force: bool) -> Result<Destination> {
+    if is_standard(path) && !force && io::stdout().is_terminal() {
+        return Err(Error::new("cannot write compressed data to a terminal")
+            .hint("redirect it, or name a file"));
     }
     Destination::new(path, force)
 }

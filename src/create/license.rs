@@ -5,8 +5,8 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::Observer;
-use crate::message::{Message, Result, cannot};
+use crate::encode::Observer;
+use crate::error::{Error, Result, cannot, quoted};
 
 /// Several times the longest licences in use.
 const LONGEST: u64 = 4 << 20;
@@ -16,24 +16,25 @@ pub fn read(path: &Path, observer: &dyn Observer) -> Result<String> {
     std::fs::File::open(path)
         .and_then(|file| file.take(LONGEST + 1).read_to_end(&mut bytes))
         .map_err(cannot("read", path))?;
-    let refuse = |why| Err(Message::new("cannot use \"%\" as the licence: %").path(path).text(why));
+    let refuse = |why| Error::new(format!("cannot use {} as the licence: {why}", quoted(path)));
     if bytes.len() as u64 > LONGEST {
-        return refuse("it is longer than 4 MiB");
+        return Err(refuse("it is longer than 4 MiB"));
     }
     let (text, encoding, malformed) = encoding_of(&bytes).decode(&bytes);
     if malformed || text.contains('\0') || text.starts_with("%PDF") || text.starts_with("{\\rtf") {
-        return refuse("it is not plain text in one encoding\nhint: save it as UTF-8 text");
+        return Err(refuse("it is not plain text in one encoding").hint("save it as UTF-8 text"));
     }
     if encoding == WINDOWS_1252 {
-        observer.warn(Message::new("\"%\" is not UTF-8, and is read as Windows-1252").path(path));
+        observer.warn(format!("{} is not UTF-8, and is read as Windows-1252", quoted(path)));
     }
+    // Form feeds, the end-of-file mark of DOS and stray byte-order marks go too.
     let text = text
         .replace("\r\r\n", "\n")
         .replace("\r\n", "\n")
         .replace('\r', "\n")
         .replace(['\x0c', '\x1a', '\u{feff}'], "");
     if text.trim().is_empty() {
-        refuse("it is empty")
+        Err(refuse("it is empty"))
     } else {
         Ok(format!("{}\n", text.trim_end()))
     }
@@ -47,8 +48,8 @@ fn encoding_of(bytes: &[u8]) -> &'static Encoding {
     match (mostly_zero(0), mostly_zero(1)) {
         (true, false) => UTF_16BE,
         (false, true) => UTF_16LE,
+        _ if str::from_utf8(bytes).is_ok() => UTF_8,
         // Letters of several bytes beside a stray one mean damaged UTF-8, which is refused.
-        _ if bytes.utf8_chunks().all(|chunk| chunk.invalid().is_empty()) => UTF_8,
         _ if bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) => UTF_8,
         _ => WINDOWS_1252,
     }

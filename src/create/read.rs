@@ -1,25 +1,21 @@
-//! Fills blocks with the files' bytes, leaving out runs of zeros and bytes that are stored already.
+//! Fills blocks with the files' bytes, in the order of the plan.
+//!
+//! Two things are left out. A run of zeros becomes a hole. A chunk that is stored already, which
+//! its hash shows, becomes a reference to the earlier copy.
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
-use std::fs::{File, OpenOptions};
-use std::os::unix::fs::{FileExt, OpenOptionsExt};
-use std::path::{Path, PathBuf};
 
 use fastcdc::v2020::FastCDC;
-use linux_raw_sys::general::O_NONBLOCK;
+use pack_core::format::index::write::{Extent, Place};
 
-use super::Observer;
-use super::block::Block;
-use super::plan::{Item, Kind, Plan};
-use super::rule::Choice;
-use super::walk::{Node, Tree, modified};
-use crate::format::index::write::{Extent, Place};
-use crate::message::{Message, Result, cannot};
-use crate::sys::Fd;
-
-/// Files are read this much at a time; holes and repeats are found in such steps.
-const STEP: usize = 128 << 10;
+use super::kind::Kind;
+use super::layout::Layout;
+use super::plan::{Group, Item, Plan};
+use super::source::{STEP, Source};
+use super::tree::Tree;
+use crate::encode::{Block, Choice, Observer};
+use crate::error::Result;
 
 /// The filters need a program's words where the program has them.
 const PROGRAM_ALIGNMENT: usize = 8;
@@ -38,70 +34,23 @@ const MOST_CHUNKS: usize = 1 << 19;
 /// Most of a BLAKE3 hash: two chunks with one fingerprint take 2^96 work to make on purpose.
 type Fingerprint = [u8; 24];
 
+/// Goes through a plan, one block at a time.
 pub struct Reader<'a> {
     tree: &'a Tree,
     plan: &'a Plan,
     observer: &'a dyn Observer,
-    /// Whether to look for repeats within and between different files too.
+    /// Whether to cut chunks by content, which finds repeats within and between unlike files too.
     by_content: bool,
-    lane: usize,
+    /// The numbers of the group being read, of the file within it, and of the block being filled.
+    group: usize,
     item: usize,
-    current: Option<Source<'a>>,
     block: u32,
-    /// What is stored with the present codecs.
+    /// That file, if a part of it has been read.
+    current: Option<Source<'a>>,
+    /// The chunks that are stored with the codecs `seen_with`.
     seen: HashMap<Fingerprint, Place>,
     seen_with: Choice,
     pub layout: Layout,
-}
-
-/// Where each file's bytes went.
-pub struct Layout {
-    extents: Vec<Extent>,
-    /// For each node, its range of `extents`.
-    ranges: Vec<(u32, u32)>,
-}
-
-/// A file being read.
-struct Source<'a> {
-    item: &'a Item,
-    node: &'a Node,
-    path: PathBuf,
-    file: File,
-    offset: u64,
-}
-
-/// Opens without waiting, should a FIFO have taken the file's place.
-pub fn open_source(path: &Path) -> std::io::Result<File> {
-    OpenOptions::new().read(true).custom_flags(O_NONBLOCK as i32).open(path)
-}
-
-impl Layout {
-    pub fn of(&self, node: usize) -> &[Extent] {
-        let (start, end) = self.ranges[node];
-        &self.extents[start as usize..end as usize]
-    }
-
-    /// Adds to the latest file.
-    fn extend(&mut self, node: u32, extent: Extent) {
-        let (start, end) = &mut self.ranges[node as usize];
-        match self.extents.last_mut().filter(|_| start != end) {
-            Some(last)
-                if last
-                    .place
-                    .map(|place| Place { offset: place.offset + last.length as u32, ..place })
-                    == extent.place =>
-            {
-                last.length += extent.length;
-            }
-            earlier => {
-                if earlier.is_none() {
-                    *start = self.extents.len() as u32;
-                }
-                self.extents.push(extent);
-                *end = self.extents.len() as u32;
-            }
-        }
-    }
 }
 
 impl<'a> Reader<'a> {
@@ -111,49 +60,31 @@ impl<'a> Reader<'a> {
         by_content: bool,
         observer: &'a dyn Observer,
     ) -> Self {
-        let layout = Layout { extents: Vec::new(), ranges: vec![(0, 0); tree.nodes.len()] };
         Self {
             tree,
             plan,
             observer,
             by_content,
-            lane: 0,
+            group: 0,
             item: 0,
-            current: None,
             block: 0,
+            current: None,
             seen: HashMap::new(),
             seen_with: &[],
-            layout,
+            layout: Layout::new(tree.nodes.len()),
         }
     }
 
     /// Fills `block`, and tells whether there was anything left to put in it.
     pub fn fill(&mut self, block: &mut Block) -> Result<bool> {
-        while let Some(lane) = self.plan.lanes.get(self.lane) {
+        while let Some(group) = self.plan.groups.get(self.group) {
             // Room for a step, the byte that shows a file to have grown, and alignment.
-            block.reset(lane.choice, lane.block_length + STEP + PROGRAM_ALIGNMENT)?;
-            if std::mem::replace(&mut self.seen_with, lane.choice) != lane.choice {
+            block.reset(group.choice, group.block_length + STEP + PROGRAM_ALIGNMENT)?;
+            if self.seen_with != group.choice {
+                self.seen_with = group.choice;
                 self.seen.clear();
             }
-            while block.length < lane.block_length
-                || lane.items.get(self.item).is_some_and(|item| self.node(item).size == 0)
-            {
-                let mut source = match (self.current.take(), lane.items.get(self.item)) {
-                    (Some(source), _) => source,
-                    (None, Some(item)) => self.open(item, block)?,
-                    (None, None) => {
-                        (self.lane, self.item) = (self.lane + 1, 0);
-                        break;
-                    }
-                };
-                self.step(&mut source, block)?;
-                if source.offset < source.node.size {
-                    self.current = Some(source);
-                } else {
-                    source.confirm()?;
-                    self.item += 1;
-                }
-            }
+            self.fill_from(group, block)?;
             if block.length > 0 {
                 self.block += 1;
                 return Ok(true);
@@ -162,18 +93,35 @@ impl<'a> Reader<'a> {
         Ok(false)
     }
 
-    fn node(&self, item: &Item) -> &'a Node {
-        &self.tree.nodes[item.node as usize]
+    /// Reads until `block` is full or `group` ends.
+    fn fill_from(&mut self, group: &'a Group, block: &mut Block) -> Result<()> {
+        while let Some(item) = group.items.get(self.item) {
+            // An empty file fits even into a full block.
+            if block.length >= group.block_length && self.tree.node(item.node).size > 0 {
+                return Ok(());
+            }
+            let mut source = match self.current.take() {
+                Some(source) => source,
+                None => self.open(item, block)?,
+            };
+            self.step(&mut source, block)?;
+            if source.is_at_end() {
+                source.check_unchanged()?;
+                self.item += 1;
+            } else {
+                self.current = Some(source);
+            }
+        }
+        self.group += 1;
+        self.item = 0;
+        Ok(())
     }
 
     fn open(&self, item: &'a Item, block: &mut Block) -> Result<Source<'a>> {
         while item.kind == Kind::Program && !block.length.is_multiple_of(PROGRAM_ALIGNMENT) {
-            block.room()[0] = 0;
-            block.length += 1;
+            block.append(&[0]);
         }
-        let path = self.tree.source(item.node);
-        let file = open_source(&path).map_err(cannot("read", &path))?;
-        Ok(Source { item, node: self.node(item), path, file, offset: 0 })
+        Source::open(self.tree, item)
     }
 
     /// Takes the next hole or chunk of `source`.
@@ -213,73 +161,30 @@ impl<'a> Reader<'a> {
                 length = length.next_multiple_of(PROGRAM_ALIGNMENT).min(bytes.len());
             }
         }
-        let mut place = here;
-        if length > 0 && (source.item.has_twin || self.by_content && length >= SHORTEST_CHUNK) {
-            let mut fingerprint = Fingerprint::default();
-            fingerprint.copy_from_slice(
-                &blake3::hash(&bytes[..length]).as_bytes()[..size_of::<Fingerprint>()],
-            );
-            let has_room = source.offset == 0 || self.seen.len() < MOST_CHUNKS;
-            match self.seen.entry(fingerprint) {
-                // Within a block the codec does better with a repeat than without it.
-                Entry::Occupied(earlier)
-                    if earlier.get().block == here.block && !source.item.has_twin => {}
-                Entry::Occupied(earlier) => place = *earlier.get(),
-                Entry::Vacant(vacant) if has_room => drop(vacant.insert(here)),
-                Entry::Vacant(_) => {}
-            }
-        }
+        let may_repeat = source.item.has_twin || (self.by_content && length >= SHORTEST_CHUNK);
+        let place = if length > 0 && may_repeat {
+            self.deduplicate(&bytes[..length], source, here)
+        } else {
+            here
+        };
         Extent { place: Some(place), length: length as u64 }
     }
-}
 
-impl Source<'_> {
-    /// The length of the hole that the file system has here, in whole steps, so that a sparse file
-    /// and its dense copy give the same archive.
-    fn hole_ahead(&self) -> u64 {
-        if !self.node.sparse {
-            return 0;
-        }
-        let end = Fd::of(&self.file).next_data(self.offset).unwrap_or(u64::MAX).min(self.node.size);
-        end.saturating_sub(self.offset) / STEP as u64 * STEP as u64
-    }
-
-    /// Reads a step. The last asks for one byte too many, which shows growth without another call.
-    fn read<'b>(&self, room: &'b mut [u8]) -> Result<&'b [u8]> {
-        let left = self.node.size - self.offset;
-        let wanted = left.min(STEP as u64) as usize;
-        let asked = wanted + usize::from(left <= STEP as u64);
-        let mut filled = 0;
-        loop {
-            let count = self
-                .file
-                .read_at(&mut room[filled..asked], self.offset + filled as u64)
-                .map_err(cannot("read", &self.path))?;
-            filled += count;
-            if filled == wanted {
-                return Ok(&room[..wanted]);
-            } else if filled > wanted {
-                return Err(self.changed("grew"));
-            } else if count == 0 {
-                return Err(self.changed("shrank"));
+    /// The place of an earlier copy of `chunk`, or else `here`, which is remembered.
+    fn deduplicate(&mut self, chunk: &[u8], source: &Source, here: Place) -> Place {
+        let mut fingerprint = Fingerprint::default();
+        fingerprint.copy_from_slice(&blake3::hash(chunk).as_bytes()[..size_of::<Fingerprint>()]);
+        let has_room = source.offset == 0 || self.seen.len() < MOST_CHUNKS;
+        match self.seen.entry(fingerprint) {
+            // Within a block the codec does better with a repeat than without it.
+            Entry::Occupied(earlier)
+                if earlier.get().block == here.block && !source.item.has_twin =>
+            {
+                here
             }
+            Entry::Occupied(earlier) => *earlier.get(),
+            Entry::Vacant(vacant) if has_room => *vacant.insert(here),
+            Entry::Vacant(_) => here,
         }
-    }
-
-    /// A file that took several reads could have been changed between them.
-    fn confirm(&self) -> Result<()> {
-        if self.node.size < STEP as u64 {
-            return Ok(());
-        }
-        let status = self.file.metadata().map_err(cannot("read", &self.path))?;
-        if (status.len(), modified(&status)) == (self.node.size, self.node.modified) {
-            Ok(())
-        } else {
-            Err(self.changed("changed"))
-        }
-    }
-
-    fn changed(&self, how: &str) -> Message {
-        Message::new("cannot pack \"%\": it % while it was being read").path(&self.path).text(how)
     }
 }

@@ -1,14 +1,15 @@
 //! The files of compress, bzip2 and zstd.
 
 use std::io::{Read, Write};
+use std::path::Path;
 
-use super::stream::STEP;
-use super::{Sink, Source};
-use crate::codec::lzw::{self, MAX_WIDTH, MIN_WIDTH};
-use crate::format::Flaw;
-use crate::message::{Result, cannot};
+use pack_core::codec::lzw::{self, MAX_WIDTH, MIN_WIDTH};
 
-const Z_MAGIC: [u8; 2] = [0x1f, 0x9d];
+use super::sink::Sink;
+use super::source::{STEP, Source};
+use crate::error::{Result, cannot};
+
+pub const Z_MAGIC: [u8; 2] = [0x1f, 0x9d];
 
 /// In the third byte, above the widest code's width: the stream may hold clear codes.
 const Z_HAS_CLEAR: u8 = 0x80;
@@ -28,10 +29,10 @@ pub fn read_z(source: &mut Source, sink: &mut Sink) -> Result<()> {
     let header = source.exactly(3)?;
     let width = usize::from(header[2] & !Z_HAS_CLEAR);
     if header[..2] != Z_MAGIC || !(MIN_WIDTH..=MAX_WIDTH).contains(&width) {
-        return Err(source.flaw(Flaw::Damaged));
+        return Err(source.damaged());
     }
     let mut decoder = lzw::Decoder::new(width, header[2] & Z_HAS_CLEAR != 0)
-        .map_err(|fault| source.flaw(fault))?;
+        .map_err(|fault| source.error(fault))?;
     let left = source.decode_bits(
         0,
         None,
@@ -39,7 +40,7 @@ pub fn read_z(source: &mut Source, sink: &mut Sink) -> Result<()> {
         |bytes| sink.put(bytes),
     )?;
     // Only a cut leaves a whole byte of a code behind. A cut between two codes cannot be told.
-    if left < 8 { Ok(()) } else { Err(source.flaw(Flaw::Damaged)) }
+    if left < 8 { Ok(()) } else { Err(source.damaged()) }
 }
 
 pub fn write_bz2(source: &mut Source, sink: &mut Sink) -> Result<()> {
@@ -56,7 +57,8 @@ pub fn read_bz2(source: &mut Source, sink: &mut Sink) -> Result<()> {
 
 pub fn write_zst(source: &mut Source, sink: &mut Sink) -> Result<()> {
     let failed = cannot("write", sink.path);
-    let mut encoder = zstd::Encoder::new(&mut sink.writer, 0).map_err(failed)?;
+    let mut encoder =
+        zstd::Encoder::new(&mut sink.writer, zstd::DEFAULT_COMPRESSION_LEVEL).map_err(failed)?;
     encoder.include_checksum(true).map_err(failed)?;
     source.each_step(|bytes| encoder.write_all(bytes).map_err(failed))?;
     encoder.do_finish().map_err(failed)
@@ -67,7 +69,7 @@ pub fn read_zst(source: &mut Source, sink: &mut Sink) -> Result<()> {
     copy(zstd::Decoder::with_buffer(source).map_err(cannot("read", path))?, path, sink)
 }
 
-fn copy(mut decoder: impl Read, path: &std::path::Path, sink: &mut Sink) -> Result<()> {
+fn copy(mut decoder: impl Read, path: &Path, sink: &mut Sink) -> Result<()> {
     let mut buffer = vec![0; STEP];
     loop {
         match decoder.read(&mut buffer).map_err(cannot("read", path))? {

@@ -1,14 +1,20 @@
-//! Writes and reads our own frames, on several threads.
+//! Writes and reads our own single-file format, the frame, on several threads.
 
-use super::{Sink, Source};
-use crate::codec::{Codec, Progress};
-use crate::create::block::{Block, threads_for};
-use crate::create::rule::{Preset, only};
-use crate::format::frame::{self, CodedBlock, FrameReader};
-use crate::message::Result;
-use crate::pipeline;
-use crate::sys::Buffer;
-use crate::sys::resources::affordable_threads;
+use std::num::NonZeroUsize;
+
+use pack_core::codec::{Codec, Progress};
+use pack_core::format::frame::{self, CodedBlock, FrameReader};
+use pack_core::os::Buffer;
+use pack_core::os::resources::affordable_threads;
+
+use super::sink::Sink;
+use super::source::Source;
+use crate::encode::{Block, BlockEncoder, Preset, only, pipeline, threads_for};
+use crate::error::Result;
+use crate::host;
+
+/// A file that grows while it is read must not end up in blocks of a few bytes.
+const SHORTEST_BLOCK: usize = 64 << 10;
 
 /// A pipe is read this far to find its length. No preset's rule tells longer ones apart.
 const LOOK_AHEAD: usize = 4 << 20;
@@ -19,30 +25,35 @@ const ENDLESS: u64 = 1 << 40;
 pub fn compress(
     preset: Preset,
     codec: Option<Codec>,
-    threads: usize,
+    threads: Option<NonZeroUsize>,
     source: &mut Source,
     sink: &mut Sink,
 ) -> Result<()> {
     let length = match source.length() {
         Some(length) => length,
-        None => Some(source.peek(LOOK_AHEAD)?.len())
-            .filter(|&length| length < LOOK_AHEAD)
-            .map_or(ENDLESS, |length| length as u64),
+        None => match source.peek(LOOK_AHEAD)?.len() {
+            LOOK_AHEAD => ENDLESS,
+            all => all as u64,
+        },
     };
     let choice = codec.map_or_else(|| preset.rule().choose(length), only);
-    // A file that grows meanwhile must not end up in blocks of a few bytes.
-    let block_length = preset.block_length(choice, length, length).max(1 << 16);
-    sink.put(&[choice[0].id(), frame::VERSION])?;
-    let (mut read, mut written) = (0, 2);
+    let block_length = preset.block_length(choice, length, length).max(SHORTEST_BLOCK);
+    let start = [choice[0].id(), frame::VERSION];
+    sink.put(&start)?;
+    let (mut read, mut written) = (0, start.len() as u64);
     pipeline::run(
         threads_for(threads, choice, preset.effort(), block_length),
         |block: &mut Block| {
             block.reset(choice, block_length)?;
-            (block.seed, block.length) = (read, source.fill(&mut block.room()[..block_length])?);
+            // With its offset as the seed, a block that is out of place fails its checksum.
+            block.seed = read;
+            block.length = source.fill(&mut block.room()[..block_length])?;
             read += block.length as u64;
             Ok(block.length > 0)
         },
-        |tools, block| block.encode(tools, preset.effort(), Progress::UNWATCHED),
+        |encoder: &mut BlockEncoder, block| {
+            encoder.encode(block, preset.effort(), Progress::UNWATCHED)
+        },
         |block| {
             let (header, coded) = block.encoded();
             let header = header.to_bytes();
@@ -53,6 +64,7 @@ pub fn compress(
     sink.put(&frame::ending(written, read))
 }
 
+/// A block on its way from coded to decoded.
 #[derive(Default)]
 struct Job {
     block: Option<CodedBlock>,
@@ -60,12 +72,17 @@ struct Job {
     length: usize,
 }
 
-pub fn decompress(threads: usize, source: &mut Source, sink: &mut Sink) -> Result<()> {
-    let name = source.path().as_os_str().as_encoded_bytes();
+pub fn decompress(
+    threads: Option<NonZeroUsize>,
+    source: &mut Source,
+    sink: &mut Sink,
+) -> Result<()> {
+    let name = host::name_bytes(source.path());
     let mut read = |buffer: &mut [u8]| source.fill(buffer);
     let mut frame = FrameReader::new(&mut read, name)?;
     let Some(first) = frame.next_block()? else { return Ok(()) };
-    let threads = if threads == 0 { affordable_threads(first.header.memory()) } else { threads };
+    let threads =
+        threads.map_or_else(|| affordable_threads(first.header.memory()), NonZeroUsize::get);
     let mut first = Some(first);
     pipeline::run(
         threads,

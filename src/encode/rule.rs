@@ -1,88 +1,20 @@
 //! Length picks the codec: the longer the input, the faster its codec has to be.
+//!
+//! Each preset has such a [`Rule`], and `--by-length` spells one out.
 
 use std::str::FromStr;
 
-use crate::codec::{Codec, Effort};
-
-/// A trade between size and time.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
-#[non_exhaustive]
-pub enum Preset {
-    /// The fastest to pack.
-    Fast,
-    /// Smaller than gzip, and far faster to pack and to extract.
-    #[default]
-    Default,
-    /// Smaller than xz, and faster to extract.
-    Small,
-    /// The smallest, at about a megabyte a second on each core in both directions.
-    Best,
-}
+use pack_core::codec::Codec;
 
 /// The codecs that a block is tried with. The smallest result is kept.
 pub type Choice = &'static [Codec];
 
-/// Each choice serves the lengths below its bound.
+/// Steps with rising bounds. Each choice serves the lengths below its bound.
 #[derive(Clone, PartialEq, Eq, Debug)]
-pub struct Rule(Vec<(u64, Choice)>);
+pub struct Rule(pub(super) Vec<(u64, Choice)>);
 
-const KIB: u64 = 1 << 10;
-const MIB: u64 = 1 << 20;
-const REST: u64 = u64::MAX;
-
-impl Preset {
-    /// The table. In an archive it is given the payload's total length, so that many short files
-    /// do not add up to a slow start.
-    pub(crate) fn rule(self) -> Rule {
-        use Codec::{Bwt, Cat, Cm, Zstd};
-
-        Rule(match self {
-            Self::Fast => vec![(32, &[Cat]), (REST, &[Zstd])],
-            Self::Default => {
-                vec![(32, &[Cat]), (64 * KIB, &[Cm]), (4 * MIB, &[Bwt]), (REST, &[Zstd])]
-            }
-            // Under a megabyte, zstd cannot win back what it adds to the stub.
-            Self::Small => {
-                vec![(32, &[Cat]), (128 * KIB, &[Cm]), (MIB, &[Bwt]), (REST, &[Zstd, Bwt])]
-            }
-            Self::Best => vec![(32, &[Cat]), (REST, &[Cm])],
-        })
-    }
-
-    pub(crate) fn effort(self) -> Effort {
-        match self {
-            Self::Fast => Effort::Fast,
-            Self::Default => Effort::Balanced,
-            Self::Small | Self::Best => Effort::Thorough,
-        }
-    }
-
-    /// How long to make the blocks of `length` bytes that go to `choice`, out of `total`.
-    ///
-    /// Long blocks compress better, and short ones keep more cores busy. The answer may not depend
-    /// on this machine: the same input gives the same bytes, and is extracted elsewhere.
-    pub(crate) fn block_length(self, choice: Choice, length: u64, total: u64) -> usize {
-        let thorough = self.effort() == Effort::Thorough;
-        // The longest block, and the total from which it pays to have two.
-        let (longest, split_from) = match choice {
-            [Codec::Cm] => (46 * MIB, if thorough { 4 * MIB } else { MIB }),
-            _ if thorough => (45 * MIB, 16 * MIB),
-            [Codec::Bwt] => (24 * MIB, MIB),
-            [Codec::Zstd] => (8 * MIB, 2 * MIB),
-            _ => (2 * MIB, MIB),
-        };
-        let count = match total.div_ceil(longest) {
-            _ if total <= split_from => 1,
-            // The longest blocks are what --small is for, and it decodes fast enough unevenly.
-            count if thorough && choice != [Codec::Cm] => count.max(2),
-            // An even number of equal blocks ends at one time on two cores.
-            count => count.next_multiple_of(2),
-        };
-        let share = total.div_ceil(count).max(1);
-        let count = ((length + share / 2) / share).max(length.div_ceil(longest)).max(1);
-        length.div_ceil(count).max(1) as usize
-    }
-}
+/// The bound of the last step, which takes every length that is left.
+pub(super) const REST: u64 = u64::MAX;
 
 impl Rule {
     pub fn always(codec: Codec) -> Self {
@@ -97,9 +29,10 @@ impl Rule {
     }
 }
 
+/// The choice of just one codec.
 pub fn only(codec: Codec) -> Choice {
     static ALL: &[Codec] = &Codec::ALL;
-    ALL.chunks(1).find(|choice| choice[0] == codec).unwrap_or_default()
+    std::slice::from_ref(ALL.iter().find(|&&known| known == codec).expect("ALL has every codec"))
 }
 
 /// Reads `32=cat,128K=cm,4M=bwt,zstd`.
@@ -127,6 +60,7 @@ impl FromStr for Rule {
     }
 }
 
+/// Reads a codec's name, in any case.
 pub fn parse_codec(name: &str) -> Result<Codec, String> {
     let found = Codec::ALL.into_iter().find(|codec| codec.name().eq_ignore_ascii_case(name));
     found.ok_or_else(|| {

@@ -1,18 +1,20 @@
-//! The two ends of a single-file job, whose errors name their files.
+//! The input of a single-file job: a file or a pipe that can be looked ahead in.
 
 use std::fs::File;
 use std::io::{self, BufRead, Read, Seek, Write};
-use std::os::unix::fs::FileExt;
 use std::path::Path;
 
-use crate::codec::Fault;
-use crate::format::Flaw;
-use crate::message::{Message, Result, cannot};
-use crate::output::spool;
+use pack_core::codec::Fault;
+use pack_core::format::Flaw;
+
+use crate::error::{Error, Result, cannot};
+use crate::files::{spool, spool_failed};
+use crate::host;
 
 /// How much moves at a time where a format has no blocks.
 pub const STEP: usize = 256 << 10;
 
+/// A reader whose errors name its file.
 pub struct Source<'a> {
     file: File,
     path: &'a Path,
@@ -23,11 +25,6 @@ pub struct Source<'a> {
     length: Option<u64>,
     /// Is told of each byte that is first read.
     watch: &'a (dyn Fn(u64) + Sync),
-}
-
-pub struct Sink<'a> {
-    pub writer: &'a mut (dyn Write + Send),
-    pub path: &'a Path,
 }
 
 impl<'a> Source<'a> {
@@ -50,8 +47,19 @@ impl<'a> Source<'a> {
         self.length
     }
 
-    pub fn flaw(&self, flaw: impl Into<Flaw>) -> Message {
-        flaw.into().in_file(self.path.as_os_str().as_encoded_bytes())
+    /// The error for input that cannot be decoded.
+    pub fn error(&self, cause: impl Into<Flaw>) -> Error {
+        cause.into().in_file(host::name_bytes(self.path)).into()
+    }
+
+    /// The error for input that breaks the rules of its format.
+    pub fn damaged(&self) -> Error {
+        self.error(Flaw::Damaged)
+    }
+
+    /// Fails if anything is left.
+    pub fn expect_end(&mut self) -> Result<()> {
+        if self.peek(1)?.is_empty() { Ok(()) } else { Err(self.damaged()) }
     }
 
     /// The next `count` bytes, or all that are left, without taking them.
@@ -61,10 +69,13 @@ impl<'a> Source<'a> {
     }
 
     fn look_ahead(&mut self, count: usize) -> io::Result<&[u8]> {
-        if let Some(missing @ 1..) = count.checked_sub(self.ahead.len() - self.taken) {
-            self.ahead.drain(..std::mem::take(&mut self.taken));
+        let missing = count.saturating_sub(self.ahead.len() - self.taken);
+        if missing > 0 {
+            self.ahead.drain(..self.taken);
+            self.taken = 0;
             self.ahead.reserve(missing.min(STEP));
-            (self.watch)((&self.file).take(missing as u64).read_to_end(&mut self.ahead)? as u64);
+            let read = (&self.file).take(missing as u64).read_to_end(&mut self.ahead)?;
+            (self.watch)(read as u64);
         }
         let ahead = &self.ahead[self.taken..];
         Ok(&ahead[..count.min(ahead.len())])
@@ -106,18 +117,22 @@ impl<'a> Source<'a> {
         if let Some(length) = self.length {
             return Ok(length);
         }
-        let (mut copy, directory) = (spool()?, std::env::temp_dir());
+        let mut copy = spool()?;
         let mut length = 0;
         self.each_step(|bytes| {
             length += bytes.len() as u64;
-            copy.write_all(bytes).map_err(cannot("write a temporary file in", &directory))
+            copy.write_all(bytes).map_err(spool_failed)
         })?;
-        (self.file, self.length) = (copy, Some(length));
+        self.file = copy;
+        self.length = Some(length);
         self.restart().map(|()| length)
     }
 
+    /// Goes back to the start. What is read again does not count as progress.
     pub fn restart(&mut self) -> Result<()> {
-        (self.ahead, self.taken, self.watch) = (Vec::new(), 0, &|_| {});
+        self.ahead.clear();
+        self.taken = 0;
+        self.watch = &|_| {};
         self.file.rewind().map_err(cannot("read", self.path))
     }
 
@@ -125,7 +140,7 @@ impl<'a> Source<'a> {
     pub fn tail<const N: usize>(&mut self) -> Result<Option<[u8; N]>> {
         let Some(at) = self.make_seekable()?.checked_sub(N as u64) else { return Ok(None) };
         let mut tail = [0; N];
-        self.file.read_exact_at(&mut tail, at).map_err(cannot("read", self.path))?;
+        host::read_exact_at(&self.file, &mut tail, at).map_err(cannot("read", self.path))?;
         Ok(Some(tail))
     }
 
@@ -136,19 +151,21 @@ impl<'a> Source<'a> {
         &mut self,
         mut position: usize,
         bits: Option<u64>,
-        mut decode: impl FnMut(&[u8], &mut usize, usize, &mut [u8]) -> std::result::Result<usize, Fault>,
+        mut decode: impl FnMut(&[u8], &mut usize, usize, &mut [u8]) -> Result<usize, Fault>,
         mut take: impl FnMut(&[u8]) -> Result<()>,
     ) -> Result<usize> {
         let mut out = vec![0; 4 * STEP];
         let mut left = bits.unwrap_or(u64::MAX);
         loop {
             let input = self.peek(STEP)?;
-            let (available, end) = (input.len(), (8 * input.len() as u64).min(left) as usize);
+            let available = input.len();
+            let end = (8 * available as u64).min(left) as usize;
             let start = position;
             let filled =
-                decode(input, &mut position, end, &mut out).map_err(|fault| self.flaw(fault))?;
+                decode(input, &mut position, end, &mut out).map_err(|fault| self.error(fault))?;
             take(&out[..filled])?;
-            if position == start && (end as u64 == left || available < STEP) {
+            let has_seen_all = end as u64 == left || available < STEP;
+            if position == start && has_seen_all {
                 self.consume(end.div_ceil(8));
                 let is_cut = bits.is_some() && (end as u64) < left;
                 return if is_cut {
@@ -159,7 +176,8 @@ impl<'a> Source<'a> {
             }
             let whole = (position / 8).min(available);
             self.consume(whole);
-            (position, left) = (position - 8 * whole, left - 8 * whole as u64);
+            position -= 8 * whole;
+            left -= 8 * whole as u64;
         }
     }
 }
@@ -183,11 +201,5 @@ impl BufRead for Source<'_> {
 
     fn consume(&mut self, count: usize) {
         self.taken += count;
-    }
-}
-
-impl Sink<'_> {
-    pub fn put(&mut self, bytes: &[u8]) -> Result<()> {
-        self.writer.write_all(bytes).map_err(cannot("write", self.path))
     }
 }

@@ -1,0 +1,54 @@
+//! Listing and extracting an archive from a program.
+
+use std::path::{Path, PathBuf};
+
+use pack_core::codec::Progress;
+use pack_core::extract::{Options, Overwrite, Target};
+use pack_core::format::index::EntryKind;
+
+use crate::error::Error;
+use crate::files::open_archive;
+use crate::host;
+
+/// One entry of an archive.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Entry {
+    /// Its path below the archive's root.
+    pub path: PathBuf,
+    /// What it is.
+    pub kind: EntryKind,
+    /// A file's length, or that of a symlink's target.
+    pub size: u64,
+    /// Its permission bits.
+    pub mode: u32,
+}
+
+/// The entries of an archive, parents first. None of the archive's code runs.
+pub fn list(archive: impl AsRef<Path>) -> Result<Vec<Entry>, Error> {
+    let opened = open_archive(archive.as_ref())?;
+    let index = opened.archive()?.index;
+    let below_root = index.entries.iter().skip(1);
+    let entries = below_root.map(|entry| Entry {
+        path: host::name_from_bytes(&index.path(entry)).into(),
+        kind: entry.kind,
+        size: entry.size,
+        mode: entry.mode.into(),
+    });
+    Ok(entries.collect())
+}
+
+/// Extracts an archive into `target`, which is made if it is missing. None of the archive's code
+/// runs, and a file that exists already is an error.
+pub fn extract(archive: impl AsRef<Path>, target: impl AsRef<Path>) -> Result<(), Error> {
+    let opened = open_archive(archive.as_ref())?;
+    let archive = opened.archive()?;
+    let options = Options {
+        overwrite: Overwrite::Nothing,
+        setuid: false,
+        threads: None,
+        progress: Progress::UNWATCHED,
+    };
+    let target = Target::make(&archive, Some(host::name_bytes(target.as_ref())))?;
+    Ok(target.extract(&archive, options)?)
+}

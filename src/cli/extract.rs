@@ -1,0 +1,73 @@
+//! `pack extract`: the stub's extractor, run by a program that the user trusts.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueHint};
+use pack_core::codec::Progress;
+use pack_core::extract::{Options, Overwrite, Target};
+use pack_core::os::signal::Held;
+
+use super::options::Work;
+use super::terminal::Terminal;
+use crate::encode::{Observer, parse_size};
+use crate::error::{Error, Result, quoted};
+use crate::files::open_archive;
+use crate::host;
+
+#[derive(Args)]
+pub struct Arguments {
+    archive: PathBuf,
+    /// Extract only these, as `pack list` shows them
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Where to extract to [default: as the archive would]
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    target: Option<PathBuf>,
+    /// Replace files that exist
+    #[arg(long)]
+    overwrite: bool,
+    /// Restore setuid and setgid bits
+    #[arg(long)]
+    setuid: bool,
+    /// Refuse if the files add up to more than this, as in 500M
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    max_size: Option<u64>,
+    #[command(flatten)]
+    work: Work,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let opened = open_archive(&arguments.archive)?;
+    let mut archive = opened.archive()?;
+    if !arguments.paths.is_empty() {
+        let paths: Vec<&[u8]> = arguments.paths.iter().map(host::name_bytes).collect();
+        archive.select(&paths)?;
+    }
+    let (files, size) = archive.files_and_size();
+    if let Some(most) = arguments.max_size.filter(|&most| size > most) {
+        let why = format!("its files hold {size} bytes, and --max-size allows {most}");
+        return Err(Error::cannot("extract", &arguments.archive, why));
+    }
+    let terminal = Terminal::new(arguments.work.quiet);
+    terminal.begin(archive.work());
+    // An interruption waits until what was staged has been removed.
+    let held = Held::hold();
+    let watch = |bytes| {
+        terminal.advance(bytes as u64);
+        !held.interrupted()
+    };
+    let options = Options {
+        overwrite: if arguments.overwrite { Overwrite::Files } else { Overwrite::Nothing },
+        setuid: arguments.setuid,
+        threads: arguments.work.threads(),
+        progress: Progress(&watch),
+    };
+    let chosen = arguments.target.as_ref().map(host::name_bytes);
+    let extracted = Target::make(&archive, chosen)
+        .and_then(|target| target.extract(&archive, options).map(|()| target.path));
+    held.release();
+    let target = quoted(host::name_from_bytes(extracted?));
+    let noun = if files == 1 { "file" } else { "files" };
+    terminal.close(&format!("extracted {files} {noun} ({size} bytes) to {target}"));
+    Ok(())
+}

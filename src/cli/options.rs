@@ -1,0 +1,49 @@
+//! Options that several subcommands share.
+
+use std::num::NonZeroUsize;
+
+use clap::Args;
+
+use crate::encode::Preset;
+
+#[derive(Args)]
+#[group(multiple = false)]
+pub struct PresetFlags {
+    /// Pack as fast as possible
+    #[arg(long)]
+    fast: bool,
+    /// Pack slowly, for a smaller file that still extracts fast
+    #[arg(long)]
+    small: bool,
+    /// Make the smallest file, slow both to pack and to extract
+    #[arg(long)]
+    best: bool,
+}
+
+impl PresetFlags {
+    pub fn preset(&self) -> Preset {
+        match self {
+            Self { fast: true, .. } => Preset::Fast,
+            Self { small: true, .. } => Preset::Small,
+            Self { best: true, .. } => Preset::Best,
+            _ => Preset::Default,
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Work {
+    /// Use at most this many threads [default: what CPUs and memory allow]
+    #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]
+    threads: u16,
+    /// Print only warnings and errors
+    #[arg(short, long)]
+    pub quiet: bool,
+}
+
+impl Work {
+    /// The limit on threads. `--threads 0` sets none.
+    pub fn threads(&self) -> Option<NonZeroUsize> {
+        NonZeroUsize::new(self.threads.into())
+    }
+}

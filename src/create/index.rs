@@ -1,0 +1,92 @@
+//! Builds an archive's index, and picks the codec that it is stored with.
+
+use pack_core::codec::{Codec, Progress};
+use pack_core::format::block::BlockHeader;
+use pack_core::format::index::write::{Content, IndexWriter};
+use pack_core::format::section::Tag;
+use pack_core::variant::Parts;
+
+use super::launcher::Launchers;
+use super::layout::Layout;
+use super::recipe::Recipe;
+use super::tree::{NodeKind, Tree};
+use crate::encode::{Block, BlockEncoder, only};
+use crate::error::Result;
+use crate::host;
+
+/// `cm` takes seconds for a longer index, which every listing would wait for.
+const LONGEST_CM_INDEX: usize = 2 << 20;
+
+/// A longer index would not fit the decoder's memory with `bwt`.
+const LONGEST_BWT_INDEX: usize = 32 << 20;
+
+/// An app reads its index at every start, so a longer one must decode fast.
+const LONGEST_SLOW_APP_INDEX: usize = 1 << 10;
+
+/// An encoded index, and a launcher that can decode both it and the blocks.
+pub struct EncodedIndex {
+    pub block: Block,
+    pub launcher: Vec<u8>,
+}
+
+pub fn build(
+    tree: &Tree,
+    headers: &[BlockHeader],
+    layout: &Layout,
+    settings: &[(Tag, Vec<u8>)],
+) -> Vec<u8> {
+    let mut index = IndexWriter::new(headers);
+    for (number, node) in tree.numbered() {
+        let content = match &node.kind {
+            NodeKind::Directory => Content::Directory,
+            NodeKind::File => Content::File(layout.of(number)),
+            NodeKind::Symlink(target) => Content::Symlink(host::name_bytes(target)),
+            NodeKind::HardLink(original) => Content::HardLink(*original as usize),
+        };
+        let name = host::name_bytes(&node.name);
+        index.add(node.depth.into(), name, node.mode.into(), tree.stored_time(node), content);
+    }
+    index.finish(settings)
+}
+
+/// Encodes `index` so that it and the launcher are the smallest together. The launcher carries
+/// `decoders` for the blocks anyway, and any other adds to its size.
+pub fn encode(
+    index: &[u8],
+    decoders: Parts,
+    recipe: &Recipe,
+    launchers: &Launchers,
+) -> Result<EncodedIndex> {
+    let mut encoder = BlockEncoder::default();
+    let mut encode_with = |codec: Codec| -> Result<EncodedIndex> {
+        let mut block = Block::default();
+        block.reset(only(codec), index.len())?;
+        block.append(index);
+        encoder.encode(&mut block, recipe.preset.effort(), Progress::UNWATCHED)?;
+        let (header, _) = block.encoded();
+        let launcher = launchers.for_codecs(decoders.with(header.codec.part()));
+        Ok(EncodedIndex { block, launcher })
+    };
+    let coded = encode_with(codec_for(index.len(), decoders, recipe))?;
+    let stored = encode_with(Codec::Cat)?;
+    Ok(if coded.size() < stored.size() { coded } else { stored })
+}
+
+/// The strongest of `decoders` that is fast enough for an index of `length`, or else another.
+fn codec_for(length: usize, decoders: Parts, recipe: &Recipe) -> Codec {
+    let longest_slow = if recipe.app { LONGEST_SLOW_APP_INDEX } else { LONGEST_CM_INDEX };
+    let is_fast_enough =
+        |codec| matches!(codec, Codec::Zstd | Codec::Lz77) || length <= longest_slow;
+    let fallback = if length > LONGEST_BWT_INDEX { Codec::Zstd } else { Codec::Bwt };
+    [Codec::Cm, Codec::Bwt, Codec::Zstd, Codec::Lz77]
+        .into_iter()
+        .find(|&codec| decoders.has(codec.part()) && is_fast_enough(codec))
+        .unwrap_or(fallback)
+}
+
+impl EncodedIndex {
+    fn size(&self) -> usize {
+        let (_, coded) = self.block.encoded();
+        coded.len() + self.launcher.len()
+    }
+}

@@ -1,0 +1,89 @@
+//! The files, directories and links that go into an archive, without their contents.
+//!
+//! A [`Tree`] is a flat list in the order of the index, and a node goes by its number in the list.
+
+use std::collections::HashMap;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+
+use pack_core::os::Time;
+
+/// The number of the root, which is its own parent.
+pub const ROOT: u32 = 0;
+
+pub enum NodeKind {
+    Directory,
+    File,
+    Symlink(Box<OsStr>),
+    /// Another name for the node of this number.
+    HardLink(u32),
+}
+
+pub struct Node {
+    pub name: Box<OsStr>,
+    pub kind: NodeKind,
+    /// A file's length; 0 for every other kind.
+    pub size: u64,
+    pub modified: Time,
+    pub parent: u32,
+    pub depth: u16,
+    pub mode: u16,
+    /// It takes less room on disk than its length.
+    pub sparse: bool,
+}
+
+pub struct Tree {
+    /// Parents come first, and each directory's children by rising name.
+    pub nodes: Vec<Node>,
+    /// Where the nodes that the user named are on disk: the root, or else its children.
+    pub inputs: HashMap<u32, PathBuf>,
+    /// SOURCE_DATE_EPOCH: no stored time is later.
+    pub latest: Option<Time>,
+}
+
+impl Tree {
+    pub fn node(&self, number: u32) -> &Node {
+        &self.nodes[number as usize]
+    }
+
+    /// Each node with its number.
+    pub fn numbered(&self) -> impl Iterator<Item = (u32, &Node)> {
+        (0..).zip(&self.nodes)
+    }
+
+    /// Where a node is on disk.
+    pub fn source(&self, number: u32) -> PathBuf {
+        self.path_from(number, |ancestor| {
+            // The depth spares most nodes the lookup.
+            let may_be_input = self.node(ancestor).depth <= 1;
+            if may_be_input { self.inputs.get(&ancestor).map(PathBuf::as_path) } else { None }
+        })
+    }
+
+    /// A node's path within the archive.
+    pub fn path(&self, number: u32) -> PathBuf {
+        self.path_from(number, |_| None)
+    }
+
+    /// A node's path from its nearest ancestor that `base_of` has a path for, or from the root.
+    fn path_from<'a>(&'a self, mut at: u32, base_of: impl Fn(u32) -> Option<&'a Path>) -> PathBuf {
+        let mut parts: Vec<&OsStr> = Vec::new();
+        loop {
+            if let Some(base) = base_of(at) {
+                parts.push(base.as_os_str());
+                break;
+            }
+            if at == ROOT {
+                break;
+            }
+            parts.push(&self.node(at).name);
+            at = self.node(at).parent;
+        }
+        parts.into_iter().rev().collect()
+    }
+
+    /// The modification time that the archive gives a node.
+    pub fn stored_time(&self, node: &Node) -> Time {
+        self.latest.map_or(node.modified, |latest| latest.min(node.modified))
+    }
+}

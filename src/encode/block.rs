@@ -1,0 +1,156 @@
+//! Encodes one block: filters it, tries its codecs, and keeps the smallest result.
+
+use std::num::NonZeroUsize;
+
+use pack_core::codec::{Codec, Effort, Encoder, Fault, Filter, Progress, sniff};
+use pack_core::format::block::BlockHeader;
+use pack_core::format::{checksum, limits};
+use pack_core::os::Buffer;
+use pack_core::os::resources::affordable_threads;
+
+use super::rule::Choice;
+use crate::error::{Error, Result};
+
+/// A shorter block is simply encoded, without asking first whether it is incompressible.
+const SHORTEST_PROBED: usize = 64 << 10;
+
+/// A block is incompressible if zstd saves less than one part in this many.
+const NEGLIGIBLE_SAVING: usize = 200;
+
+/// A block that is reset, filled, encoded and read out, and then serves for the next.
+#[derive(Default)]
+pub struct Block {
+    bytes: Option<Buffer<u8>>,
+    /// How many bytes are filled.
+    pub length: usize,
+    choice: Choice,
+    /// What its checksum starts from.
+    pub seed: u64,
+    coded: Vec<u8>,
+    header: Option<BlockHeader>,
+}
+
+/// What one thread encodes with, kept from block to block.
+#[derive(Default)]
+pub struct BlockEncoder {
+    encoder: Encoder,
+    /// The output of a codec that may or may not turn out the best.
+    trial: Vec<u8>,
+}
+
+/// The number of threads for blocks of `length`: the user's, or else what the machine affords.
+pub fn threads_for(
+    wanted: Option<NonZeroUsize>,
+    choice: Choice,
+    effort: Effort,
+    length: usize,
+) -> usize {
+    let tables: usize = choice.iter().map(|codec| codec.encoding_memory(effort, length)).sum();
+    // The block's bytes, their best coded form, and a trial.
+    let buffers = 3 * length;
+    wanted.map_or_else(|| affordable_threads(tables + buffers), NonZeroUsize::get)
+}
+
+fn out_of_memory() -> Error {
+    Error::new("cannot compress: out of memory").hint("try fewer --threads, or a faster preset")
+}
+
+impl Block {
+    /// Empties the block and gives it room for `capacity` bytes.
+    pub fn reset(&mut self, choice: Choice, capacity: usize) -> Result<()> {
+        Buffer::at_least(&mut self.bytes, capacity).map_err(|_| out_of_memory())?;
+        self.choice = choice;
+        self.length = 0;
+        self.header = None;
+        Ok(())
+    }
+
+    /// The part that is not filled yet.
+    pub fn room(&mut self) -> &mut [u8] {
+        &mut self.bytes.as_deref_mut().unwrap_or_default()[self.length..]
+    }
+
+    /// Adds `bytes`, for which there must be room.
+    pub fn append(&mut self, bytes: &[u8]) {
+        self.room()[..bytes.len()].copy_from_slice(bytes);
+        self.length += bytes.len();
+    }
+
+    /// The header and the coded bytes.
+    ///
+    /// # Panics
+    /// If the block has not been encoded.
+    pub fn encoded(&self) -> (BlockHeader, &[u8]) {
+        let header = self.header.expect("the block has been encoded");
+        let stored = &self.bytes.as_deref().unwrap_or_default()[..self.length];
+        (header, if header.codec == Codec::Cat { stored } else { &self.coded })
+    }
+}
+
+impl BlockEncoder {
+    /// Encodes `block`, which must not be empty.
+    pub fn encode(&mut self, block: &mut Block, effort: Effort, progress: Progress) -> Result<()> {
+        let header = self.keep_smallest(block, effort, progress).map_err(|_| out_of_memory())?;
+        block.header = Some(header);
+        Ok(())
+    }
+
+    fn keep_smallest(
+        &mut self,
+        block: &mut Block,
+        effort: Effort,
+        progress: Progress,
+    ) -> Result<BlockHeader, Fault> {
+        let bytes = &mut block.bytes.as_deref_mut().unwrap_or_default()[..block.length];
+        let length = bytes.len() as u32;
+        let stored = BlockHeader {
+            codec: Codec::Cat,
+            filter: Filter::NONE,
+            length,
+            coded_length: length,
+            checksum: checksum(bytes, block.seed),
+        };
+        let is_slow = block.choice != [Codec::Zstd] || effort == Effort::Thorough;
+        if block.choice == [Codec::Cat] || (is_slow && self.is_incompressible(bytes)?) {
+            progress.advance(bytes.len())?;
+            return Ok(stored);
+        }
+        let filter = Filter::for_block(bytes);
+        filter.apply(bytes);
+        let mut best = stored;
+        for (number, &codec) in block.choice.iter().enumerate() {
+            // The first codec is the slowest, and stands for the others in the progress bar.
+            let (coded, progress) = if number == 0 {
+                (&mut block.coded, progress)
+            } else {
+                (&mut self.trial, Progress::UNWATCHED)
+            };
+            self.encoder.encode(codec, effort, bytes, coded, progress)?;
+            let tried = BlockHeader { codec, filter, coded_length: coded.len() as u32, ..stored };
+            if tried.coded_length < best.coded_length && tried.memory() <= limits::DECODER_MEMORY {
+                best = tried;
+                if number > 0 {
+                    std::mem::swap(&mut block.coded, &mut self.trial);
+                }
+            }
+        }
+        if best == stored {
+            filter.undo(bytes);
+        }
+        Ok(best)
+    }
+
+    /// Whether no slow codec need be tried: the bytes look like noise, and zstd finds no repeats.
+    fn is_incompressible(&mut self, bytes: &[u8]) -> Result<bool, Fault> {
+        let is_noise = bytes.len() >= SHORTEST_PROBED
+            && sniff::samples(bytes)
+                .filter(|sample| sample.len() >= sniff::SHORTEST_SAMPLE)
+                .all(sniff::looks_random);
+        if !is_noise {
+            return Ok(false);
+        }
+        let trial = &mut self.trial;
+        self.encoder.encode(Codec::Zstd, Effort::Fast, bytes, trial, Progress::UNWATCHED)?;
+        Ok(trial.len() > bytes.len() - bytes.len() / NEGLIGIBLE_SAVING)
+    }
+}

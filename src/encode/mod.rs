@@ -1,0 +1,16 @@
+//! Turns bytes into coded blocks, for archives and for single files alike.
+//!
+//! A [`Preset`] has a [`Rule`], which maps the input's length to a [`Choice`] of codecs, and it
+//! sets how long the blocks are. Each [`Block`] is coded on its own, so the [`pipeline`] can code
+//! several at once. An [`Observer`] hears how far the work has come.
+
+mod block;
+mod observer;
+pub mod pipeline;
+mod preset;
+mod rule;
+
+pub use block::{Block, BlockEncoder, threads_for};
+pub use observer::Observer;
+pub use preset::Preset;
+pub use rule::{Choice, Rule, only, parse_codec, parse_size};

@@ -1,0 +1,78 @@
+//! The presets, and what each means: which codecs, how much effort, and how long the blocks are.
+
+use pack_core::codec::{Codec, Effort};
+
+use super::rule::{Choice, REST, Rule};
+
+const KIB: u64 = 1 << 10;
+const MIB: u64 = 1 << 20;
+
+/// A trade between size and time.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub enum Preset {
+    /// The fastest to pack.
+    Fast,
+    /// Smaller than gzip, and far faster to pack and to extract.
+    #[default]
+    Default,
+    /// Smaller than xz, and faster to extract.
+    Small,
+    /// The smallest, at about a megabyte a second on each core in both directions.
+    Best,
+}
+
+impl Preset {
+    /// The codecs for each length. An archive goes by its total length, so that many short files
+    /// do not add up to a slow start.
+    pub(crate) fn rule(self) -> Rule {
+        use Codec::{Bwt, Cat, Cm, Zstd};
+
+        Rule(match self {
+            Self::Fast => vec![(32, &[Cat]), (REST, &[Zstd])],
+            Self::Default => {
+                vec![(32, &[Cat]), (64 * KIB, &[Cm]), (4 * MIB, &[Bwt]), (REST, &[Zstd])]
+            }
+            // Under a megabyte, zstd cannot win back what it adds to the stub.
+            Self::Small => {
+                vec![(32, &[Cat]), (128 * KIB, &[Cm]), (MIB, &[Bwt]), (REST, &[Zstd, Bwt])]
+            }
+            Self::Best => vec![(32, &[Cat]), (REST, &[Cm])],
+        })
+    }
+
+    pub(crate) fn effort(self) -> Effort {
+        match self {
+            Self::Fast => Effort::Fast,
+            Self::Default => Effort::Balanced,
+            Self::Small | Self::Best => Effort::Thorough,
+        }
+    }
+
+    /// How long to make the blocks of `length` bytes that go to `choice`, out of `total`.
+    ///
+    /// Long blocks compress better, and short ones keep more cores busy. The answer may not depend
+    /// on this machine: the same input gives the same bytes, and is extracted elsewhere.
+    pub(crate) fn block_length(self, choice: Choice, length: u64, total: u64) -> usize {
+        let thorough = self.effort() == Effort::Thorough;
+        // The longest block, and the total from which it pays to have two.
+        let (longest, split_from) = match choice {
+            [Codec::Cm] => (46 * MIB, if thorough { 4 * MIB } else { MIB }),
+            _ if thorough => (45 * MIB, 16 * MIB),
+            [Codec::Bwt] => (24 * MIB, MIB),
+            [Codec::Zstd] => (8 * MIB, 2 * MIB),
+            _ => (2 * MIB, MIB),
+        };
+        let count = match total.div_ceil(longest) {
+            _ if total <= split_from => 1,
+            // The longest blocks are what --small is for, and it decodes fast enough unevenly.
+            count if thorough && choice != [Codec::Cm] => count.max(2),
+            // An even number of equal blocks ends at one time on two cores.
+            count => count.next_multiple_of(2),
+        };
+        let share = total.div_ceil(count).max(1);
+        // As many blocks as `length` holds shares, to the nearest, and none too long.
+        let count = ((length + share / 2) / share).max(length.div_ceil(longest)).max(1);
+        length.div_ceil(count).max(1) as usize
+    }
+}

@@ -1,0 +1,70 @@
+//! Where output is to go, checked before any work is done.
+
+use std::fs::{self, File, Metadata};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::input::is_standard;
+use crate::error::{Error, Result};
+use crate::host::{self, FileId};
+
+/// A path that may be written to.
+pub struct Destination {
+    path: PathBuf,
+    /// Whether a file that exists may be replaced.
+    pub(super) force: bool,
+    /// Standard output, a device or a pipe, which is written to and never replaced.
+    pub(super) is_stream: bool,
+    /// What is there now.
+    existing: Option<FileId>,
+}
+
+impl Destination {
+    pub fn new(path: &Path, force: bool) -> Result<Self> {
+        let followed = if is_standard(path) {
+            host::standard_output().and_then(|file| file.metadata()).ok()
+        } else {
+            fs::metadata(path).ok()
+        };
+        let is_stream = is_standard(path)
+            || host::names_an_open_stream(path)
+            || followed.as_ref().is_some_and(host::is_stream);
+        if !is_stream && followed.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+            let error = Error::cannot("write", path, "it is not a file");
+            return Err(error.hint("name the file to write"));
+        }
+        // A symlink is replaced, and what it leads to is left alone.
+        let existing = if is_stream { followed } else { fs::symlink_metadata(path).ok() };
+        let existing = existing.as_ref().map(FileId::of);
+        let destination = Self { path: path.into(), force, is_stream, existing };
+        if !is_stream && !force && existing.is_some() {
+            return Err(destination.already_exists());
+        }
+        Ok(destination)
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Whether writing would replace the file that `other` describes.
+    pub fn is(&self, other: &Metadata) -> bool {
+        other.is_file() && self.existing == Some(FileId::of(other))
+    }
+
+    pub(super) fn directory(&self) -> &Path {
+        self.path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    }
+
+    pub(super) fn open_stream(&self) -> io::Result<File> {
+        if is_standard(&self.path) {
+            host::standard_output()
+        } else {
+            host::open_stream(&self.path)
+        }
+    }
+
+    pub(super) fn already_exists(&self) -> Error {
+        Error::cannot("write", &self.path, "it already exists").hint("pass --force to replace it")
+    }
+}

@@ -1,0 +1,34 @@
+//! Opens what the user names to be read.
+
+use std::fs::File;
+use std::io;
+use std::path::Path;
+
+use pack_core::extract::Opened;
+
+use super::spool::spool;
+use crate::error::{Result, cannot};
+use crate::host;
+
+/// Whether `path` stands for standard input or output.
+pub fn is_standard(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+pub fn open_input(path: &Path) -> Result<File> {
+    let opened = if is_standard(path) { host::standard_input() } else { File::open(path) };
+    opened.map_err(cannot("read", path))
+}
+
+/// Opens an archive. Its index is at its end, so one that comes from a pipe is copied first.
+pub fn open_archive(path: &Path) -> Result<Opened<'_>> {
+    let unreadable = cannot("read", path);
+    let mut file = open_input(path)?;
+    let metadata = file.metadata().map_err(unreadable)?;
+    if host::is_pipe(&metadata) || (is_standard(path) && !metadata.is_file()) {
+        let mut copy = spool()?;
+        io::copy(&mut file, &mut copy).map_err(unreadable)?;
+        file = copy;
+    }
+    Ok(Opened::new(file.into(), host::name_bytes(path))?)
+}

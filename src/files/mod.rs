@@ -1,0 +1,15 @@
+//! The files that the user names, to be read or written.
+//!
+//! Wherever a path is taken, `-` stands for standard input or output, and a pipe works as well as
+//! a file. Output appears whole or not at all: a [`Destination`] is checked before any work is
+//! done, and an [`Output`] gets its name only when it is committed.
+
+mod destination;
+mod input;
+mod output;
+mod spool;
+
+pub use destination::Destination;
+pub use input::{is_standard, open_archive, open_input};
+pub use output::Output;
+pub use spool::{spool, spool_failed};

@@ -1,0 +1,40 @@
+//! Opening and reading files.
+
+use std::fs::{File, OpenOptions};
+use std::io;
+use std::os::fd::AsFd;
+use std::os::unix::fs::{FileExt, OpenOptionsExt};
+use std::path::Path;
+
+use rustix::fs::SeekFrom;
+use rustix::io::Errno;
+
+/// Standard input as a file, without `std`'s buffer.
+pub fn standard_input() -> io::Result<File> {
+    io::stdin().as_fd().try_clone_to_owned().map(File::from)
+}
+
+/// Opens a file to read. Should a pipe have taken its place, this does not wait for a writer.
+pub fn open_without_waiting(path: &Path) -> io::Result<File> {
+    OpenOptions::new().read(true).custom_flags(libc::O_NONBLOCK).open(path)
+}
+
+/// Reads once at `offset`. The file's own position stays where it is.
+pub fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+    file.read_at(buffer, offset)
+}
+
+/// Fills `buffer` from `offset` on. The file's own position stays where it is.
+pub fn read_exact_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+    file.read_exact_at(buffer, offset)
+}
+
+/// The first offset from `offset` on that is not in a hole, or `None` if only a hole is left.
+/// Where the file system cannot tell, there are no holes. The file's own position may move.
+pub fn next_data(file: &File, offset: u64) -> Option<u64> {
+    match rustix::fs::seek(file, SeekFrom::Data(offset)) {
+        Ok(found) => Some(found),
+        Err(Errno::NXIO) => None,
+        Err(_) => Some(offset),
+    }
+}

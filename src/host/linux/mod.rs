@@ -1,0 +1,7 @@
+//! The packer's host interface on Linux.
+
+pub mod input;
+pub mod metadata;
+pub mod names;
+pub mod output;
+pub mod process;

@@ -39,7 +39,10 @@ fn main() {
                 if let Err(error) = build::link::write_stub(&toolchain, &folder) {
                     assert!(!is_own, "cannot build the {cpu} stub: {error}");
                     let _ = fs::remove_dir_all(&folder);
-                    println!("cargo::warning=no {cpu} stub: {}", error.to_string().replace('\n', " "));
+                    println!(
+                        "cargo::warning=no {cpu} stub: {}",
+                        error.to_string().replace('\n', " ")
+                    );
                 }
             });
         }

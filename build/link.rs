@@ -22,13 +22,15 @@ pub fn write_stub(toolchain: &Toolchain, folder: &Path) -> Result<()> {
     fs::write(folder.join("d"), first_segment(link(&library, "d", "decoder_main")?)?)?;
 
     // The library's objects become one, in which each reference names a section.
-    let object = toolchain.link(&library, "stub.o", &["-r", "-u", "_start", "-u", "archive_main"])?;
+    let object =
+        toolchain.link(&library, "stub.o", &["-r", "-u", "_start", "-u", "archive_main"])?;
     let pieces = pieces(&fs::read(&object)?)?;
     fs::write(toolchain.work.join("pieces.ld"), layout(&pieces))?;
     let stub = link(&object, "stub", "archive_main")?;
     let stub = object::File::parse(&*stub)?;
     for (number, piece) in pieces.iter().enumerate() {
-        let section = stub.section_by_name(&format!(".piece{number}")).ok_or("a piece is missing")?;
+        let section =
+            stub.section_by_name(&format!(".piece{number}")).ok_or("a piece is missing")?;
         let mut packed = u32::try_from(section.address() - stub.entry())?.to_le_bytes().to_vec();
         let options = zopfli::Options {
             iteration_count: 8.try_into()?,

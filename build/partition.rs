@@ -41,7 +41,8 @@ pub fn pieces(object: &[u8]) -> Result<Vec<Piece>> {
 
     for slot in reached.keys() {
         for function in &references.0[slot] {
-            let by_another = |(other, own): (_, &BTreeSet<_>)| other != slot && own.contains(function);
+            let by_another =
+                |(other, own): (_, &BTreeSet<_>)| other != slot && own.contains(function);
             if base.contains(function) || reached.iter().any(by_another) {
                 return Err(format!("{function} is reached other than through {slot}").into());
             }

@@ -59,8 +59,9 @@ impl Toolchain {
                 format!("{cpu}-unknown-linux-gnu")
             },
             rustc: setting(&format!("PACK_RUSTC_{upper}")).unwrap_or_else(|| variable("RUSTC")),
-            cc: setting(&format!("PACK_CC_{upper}"))
-                .unwrap_or_else(|| if is_host { "cc".into() } else { format!("{cpu}-linux-gnu-gcc") }),
+            cc: setting(&format!("PACK_CC_{upper}")).unwrap_or_else(|| {
+                if is_host { "cc".into() } else { format!("{cpu}-linux-gnu-gcc") }
+            }),
             baseline: if cpu == "x86_64" { "x86-64" } else { "armv8-a" },
             work,
         }
@@ -117,8 +118,13 @@ impl Toolchain {
 }
 
 fn output(command: &mut Command) -> Result<String> {
-    let output =
-        command.output().map_err(|error| format!("{}: {error}", command.get_program().display()))?;
+    let output = command
+        .output()
+        .map_err(|error| format!("{}: {error}", command.get_program().display()))?;
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-    if output.status.success() { Ok(text(&output.stdout)) } else { Err(text(&output.stderr).into()) }
+    if output.status.success() {
+        Ok(text(&output.stdout))
+    } else {
+        Err(text(&output.stderr).into())
+    }
 }

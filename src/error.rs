@@ -90,7 +90,7 @@ pub fn quoted(name: impl AsRef<OsStr>) -> impl fmt::Display {
 pub fn escaped(name: impl AsRef<OsStr>) -> impl fmt::Display {
     fmt::from_fn(move |formatter| {
         let mut text = Vec::new();
-        append_escaped(&mut text, host::name_bytes(&name), false);
+        append_escaped(&mut text, host::name_bytes(&name));
         // The shared function lets surrogates and overlong forms pass, which a `str` cannot hold.
         for chunk in text.utf8_chunks() {
             formatter.write_str(chunk.valid())?;

@@ -6,8 +6,10 @@ use std::path::Path;
 
 use pack_core::codec::{Codec, Filter, Progress};
 use pack_core::extract::Opened;
+use pack_core::format::block::Decoders;
 use pack_core::format::index::{EntryKind, Index, is_component};
-use pack_core::format::section::{Sections, Tag, expand};
+use pack_core::format::section::{Sections, Tag};
+use pack_core::format::word::expand;
 
 use crate::encode::parse_codec;
 use crate::single::{self, Format, Sink, Source};
@@ -23,11 +25,10 @@ fn file_with(bytes: &[u8]) -> std::fs::File {
 
 /// The launcher, header and trailer, and whatever they lead to.
 pub fn trailer(bytes: &[u8]) {
-    let file = pack_core::os::File::from(file_with(bytes));
     // The index's own decoding has the codecs' targets.
-    if pack_core::format::envelope::Envelope::read(*file, b"input")
-        .is_ok_and(|envelope| envelope.index.length < 1 << 12)
-        && let Ok(opened) = Opened::new(file, b"input")
+    let for_codec = |codec: Codec| (codec == Codec::Cat).then(|| codec.decoder());
+    let decoders = Decoders { for_codec, ..Decoders::ALL };
+    if let Ok(opened) = Opened::new(file_with(bytes).into(), b"input", decoders)
         && let Ok(archive) = opened.archive()
     {
         archive.summary();
@@ -52,13 +53,15 @@ pub fn index(bytes: &[u8]) {
         assert!(path.split(|&byte| byte == b'/').all(is_component) && !path.contains(&0));
         assert!(paths.insert(path));
         assert_eq!(index.entries[entry.parent as usize].kind, EntryKind::Directory);
-        index.codec_of(entry);
     }
-    for piece in &index.pieces {
-        assert!(piece.offset + piece.length <= index.blocks[piece.block as usize].header.length);
-        assert!(
-            piece.file_offset + u64::from(piece.length) <= index.entries[piece.entry as usize].size
-        );
+    let mut pieces = index.pieces();
+    for entry in &index.entries {
+        while let Some(piece) = pieces.next_of(entry).expect("parsing has read them all") {
+            assert!(
+                piece.offset + piece.length <= index.blocks[piece.block as usize].header.length
+            );
+            assert!(piece.file_offset + u64::from(piece.length) <= index.entry(piece.entry).size);
+        }
     }
 }
 
@@ -69,7 +72,7 @@ pub fn block(name: &str, bytes: &[u8]) {
     let most = if codec == Codec::Cm { 1 << 14 } else { 1 << 17 };
     let mut out = vec![0; 1 + u32::from_le_bytes([*low, *middle, *high, 0]) as usize % most];
     if let (Ok(()), Some(filter)) =
-        (codec.decode(coded, &mut out, Progress::UNWATCHED), Filter::from_byte(*filter))
+        (codec.decoder()(coded, &mut out, Progress::UNWATCHED), Filter::from_byte(*filter))
     {
         let decoded = out.clone();
         filter.undo(&mut out);

@@ -26,6 +26,7 @@
 //! |---|---|
 //! | `cli`, `api` | the program, and this library's interface |
 //! | `create`, `single` | making archives; compressing and decompressing single files |
+//! | `stubs` | the prebuilt stubs, and their parts |
 //! | `encode` | presets, and encoding blocks on several threads |
 //! | `files` | opening input, and output that appears whole or not at all |
 //! | `error` | errors, and names that are safe to show |
@@ -41,6 +42,7 @@ mod files;
 pub mod fuzzing;
 mod host;
 mod single;
+mod stubs;
 
 pub use api::{Builder, Entry, extract, list};
 #[doc(hidden)]

@@ -2,8 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use pack_core::codec::Progress;
-use pack_core::extract::{Options, Overwrite, Target};
+use pack_core::extract::{Options, Target};
 use pack_core::format::index::EntryKind;
 
 use crate::error::Error;
@@ -28,8 +27,7 @@ pub struct Entry {
 pub fn list(archive: impl AsRef<Path>) -> Result<Vec<Entry>, Error> {
     let opened = open_archive(archive.as_ref())?;
     let index = opened.archive()?.index;
-    let below_root = index.entries.iter().skip(1);
-    let entries = below_root.map(|entry| Entry {
+    let entries = index.below_root().iter().map(|entry| Entry {
         path: host::name_from_bytes(&index.path(entry)).into(),
         kind: entry.kind,
         size: entry.size,
@@ -43,12 +41,6 @@ pub fn list(archive: impl AsRef<Path>) -> Result<Vec<Entry>, Error> {
 pub fn extract(archive: impl AsRef<Path>, target: impl AsRef<Path>) -> Result<(), Error> {
     let opened = open_archive(archive.as_ref())?;
     let archive = opened.archive()?;
-    let options = Options {
-        overwrite: Overwrite::Nothing,
-        setuid: false,
-        threads: None,
-        progress: Progress::UNWATCHED,
-    };
     let target = Target::make(&archive, Some(host::name_bytes(target.as_ref())))?;
-    Ok(target.extract(&archive, options)?)
+    Ok(target.extract(&archive, &Options::CAUTIOUS)?)
 }

@@ -5,39 +5,48 @@ use std::path::Path;
 use clap::{Command, ValueEnum};
 use clap_mangen::Man;
 use pack_core::codec::Codec;
-use pack_core::variant::{self, Parts};
 
 use super::terminal::{print, tell};
-use crate::create::launcher::Cpu;
 use crate::error::{Result, cannot};
+use crate::stubs::{Cpu, Part, Parts, Stubs};
+
+const MODES: [(&str, Option<Part>); 3] =
+    [("archive", None), ("installer", Some(Part::Installer)), ("app", Some(Part::App))];
+
+/// Any mix of decoders can be had; these are the usual ones.
+const MIXES: [&[Codec]; 8] = {
+    use Codec::*;
+    [&[], &[Cm], &[Bwt], &[Huffman, Lzw, Lz77], &[Zstd], &[Cm, Bwt], &[Bwt, Zstd], &Codec::ALL]
+};
 
 pub fn stubs() -> Result<()> {
     let mut table = String::from("cpu      mode        bytes  codecs\n");
     let mut missing = Vec::new();
-    for cpu in Cpu::value_variants() {
-        match cpu.stubs() {
-            Ok(stubs) => {
-                for parts in variant::all() {
-                    let mode = if parts.has(Parts::APP) { "app" } else { "installer" };
-                    let codecs: Vec<_> = Codec::ALL
-                        .into_iter()
-                        .filter(|codec| parts.has(codec.part()))
-                        .map(Codec::name)
-                        .collect();
-                    table += &format!(
-                        "{:<8} {mode:<10} {:>6}  {}\n",
-                        cpu.name(),
-                        stubs.elf(parts).len(),
-                        codecs.join(" ")
-                    );
-                }
-            }
+    for &cpu in Cpu::value_variants() {
+        match Stubs::for_cpu(cpu) {
+            Ok(stubs) => table += &rows(stubs),
             Err(why) => missing.push(why.to_string()),
         }
     }
     print(table)?;
     missing.iter().for_each(|why| tell(why));
     Ok(())
+}
+
+fn rows(stubs: Stubs) -> String {
+    let mut rows = String::new();
+    for (mode, part) in MODES {
+        for mix in MIXES {
+            let filters = (!mix.is_empty()).then_some(Part::Filters);
+            let parts = Parts::decoders(mix.iter().copied()).with(part).with(filters);
+            let codecs =
+                Codec::ALL.into_iter().filter(|codec| *codec == Codec::Cat || mix.contains(codec));
+            let codecs = codecs.map(Codec::name).collect::<Vec<_>>().join(" ");
+            let size = stubs.program(&parts).len();
+            rows += &format!("{:<8} {mode:<10} {size:>6}  {codecs}\n", stubs.cpu.name());
+        }
+    }
+    rows
 }
 
 pub fn completions(shell: clap_complete::Shell, mut command: Command) -> Result<()> {

@@ -4,6 +4,9 @@ use std::path::{Path, PathBuf};
 
 use clap::Subcommand;
 use indicatif::HumanBytes;
+use pack_core::extract::cache::open_entry;
+use pack_core::extract::remove_tree;
+use pack_core::os;
 
 use super::terminal::{print, tell};
 use crate::create::is_cache_name;
@@ -41,17 +44,13 @@ pub fn run(action: &Action) -> Result<()> {
 
 /// The apps in every cache that an app would trust. Other names there are not ours.
 fn entries() -> Vec<PathBuf> {
-    let environment: Vec<Vec<u8>> = std::env::vars_os()
-        .map(|(key, value)| [key.as_bytes(), b"=", value.as_bytes()].concat())
-        .collect();
-    let environment: Vec<&[u8]> = environment.iter().map(Vec::as_slice).collect();
-    let mut places = CACHES;
-    let caches = std::iter::from_fn(|| places.next(&environment))
-        .filter(|cache| open_trusted(cache, cache.len(), false).is_ok());
+    let environment = os::hosted::environment();
+    let caches = os::CACHES.iter().filter_map(|place| {
+        let path = place.path(environment)?;
+        open_entry(place, path, b".", false).is_ok().then(|| host::name_from_bytes(path))
+    });
     let mut entries: Vec<PathBuf> = caches
-        .filter_map(|cache| {
-            std::fs::canonicalize(OsStr::from_bytes(cache)).and_then(std::fs::read_dir).ok()
-        })
+        .filter_map(|cache| std::fs::canonicalize(cache).and_then(std::fs::read_dir).ok())
         .flat_map(|names| names.flatten().map(|entry| entry.path()))
         .filter(|path| is_cache_name(host::name_bytes(path)))
         .collect();
@@ -75,9 +74,9 @@ fn size_on_disk(entry: &Path) -> u64 {
 }
 
 fn remove(entry: &Path) -> Result<()> {
-    let (here, path) = (Fd::CURRENT_DIRECTORY, entry.as_os_str().as_bytes());
+    let (here, path) = (&os::CURRENT_DIRECTORY, host::name_bytes(entry));
     // An app that is being extracted holds this lock.
-    let _lock = here.open(path, Open::Directory).inspect(|directory| _ = directory.lock());
+    let _lock = here.open_directory(path).inspect(|directory| directory.lock());
     remove_tree(here, path);
     if here.status_of(path).is_ok() {
         Err(Error::new(format!("cannot remove all of {}", quoted(entry))))

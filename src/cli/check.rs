@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use pack_core::codec::Progress;
-use pack_core::extract::{Options, Overwrite};
+use pack_core::extract::Options;
 
 use super::options::Work;
 use super::terminal::Terminal;
@@ -22,18 +22,17 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let opened = open_archive(&arguments.archive)?;
     let archive = opened.archive()?;
-    archive.envelope.check_launcher(archive.file, archive.name)?;
+    archive.check_launcher()?;
     let terminal = Terminal::new(arguments.work.quiet);
-    terminal.begin(archive.work());
+    terminal.begin(archive.index.decoded_size);
     let watch = |bytes| {
         terminal.advance(bytes as u64);
         true
     };
-    archive.check(Options {
-        overwrite: Overwrite::Nothing,
-        setuid: false,
+    archive.check(&Options {
         threads: arguments.work.threads(),
         progress: Progress(&watch),
+        ..Options::CAUTIOUS
     })?;
     terminal.close(&format!("{} is intact", quoted(&arguments.archive)));
     Ok(())

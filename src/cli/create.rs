@@ -9,11 +9,11 @@ use pack_core::codec::Codec;
 
 use super::options::{PresetFlags, Work};
 use super::terminal::{Terminal, binary_destination, percentage};
-use crate::create::launcher::{Cpu, Launcher};
-use crate::create::{Pattern, Recipe, Summary, base_name, create};
+use crate::create::{Launcher, Pattern, Recipe, Summary, base_name, create};
 use crate::encode::{Rule, parse_codec};
 use crate::error::{Result, quoted};
 use crate::host;
+use crate::stubs::Cpu;
 
 #[derive(Args)]
 pub struct Arguments {

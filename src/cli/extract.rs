@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use clap::{Args, ValueHint};
 use pack_core::codec::Progress;
 use pack_core::extract::{Options, Overwrite, Target};
-use pack_core::os::signal::Held;
+use pack_core::message::Message;
+use pack_core::os::{self, Interruptions};
 
 use super::options::Work;
 use super::terminal::Terminal;
@@ -29,11 +30,21 @@ pub struct Arguments {
     /// Restore setuid and setgid bits
     #[arg(long)]
     setuid: bool,
+    /// Take the umask off the stored permissions
+    #[arg(long)]
+    umask: bool,
     /// Refuse if the files add up to more than this, as in 500M
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_size: Option<u64>,
     #[command(flatten)]
     work: Work,
+}
+
+impl Arguments {
+    fn withheld_bits(&self) -> u16 {
+        let special = if self.setuid { 0 } else { Options::SETUID_AND_SETGID };
+        special | if self.umask { os::umask() } else { 0 }
+    }
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
@@ -43,28 +54,30 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         let paths: Vec<&[u8]> = arguments.paths.iter().map(host::name_bytes).collect();
         archive.select(&paths)?;
     }
-    let (files, size) = archive.files_and_size();
+    let (files, size) = archive.index.files_and_size();
     if let Some(most) = arguments.max_size.filter(|&most| size > most) {
         let why = format!("its files hold {size} bytes, and --max-size allows {most}");
         return Err(Error::cannot("extract", &arguments.archive, why));
     }
     let terminal = Terminal::new(arguments.work.quiet);
-    terminal.begin(archive.work());
+    terminal.begin(archive.index.decoded_size);
     // An interruption waits until what was staged has been removed.
-    let held = Held::hold();
+    let held = Interruptions::hold();
     let watch = |bytes| {
         terminal.advance(bytes as u64);
-        !held.interrupted()
+        !held.arrived()
     };
     let options = Options {
         overwrite: if arguments.overwrite { Overwrite::Files } else { Overwrite::Nothing },
-        setuid: arguments.setuid,
+        withheld_bits: arguments.withheld_bits(),
         threads: arguments.work.threads(),
         progress: Progress(&watch),
+        warn: &|warning: Message| terminal.warn(warning.to_string()),
+        ..Options::CAUTIOUS
     };
     let chosen = arguments.target.as_ref().map(host::name_bytes);
     let extracted = Target::make(&archive, chosen)
-        .and_then(|target| target.extract(&archive, options).map(|()| target.path));
+        .and_then(|target| target.extract(&archive, &options).map(|()| target.path));
     held.release();
     let target = quoted(host::name_from_bytes(extracted?));
     let noun = if files == 1 { "file" } else { "files" };

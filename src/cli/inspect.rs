@@ -7,7 +7,10 @@ use clap::Args;
 use pack_core::extract::Archive;
 use pack_core::format::envelope::VERSION;
 use pack_core::format::index::{Entry, EntryKind, Index, ROOT};
-use pack_core::format::section::{Tag, expand};
+use pack_core::format::section::Tag;
+use pack_core::format::word::show;
+use pack_core::message::Message;
+use pack_core::os;
 use serde_json::{Value, json};
 
 use super::terminal::print;
@@ -29,10 +32,14 @@ pub fn list(arguments: &Arguments) -> Result<()> {
     let opened = open_archive(&arguments.archive)?;
     let archive = opened.archive()?;
     if !arguments.json {
-        return printed(archive.print_list());
+        return match archive.print_list() {
+            // A reader that has seen enough is no failure.
+            Ok(()) | Err(os::Error::BROKEN_PIPE) => Ok(()),
+            Err(error) => Err(Message::cannot("write", b"-", error).into()),
+        };
     }
     print("[")?;
-    for (number, entries) in archive.index.entries[1..].chunks(ENTRIES_AT_ONCE).enumerate() {
+    for (number, entries) in archive.index.below_root().chunks(ENTRIES_AT_ONCE).enumerate() {
         let lines: Vec<String> =
             entries.iter().map(|entry| render(&describe(&archive.index, entry))).collect();
         print(format!("{}\n{}", if number == 0 { "" } else { "," }, lines.join(",\n")))?;
@@ -42,21 +49,21 @@ pub fn list(arguments: &Arguments) -> Result<()> {
 
 fn describe(index: &Index, entry: &Entry) -> Value {
     let path = index.path(entry);
-    let codec =
-        matches!(entry.kind, EntryKind::File | EntryKind::HardLink).then(|| index.codec_of(entry));
+    let codec = entry.is_file().then_some(entry.codec);
+    let kind = match entry.kind {
+        EntryKind::Directory => "directory",
+        EntryKind::Symlink => "symlink",
+        _ => "file",
+    };
     let mut value = json!({
-            "path": text(&path),
-            "type": match entry.kind {
-                EntryKind::Directory => "directory",
-                EntryKind::Symlink => "symlink",
-    _ => "file",
-            },
-            "size": entry.size,
-            "id": codec.map(|codec| codec.id()),
-            "codec": codec.map(|codec| codec.name()),
-            "mode": entry.mode,
-            "mtime": entry.modified.seconds,
-        });
+        "path": text(&path),
+        "type": kind,
+        "size": entry.size,
+        "id": codec.map(|codec| codec.id()),
+        "codec": codec.map(|codec| codec.name()),
+        "mode": entry.mode,
+        "mtime": entry.modified.seconds,
+    });
     match entry.kind {
         EntryKind::Symlink => value["target"] = text(entry.target),
         EntryKind::HardLink => {
@@ -83,19 +90,13 @@ pub fn info(arguments: &Arguments) -> Result<()> {
     }
     let sections = &archive.index.sections;
     let optional = |bytes: &[u8]| (!bytes.is_empty()).then(|| text(bytes));
-    let words = |tag| {
-        sections.words(tag).map(move |word| {
-            // References are shown as the user wrote them.
-            let key = word.split(|&byte| byte == b'=').next().unwrap_or_default();
-            let own = [b"$", key].concat();
-            text(&expand(word, b"$PACK_DIR", &own))
-        })
-    };
-    let (files, size) = archive.files_and_size();
+    let words =
+        |tag| sections.words(tag).map(move |word| text(&show(word, tag == Tag::Environment)));
+    let (files, size) = archive.index.files_and_size();
     let value = json!({
         "format_version": VERSION,
         "stub_size": archive.envelope.start,
-        "payload_size": archive.envelope.length,
+        "payload_size": archive.envelope.header.length,
         "files": files,
         "size": size,
         "blocks": archive.index.blocks.len(),
@@ -112,7 +113,7 @@ pub fn info(arguments: &Arguments) -> Result<()> {
 }
 
 fn mode(archive: &Archive) -> &'static str {
-    let has = |tag| !archive.index.sections.get(tag).is_empty();
+    let has = |tag| archive.index.sections.has(tag);
     if !has(Tag::Command) {
         "archive"
     } else if has(Tag::CacheName) {
@@ -124,12 +125,8 @@ fn mode(archive: &Archive) -> &'static str {
 
 fn files_by_codec(index: &Index) -> BTreeMap<&'static str, u64> {
     let mut counts = BTreeMap::new();
-    for entry in index
-        .entries
-        .iter()
-        .filter(|entry| matches!(entry.kind, EntryKind::File | EntryKind::HardLink))
-    {
-        *counts.entry(index.codec_of(entry).name()).or_default() += 1;
+    for entry in index.entries.iter().filter(|entry| entry.is_file()) {
+        *counts.entry(entry.codec.name()).or_default() += 1;
     }
     counts
 }

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 
-use crate::create::launcher::Cpu;
 use crate::error::{Result, cannot};
 use crate::files::{Destination, Output};
 use crate::host::Access;
+use crate::stubs::{Cpu, Stubs};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -26,7 +26,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let directory = &arguments.directory;
     let mut packed = Vec::new();
     let mut encoder = bzip2::bufread::BzEncoder::new(
-        arguments.arch.unwrap_or(Cpu::OWN).stubs()?.d(),
+        Stubs::for_cpu(arguments.arch.unwrap_or(Cpu::OWN))?.d(),
         bzip2::Compression::best(),
     );
     encoder.read_to_end(&mut packed).map_err(cannot("write", directory))?;

@@ -7,7 +7,7 @@ use std::ffi::OsStr;
 use std::path::Path;
 
 use pack_core::format::index::write::put_word;
-use pack_core::format::section::{REFERENCE, REFERS_TO_HEAD, REFERS_TO_TAIL, REFERS_TO_TREE};
+use pack_core::format::word::{REFERENCE, REFERS_TO_HEAD, REFERS_TO_TAIL, REFERS_TO_TREE};
 
 use super::program::{is_in_archive, leads_to_a_file};
 use super::recipe::Recipe;

@@ -4,7 +4,6 @@ use pack_core::codec::{Codec, Progress};
 use pack_core::format::block::BlockHeader;
 use pack_core::format::index::write::{Content, IndexWriter};
 use pack_core::format::section::Tag;
-use pack_core::variant::Parts;
 
 use super::launcher::Launchers;
 use super::layout::Layout;
@@ -13,6 +12,7 @@ use super::tree::{NodeKind, Tree};
 use crate::encode::{Block, BlockEncoder, only};
 use crate::error::Result;
 use crate::host;
+use crate::stubs::{Part, Parts};
 
 /// `cm` takes seconds for a longer index, which every listing would wait for.
 const LONGEST_CM_INDEX: usize = 2 << 20;
@@ -53,7 +53,7 @@ pub fn build(
 /// `decoders` for the blocks anyway, and any other adds to its size.
 pub fn encode(
     index: &[u8],
-    decoders: Parts,
+    decoders: &Parts,
     recipe: &Recipe,
     launchers: &Launchers,
 ) -> Result<EncodedIndex> {
@@ -64,7 +64,7 @@ pub fn encode(
         block.append(index);
         encoder.encode(&mut block, recipe.preset.effort(), Progress::UNWATCHED)?;
         let (header, _) = block.encoded();
-        let launcher = launchers.for_codecs(decoders.with(header.codec.part()));
+        let launcher = launchers.with(&decoders.clone().with_blocks(&[header]));
         Ok(EncodedIndex { block, launcher })
     };
     let coded = encode_with(codec_for(index.len(), decoders, recipe))?;
@@ -73,14 +73,14 @@ pub fn encode(
 }
 
 /// The strongest of `decoders` that is fast enough for an index of `length`, or else another.
-fn codec_for(length: usize, decoders: Parts, recipe: &Recipe) -> Codec {
+fn codec_for(length: usize, decoders: &Parts, recipe: &Recipe) -> Codec {
     let longest_slow = if recipe.app { LONGEST_SLOW_APP_INDEX } else { LONGEST_CM_INDEX };
     let is_fast_enough =
         |codec| matches!(codec, Codec::Zstd | Codec::Lz77) || length <= longest_slow;
     let fallback = if length > LONGEST_BWT_INDEX { Codec::Zstd } else { Codec::Bwt };
     [Codec::Cm, Codec::Bwt, Codec::Zstd, Codec::Lz77]
         .into_iter()
-        .find(|&codec| decoders.has(codec.part()) && is_fast_enough(codec))
+        .find(|&codec| decoders.has(Part::Decoder(codec)) && is_fast_enough(codec))
         .unwrap_or(fallback)
 }
 

@@ -11,7 +11,7 @@ mod cache_name;
 mod command;
 mod index;
 mod kind;
-pub mod launcher;
+mod launcher;
 mod layout;
 mod license;
 mod pattern;
@@ -28,7 +28,7 @@ use pack_core::format::section::Tag;
 
 pub use cache_name::is_cache_name;
 pub use pattern::Pattern;
-pub use recipe::Recipe;
+pub use recipe::{Launcher, Recipe};
 pub use walk::base_name;
 pub use write::Summary;
 

@@ -57,7 +57,7 @@ impl Plan {
         let total = files().map(|(_, node)| node.size).fold(0, u64::saturating_add);
         let mut by_total = recipe.preset.rule().choose(total);
         // A decoder that is longer than the files cannot pay for itself.
-        if launchers.is_sh() && total < launchers.cost_of(by_total) {
+        if total < launchers.cost_of(by_total) {
             by_total = only(Codec::Cat);
         }
         let mut length_is_shared = HashMap::<u64, bool>::new();

@@ -4,11 +4,21 @@ use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use clap::ValueEnum;
 use pack_core::codec::Codec;
 
-use super::launcher::{Cpu, Launcher};
 use super::pattern::Pattern;
 use crate::encode::{Preset, Rule};
+use crate::stubs::Cpu;
+
+/// What an archive starts with.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, ValueEnum)]
+pub enum Launcher {
+    /// A static program, which needs nothing installed
+    Elf,
+    /// A shell script, which `sh FILE` runs without a run bit
+    Sh,
+}
 
 /// Everything that decides an archive's bytes, and how to go about making it.
 #[derive(Clone, Debug, Default)]

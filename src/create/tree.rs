@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
-use pack_core::os::Time;
+use pack_core::time::Time;
 
 /// The number of the root, which is its own parent.
 pub const ROOT: u32 = 0;

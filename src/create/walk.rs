@@ -9,7 +9,7 @@ use std::fs::{self, Metadata};
 use std::path::{Path, PathBuf};
 
 use pack_core::format::limits;
-use pack_core::os::Time;
+use pack_core::time::Time;
 
 use super::recipe::Recipe;
 use super::tree::{Node, NodeKind, ROOT, Tree};

@@ -12,10 +12,10 @@ use pack_core::format::block::BlockHeader;
 use pack_core::format::envelope::{self, HEADER_SIZE};
 use pack_core::format::limits;
 use pack_core::format::section::Tag;
-use pack_core::variant::Parts;
 
 use super::cache_name::cache_name;
 use super::index::{self, EncodedIndex};
+use super::kind::Kind;
 use super::launcher::Launchers;
 use super::layout::Layout;
 use super::plan::Plan;
@@ -25,6 +25,7 @@ use super::tree::{NodeKind, Tree};
 use crate::encode::{Block, BlockEncoder, Observer, pipeline, threads_for};
 use crate::error::{Error, Result, cannot};
 use crate::host;
+use crate::stubs::{Part, Parts};
 
 /// When fewer codecs were used than planned, a payload up to this long is moved to follow a
 /// smaller stub. Beyond it the saving is under 0.05%, and not worth writing everything twice.
@@ -59,18 +60,14 @@ struct Written {
     hash: Option<blake3::Hasher>,
 }
 
-fn parts_for(codecs: impl IntoIterator<Item = Codec>) -> Parts {
-    codecs.into_iter().fold(Parts::NONE, |parts, codec| parts.with(codec.part()))
-}
-
 impl Writer<'_> {
     pub fn write(
         &self,
         mut settings: Vec<(Tag, Vec<u8>)>,
         observer: &dyn Observer,
     ) -> Result<Summary> {
-        let planned = parts_for(self.plan.groups.iter().flat_map(|group| group.choice).copied());
-        let start = (self.launchers.for_codecs(planned).len() + HEADER_SIZE) as u64;
+        let planned = self.planned_decoders();
+        let start = (self.launchers.with(&planned).len() + HEADER_SIZE) as u64;
         let mut written = Written {
             start,
             end: start,
@@ -84,10 +81,11 @@ impl Writer<'_> {
             settings.push((Tag::CacheName, cache_name(self.recipe, &hash.finalize())));
         }
         let index = index::build(self.tree, &written.headers, &layout, &settings);
-        let used = parts_for(written.headers.iter().map(|header| header.codec));
-        let decoders = if written.end - written.start > WORTH_MOVING { planned } else { used };
+        let is_worth_moving = written.end - written.start <= WORTH_MOVING;
+        let kept = if is_worth_moving { Parts::default() } else { planned };
+        let decoders = kept.with_blocks(&written.headers);
         let EncodedIndex { block, launcher } =
-            index::encode(&index, decoders, self.recipe, self.launchers)?;
+            index::encode(&index, &decoders, self.recipe, self.launchers)?;
         self.move_blocks(&mut written, (launcher.len() + HEADER_SIZE) as u64)?;
 
         let (header, coded) = block.encoded();
@@ -106,6 +104,15 @@ impl Writer<'_> {
             files_by_codec: self.count_files(&written.headers, &layout),
             memory: written.headers.iter().map(BlockHeader::memory).max().unwrap_or(0),
         })
+    }
+
+    /// What the blocks are likely to need.
+    fn planned_decoders(&self) -> Parts {
+        let groups = || self.plan.groups.iter();
+        let has_code =
+            groups().flat_map(|group| &group.items).any(|item| item.kind == Kind::Program);
+        Parts::decoders(groups().flat_map(|group| group.choice).copied())
+            .with((has_code || self.plan.total > WORTH_MOVING).then_some(Part::Filters))
     }
 
     fn write_blocks(&self, written: &mut Written, observer: &dyn Observer) -> Result<Layout> {

@@ -2,11 +2,12 @@
 
 use std::num::NonZeroUsize;
 
-use pack_core::codec::{Codec, Effort, Encoder, Fault, Filter, Progress, sniff};
+use pack_core::codec::Buffer;
+use pack_core::codec::{Codec, DecodeError, Effort, Encoder, Filter, Progress, sniff};
 use pack_core::format::block::BlockHeader;
-use pack_core::format::{checksum, limits};
-use pack_core::os::Buffer;
-use pack_core::os::resources::affordable_threads;
+use pack_core::format::checksum::checksum;
+use pack_core::format::limits;
+use pack_core::os::affordable_threads;
 
 use super::rule::Choice;
 use crate::error::{Error, Result};
@@ -100,7 +101,7 @@ impl BlockEncoder {
         block: &mut Block,
         effort: Effort,
         progress: Progress,
-    ) -> Result<BlockHeader, Fault> {
+    ) -> Result<BlockHeader, DecodeError> {
         let bytes = &mut block.bytes.as_deref_mut().unwrap_or_default()[..block.length];
         let length = bytes.len() as u32;
         let stored = BlockHeader {
@@ -141,7 +142,7 @@ impl BlockEncoder {
     }
 
     /// Whether no slow codec need be tried: the bytes look like noise, and zstd finds no repeats.
-    fn is_incompressible(&mut self, bytes: &[u8]) -> Result<bool, Fault> {
+    fn is_incompressible(&mut self, bytes: &[u8]) -> Result<bool, DecodeError> {
         let is_noise = bytes.len() >= SHORTEST_PROBED
             && sniff::samples(bytes)
                 .filter(|sample| sample.len() >= sniff::SHORTEST_SAMPLE)

@@ -5,6 +5,7 @@ use std::io;
 use std::path::Path;
 
 use pack_core::extract::Opened;
+use pack_core::format::block::Decoders;
 
 use super::spool::spool;
 use crate::error::{Result, cannot};
@@ -30,5 +31,5 @@ pub fn open_archive(path: &Path) -> Result<Opened<'_>> {
         io::copy(&mut file, &mut copy).map_err(unreadable)?;
         file = copy;
     }
-    Ok(Opened::new(file.into(), host::name_bytes(path))?)
+    Ok(Opened::new(file.into(), host::name_bytes(path), Decoders::ALL)?)
 }

@@ -32,7 +32,7 @@ pub fn read_z(source: &mut Source, sink: &mut Sink) -> Result<()> {
         return Err(source.damaged());
     }
     let mut decoder = lzw::Decoder::new(width, header[2] & Z_HAS_CLEAR != 0)
-        .map_err(|fault| source.error(fault))?;
+        .map_err(|error| source.error(error))?;
     let left = source.decode_bits(
         0,
         None,

@@ -2,10 +2,12 @@
 
 use std::num::NonZeroUsize;
 
+use pack_core::codec::Buffer;
 use pack_core::codec::{Codec, Progress};
+use pack_core::format::block::Decoders;
 use pack_core::format::frame::{self, CodedBlock, FrameReader};
-use pack_core::os::Buffer;
-use pack_core::os::resources::affordable_threads;
+use pack_core::message::Message;
+use pack_core::os::affordable_threads;
 
 use super::sink::Sink;
 use super::source::Source;
@@ -78,7 +80,9 @@ pub fn decompress(
     sink: &mut Sink,
 ) -> Result<()> {
     let name = host::name_bytes(source.path());
-    let mut read = |buffer: &mut [u8]| source.fill(buffer);
+    let mut read = |buffer: &mut [u8]| {
+        source.fill(buffer).map_err(|error| Message::new("%").text(&error.to_string()))
+    };
     let mut frame = FrameReader::new(&mut read, name)?;
     let Some(first) = frame.next_block()? else { return Ok(()) };
     let threads =
@@ -93,8 +97,8 @@ pub fn decompress(
         |(), job| {
             if let Some(block) = job.block.take() {
                 job.length = block
-                    .decode(&mut job.room, Progress::UNWATCHED)
-                    .map_err(|flaw| flaw.in_file(name))?
+                    .decode(Decoders::ALL, &mut job.room, Progress::UNWATCHED)
+                    .map_err(|error| Message::undecodable(name, error))?
                     .len();
             }
             Ok(())

@@ -4,8 +4,8 @@ use std::fs::File;
 use std::io::{self, BufRead, Read, Seek, Write};
 use std::path::Path;
 
-use pack_core::codec::Fault;
-use pack_core::format::Flaw;
+use pack_core::codec::DecodeError;
+use pack_core::message::Message;
 
 use crate::error::{Error, Result, cannot};
 use crate::files::{spool, spool_failed};
@@ -48,13 +48,13 @@ impl<'a> Source<'a> {
     }
 
     /// The error for input that cannot be decoded.
-    pub fn error(&self, cause: impl Into<Flaw>) -> Error {
-        cause.into().in_file(host::name_bytes(self.path)).into()
+    pub fn error(&self, cause: DecodeError) -> Error {
+        Message::undecodable(host::name_bytes(self.path), cause).into()
     }
 
     /// The error for input that breaks the rules of its format.
     pub fn damaged(&self) -> Error {
-        self.error(Flaw::Damaged)
+        self.error(DecodeError::Damaged)
     }
 
     /// Fails if anything is left.
@@ -151,7 +151,7 @@ impl<'a> Source<'a> {
         &mut self,
         mut position: usize,
         bits: Option<u64>,
-        mut decode: impl FnMut(&[u8], &mut usize, usize, &mut [u8]) -> Result<usize, Fault>,
+        mut decode: impl FnMut(&[u8], &mut usize, usize, &mut [u8]) -> Result<usize, DecodeError>,
         mut take: impl FnMut(&[u8]) -> Result<()>,
     ) -> Result<usize> {
         let mut out = vec![0; 4 * STEP];
@@ -162,7 +162,7 @@ impl<'a> Source<'a> {
             let end = (8 * available as u64).min(left) as usize;
             let start = position;
             let filled =
-                decode(input, &mut position, end, &mut out).map_err(|fault| self.error(fault))?;
+                decode(input, &mut position, end, &mut out).map_err(|error| self.error(error))?;
             take(&out[..filled])?;
             let has_seen_all = end as u64 == left || available < STEP;
             if position == start && has_seen_all {

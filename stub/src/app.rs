@@ -40,9 +40,11 @@ pub fn run(run: &mut Run) -> Result<()> {
     if run.has(Flag::Check) {
         run.check()?;
         // A start looks only at names and lengths, so this is how other harm is mended.
-        return each_cached(run, |run, entry| match is_intact(&run.archive.index, &entry.directory) {
-            true => fill(run, entry, Overwrite::Everything),
-            false => Ok(()),
+        return each_cached(run, |run, entry| {
+            match is_intact(&run.archive.index, &entry.directory) {
+                true => fill(run, entry, Overwrite::Everything),
+                false => Ok(()),
+            }
         });
     }
     if run.has(Flag::Clean) {

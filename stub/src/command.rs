@@ -43,6 +43,10 @@ pub fn stored_command(run: &Run, tree: &[u8]) -> Command {
 /// Ends the process that could not become `command`.
 #[inline(never)]
 pub fn give_up(command: &Command, error: Error) -> ! {
-    let hint = if error == Error::NOT_FOUND { "\nhint: it or its interpreter is not installed" } else { "" };
+    let hint = if error == Error::NOT_FOUND {
+        "\nhint: it or its interpreter is not installed"
+    } else {
+        ""
+    };
     fail(Message::cannot("run", command.program, error).then(hint), FAILURE)
 }

@@ -80,7 +80,11 @@ impl<'a> Run<'a> {
     #[inline(never)]
     pub fn options(&self) -> Options<'static> {
         Options {
-            overwrite: if self.has(Flag::Overwrite) { Overwrite::Files } else { Overwrite::Nothing },
+            overwrite: if self.has(Flag::Overwrite) {
+                Overwrite::Files
+            } else {
+                Overwrite::Nothing
+            },
             withheld_bits: if self.has(Flag::Setuid) { 0 } else { Options::SETUID_AND_SETGID },
             warn: &|warning| Message::new("pack: warning: %\n").bytes(warning.as_bytes()).tell(),
             conflict_hint: self.arguments.conflict_hint,

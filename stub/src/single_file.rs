@@ -50,7 +50,9 @@ fn decode(arguments: &[&[u8]]) -> Result<()> {
     let mut room = None;
     while let Some(block) = frame.next_block()? {
         let decoded = block.decode(DECODERS, &mut room, Progress::UNWATCHED);
-        STDOUT.write_all(decoded.map_err(|error| Message::undecodable(name, error))?).map_err(unwritable)?;
+        STDOUT
+            .write_all(decoded.map_err(|error| Message::undecodable(name, error))?)
+            .map_err(unwritable)?;
     }
     Ok(())
 }

@@ -11,7 +11,6 @@ pub type Decode = fn(&[u8], &mut [u8], Progress) -> Result<(), DecodeError>;
 // No text starts with one of these bytes, nor does any foreign format that `pack decompress` reads.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 #[repr(u8)]
-
 pub enum Codec {
     /// Stored as it is.
     Cat = 0xb0,

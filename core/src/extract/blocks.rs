@@ -88,7 +88,8 @@ impl<'a> Batch<'a> {
             *next = core::mem::replace(list, number as u32).min(END_OF_LIST);
         }
         let index = &self.archive.index;
-        let mut threads = index.blocks.len().min(self.options.threads.map_or(usize::MAX, usize::from));
+        let mut threads =
+            index.blocks.len().min(self.options.threads.map_or(usize::MAX, usize::from));
         if threads > 1 {
             threads = threads.min(affordable_threads(index.memory_per_thread()));
         }
@@ -122,7 +123,8 @@ impl<'a> Batch<'a> {
         let mut cursor = Cursor::default();
         loop {
             let number = next.fetch_add(1, Relaxed);
-            let (Some(block), Some(list)) = (index.blocks.get(number), self.lists.get(number)) else {
+            let (Some(block), Some(list)) = (index.blocks.get(number), self.lists.get(number))
+            else {
                 return Ok(());
             };
             let mut at = list.load(Relaxed);
@@ -131,7 +133,8 @@ impl<'a> Batch<'a> {
             }
             let bytes = reader.read(block, progress)?;
             let mut written = 0;
-            while let (Some((piece, next)), Some(plan)) = (self.pieces.get(at as usize), self.plan) {
+            while let (Some((piece, next)), Some(plan)) = (self.pieces.get(at as usize), self.plan)
+            {
                 let bytes = &bytes[piece.offset as usize..][..piece.length as usize];
                 stage::write(plan, &mut cursor, piece, bytes)?;
                 (at, written) = (*next, written + 1);

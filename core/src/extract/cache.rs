@@ -25,7 +25,12 @@ const NOTE_DIGITS: i64 = 271_828;
 /// The entry `name` in the cache at `path`, which is that of `place`. With `create` it is made if
 /// it is missing.
 #[inline(never)]
-pub fn open_entry(place: &Place, path: &[u8], name: &[u8], create: bool) -> Result<Target<'static>> {
+pub fn open_entry(
+    place: &Place,
+    path: &[u8],
+    name: &[u8],
+    create: bool,
+) -> Result<Target<'static>> {
     match open_private(place, path, name, create) {
         Ok(directory) => Ok(Target::existing(directory, join(&[path, b"/", name]).leak())),
         Err(Distrust::Unreachable(error)) => Err(Message::cannot("extract to", path, error)),

@@ -41,7 +41,12 @@ pub fn settle(plan: &Plan, at: &mut Cursor, entry: &Entry, action: Action) -> os
 }
 
 /// After a failure at any point: puts back what was there, and removes what is ours.
-pub fn roll_back(plan: &Plan, at: &mut Cursor, entry: &Entry, action: Action) -> os::Result<Action> {
+pub fn roll_back(
+    plan: &Plan,
+    at: &mut Cursor,
+    entry: &Entry,
+    action: Action,
+) -> os::Result<Action> {
     if matches!(action, Action::Keep | Action::Inside) {
         return Ok(action);
     }

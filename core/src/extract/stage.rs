@@ -35,7 +35,8 @@ pub fn prepare(plan: &Plan, at: &mut Cursor, entry: &Entry, action: Action) -> o
             if !plan.shortfalls.tolerate(Shortfall::Symlinks, made)? {
                 return Ok(Action::Skip);
             }
-            plan.shortfalls.tolerate(Shortfall::Times, parent.set_modified_of(name, entry.modified))?;
+            plan.shortfalls
+                .tolerate(Shortfall::Times, parent.set_modified_of(name, entry.modified))?;
         }
         EntryKind::File if !entry.is_one_piece => {
             let file = parent.open(name, Access::Create)?;

@@ -59,7 +59,8 @@ impl<'a> Target<'a> {
     /// Refuses a place where the archive's programs could not run, or its files cannot fit.
     pub fn check_volume(&self, archive: &Archive) -> Result<()> {
         let Ok(volume) = self.directory.volume() else { return Ok(()) };
-        let (needed, refusal) = (archive.index.stored_size, Message::new("cannot extract to \"%\": "));
+        let (needed, refusal) =
+            (archive.index.stored_size, Message::new("cannot extract to \"%\": "));
         let refusal = refusal.name(self.path);
         if needed > volume.free {
             let template = "no space left, % bytes are needed and % are free";

@@ -32,6 +32,6 @@ pub use linux::freestanding::run_on;
 pub use linux::{
     Access, CACHES, CURRENT_DIRECTORY, Command, Directory, Distrust, Error, Exit, File, Handle,
     Interruptions, Place, Result, STDERR, STDIN, STDOUT, TEMPORARY, absolute, affordable_threads,
-    exit, file_clock, open_own_file, open_private, random, split_path, user_id,
+    exit, file_clock, open_own_file, open_private, random, split_path, umask, user_id,
 };
 pub use status::{Kind, Status, Volume};

@@ -3,7 +3,7 @@
 use std::fs::Metadata;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 
-use pack_core::os::Time;
+use pack_core::time::Time;
 
 /// A file's identity on this machine, which all its names share.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use pack_core::os::Errno;
+use pack_core::os;
 
 /// Lets a closed pipe end the process quietly, and makes a file-size limit an ordinary error.
 #[allow(unsafe_code)]
@@ -17,5 +17,5 @@ pub fn behave_as_a_filter() {
 /// The stub's words for a common error of the system, so that both programs say the same.
 pub fn cause_in_words(error: &io::Error) -> Option<&'static str> {
     let number = u32::try_from(error.raw_os_error()?).ok()?;
-    str::from_utf8(Errno::new(number).reason()?).ok()
+    os::Error::new(number).reason()
 }

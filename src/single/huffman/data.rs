@@ -1,6 +1,6 @@
 //! What the three Huffman formats share: building the code, and writing and reading the coded data.
 
-use pack_core::codec::Fault;
+use pack_core::codec::DecodeError;
 use pack_core::codec::bits::BitWriter;
 use pack_core::codec::huffman::{Codebook, Decoder, count};
 use xxhash_rust::xxh64::Xxh64;
@@ -110,8 +110,8 @@ pub fn read_data(
 /// Builds a decoder from a tree in pre-order: `next` gives a leaf's symbol, or nothing for a
 /// branch.
 pub fn read_preorder(
-    mut next: impl FnMut() -> Result<Option<u8>, Fault>,
-) -> Result<Decoder, Fault> {
+    mut next: impl FnMut() -> Result<Option<u8>, DecodeError>,
+) -> Result<Decoder, DecodeError> {
     let mut decoder = Decoder::new()?;
     // The way from the root to the next node: `true` for each turn to the right.
     let mut path = Vec::new();
@@ -128,5 +128,5 @@ pub fn read_preorder(
             None => return Ok(decoder),
         }
     }
-    Err(Fault::Damaged)
+    Err(DecodeError::Damaged)
 }

@@ -2,7 +2,7 @@
 
 use std::io::BufRead;
 
-use pack_core::codec::Fault;
+use pack_core::codec::DecodeError;
 use pack_core::codec::bits::BitWriter;
 
 use super::data::{BitOrder, MOST_LEAVES, Survey, read_data, read_preorder};
@@ -38,14 +38,14 @@ pub fn read(source: &mut Source, sink: &mut Sink) -> Result<()> {
     let leaves = source.peek(MOST_LEAVES)?;
     let mut leaves_taken = 0;
     let decoder = read_preorder(|| {
-        if is_branch.next().ok_or(Fault::Damaged)? {
+        if is_branch.next().ok_or(DecodeError::Damaged)? {
             return Ok(None);
         }
-        let symbol = *leaves.get(leaves_taken).ok_or(Fault::Damaged)?;
+        let symbol = *leaves.get(leaves_taken).ok_or(DecodeError::Damaged)?;
         leaves_taken += 1;
         Ok(Some(symbol))
     });
-    let decoder = decoder.map_err(|fault| source.error(fault))?;
+    let decoder = decoder.map_err(|error| source.error(error))?;
     source.consume(leaves_taken);
     let bits = data_bits(&source.exactly(size_of::<u64>() + 1)?).ok_or_else(|| source.damaged())?;
     read_data(decoder, 0, bits, BitOrder::LowFirst, source, sink)?;

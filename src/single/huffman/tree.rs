@@ -63,7 +63,7 @@ pub fn read(source: &mut Source, sink: &mut Sink) -> Result<()> {
         let is_leaf = take(tree, &mut position, 1) == 1;
         Ok(is_leaf.then(|| take(tree, &mut position, 8) as u8))
     });
-    let decoder = decoder.map_err(|fault| source.error(fault))?;
+    let decoder = decoder.map_err(|error| source.error(error))?;
     if position as u64 > end {
         return Err(source.damaged());
     }

@@ -69,6 +69,10 @@ pub fn decode(coded: &[u8], out: &mut [u8], progress: Progress) -> Result<(), De
 mod tests {
     use super::*;
 
+    fn decode(coded: &[u8], out: &mut [u8]) -> Result<(), DecodeError> {
+        super::decode(coded, out, Progress::UNWATCHED)
+    }
+
     const VECTOR: [u8; 8] = [0x04, 0x00, 0x40, 0x60, 0x20, 0x0e, 0xbb, 0x00];
 
     #[test]

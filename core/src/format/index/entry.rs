@@ -68,7 +68,9 @@ impl Entry<'_> {
 /// Whether `name` can only mean something inside the directory that it is looked up in.
 #[inline(never)]
 pub fn is_component(name: &[u8]) -> bool {
-    !matches!(name, [] | [b'.'] | [b'.', b'.']) && !contains(name, b'/') && name.len() <= limits::NAME
+    !matches!(name, [] | [b'.'] | [b'.', b'.'])
+        && !contains(name, b'/')
+        && name.len() <= limits::NAME
 }
 
 /// Room for `count` values, where a refusal is an error and no abort.

@@ -27,7 +27,7 @@ pub use file::{File, STDERR, STDIN, STDOUT};
 pub use handle::Handle;
 pub use path::{absolute, split_path};
 pub use places::{CACHES, Distrust, Place, TEMPORARY, open_private};
-pub use process::{exit, file_clock, random, user_id};
+pub use process::{exit, file_clock, random, umask, user_id};
 pub use resources::affordable_threads;
 pub use signals::Interruptions;
 pub use supervise::Exit;

@@ -20,6 +20,14 @@ pub fn user_id() -> u32 {
     unsafe { unchecked(__NR_geteuid, []) as u32 }
 }
 
+/// The permission bits that new files are not to have. Only one thread may be making files.
+pub fn umask() -> u16 {
+    // It can be read only by setting it.
+    let mask = plain(__NR_umask, [0o077]).unwrap_or(0);
+    let _ = plain(__NR_umask, [mask]);
+    mask as u16
+}
+
 pub fn own_id() -> Pid {
     // SAFETY: the call takes no arguments.
     unsafe { unchecked(__NR_getpid, []) as Pid }

@@ -1,0 +1,69 @@
+//! The optional parts of a stub. Each has a slot of the same name in stub/src/parts.rs.
+
+use std::collections::BTreeSet;
+
+use pack_core::codec::{Codec, Filter};
+use pack_core::format::block::BlockHeader;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub enum Part {
+    Installer,
+    App,
+    /// Asking for consent to a licence.
+    License,
+    /// Starting from the `sh` launcher.
+    Script,
+    /// Undoing the filters for machine code.
+    Filters,
+    Decoder(Codec),
+}
+
+impl Part {
+    fn slot(self) -> &'static str {
+        match self {
+            Self::Installer => "installer",
+            Self::App => "app",
+            Self::License => "license",
+            Self::Script => "script",
+            Self::Filters => "filters",
+            Self::Decoder(codec) => codec.name(),
+        }
+    }
+}
+
+/// A set of parts.
+#[derive(Clone, Default, PartialEq, Debug)]
+pub struct Parts(BTreeSet<Part>);
+
+impl Parts {
+    pub fn decoders(codecs: impl IntoIterator<Item = Codec>) -> Self {
+        Self::default().with(codecs.into_iter().map(Part::Decoder))
+    }
+
+    #[must_use]
+    pub fn with(mut self, more: impl IntoIterator<Item = Part>) -> Self {
+        self.0.extend(more);
+        self
+    }
+
+    /// These, and what it takes to decode `blocks`.
+    #[must_use]
+    pub fn with_blocks(self, blocks: &[BlockHeader]) -> Self {
+        let is_filtered = blocks.iter().any(|block| block.filter != Filter::NONE);
+        self.with(blocks.iter().map(|block| Part::Decoder(block.codec)))
+            .with(is_filtered.then_some(Part::Filters))
+    }
+
+    pub fn has(&self, part: Part) -> bool {
+        self.0.contains(&part)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Part> {
+        self.0.iter().copied()
+    }
+
+    /// Whether they need the piece `name`: `base`, or the slots that lead to it joined by `+`.
+    pub(super) fn need(&self, name: &str) -> bool {
+        name == "base" || name.split('+').any(|slot| self.iter().any(|part| part.slot() == slot))
+    }
+}

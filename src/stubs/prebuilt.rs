@@ -1,0 +1,54 @@
+//! What build.rs has built for one CPU.
+
+use include_dir::{Dir, include_dir};
+use pack_core::format::envelope::ELF_LENGTH_AT;
+use pack_core::loader;
+
+use super::cpu::Cpu;
+use super::part::Parts;
+use crate::error::{Error, Result};
+
+static STUBS: Dir = include_dir!("$OUT_DIR/stubs");
+
+#[derive(Clone, Copy)]
+pub struct Stubs {
+    pub cpu: Cpu,
+    folder: &'static Dir<'static>,
+}
+
+impl Stubs {
+    pub fn for_cpu(cpu: Cpu) -> Result<Self> {
+        let name = cpu.name();
+        let folder = STUBS.get_dir(name).ok_or_else(|| {
+            Error::new(format!("this pack was built without stubs for {name}")).hint(format!(
+                "run `rustup target add {name}-unknown-linux-gnu`, \
+                 install the C compiler {name}-linux-gnu-gcc, and build pack afresh"
+            ))
+        })?;
+        Ok(Self { cpu, folder })
+    }
+
+    /// The decoder of single files.
+    pub fn d(self) -> &'static [u8] {
+        self.file("d")
+    }
+
+    /// A program with `parts`: the loader, with its one file segment grown to hold their pieces.
+    pub fn program(self, parts: &Parts) -> Vec<u8> {
+        let mut pieces = Vec::new();
+        for piece in self.folder.dirs().flat_map(Dir::files) {
+            if parts.need(&piece.path().file_name().unwrap_or_default().to_string_lossy()) {
+                pieces.extend(piece.contents());
+            }
+        }
+        let mut elf = [self.file("loader"), &pieces, &loader::checksum(&pieces)].concat();
+        let in_file_and_in_memory = [(elf.len() as u64).to_le_bytes(); 2];
+        elf[ELF_LENGTH_AT..][..16].copy_from_slice(in_file_and_in_memory.as_flattened());
+        elf
+    }
+
+    fn file(self, name: &str) -> &'static [u8] {
+        let file = self.folder.get_file(self.folder.path().join(name));
+        file.expect("build.rs writes every file or none").contents()
+    }
+}

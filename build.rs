@@ -2,7 +2,7 @@
 //!
 //! The stub is compiled once (`toolchain`), its sections are sorted into pieces by the parts that
 //! need them (`partition`), and it is linked and cut up (`link`). Each CPU's folder in
-//! `OUT_DIR/stubs` then holds `loader`, `d`, and in `pieces` a compressed file for each piece.
+//! `OUT_DIR/stubs` then holds `loader`, `d`, `base`, and in `pieces` a file for each other piece.
 
 mod build {
     pub mod link;

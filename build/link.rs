@@ -3,13 +3,11 @@
 use std::fs;
 use std::path::Path;
 
-use object::{Object, ObjectSection, ObjectSegment};
+use object::{Architecture, Object, ObjectSection, ObjectSegment};
+use pack_loader::{GAP, Machine, compress};
 
 use super::partition::{Piece, pieces};
 use super::toolchain::{Result, Toolchain, variable};
-
-/// The loader may write this many bytes past a piece.
-const GAP: usize = 8;
 
 pub fn write_stub(toolchain: &Toolchain, folder: &Path) -> Result<()> {
     let library = toolchain.compile()?;
@@ -23,24 +21,22 @@ pub fn write_stub(toolchain: &Toolchain, folder: &Path) -> Result<()> {
 
     // The library's objects become one, in which each reference names a section.
     let object =
-        toolchain.link(&library, "stub.o", &["-r", "-u", "_start", "-u", "archive_main"])?;
+        toolchain.link(&library, "object", &["-r", "-u", "_start", "-u", "archive_main"])?;
     let pieces = pieces(&fs::read(&object)?)?;
     fs::write(toolchain.work.join("pieces.ld"), layout(&pieces))?;
     let stub = link(&object, "stub", "archive_main")?;
     let stub = object::File::parse(&*stub)?;
-    for (number, piece) in pieces.iter().enumerate() {
-        let section =
-            stub.section_by_name(&format!(".piece{number}")).ok_or("a piece is missing")?;
-        let mut packed = u32::try_from(section.address() - stub.entry())?.to_le_bytes().to_vec();
-        let options = zopfli::Options {
-            iteration_count: 8.try_into()?,
-            // Each block costs the loader a set of tables.
-            maximum_block_splits: 4,
-            ..zopfli::Options::default()
-        };
-        zopfli::compress(options, zopfli::Format::Deflate, section.data()?, &mut packed)?;
-        let name = if piece.owners.is_empty() { "base".into() } else { piece.owners.join("+") };
-        fs::write(folder.join("pieces").join(name), packed)?;
+    let mut runs = Vec::new();
+    for number in 0..pieces.len() {
+        let section = stub.section_by_name(&format!(".piece{number}")).ok_or("a piece is missing")?;
+        let offset = usize::try_from(section.address() - stub.entry())?;
+        runs.push(pack_loader::Piece { offset, bytes: section.data()? });
+    }
+    let is_arm = stub.architecture() == Architecture::Aarch64;
+    let packed = compress(&runs, if is_arm { Machine::Aarch64 } else { Machine::X86_64 });
+    fs::write(folder.join("base"), [&packed.model[..], &packed.pieces[0]].concat())?;
+    for (piece, bytes) in pieces.iter().zip(&packed.pieces).skip(1) {
+        fs::write(folder.join("pieces").join(piece.owners.join("+")), bytes)?;
     }
     Ok(())
 }

@@ -102,7 +102,7 @@ impl Toolchain {
 
     /// Links `input` without libc, with only what is reached, and returns the file `name`.
     pub fn link(&self, input: &Path, name: &str, options: &[&str]) -> Result<PathBuf> {
-        let linked = self.work.join(name);
+        let linked = self.work.join(name).with_added_extension("linked");
         output(
             Command::new(&self.cc)
                 .current_dir(&self.work)

@@ -6,7 +6,6 @@
 //! | [`format`] | the envelope, the index and the rules for names |
 //! | [`extract`] | opens an archive, stages and commits its files, and keeps the cache of apps |
 //! | [`os`] | all that those ask of the operating system |
-//! | [`loader`] | puts a stub together from its compressed parts |
 //!
 //! All of this ends up in front of every archive, so it does without `core::fmt`: errors are
 //! [`message::Message`]s. This crate is no public interface, and changes with each release of `pack`.
@@ -19,7 +18,6 @@ extern crate std;
 pub mod codec;
 pub mod extract;
 pub mod format;
-pub mod loader;
 pub mod message;
 pub mod os;
 #[cfg(test)]

@@ -62,8 +62,8 @@ impl Parts {
         self.0.iter().copied()
     }
 
-    /// Whether they need the piece `name`: `base`, or the slots that lead to it joined by `+`.
+    /// Whether they need the piece `name`: the slots that lead to it joined by `+`.
     pub(super) fn need(&self, name: &str) -> bool {
-        name == "base" || name.split('+').any(|slot| self.iter().any(|part| part.slot() == slot))
+        name.split('+').any(|slot| self.iter().any(|part| part.slot() == slot))
     }
 }

@@ -2,7 +2,6 @@
 
 use include_dir::{Dir, include_dir};
 use pack_core::format::envelope::ELF_LENGTH_AT;
-use pack_core::loader;
 
 use super::cpu::Cpu;
 use super::part::Parts;
@@ -35,13 +34,13 @@ impl Stubs {
 
     /// A program with `parts`: the loader, with its one file segment grown to hold their pieces.
     pub fn program(self, parts: &Parts) -> Vec<u8> {
-        let mut pieces = Vec::new();
+        let mut pieces = self.file("base").to_vec();
         for piece in self.folder.dirs().flat_map(Dir::files) {
             if parts.need(&piece.path().file_name().unwrap_or_default().to_string_lossy()) {
                 pieces.extend(piece.contents());
             }
         }
-        let mut elf = [self.file("loader"), &pieces, &loader::checksum(&pieces)].concat();
+        let mut elf = [self.file("loader"), &pieces, &pack_loader::checksum(&pieces)].concat();
         let in_file_and_in_memory = [(elf.len() as u64).to_le_bytes(); 2];
         elf[ELF_LENGTH_AT..][..16].copy_from_slice(in_file_and_in_memory.as_flattened());
         elf

@@ -5,8 +5,8 @@
 use core::arch::global_asm;
 
 use linux_raw_sys::general::*;
+use pack_loader::{Machine, Tables, unpack};
 
-use crate::loader::{Tables, unpack};
 use crate::os::linux::error::Result;
 use crate::os::linux::process::exit;
 use crate::os::linux::syscall::{call, plain, unchecked};
@@ -22,6 +22,8 @@ global_asm!(
     ".section .text.loader_start, \"ax\"", ".global loader_start", ".balign 4",
     "loader_start:", "bl {load}", "br x0", load = sym load
 );
+
+const MACHINE: Machine = if cfg!(target_arch = "x86_64") { Machine::X86_64 } else { Machine::Aarch64 };
 
 /// The room that the link keeps for the stub's code and constants.
 const IMAGE_SIZE: usize = 0x8_0000;
@@ -43,7 +45,7 @@ extern "C" fn load() -> usize {
     // the launcher by that same length.
     let is_whole = unsafe {
         let length = LAUNCHER_LENGTH - (PIECES.as_ptr() as usize - LAUNCHER.as_ptr() as usize);
-        unpack(core::slice::from_raw_parts(PIECES.as_ptr(), length), &mut *image, &mut *tables)
+        unpack(core::slice::from_raw_parts(PIECES.as_ptr(), length), MACHINE, &mut *image, &mut *tables)
     };
     if !is_whole {
         give_up("pack: this file is damaged; get a fresh copy\n");

@@ -1,0 +1,114 @@
+//! Tokens, and the codes that they are written in.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use super::huffman::code_lengths;
+use crate::layout::*;
+
+/// Every archive has the base, so its tokens count for more than those of a part.
+const WEIGHT_OF_BASE: u64 = 3;
+
+/// The price of a symbol that has no code yet, in bits.
+const UNSEEN: u8 = LONGEST_CODE as u8 + 1;
+
+const CLUSTERING_ROUNDS: usize = 4;
+
+#[derive(Clone, Copy)]
+pub struct Token {
+    /// The byte before it.
+    pub previous: u8,
+    pub kind: TokenKind,
+}
+
+#[derive(Clone, Copy)]
+pub enum TokenKind {
+    Literal(u8),
+    Match { length: usize, distance: usize },
+    End,
+}
+
+impl Token {
+    /// Its symbol in the token code.
+    pub fn symbol(self) -> usize {
+        match self.kind {
+            TokenKind::Literal(byte) => byte.into(),
+            TokenKind::End => END,
+            TokenKind::Match { length, .. } => END + 1 + slot_of(length - SHORTEST_MATCH).0,
+        }
+    }
+}
+
+/// Code lengths.
+pub struct Model {
+    pub context_after: [u8; 256],
+    pub tokens: Vec<Vec<u8>>,
+    pub distances: Vec<Vec<u8>>,
+}
+
+impl Model {
+    pub fn first_guess() -> Self {
+        Self {
+            context_after: core::array::from_fn(|byte| (byte * CONTEXTS / 256) as u8),
+            tokens: vec![vec![7; TOKENS]; CONTEXTS],
+            distances: vec![vec![4; DISTANCE_SLOTS]; DISTANCE_CODES],
+        }
+    }
+
+    pub fn context_of(&self, token: Token) -> usize {
+        self.context_after[usize::from(token.previous)].into()
+    }
+
+    /// In bits.
+    pub fn price(&self, token: Token) -> usize {
+        let mut price = price_of(self.tokens[self.context_of(token)][token.symbol()]);
+        if let TokenKind::Match { length, distance } = token.kind {
+            let (slot, extra_bits) = slot_of(distance - 1);
+            price += price_of(self.distances[distance_code(length)][slot]) + extra_bits;
+            price += slot_of(length - SHORTEST_MATCH).1;
+        }
+        price
+    }
+
+    /// A better model for these pieces' tokens, with a code for each of them.
+    pub fn fitted_to(mut self, pieces: &[Vec<Token>]) -> Self {
+        let mut after_byte = vec![vec![0; TOKENS]; 256];
+        let mut distances = vec![vec![0; DISTANCE_SLOTS]; DISTANCE_CODES];
+        for (number, tokens) in pieces.iter().enumerate() {
+            let weight = if number == 0 { WEIGHT_OF_BASE } else { 1 };
+            for token in tokens {
+                after_byte[usize::from(token.previous)][token.symbol()] += weight;
+                if let TokenKind::Match { length, distance } = token.kind {
+                    distances[distance_code(length)][slot_of(distance - 1).0] += weight;
+                }
+            }
+        }
+        self.distances = distances.iter().map(|counts| code_lengths(counts)).collect();
+        self.fit_codes(&after_byte);
+        // As in k-means: each byte moves to the context whose code suits it best.
+        for _ in 0..CLUSTERING_ROUNDS {
+            for (context, counts) in self.context_after.iter_mut().zip(&after_byte) {
+                let best = (0..CONTEXTS).min_by_key(|&other| total_price(counts, &self.tokens[other]));
+                *context = best.unwrap_or_default() as u8;
+            }
+            self.fit_codes(&after_byte);
+        }
+        self
+    }
+
+    fn fit_codes(&mut self, after_byte: &[Vec<u64>]) {
+        let mut sums = vec![vec![0; TOKENS]; CONTEXTS];
+        for (&context, counts) in self.context_after.iter().zip(after_byte) {
+            sums[usize::from(context)].iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
+        }
+        self.tokens = sums.iter().map(|counts| code_lengths(counts)).collect();
+    }
+}
+
+fn price_of(code_length: u8) -> usize {
+    usize::from(if code_length == 0 { UNSEEN } else { code_length })
+}
+
+fn total_price(counts: &[u64], lengths: &[u8]) -> u64 {
+    counts.iter().zip(lengths).map(|(count, &length)| count * price_of(length) as u64).sum()
+}

@@ -1,0 +1,66 @@
+//! Seeded round trips.
+
+use alloc::boxed::Box;
+use alloc::vec;
+use alloc::vec::Vec;
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+use crate::{Machine, Piece, Tables, checksum, compress, unpack};
+
+const OFFSETS: [usize; 3] = [0, 4000, 8000];
+
+fn packed(pieces: &[Vec<u8>; 3], kept: &[usize], machine: Machine) -> Vec<u8> {
+    let pieces: Vec<_> =
+        OFFSETS.into_iter().zip(pieces).map(|(offset, bytes)| Piece { offset, bytes }).collect();
+    let compressed = compress(&pieces, machine);
+    let mut packed = compressed.model;
+    kept.iter().for_each(|&number| packed.extend(&compressed.pieces[number]));
+    packed.extend(checksum(&packed));
+    packed
+}
+
+fn unpacked(packed: &[u8], machine: Machine) -> Option<Vec<u8>> {
+    let mut image = vec![0; 12_000];
+    unpack(packed, machine, &mut image, &mut Box::new(Tables::EMPTY)).then_some(image)
+}
+
+/// Noise, runs, and the bytes that calls are made of.
+fn piece() -> impl Strategy<Value = Vec<u8>> {
+    use prop::collection::vec;
+    let code = prop::sample::select(&[0, 0, 0, 0xff, 0xff, 0xe8, 0xe9, 0x94, 0x97][..]);
+    prop_oneof![vec(any::<u8>(), 1..1000), vec(0..1u8, 1..500), vec(code, 1..3000)]
+}
+
+fn machine() -> impl Strategy<Value = Machine> {
+    prop_oneof![Just(Machine::X86_64), Just(Machine::Aarch64)]
+}
+
+proptest! {
+    #![proptest_config(Config {
+        cases: 25,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    })]
+
+    #[test]
+    fn a_piece_needs_only_the_base(pieces in [piece(), piece(), piece()], machine in machine()) {
+        let image = unpacked(&packed(&pieces, &[0, 2], machine), machine).unwrap();
+        prop_assert!(image.starts_with(&pieces[0]) && image[OFFSETS[2]..].starts_with(&pieces[2]));
+        prop_assert!(image[OFFSETS[1]..OFFSETS[2]].iter().all(|&byte| byte == 0));
+    }
+
+    #[test]
+    fn a_flipped_bit_is_noticed(
+        pieces in [piece(), piece(), piece()],
+        at: prop::sample::Index,
+        bit in 0..8u8,
+    ) {
+        let mut packed = packed(&pieces, &[0, 1], Machine::X86_64);
+        let at = at.index(packed.len());
+        packed[at] ^= 1 << bit;
+        prop_assert_eq!(unpacked(&packed, Machine::X86_64), None);
+    }
+}

@@ -34,6 +34,7 @@ pub struct Archive<'a> {
 }
 
 impl<'a> Opened<'a> {
+    #[inline(never)]
     pub fn new(file: File, name: &'a [u8], decoders: Decoders) -> Result<Self> {
         let envelope = locate(&file, name)?;
         let source = Source { file, name, decoders };

@@ -49,6 +49,7 @@ pub fn prepare(plan: &Plan, at: &mut Cursor, entry: &Entry, action: Action) -> o
 }
 
 /// Writes one piece. A file of one piece is made, filled and finished here.
+#[inline(never)]
 pub fn write(plan: &Plan, at: &mut Cursor, piece: &Piece, bytes: &[u8]) -> Result<()> {
     let entry = plan.entry(piece.entry);
     let mut write = || {
@@ -101,6 +102,7 @@ fn finish_file(plan: &Plan, entry: &Entry, file: File) -> os::Result<()> {
     file.close()
 }
 
+#[inline(never)]
 fn link_or_copy(plan: &Plan, at: &mut Cursor, entry: &Entry) -> os::Result<()> {
     let (original, mut at_original) = (plan.entry(entry.original), Cursor::default());
     let linked = at_original.parent(plan, original)?.link(

@@ -1,5 +1,7 @@
 //! The tagged sections that make up the index.
 
+use alloc::boxed::Box;
+
 use super::limits;
 use super::reader::Reader;
 use super::word::memory_to_show;
@@ -26,14 +28,15 @@ pub enum Tag {
 const TAG_LIMIT: usize = Tag::CacheName as usize + 1;
 
 /// The sections' bytes. One that is absent reads as empty.
-pub struct Sections<'a>([&'a [u8]; TAG_LIMIT]);
+pub struct Sections<'a>(Box<[&'a [u8]; TAG_LIMIT]>);
 
 /// The words of a section that holds a list of them, each after its length.
 pub struct Words<'a>(Reader<'a>);
 
 impl<'a> Sections<'a> {
+    #[inline(never)]
     pub fn parse(index: &'a [u8]) -> Result<Self, DecodeError> {
-        let mut sections = Self([&[]; TAG_LIMIT]);
+        let mut sections = Self(Box::new([&[]; TAG_LIMIT]));
         let mut reader = Reader::new(index);
         while !reader.is_empty() {
             let tag = reader.number();

@@ -16,7 +16,7 @@ pub const LONGEST_CODE: usize = 11;
 /// Tokens below this are literal bytes, and those above it the slots of match lengths.
 pub const END: usize = 256;
 pub const TOKENS: usize = END + 1 + 15;
-pub const CONTEXTS: usize = 8;
+pub const CONTEXTS: usize = 6;
 
 pub const SHORTEST_MATCH: usize = 2;
 pub const LONGEST_MATCH: usize = SHORTEST_MATCH + 191;

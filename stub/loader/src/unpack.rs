@@ -83,7 +83,7 @@ impl Tables {
         let skipped = start - self.pieces[0][1];
         let (mut done, mut previous) = (start, 0);
         loop {
-            let context = usize::from(self.context_after[usize::from(previous)]) % CONTEXTS;
+            let context = usize::from(self.context_after[usize::from(previous)]);
             let length = match bits.symbol(&self.codes[context]) {
                 literal @ ..END => {
                     previous = literal as u8;
@@ -100,7 +100,8 @@ impl Tables {
             // Whole words may write past the match, which what follows overwrites.
             let end = done + length;
             while done < end {
-                image.copy_within(done - back..done - back + GAP, done);
+                let word: [u8; GAP] = *image[done - back..].first_chunk().expect("bytes to spare");
+                *image[done..].first_chunk_mut().expect("bytes to spare") = word;
                 done += back.min(GAP);
             }
             done = end;

@@ -14,7 +14,7 @@ use crate::calls::Machine;
 use model::Model;
 use parse::Text;
 
-const ROUNDS: usize = 8;
+const ROUNDS: usize = 6;
 
 /// A run of the stub's image.
 pub struct Piece<'a> {

@@ -49,7 +49,7 @@ pub struct Model {
 impl Model {
     pub fn first_guess() -> Self {
         Self {
-            context_after: core::array::from_fn(|byte| (byte * CONTEXTS / 256) as u8),
+            context_after: core::array::from_fn(|byte| (byte % CONTEXTS) as u8),
             tokens: vec![vec![7; TOKENS]; CONTEXTS],
             distances: vec![vec![4; DISTANCE_SLOTS]; DISTANCE_CODES],
         }

@@ -1,10 +1,13 @@
-//! Memory. Small blocks come from an arena and are never taken back, since the stub is short-lived.
-//! Others are pages of their own.
+//! Memory. Small blocks come from an arena, and others are pages of their own.
+//!
+//! The stub is short-lived, so only the codecs' buffers are ever taken back. They are told by their
+//! alignment, which lets the compiler drop all the code that frees anything else.
 
 use core::alloc::{GlobalAlloc, Layout};
 use core::cell::UnsafeCell;
 use core::sync::atomic::{AtomicUsize, Ordering};
 
+use crate::codec::buffer::PAGE;
 use crate::os::linux::memory::{map, unmap};
 
 const ARENA_SIZE: usize = 1 << 20;
@@ -42,10 +45,10 @@ unsafe impl GlobalAlloc for Arena {
         unsafe { self.alloc(layout) }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        if (block as usize).wrapping_sub(self.room.get() as usize) >= ARENA_SIZE {
-            // SAFETY: a block that is not the arena's is from `map`.
+        if layout.align() >= PAGE {
+            // SAFETY: such a block is from `map`.
             unsafe { unmap(block, layout.size()) };
         }
     }

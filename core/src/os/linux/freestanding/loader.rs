@@ -74,7 +74,7 @@ fn make_executable(image: usize) -> Result<usize> {
 }
 
 #[inline(never)]
-fn give_up(message: &str) -> ! {
+pub fn give_up(message: &str) -> ! {
     // SAFETY: the kernel reads within `message`.
     unsafe { unchecked(__NR_write, [2, message.as_ptr() as usize, message.len()]) };
     exit(1)

@@ -4,10 +4,9 @@ use alloc::vec::Vec;
 use core::arch::global_asm;
 use core::ffi::CStr;
 
+use super::loader::give_up;
 use crate::os::environment::{Environment, Invocation};
 use crate::os::linux::command_line;
-use crate::os::linux::file::STDERR;
-use crate::os::linux::process::exit;
 use crate::text::push_word;
 
 #[cfg(target_arch = "x86_64")]
@@ -70,6 +69,5 @@ unsafe fn string(address: usize) -> &'static [u8] {
 /// allocation that the system refuses.
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo) -> ! {
-    let _ = STDERR.write_all(b"pack: out of memory, or an internal error\n");
-    exit(1)
+    give_up("pack: out of memory, or an internal error\n")
 }

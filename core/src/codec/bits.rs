@@ -27,11 +27,12 @@ pub fn window(input: &[u8], at: usize) -> [u8; 8] {
 /// Reads up to 32 bits and moves past them.
 #[inline(never)]
 pub fn take(input: &[u8], position: &mut usize, count: usize) -> usize {
-    let value = peek(input, *position) >> 32 << count >> 32;
+    let value = peek(input, *position).unbounded_shr(64 - count as u32);
     *position += count;
     value as usize
 }
 
+/// Gathers bits into bytes.
 #[derive(Default)]
 pub struct BitWriter {
     /// The whole bytes so far. They may be taken away at any time.

@@ -1,4 +1,5 @@
 //! `cat`: a block is stored as it is.
+#![forbid(unsafe_code)]
 
 use crate::codec::error::DecodeError;
 use crate::codec::progress::Progress;

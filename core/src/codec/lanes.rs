@@ -39,14 +39,15 @@ impl Lanes {
 
     #[inline(always)]
     fn join(low: Half, high: Half) -> Self {
-        // SAFETY: two halves are sixteen numbers.
-        unsafe { core::mem::transmute([low, high]) }
+        let mut lanes = [0; 16];
+        lanes.as_chunks_mut().0.copy_from_slice(&[low, high]);
+        Self(lanes)
     }
 
     #[inline(always)]
     fn halves(self) -> [Half; 2] {
-        // SAFETY: sixteen numbers are two halves.
-        unsafe { core::mem::transmute(self) }
+        let halves = self.0.as_chunks().0;
+        [halves[0], halves[1]]
     }
 
     lanewise! {

@@ -6,6 +6,18 @@
 //! An archive carries only the decoders that it uses, so no decoder may call another. Nothing here
 //! makes a system call. Encoders that need only `alloc` stand beside their decoders, and the linker
 //! drops them from the stub; the rest are in `encoder`, behind the feature `encode`.
+//!
+//! | shared file | job |
+//! |---|---|
+//! | `registry` | the list of codecs |
+//! | `effort`, `progress`, `error` | what a caller passes in, and gets back |
+//! | `buffer`, `zeroable` | large zeroed tables, whose allocation may fail |
+//! | `bits` | reads and writes bit streams |
+//! | `lanes` | SIMD vectors and prefetching |
+//! | `sniff` | guesses what kind of data some bytes are |
+//!
+//! In hot loops, an index is often taken modulo its array's length although it is always smaller.
+//! That lets the compiler drop the bounds check, with no `unsafe`.
 
 pub mod bits;
 pub mod buffer;

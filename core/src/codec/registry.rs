@@ -53,7 +53,7 @@ impl Codec {
 
     /// The codec with this ID byte.
     pub fn from_id(id: u8) -> Option<Self> {
-        Self::ALL.get(usize::from(id.wrapping_sub(Self::Cat.id()))).copied()
+        Self::ALL.into_iter().find(|codec| codec.id() == id)
     }
 
     /// The decoder's memory for `length` bytes, beside its input and output.

@@ -1,4 +1,5 @@
 //! `zstd`: each block is one Zstandard frame.
+#![forbid(unsafe_code)]
 
 use crate::codec::error::DecodeError;
 use crate::codec::progress::Progress;

@@ -1,4 +1,4 @@
-//! The inverse transform restores a block in parts, called chains, each from a start row of its own.
+//! The inverse transform restores a block in parts, called chains, each from its own start row.
 
 /// The inverse transform follows up to this many chains at once, so their cache misses overlap.
 pub const MAX_CHAINS: usize = 64;

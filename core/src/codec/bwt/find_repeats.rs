@@ -1,4 +1,4 @@
-//! Finds the long repeats of a block, by a rolling hash that is sampled where its top bits are zero.
+//! Finds the long repeats of a block, by a rolling hash that is sampled where its top bits are 0.
 
 use super::range::Encoder;
 use crate::codec::buffer::Buffer;
@@ -7,13 +7,13 @@ use crate::codec::error::DecodeError;
 /// A shorter repeat costs less where it is than its reference would.
 const SHORTEST: usize = 256;
 
-/// Places are remembered by a hash of the 32 bytes before them, one in 2^`SAMPLING` of them.
+/// Positions are remembered by a hash of the 32 bytes before them, one in 2^`SAMPLING` of them.
 const SAMPLING: u32 = 5;
 
-/// Returns `data` without its long repeats, and writes the references to them.
+/// Returns `data` without its long repeats, and how long that is. Writes the references to them.
 pub fn remove(data: &[u8], references: &mut Encoder) -> Result<(Buffer<u8>, usize), DecodeError> {
     let slots = (data.len() >> SAMPLING).next_power_of_two();
-    let mut places = Buffer::<u32>::zeroed(slots)?;
+    let mut positions = Buffer::<u32>::zeroed(slots)?;
     let mut kept = Buffer::zeroed(data.len())?;
     let (mut kept_length, mut done, mut hash) = (0, 0, 0u64);
     let mut keep = |bytes: &[u8]| {
@@ -27,27 +27,16 @@ pub fn remove(data: &[u8], references: &mut Encoder) -> Result<(Buffer<u8>, usiz
             continue;
         }
         let earlier =
-            core::mem::replace(&mut places[(mixed >> 32) as usize % slots], at as u32) as usize;
+            core::mem::replace(&mut positions[(mixed >> 32) as usize % slots], at as u32) as usize;
         if earlier == 0 || at < done {
             continue;
         }
         // A repeat may not overlap its source, which keeps restoring it to one copy.
         let distance = at - earlier;
-        let same = |(a, b): &(&u8, &u8)| a == b;
-        let before = data[done..at]
-            .iter()
-            .rev()
-            .zip(data[..earlier].iter().rev())
-            .take(distance)
-            .take_while(same)
-            .count();
-        let length = before
-            + data[at..]
-                .iter()
-                .zip(&data[earlier..])
-                .take(distance - before)
-                .take_while(same)
-                .count();
+        let backwards = data[done..at].iter().rev().zip(data[..earlier].iter().rev());
+        let before = backwards.take(distance).take_while(|(a, b)| a == b).count();
+        let forwards = data[at..].iter().zip(&data[earlier..]);
+        let length = before + forwards.take(distance - before).take_while(|(a, b)| a == b).count();
         if length >= SHORTEST {
             let start = at - before;
             keep(&data[done..start]);

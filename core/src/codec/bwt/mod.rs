@@ -1,16 +1,26 @@
 //! `bwt`: block sorting, in the family of bzip2.
 //!
-//! Long repeats are taken out (`repeats`). The rest is sorted (`sort`) and cut into runs whose
-//! symbols become ranks (`rank`). Those are coded with adaptive distributions (`model`) and a range
-//! coder (`range`).
+//! The Burrows-Wheeler transform sorts the bytes of a block by the text that follows each, which
+//! brings equal bytes together in runs. Each run is then coded as a length and a rank.
+//!
+//! | files, in the encoder's order | job |
+//! |---|---|
+//! | `find_repeats`, `repeats` | take long repeats out of the block, and put them back |
+//! | a [`Sort`], `inverse` | the transform, and its inverse |
+//! | `chains` | how the inverse is cut into parts that run side by side |
+//! | `rank` | turns the sorted block into runs and ranks, and back |
+//! | `model` | predicts those with adaptive distributions |
+//! | `range` | the range coder |
+//!
+//! A coded block is three range-coded streams: ranks, run lengths, and references to repeats.
 
 mod chains;
 mod find_repeats;
+mod inverse;
 mod model;
 mod range;
 mod rank;
 mod repeats;
-mod unsort;
 
 use alloc::vec::Vec;
 
@@ -18,7 +28,7 @@ use crate::codec::buffer::Buffer;
 use crate::codec::error::DecodeError;
 use crate::codec::progress::Progress;
 use chains::{MAX_CHAINS, chain_length};
-use range::Decoder;
+use range::{Decoder, Encoder};
 
 /// The Burrows-Wheeler transform of some data, for a chain length: the last column without its
 /// sentinel, and each chain's start row. It takes a C library, so the caller brings it.
@@ -26,27 +36,32 @@ pub type Sort = fn(&[u8], usize) -> Result<(Buffer<u8>, Vec<u32>), DecodeError>;
 
 /// Working memory of the decoder.
 pub fn memory(length: usize) -> usize {
-    4 * length + size_of::<model::Tables>()
+    4 * length + size_of::<model::Model>()
 }
 
+/// Appends the coded form of `data` to `coded`.
 pub fn encode(data: &[u8], coded: &mut Vec<u8>, sort: Sort) -> Result<(), DecodeError> {
-    let mut streams = [(); 3].map(|()| Vec::new());
-    let [ranks, lengths, mut references] = streams.each_mut().map(range::Encoder::new);
-    let (kept, length) = find_repeats::remove(data, &mut references)?;
+    let (mut ranks, mut lengths, mut references) = (Vec::new(), Vec::new(), Vec::new());
+    let mut reference_encoder = Encoder::new(&mut references);
+    let (kept, length) = find_repeats::remove(data, &mut reference_encoder)?;
+    reference_encoder.finish();
+
     let (sorted, starts) = sort(&kept[..length], chain_length(length))?;
     drop(kept);
-    let mut encoders = [ranks, lengths];
-    encoders[0].number(length);
+    let mut rank_encoder = Encoder::new(&mut ranks);
+    rank_encoder.number(length);
     for start in starts {
-        encoders[0].number(start as usize);
+        rank_encoder.number(start as usize);
     }
+    let mut encoders = [rank_encoder, Encoder::new(&mut lengths)];
     rank::encode(&sorted, &mut encoders)?;
-    encoders.into_iter().chain([references]).for_each(range::Encoder::finish);
-    for stream in &streams[..2] {
+    encoders.into_iter().for_each(Encoder::finish);
+
+    for stream in [ranks, lengths] {
         coded.extend((stream.len() as u32).to_le_bytes());
         coded.extend(stream);
     }
-    coded.extend(&streams[2]);
+    coded.extend(references);
     Ok(())
 }
 
@@ -66,7 +81,7 @@ pub fn decode(coded: &[u8], out: &mut [u8], progress: Progress) -> Result<(), De
     }
     let kept = &mut out[removed..];
     let counts = rank::decode(decoder, lengths, kept)?;
-    unsort::unsort(kept, &counts, starts, chain_length)?;
+    inverse::transform(kept, &counts, starts, chain_length)?;
     repeats::restore(Decoder::new(references), out, length)?;
     progress.advance(out.len())
 }

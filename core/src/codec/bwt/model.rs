@@ -37,22 +37,22 @@ pub struct Run {
     pub rank: u8,
 }
 
-/// Where each group of distributions starts in [`Tables`].
+/// Where each group of distributions starts in [`Model`].
 const OWN_LENGTH: usize = 0;
 const OWN_RANK: usize = 256;
 const SHARED_LENGTH: usize = 512;
 const SHARED_RANK: usize = SHARED_LENGTH + 2048;
 const AFTER_ESCAPE: usize = SHARED_RANK + 2048;
 
-pub struct Tables {
+pub struct Model {
     /// Cumulative token frequencies.
     distributions: [Lanes; AFTER_ESCAPE + 1],
     symbols: [History; 256],
     /// A running mean of all rank tokens, scaled by 16.
-    rank_level: u8,
+    rank_mean: u8,
 }
 
-zeroable!(Tables { distributions, symbols, rank_level });
+zeroable!(Model { distributions, symbols, rank_mean });
 
 /// A symbol's latest tokens, and their running means scaled by 16.
 #[derive(Clone, Copy)]
@@ -60,21 +60,23 @@ zeroable!(Tables { distributions, symbols, rank_level });
 struct History {
     rank: u8,
     length: u8,
-    rank_level: u8,
-    length_level: u8,
+    rank_mean: u8,
+    length_mean: u8,
 }
 
-zeroable!(History { rank, length, rank_level, length_level });
+zeroable!(History { rank, length, rank_mean, length_mean });
 
 /// Two bits for a token: 0, 1, 2 to 4, more.
 #[inline(always)]
-fn coarse(token: u8) -> usize {
-    0xffff_fea4_usize >> (2 * (token & 15)) & 3
+fn quantise(token: u8) -> usize {
+    const BUCKETS: [u8; 16] = [0, 1, 2, 2, 2, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3];
+    BUCKETS[usize::from(token % 16)].into()
 }
 
+/// A running mean, scaled by 16, moved a quarter of the way to `token`.
 #[inline(always)]
-fn level(level: u8, token: u8) -> u8 {
-    ((3 * u32::from(level) + 16 * u32::from(token)) / 4) as u8
+fn updated_mean(mean: u8, token: u8) -> u8 {
+    ((3 * u32::from(mean) + 16 * u32::from(token)) / 4) as u8
 }
 
 /// The least value of a bucket. Each has twice the span of the one before.
@@ -83,8 +85,8 @@ fn bucket_start(bucket: u32) -> u32 {
     DIRECT - 4 + (4 << bucket)
 }
 
-impl Tables {
-    pub fn start(&mut self) {
+impl Model {
+    pub fn reset(&mut self) {
         self.distributions.fill(START);
     }
 
@@ -94,27 +96,31 @@ impl Tables {
     pub fn code<C: Coder>(&mut self, [ranks, lengths]: &mut [C; 2], symbol: u8, run: Run) -> Run {
         let symbol = usize::from(symbol);
         let own = self.symbols[symbol];
-        let alike = usize::from(own.rank_level >> 4) << 7
+        let context = usize::from(own.rank_mean >> 4) << 7
             | usize::from(own.rank & 15) << 3
-            | usize::from(self.rank_level >> 4).min(7);
+            | usize::from(self.rank_mean >> 4).min(7);
         let (rank, rank_token) = self.number(
             ranks,
             run.rank.wrapping_sub(1).into(),
             OWN_RANK + symbol,
-            SHARED_RANK + alike,
+            SHARED_RANK + context,
         );
-        let alike = usize::from(own.length_level >> 3) << 6
-            | coarse(own.length) << 4
-            | coarse(own.rank) << 2
-            | coarse(rank_token);
-        let (length, length_token) =
-            self.number(lengths, run.length as u32 - 1, OWN_LENGTH + symbol, SHARED_LENGTH + alike);
-        self.rank_level = level(self.rank_level, rank_token);
+        let context = usize::from(own.length_mean >> 3) << 6
+            | quantise(own.length) << 4
+            | quantise(own.rank) << 2
+            | quantise(rank_token);
+        let (length, length_token) = self.number(
+            lengths,
+            run.length as u32 - 1,
+            OWN_LENGTH + symbol,
+            SHARED_LENGTH + context,
+        );
+        self.rank_mean = updated_mean(self.rank_mean, rank_token);
         self.symbols[symbol] = History {
             rank: rank_token,
             length: length_token,
-            rank_level: level(own.rank_level, rank_token),
-            length_level: level(own.length_level, length_token),
+            rank_mean: updated_mean(own.rank_mean, rank_token),
+            length_mean: updated_mean(own.length_mean, length_token),
         };
         Run { length: length as usize + 1, rank: (rank as u8).wrapping_add(1) }
     }
@@ -147,12 +153,12 @@ impl Tables {
         const ONE_EACH: Lanes = Lanes([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16]);
         let (first, second) = (self.distributions[own], self.distributions[shared]);
         let token = coder.token(token as usize, &first.mean(second).plus(ONE_EACH));
-        let certainty = ONE_EACH.greater(Lanes::splat(token as i16)).and(Lanes::splat(TOP));
-        // Subtracting rounds upwards, which leaves what cannot be learnt away with token 0.
+        let goal = ONE_EACH.greater(Lanes::splat(token as i16)).and(Lanes::splat(TOP));
+        // Subtracting rounds upwards, so the rounding error goes to token 0, the likeliest.
         self.distributions[own] =
-            first.minus(first.minus(certainty).high_product(Lanes::splat(OWN_RATE)));
+            first.minus(first.minus(goal).high_product(Lanes::splat(OWN_RATE)));
         self.distributions[shared] =
-            second.minus(second.minus(certainty).high_product(Lanes::splat(SHARED_RATE)));
+            second.minus(second.minus(goal).high_product(Lanes::splat(SHARED_RATE)));
         token as u32
     }
 }

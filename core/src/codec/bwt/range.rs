@@ -9,7 +9,7 @@ use crate::codec::lanes::Lanes;
 /// Distributions sum to just under 2 to this power.
 const SCALE: u32 = 15;
 
-/// What the models need of either direction, so that one model serves both.
+/// The encoder or the decoder, so that one model serves both.
 /// The encoder returns the value it is given; the decoder ignores it and returns what it reads.
 pub trait Coder {
     /// Codes one of 16 tokens. `bounds` holds each token's upper bound, strictly rising.
@@ -18,6 +18,7 @@ pub trait Coder {
     fn raw(&mut self, value: u32, count: u32) -> u32;
 }
 
+/// The start and the width of a token's interval.
 #[inline(always)]
 fn interval(token: usize, bounds: &Lanes) -> (u64, u64) {
     // Token 0 comes about every other time, which no branch predictor can follow.

@@ -6,20 +6,21 @@
 
 use alloc::vec::Vec;
 
-use super::model::{Run, Tables};
-use super::range::Decoder;
+use super::model::{MAX_RUN, Model, Run};
+use super::range::{Decoder, Encoder};
 use crate::codec::buffer::Buffer;
 use crate::codec::error::DecodeError;
 
-/// Codes the sorted block.
-pub fn encode(sorted: &[u8], encoders: &mut [super::range::Encoder; 2]) -> Result<(), DecodeError> {
-    let runs = || sorted.chunk_by(|a, b| a == b).flat_map(|run| run.chunks(super::model::MAX_RUN));
+/// Codes the sorted block, with one encoder for the ranks and one for the lengths.
+pub fn encode(sorted: &[u8], encoders: &mut [Encoder; 2]) -> Result<(), DecodeError> {
+    let runs = || sorted.chunk_by(|a, b| a == b).flat_map(|run| run.chunks(MAX_RUN));
     let mut ranks = Buffer::<u8>::zeroed(sorted.len())?;
     let mut count = 0;
     for run in runs() {
         ranks[count] = run[0];
         count += 1;
     }
+    // Move-to-front from the last run to the first turns each symbol into its rank.
     let mut list = Vec::<u8>::with_capacity(256);
     for slot in ranks[..count].iter_mut().rev() {
         let symbol = *slot;
@@ -38,9 +39,9 @@ pub fn encode(sorted: &[u8], encoders: &mut [super::range::Encoder; 2]) -> Resul
     for &symbol in &list {
         encoders[0].bits(symbol.into(), 8);
     }
-    let mut tables = Buffer::<Tables>::zeroed(1)?;
+    let mut tables = Buffer::<Model>::zeroed(1)?;
     let model = &mut tables[0];
-    model.start();
+    model.reset();
     for (run, &rank) in runs().zip(ranks.iter()) {
         model.code(encoders, run[0], Run { length: run.len(), rank });
     }
@@ -61,14 +62,15 @@ pub fn decode(
     }
     // A copy whose address never escapes can live in registers.
     let mut decoders = [decoder.clone(), Decoder::new(lengths)];
-    let mut tables = Buffer::<Tables>::zeroed(1)?;
+    let mut tables = Buffer::<Model>::zeroed(1)?;
     let model = &mut tables[0];
-    model.start();
+    model.reset();
     let mut counts = [0; 256];
     let mut rest = sorted;
     let mut symbol = list.0[0];
     while !rest.is_empty() {
         let run = model.code(&mut decoders, symbol, Run { length: 1, rank: 1 });
+        // A short run is one store. What it writes too much, the next run overwrites.
         match rest.first_chunk_mut::<16>() {
             Some(short) if run.length <= 16 => *short = [symbol; 16],
             _ => rest.get_mut(..run.length).ok_or(DecodeError::Damaged)?.fill(symbol),
@@ -103,7 +105,8 @@ impl List {
         }
         let word = u64::from_le_bytes(words[last]);
         let shift = rank % 8 * 8;
-        let before = (1 << shift) - 1;
-        words[last] = (word >> 8 & before | symbol << shift | word & !before << 8).to_le_bytes();
+        let below = (1 << shift) - 1;
+        let (moved_up, unmoved) = (word >> 8 & below, word & (!below << 8));
+        words[last] = (moved_up | symbol << shift | unmoved).to_le_bytes();
     }
 }

@@ -1,7 +1,7 @@
-//! Takes long repeats out of a block before it is sorted.
+//! Puts back the long repeats that `find_repeats` took out of a block before it was sorted.
 //!
 //! Block sorting pays a little for every byte of a repeat, where a reference pays once. What is
-//! left also sorts and unsorts faster.
+//! left also goes through the transform and its inverse faster.
 
 use super::range::Decoder;
 use crate::codec::error::DecodeError;
@@ -10,7 +10,9 @@ use crate::codec::error::DecodeError;
 pub fn restore(mut references: Decoder, block: &mut [u8], kept: usize) -> Result<(), DecodeError> {
     let (mut done, mut source) = (0, block.len() - kept);
     while done < source {
-        let [gap, length, distance] = [(); 3].map(|()| references.number());
+        let gap = references.number();
+        let length = references.number();
+        let distance = references.number();
         if gap > block.len() - source
             || length > source - done
             || !(1..=distance).contains(&length)

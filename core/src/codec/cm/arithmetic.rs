@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-/// What the predictor needs of either direction.
+/// The encoder or the decoder, so that one model serves both.
 /// The encoder returns the value it is given; the decoder ignores it and returns what it reads.
 pub trait Coder {
     /// Codes a bit whose chance of being 1 is `probability` / 65536.
@@ -76,7 +76,7 @@ impl<'a> Decoder<'a> {
     }
 
     /// Whether more has been read than any encoder's output calls for.
-    pub fn has_run_dry(&self) -> bool {
+    pub fn is_past_end(&self) -> bool {
         self.read > self.input.len() + 3
     }
 }

@@ -1,4 +1,7 @@
 //! The contexts of each kind of data, best first: most blocks use only the first few.
+//!
+//! A context is a number that sums up some of what came before a byte. The order-n context is the
+//! last n bytes; the others come from the word, x86 and record models.
 
 use super::hash::mix_hash;
 use super::profile::{Kind, Profile};
@@ -7,18 +10,19 @@ use super::word::WordModel;
 use super::x86::X86Model;
 
 /// The contexts of most blocks. With the other inputs they fill one vector of the mixer.
-pub const FEW: usize = 6;
+pub const FAST_CONTEXTS: usize = 6;
 
 /// The contexts of a thorough block: two vectors.
-pub const ALL: usize = 14;
+pub const MAX_CONTEXTS: usize = 14;
 
-/// What the models make of the next byte.
-pub struct Description {
-    pub contexts: [u32; ALL],
+/// The contexts in which one byte is coded.
+pub struct ByteContexts {
+    pub contexts: [u32; MAX_CONTEXTS],
     /// Two values that each select a set of mixer weights.
     pub selectors: [u8; 2],
 }
 
+/// Follows the data, to give the contexts of each byte.
 pub struct Contexts {
     pub kind: Kind,
     /// The last eight bytes, the latest lowest.
@@ -26,7 +30,7 @@ pub struct Contexts {
     words: WordModel,
     code: X86Model,
     records: RecordModel,
-    /// For each byte, the two that followed it last.
+    /// For each byte, the two that followed it last: an indirect context.
     followers: [u16; 256],
 }
 
@@ -60,9 +64,9 @@ impl Contexts {
         }
     }
 
-    /// Describes the byte after `past`, which the match model takes to be `expected`.
+    /// The contexts of the byte after `past`, which the match model predicts to be `predicted`.
     #[inline(always)]
-    pub fn describe(&self, past: &[u8], expected: u8) -> Description {
+    pub fn for_next_byte(&self, past: &[u8], predicted: u8) -> ByteContexts {
         let order4 = self.recent as u32;
         let (order1, order2, order3) = (order4 & 0xff, order4 & 0xffff, order4 & 0xff_ffff);
         let order6 =
@@ -127,10 +131,10 @@ impl Contexts {
             }
         };
         let followers = u32::from(self.followers[order1 as usize]) << 8 | order1;
-        let expected = u32::from(expected) << 8 | order1;
+        let predicted = u32::from(predicted) << 8 | order1;
         let [a, b, c, d, e, f, g, h, i] = own;
-        Description {
-            contexts: [order3, a, b, c, d, e, f, g, h, i, order1, order4, followers, expected],
+        ByteContexts {
+            contexts: [order3, a, b, c, d, e, f, g, h, i, order1, order4, followers, predicted],
             selectors,
         }
     }

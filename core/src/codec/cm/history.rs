@@ -16,14 +16,15 @@ struct State {
     latest: u8,
 }
 
-pub struct Histories {
+/// The state machine of the bit histories.
+pub struct StateTable {
     /// The state that follows each state and bit.
     pub next: [[u8; 2]; 256],
-    /// The chance of a 1, out of 256, that each state is given before anything has been learnt.
+    /// The probability of a 1, out of 256, that each state's counter starts from.
     pub prior: [u8; 256],
 }
 
-pub static HISTORIES: Histories = build();
+pub static STATE_TABLE: StateTable = build();
 
 const fn allowed([zeros, ones]: [u8; 2]) -> bool {
     let (lesser, greater) = if zeros < ones { (zeros, ones) } else { (ones, zeros) };
@@ -62,7 +63,8 @@ const fn after(state: State, bit: usize) -> State {
     State { counts, latest: if tells_latest(counts) { bit as u8 } else { 0 } }
 }
 
-const fn build() -> Histories {
+/// Every state in the order of their numbers, and how many there are.
+const fn all_states() -> ([State; 256], usize) {
     let mut states = [State { counts: [0, 0], latest: 0 }; 256];
     let mut count = 0;
     let mut total = 0;
@@ -80,8 +82,12 @@ const fn build() -> Histories {
         }
         total += 1;
     }
+    (states, count)
+}
 
-    let mut histories = Histories { next: [[0; 2]; 256], prior: [128; 256] };
+const fn build() -> StateTable {
+    let (states, count) = all_states();
+    let mut table = StateTable { next: [[0; 2]; 256], prior: [128; 256] };
     let mut step = 0;
     while step < 2 * count {
         let (from, bit) = (step / 2, step % 2);
@@ -93,11 +99,10 @@ const fn build() -> Histories {
         {
             to += 1;
         }
-        histories.next[from][bit] = to as u8;
+        table.next[from][bit] = to as u8;
         let [zeros, ones] = states[from].counts;
-        histories.prior[from] =
-            ((3 * ones as u32 + 1) * 256 / (3 * (zeros + ones) as u32 + 2)) as u8;
+        table.prior[from] = ((3 * ones as u32 + 1) * 256 / (3 * (zeros + ones) as u32 + 2)) as u8;
         step += 1;
     }
-    histories
+    table
 }

@@ -1,4 +1,6 @@
-//! Converts between probabilities and their log-odds, where predictions can be added.
+//! Stretch and squash: from a probability to its log-odds, ln(p / (1 - p)), and back.
+//!
+//! Predictions are mixed as log-odds, where confident ones weigh more.
 
 use crate::codec::zeroable::zeroable;
 
@@ -39,9 +41,9 @@ impl Logistic {
         self.squashed[(log_odds + 2048) as usize % 4096].into()
     }
 
-    /// The log-odds for a probability that lies `lean` / 4096 above one half.
+    /// The log-odds for a probability that lies `offset` / 4096 above one half.
     #[inline(always)]
-    pub fn stretch(&self, lean: i32) -> i16 {
-        self.stretched[(lean + 2048) as usize % 4096]
+    pub fn stretch(&self, offset: i32) -> i16 {
+        self.stretched[(offset + 2048) as usize % 4096]
     }
 }

@@ -1,12 +1,11 @@
-//! Weighs the predictions.
+//! The mixer: a weighted sum of the predictions, whose weights are trained by gradient descent.
 //!
-//! Several contexts each select a set of weights. The sets are added, and all learn from the one
-//! error: nearly the gain of a second layer of mixers, for a single dot product.
+//! Several small contexts each select a set of weights. The sets are added, and all are trained on
+//! the one error: nearly the gain of a second layer of mixers, for a single dot product.
 #![allow(unsafe_code)]
 
-use crate::codec::zeroable::zeroable;
-
 use crate::codec::lanes::Lanes;
+use crate::codec::zeroable::zeroable;
 
 /// A weight of 1 is 2 to this power.
 const WEIGHT_BITS: u32 = 14;
@@ -29,21 +28,20 @@ zeroable!(Mixer { 0 });
 impl Inputs {
     #[inline(always)]
     fn vector(&self, half: usize) -> Lanes {
-        // SAFETY: sixteen pairs are two vectors, and aligned alike.
-        unsafe { core::mem::transmute::<&Self, &[Lanes; 2]>(self)[half] }
+        Lanes(self.0.as_flattened().as_chunks().0[half])
     }
 }
 
 /// How the mixer computes: how many vectors of inputs, and with which instructions.
 #[derive(Clone, Copy)]
-pub struct Shape {
+pub struct Kernel {
     halves: usize,
     /// Set only where the CPU has been seen to have it.
     #[cfg(target_arch = "x86_64")]
     avx2: bool,
 }
 
-impl Shape {
+impl Kernel {
     /// For 16 inputs, or if `wide` for 32.
     pub fn new(wide: bool) -> Self {
         Self {
@@ -56,7 +54,7 @@ impl Shape {
 
 impl Mixer {
     /// Gives the first `sets` sets one `weight` for every input.
-    pub fn start(&mut self, sets: usize, weight: i16) {
+    pub fn reset(&mut self, sets: usize, weight: i16) {
         for half in &mut self.0 {
             half[..sets].fill(Lanes::splat(weight));
         }
@@ -64,14 +62,14 @@ impl Mixer {
 
     /// The weighted sum of the inputs.
     #[inline(always)]
-    pub fn mix(&self, shape: Shape, selection: &Selection, inputs: &Inputs) -> i32 {
+    pub fn mix(&self, kernel: Kernel, selection: &Selection, inputs: &Inputs) -> i32 {
         #[cfg(target_arch = "x86_64")]
-        if shape.avx2 {
+        if kernel.avx2 {
             // SAFETY: the CPU has AVX2.
-            return unsafe { avx2::mix(self, shape.halves, selection, inputs) } >> WEIGHT_BITS;
+            return unsafe { avx2::mix(self, kernel.halves, selection, inputs) } >> WEIGHT_BITS;
         }
         let mut sum = 0i32;
-        for (half, sets) in self.0.iter().enumerate().take(shape.halves) {
+        for (half, sets) in self.0.iter().enumerate().take(kernel.halves) {
             let weights =
                 selection.iter().fold(Lanes::splat(0), |sum, set| sum.plus(sets[set % SETS]));
             sum = sum.wrapping_add(weights.dot(inputs.vector(half)));
@@ -81,13 +79,13 @@ impl Mixer {
 
     /// Moves each selected weight by its input times `step` / 2^17, rounded.
     #[inline(always)]
-    pub fn train(&mut self, shape: Shape, selection: &Selection, inputs: &Inputs, step: i16) {
+    pub fn train(&mut self, kernel: Kernel, selection: &Selection, inputs: &Inputs, step: i16) {
         #[cfg(target_arch = "x86_64")]
-        if shape.avx2 {
+        if kernel.avx2 {
             // SAFETY: the CPU has AVX2.
-            return unsafe { avx2::train(self, shape.halves, selection, inputs, step) };
+            return unsafe { avx2::train(self, kernel.halves, selection, inputs, step) };
         }
-        for (half, sets) in self.0.iter_mut().enumerate().take(shape.halves) {
+        for (half, sets) in self.0.iter_mut().enumerate().take(kernel.halves) {
             let change =
                 inputs.vector(half).high_product(Lanes::splat(step)).plus(Lanes::splat(1)).halved();
             for set in selection {
@@ -103,10 +101,12 @@ mod avx2 {
 
     use super::{Inputs, Lanes, Mixer, SETS, Selection};
 
+    /// Whether the CPU has AVX2, and the system saves its registers.
     pub fn is_available() -> bool {
-        const SAVED_BY_SYSTEM: u32 = 1 << 27;
+        const OSXSAVE: u32 = 1 << 27;
+        const SSE_AND_AVX_STATE: u32 = 0b110;
         const AVX2: u32 = 1 << 5;
-        if __cpuid(1).ecx & SAVED_BY_SYSTEM == 0 {
+        if __cpuid(1).ecx & OSXSAVE == 0 {
             return false;
         }
         let enabled: u32;
@@ -114,7 +114,7 @@ mod avx2 {
         unsafe {
             core::arch::asm!("xgetbv", in("ecx") 0, out("eax") enabled, out("edx") _, options(nomem, nostack))
         };
-        enabled & 6 == 6 && __cpuid_count(7, 0).ebx & AVX2 != 0
+        enabled & SSE_AND_AVX_STATE == SSE_AND_AVX_STATE && __cpuid_count(7, 0).ebx & AVX2 != 0
     }
 
     #[inline(always)]
@@ -168,16 +168,16 @@ mod avx2 {
             #![proptest_config(crate::testing::seeded(50))]
 
             #[test]
-            fn avx2_mixes_and_learns_as_sse2_does(wide: bool, steps: Vec<([[i16; 2]; 16], [u8; 4], i16)>) {
-                let shapes = [Shape::new(wide), Shape { avx2: false, ..Shape::new(wide) }];
+            fn avx2_mixes_and_trains_as_sse2_does(wide: bool, steps: Vec<([[i16; 2]; 16], [u8; 4], i16)>) {
+                let kernels = [Kernel::new(wide), Kernel { avx2: false, ..Kernel::new(wide) }];
                 let mut mixers = [(); 2].map(|()| Box::new(Mixer([[Lanes::splat(0); SETS]; 2])));
                 for (inputs, selection, step) in steps {
                     let (inputs, selection) = (Inputs(inputs), selection.map(|set| usize::from(set % 6)));
-                    let [found, floor] = [0, 1].map(|at| {
-                        mixers[at].train(shapes[at], &selection, &inputs, step);
-                        mixers[at].mix(shapes[at], &selection, &inputs)
+                    let [found, expected] = [0, 1].map(|at| {
+                        mixers[at].train(kernels[at], &selection, &inputs, step);
+                        mixers[at].mix(kernels[at], &selection, &inputs)
                     });
-                    prop_assert_eq!(found, floor);
+                    prop_assert_eq!(found, expected);
                 }
             }
         }

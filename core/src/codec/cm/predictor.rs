@@ -1,187 +1,199 @@
-//! Takes one byte through its questions, keeping each context's bit histories at hand.
+//! Codes one byte: walks the symbol tree, and keeps each context's bit histories up to date.
+//!
+//! A byte takes the cheapest of three ways. Where the match is all but sure, the shortcut codes one
+//! bit. After a long match, a match flag says whether it goes on. Otherwise, or when either of
+//! those says no, each bit of the byte's path through the tree is coded.
+
+use core::hint::select_unpredictable;
 
 use super::arithmetic::Coder;
-use super::contexts::{ALL, Contexts, FEW};
-use super::history::HISTORIES;
-use super::learnt::{Fixed, GUESS, Learnt, Situation};
-use super::matching::{Expectation, MatchModel};
-use super::mixer::{Inputs, Shape};
+use super::bit_model::{BitContext, BitModel, MATCH_FLAG};
+use super::contexts::{Contexts, FAST_CONTEXTS, MAX_CONTEXTS};
+use super::hash_table::{HashTable, SLOT_ROOT, Slot};
+use super::history::STATE_TABLE;
+use super::lookups::Lookups;
+use super::match_model::{MISPREDICTED, Match, MatchModel, NO_MATCH};
+use super::mixer::{Inputs, Kernel};
 use super::profile::{KINDS, Profile};
-use super::shortcut::{self, Shortcut, Shortcuts};
-use super::table::{Place, Table};
-use super::tree::{LEAF, Tree};
+use super::shortcut::{self, ShortcutContext, Shortcuts};
+use super::symbol_tree::{LEAF, SymbolTree};
 use crate::codec::buffer::Buffer;
 use crate::codec::error::DecodeError;
 use crate::codec::zeroable::zeroable;
 
-/// A match this long is first asked whether it goes on, which mostly settles the byte in one
-/// question. The contexts miss those bytes, so thorough blocks wait for a longer match.
-const GUESS_LENGTH: usize = 24;
-const THOROUGH_GUESS_LENGTH: usize = 48;
+/// A match this long gets a match flag, which mostly codes the byte in one bit. The contexts miss
+/// those bytes, so thorough blocks wait for a longer match.
+const FLAG_LENGTH: usize = 24;
+const THOROUGH_FLAG_LENGTH: usize = 48;
 
 /// Shorter blocks, like thorough ones, take no shortcuts: they have little time to save.
 const SHORTCUTS_FROM: usize = 1 << 20;
 
+/// A salt tells a context's slots apart. Those further down the tree take their node as the salt.
+const ROOT_SALT: usize = 0;
+const FIRST_FLAG_SALT: usize = 256;
+
+/// The first of the eight nodes on a slot's last level.
+const SLOT_LAST_LEVEL: usize = 8;
+
 struct Tables {
-    fixed: Fixed,
-    learnt: [Learnt; KINDS],
+    lookups: Lookups,
+    models: [BitModel; KINDS],
     shortcuts: Shortcuts,
 }
 
-zeroable!(Tables { fixed, learnt, shortcuts });
+zeroable!(Tables { lookups, models, shortcuts });
 
 pub struct Predictor {
     tables: Buffer<Tables>,
-    histories: Table,
+    histories: HashTable,
     matches: MatchModel,
     contexts: Contexts,
-    guess_length: usize,
+    flag_length: usize,
     shortcut_length: usize,
-    now: Situation,
-    hashes: [u32; ALL],
-    slots: [Place; ALL],
+    bit_context: BitContext,
+    /// For each context: the hash of its next slot, and its present slot.
+    hashes: [u32; MAX_CONTEXTS],
+    slots: [Slot; MAX_CONTEXTS],
 }
 
 pub fn memory(length: usize) -> usize {
-    Table::size_for(length) + 4 * MatchModel::positions_for(length) + size_of::<Tables>()
+    HashTable::size_for(length) + 4 * MatchModel::positions_for(length) + size_of::<Tables>()
 }
 
 impl Predictor {
     #[inline(always)]
     pub fn new(block_length: usize, thorough: bool) -> Result<Self, DecodeError> {
         let mut tables = Buffer::<Tables>::sparse(1)?;
-        tables[0].fixed.logistic.fill();
-        tables[0].fixed.rates.fill();
+        tables[0].lookups.fill();
+        let takes_shortcuts = !thorough && block_length >= SHORTCUTS_FROM;
         Ok(Self {
             tables,
-            histories: Table::new(Table::size_for(block_length))?,
+            histories: HashTable::new(HashTable::size_for(block_length))?,
             matches: MatchModel::new(block_length)?,
             contexts: Contexts::new(),
-            guess_length: if thorough { THOROUGH_GUESS_LENGTH } else { GUESS_LENGTH },
-            shortcut_length: if thorough || block_length < SHORTCUTS_FROM {
-                usize::MAX
-            } else {
-                shortcut::MIN_LENGTH
-            },
-            now: Situation {
-                question: 0,
-                states: [0; ALL],
-                count: if thorough { ALL } else { FEW },
-                shape: Shape::new(thorough),
+            flag_length: if thorough { THOROUGH_FLAG_LENGTH } else { FLAG_LENGTH },
+            shortcut_length: if takes_shortcuts { shortcut::MIN_LENGTH } else { usize::MAX },
+            bit_context: BitContext {
+                node: 0,
+                histories: [0; MAX_CONTEXTS],
+                count: if thorough { MAX_CONTEXTS } else { FAST_CONTEXTS },
+                kernel: Kernel::new(thorough),
                 inputs: Inputs([[0; 2]; 16]),
                 selectors: [0; 2],
                 last_byte: 0,
-                expected_bit: 0,
-                strength: 0,
-                studying: false,
+                match_bit: 0,
+                match_confidence: NO_MATCH,
+                is_sampled: false,
             },
-            hashes: [0; ALL],
-            slots: [Place::FIRST; ALL],
+            hashes: [0; MAX_CONTEXTS],
+            slots: [Slot::FIRST; MAX_CONTEXTS],
         })
     }
 
-    /// Starts a stretch. The first of a kind returns that kind's tree, which must then be coded.
+    /// Starts a segment. The first of a kind returns that kind's tree, which must then be coded.
     #[inline(always)]
-    pub fn switch_to(&mut self, profile: Profile) -> Option<&mut Tree> {
+    pub fn begin_segment(&mut self, profile: Profile) -> Option<&mut SymbolTree> {
         self.contexts.switch_to(profile);
         let tables = &mut self.tables[0];
-        let learnt = &mut tables.learnt[profile.kind as usize];
-        learnt.begin_stretch(self.now.count, &tables.fixed.logistic).then_some(&mut learnt.tree)
+        let model = &mut tables.models[profile.kind as usize];
+        let is_first = model.begin_segment(self.bit_context.count, &tables.lookups.logistic);
+        is_first.then_some(&mut model.tree)
     }
 
     /// Codes the byte that follows `past`.
     #[inline(always)]
     pub fn code(&mut self, coder: &mut impl Coder, past: &[u8], byte: u8) -> u8 {
-        let mut expectation = self.matches.advance(past, self.contexts.recent as u32);
-        let shortcut = (expectation.length >= self.shortcut_length)
-            .then(|| Shortcut::new(expectation, self.contexts.recent as u16));
-        let Tables { fixed, shortcuts, .. } = &self.tables[0];
-        let goes_on =
-            shortcut.and_then(|at| shortcuts.ask(at, fixed, coder, byte == expectation.byte));
+        let mut matched = self.matches.advance(past, self.contexts.recent as u32);
+        let shortcut = (matched.length >= self.shortcut_length)
+            .then(|| ShortcutContext::new(matched, self.contexts.recent as u16));
+        let Tables { lookups, shortcuts, .. } = &self.tables[0];
+        let goes_on = shortcut
+            .and_then(|context| shortcuts.code(context, lookups, coder, byte == matched.byte));
         if goes_on == Some(false) {
-            (expectation.length, expectation.strength) = (0, 1);
+            (matched.length, matched.confidence) = (0, MISPREDICTED);
         }
         let byte = match goes_on {
-            Some(true) => expectation.byte,
-            _ => self.question(coder, past, expectation, byte),
+            Some(true) => matched.byte,
+            _ => self.code_bits(coder, past, matched, byte),
         };
-        if let Some(at) = shortcut {
-            let Tables { fixed, shortcuts, .. } = &mut self.tables[0];
-            shortcuts.learn(at, fixed, byte == expectation.byte);
+        if let Some(context) = shortcut {
+            let Tables { lookups, shortcuts, .. } = &mut self.tables[0];
+            shortcuts.update(context, lookups, byte == matched.byte);
         }
         self.contexts.advance(byte, past.len() + 1);
         byte
     }
 
-    /// Codes a byte with all the models.
+    /// Codes a byte with all the models. The match flag and the tree's bits share one loop, so that
+    /// the stub holds the inlined bit model once.
     #[inline(always)]
-    fn question(
-        &mut self,
-        coder: &mut impl Coder,
-        past: &[u8],
-        expectation: Expectation,
-        byte: u8,
-    ) -> u8 {
-        let expected = usize::from(expectation.byte);
-        let description = self.contexts.describe(past, expectation.byte);
+    fn code_bits(&mut self, coder: &mut impl Coder, past: &[u8], matched: Match, byte: u8) -> u8 {
+        let predicted = usize::from(matched.byte);
+        let contexts = self.contexts.for_next_byte(past, matched.byte);
         let kind = self.contexts.kind as usize;
         let tables = &mut self.tables[0];
-        let learnt = &mut tables.learnt[kind];
-        let now = &mut self.now;
-        let count = now.count.min(ALL);
-        now.question =
-            if expectation.length >= self.guess_length { GUESS } else { learnt.tree.root() };
-        now.strength = expectation.strength;
-        now.selectors = description.selectors;
+        let model = &mut tables.models[kind];
+        let now = &mut self.bit_context;
+        let count = now.count.min(MAX_CONTEXTS);
+        now.node = if matched.length >= self.flag_length { MATCH_FLAG } else { model.tree.root() };
+        now.match_confidence = matched.confidence;
+        now.selectors = contexts.selectors;
         now.last_byte = self.contexts.recent as u8;
-        now.studying = learnt.studies(past.len());
+        now.is_sampled = model.samples(past.len());
 
-        // `node` is the place within the slots. `salt` names the next slots, once that is known:
-        // at the start, and then one question ahead, so that the fetch overlaps that question.
-        let (mut node, mut fork) = (1, 0);
-        let mut salt = Some(if now.question == GUESS { 256 + expected / 8 } else { 0 });
+        // A slot lasts four bits. `salt` names the next slots, once that is known: at the start,
+        // and then one bit ahead, so that the fetch overlaps that bit. `fork` is that last bit.
+        // The match flags of eight predicted bytes share a slot.
+        let (mut slot_node, mut fork) = (SLOT_ROOT, 0);
+        let mut salt =
+            Some(if now.node == MATCH_FLAG { FIRST_FLAG_SALT + predicted / 8 } else { ROOT_SALT });
         loop {
-            let guessing = now.question == GUESS;
+            let is_flag = now.node == MATCH_FLAG;
             if let Some(salt) = salt {
                 for at in 0..count {
                     self.hashes[at] =
-                        Table::hash(description.contexts[at], (kind << 9 | salt) << 4 | at);
+                        HashTable::hash(contexts.contexts[at], (kind << 9 | salt) << 4 | at);
                     self.histories.prefetch(self.hashes[at]);
                 }
             }
-            if node == 1 {
+            if slot_node == SLOT_ROOT {
                 for at in 0..count {
-                    self.slots[at] = self.histories.slot(Table::fork(self.hashes[at], fork));
+                    self.slots[at] = self.histories.find(HashTable::fork(self.hashes[at], fork));
                 }
                 self.matches.prefetch_candidates(past);
-                node += if guessing { expected % 8 } else { 0 };
+                slot_node += if is_flag { predicted % 8 } else { 0 };
             }
             for at in 0..count {
-                now.states[at] = *self.histories.history(self.slots[at], node);
+                now.histories[at] = *self.histories.history(self.slots[at], slot_node);
             }
-            now.expected_bit = usize::from(expected >= now.question);
-            let answer =
-                if guessing { byte == expectation.byte } else { usize::from(byte) >= now.question };
-            let bit = learnt.ask(&tables.fixed, now, coder, answer.into());
+            now.match_bit = usize::from(predicted >= now.node);
+            let bit = if is_flag { byte == matched.byte } else { usize::from(byte) >= now.node };
+            let bit = model.code(&tables.lookups, now, coder, bit.into());
             for at in 0..count {
-                let next = HISTORIES.next[usize::from(now.states[at])][bit as usize % 2];
-                *self.histories.history(self.slots[at], node) = next;
+                let next = STATE_TABLE.next[usize::from(now.histories[at])][bit as usize % 2];
+                *self.histories.history(self.slots[at], slot_node) = next;
             }
 
-            if guessing {
+            if is_flag {
                 if bit != 0 {
-                    break expectation.byte;
+                    break matched.byte;
                 }
-                (now.question, now.strength, node, salt) = (learnt.tree.root(), 1, 1, Some(0));
+                now.node = model.tree.root();
+                now.match_confidence = MISPREDICTED;
+                (slot_node, salt) = (SLOT_ROOT, Some(ROOT_SALT));
                 continue;
             }
-            now.question = learnt.tree.after(now.question, bit);
-            if now.question >= LEAF {
-                break now.question as u8;
+            now.node = model.tree.child(now.node, bit);
+            if now.node >= LEAF {
+                break now.node as u8;
             }
-            now.strength *= usize::from(now.expected_bit == bit as usize);
-            (node, fork) = (if node >= 8 { 1 } else { 2 * node + bit as usize }, bit);
-            salt = (node >= 8).then_some(now.question);
+            let agrees = now.match_bit == bit as usize;
+            now.match_confidence = select_unpredictable(agrees, now.match_confidence, NO_MATCH);
+            slot_node =
+                if slot_node >= SLOT_LAST_LEVEL { SLOT_ROOT } else { 2 * slot_node + bit as usize };
+            fork = bit;
+            salt = (slot_node >= SLOT_LAST_LEVEL).then_some(now.node);
         }
     }
 }

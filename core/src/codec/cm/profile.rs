@@ -1,14 +1,15 @@
-//! Which models a stretch of a block gets. The encoder decides, and says so in the stream.
+//! Which models a segment of a block gets. The encoder decides, and says so in the stream.
 
 use super::arithmetic::Coder;
-use super::record::STRIDE_BITS;
+use super::record::{STRIDE_BITS, find_stride};
+use crate::codec::sniff;
 
-/// The kinds of data that have their own contexts and their own learnt weights.
+/// The kinds of data that have their own contexts and their own counters and weights.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Kind {
-    Text,
-    X86,
-    Records,
+    Text = 0,
+    X86 = 1,
+    Records = 2,
 }
 
 pub const KINDS: usize = 3;
@@ -39,14 +40,13 @@ impl Profile {
     }
 }
 
-pub fn choose(stretch: &[u8], present: Profile) -> Profile {
-    use crate::codec::sniff;
-
-    if sniff::is_text(stretch) {
+/// The profile that suits `segment`, which follows one with the profile `present`.
+pub fn choose(segment: &[u8], present: Profile) -> Profile {
+    if sniff::is_text(segment) {
         Profile { kind: Kind::Text, ..present }
-    } else if sniff::is_x86(stretch) {
+    } else if sniff::is_x86(segment) {
         Profile { kind: Kind::X86, ..present }
     } else {
-        Profile { kind: Kind::Records, stride: super::record::find_stride(stretch, present.stride) }
+        Profile { kind: Kind::Records, stride: find_stride(segment, present.stride) }
     }
 }

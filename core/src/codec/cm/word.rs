@@ -2,13 +2,16 @@
 
 use super::hash::mix_hash;
 
+/// The bit that sets `a` apart from `A`.
+const LOWER_CASE: u8 = 0x20;
+
 #[derive(Default)]
 pub struct WordModel {
     /// A hash of the letters of the present word, in any case; 0 between words.
     pub word: u32,
     pub previous: u32,
     pub before_previous: u32,
-    /// The latest bytes that were not letters, with each word as one mark among them.
+    /// The latest bytes that were not letters, with each word as `A` or `a` among them.
     pub outline: u32,
     /// The first byte of this line that is not blank; 0 before it.
     pub line_opener: u8,
@@ -24,9 +27,10 @@ impl WordModel {
     pub fn advance(&mut self, byte: u8, end: usize) {
         if byte.is_ascii_alphabetic() || byte >= 0x80 {
             if self.word == 0 {
-                self.outline = self.outline << 8 | u32::from(byte & 0x20 | 0x41);
+                let mark = b'A' | byte & LOWER_CASE;
+                self.outline = self.outline << 8 | u32::from(mark);
             }
-            self.word = mix_hash(self.word, (byte | 0x20).into());
+            self.word = mix_hash(self.word, (byte | LOWER_CASE).into());
         } else {
             if self.word != 0 {
                 (self.before_previous, self.previous, self.word) = (self.previous, self.word, 0);

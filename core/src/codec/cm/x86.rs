@@ -1,11 +1,11 @@
 //! The x86 model: follows instruction boundaries, so that each byte is predicted as the opcode,
-//! addressing byte or operand that it is. It errs on rare encodings, and finds its way back.
+//! ModRM byte or operand that it is. It errs on rare encodings, and finds its way back.
 
 use super::hash::mix_hash;
 
 /// What the next byte is.
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Part {
+enum Field {
     #[default]
     Opcode,
     SecondOpcode,
@@ -17,7 +17,7 @@ enum Part {
 
 #[derive(Default)]
 pub struct X86Model {
-    part: Part,
+    field: Field,
     /// Displacement and immediate bytes still to come.
     operand_bytes: u8,
     modrm: u8,
@@ -29,12 +29,13 @@ pub struct X86Model {
     pub earlier: [u32; 3],
 }
 
-/// In a shape: an addressing byte follows. The low bits count the immediate's bytes.
+/// An encoding says what follows an opcode: this bit for a ModRM byte, and in the three bits below
+/// it the length of the immediate.
 const MODRM: u8 = 8;
-/// The shape of a prefix.
+/// The encoding of a prefix.
 const PREFIX: u8 = 7;
 
-const fn shape(opcode: u8) -> u8 {
+const fn encoding(opcode: u8) -> u8 {
     match opcode {
         0x26 | 0x2e | 0x36 | 0x3e | 0x40..=0x4f | 0x64..=0x67 | 0xf0 | 0xf2 | 0xf3 => PREFIX,
         0x00..=0x3f => [MODRM, MODRM, MODRM, MODRM, 1, 4, 0, 0][opcode as usize % 8],
@@ -47,8 +48,8 @@ const fn shape(opcode: u8) -> u8 {
     }
 }
 
-/// The shape of an opcode that follows 0F.
-const fn second_shape(opcode: u8) -> u8 {
+/// The encoding of an opcode that follows 0F.
+const fn second_encoding(opcode: u8) -> u8 {
     match opcode {
         0x05..=0x0b | 0x30..=0x37 | 0x77 | 0xa0..=0xa2 | 0xc8..=0xcf => 0,
         0x80..=0x8f => 4,
@@ -57,75 +58,79 @@ const fn second_shape(opcode: u8) -> u8 {
     }
 }
 
-/// Both shapes of each byte, the second in the high half.
-static SHAPES: [u8; 256] = {
-    let mut shapes = [0; 256];
+/// Both encodings of each byte, the second in the high half.
+static ENCODINGS: [u8; 256] = {
+    let mut encodings = [0; 256];
     let mut opcode = 0;
     while opcode < 256 {
-        shapes[opcode] = shape(opcode as u8) | second_shape(opcode as u8) << 4;
+        encodings[opcode] = encoding(opcode as u8) | second_encoding(opcode as u8) << 4;
         opcode += 1;
     }
-    shapes
+    encodings
 };
 
 impl X86Model {
     /// Where in an instruction the next byte stands, from 0 to 15.
     #[inline(always)]
     pub fn state(&self) -> u32 {
-        match self.part {
-            Part::Opcode => u32::from(self.head != 0),
-            Part::Operand => 5 + u32::from(self.operand_bytes),
-            part => part as u32 + 1,
+        match self.field {
+            Field::Opcode => u32::from(self.head != 0),
+            Field::Operand => 5 + u32::from(self.operand_bytes),
+            Field::SecondOpcode => 2,
+            Field::ThirdOpcode => 3,
+            Field::ModRm => 4,
+            Field::Sib => 5,
         }
     }
 
     #[inline(always)]
     pub fn advance(&mut self, byte: u8) {
         self.whole = mix_hash(self.whole, byte.into());
-        if self.part != Part::Operand {
+        if self.field != Field::Operand {
             self.head = mix_hash(self.head, byte.into());
         }
-        let shapes = SHAPES[usize::from(byte)];
-        self.part = match self.part {
-            Part::Opcode if byte == 0x0f => Part::SecondOpcode,
-            Part::Opcode if shapes & 15 == PREFIX => Part::Opcode,
-            Part::Opcode => self.after_opcode(shapes & 15),
-            Part::SecondOpcode => match self.after_opcode(shapes >> 4) {
-                _ if byte & !2 == 0x38 => Part::ThirdOpcode,
-                part => part,
-            },
-            Part::ThirdOpcode => Part::ModRm,
-            Part::ModRm if byte < 0xc0 && byte & 7 == 4 => {
-                self.modrm = byte;
-                Part::Sib
+        let encodings = ENCODINGS[usize::from(byte)];
+        self.field = match self.field {
+            Field::Opcode if byte == 0x0f => Field::SecondOpcode,
+            Field::Opcode if encodings & 15 == PREFIX => Field::Opcode,
+            Field::Opcode => self.after_opcode(encodings & 15),
+            Field::SecondOpcode => {
+                let next = self.after_opcode(encodings >> 4);
+                if matches!(byte, 0x38 | 0x3a) { Field::ThirdOpcode } else { next }
             }
-            Part::ModRm => self.after_addressing(byte),
-            Part::Sib => self.after_addressing(self.modrm & 0xc0 | byte & 7),
-            Part::Operand => {
+            Field::ThirdOpcode => Field::ModRm,
+            // A memory operand whose base register is 4 has a SIB byte.
+            Field::ModRm if byte < 0xc0 && byte & 7 == 4 => {
+                self.modrm = byte;
+                Field::Sib
+            }
+            Field::ModRm => self.after_addressing(byte),
+            Field::Sib => self.after_addressing(self.modrm & 0xc0 | byte & 7),
+            Field::Operand => {
                 self.operand_bytes -= 1;
-                Part::Operand
+                Field::Operand
             }
         };
-        if self.part == Part::Operand && self.operand_bytes == 0 {
+        if self.field == Field::Operand && self.operand_bytes == 0 {
             self.earlier = [self.head, self.earlier[0], self.earlier[1]];
-            (self.part, self.head, self.whole) = (Part::Opcode, 0, 0);
+            (self.field, self.head, self.whole) = (Field::Opcode, 0, 0);
         }
     }
 
     #[inline(always)]
-    fn after_opcode(&mut self, shape: u8) -> Part {
-        self.operand_bytes = shape & 7;
-        if shape & MODRM != 0 { Part::ModRm } else { Part::Operand }
+    fn after_opcode(&mut self, encoding: u8) -> Field {
+        self.operand_bytes = encoding & 7;
+        if encoding & MODRM != 0 { Field::ModRm } else { Field::Operand }
     }
 
     /// `mode_and_base` has the mode in its top two bits and the base register in its lowest three.
     #[inline(always)]
-    fn after_addressing(&mut self, mode_and_base: u8) -> Part {
+    fn after_addressing(&mut self, mode_and_base: u8) -> Field {
         self.operand_bytes += match (mode_and_base >> 6, mode_and_base & 7) {
             (1, _) => 1,
             (2, _) | (0, 5) => 4,
             _ => 0,
         };
-        Part::Operand
+        Field::Operand
     }
 }

@@ -1,4 +1,8 @@
-//! Encodes a block with any codec. The parts that need a C library live here too.
+//! Encodes a block with any codec.
+//!
+//! The encoders that need a C library live here too, so that the stub never links them: `zstd`, and
+//! `sort`, the suffix sorting of `bwt`.
+#![forbid(unsafe_code)]
 
 mod sort;
 #[cfg(test)]
@@ -7,7 +11,7 @@ mod zstd;
 
 use alloc::vec::Vec;
 
-pub use super::effort::Effort;
+use super::effort::Effort;
 use super::error::DecodeError;
 use super::progress::Progress;
 use super::registry::Codec;

@@ -1,18 +1,24 @@
 //! Seeded property tests for every codec and filter.
 
 use alloc::vec;
+use alloc::vec::Vec;
 
 use proptest::collection::vec;
 use proptest::prelude::*;
 
-use super::*;
+use super::Encoder;
+use crate::codec::cm;
+use crate::codec::effort::Effort;
+use crate::codec::error::DecodeError;
 use crate::codec::filter::Filter;
+use crate::codec::progress::Progress;
+use crate::codec::registry::Codec;
 use crate::testing::seeded;
 
-/// Stretches of noise, of few symbols, of runs and of repeats, end to end.
+/// Pieces of noise, of few symbols, of runs and of repeats, end to end.
 fn data() -> impl Strategy<Value = Vec<u8>> {
     let code = prop::sample::select(&[0, 0, 0, 1, 5, 8, 0xff, 0xe8, 0x8d, 0x90, 0x94][..]);
-    let stretch = prop_oneof![
+    let piece = prop_oneof![
         vec(any::<u8>(), 1..600),
         vec(b'a'..b'e', 1..3000),
         vec(code, 1..2000),
@@ -23,7 +29,7 @@ fn data() -> impl Strategy<Value = Vec<u8>> {
             .flat_map(u64::to_le_bytes)
             .collect()),
     ];
-    vec(stretch, 1..5).prop_map(|stretches| stretches.concat())
+    vec(piece, 1..5).prop_map(|pieces| pieces.concat())
 }
 
 fn encoded(codec: Codec, data: &[u8]) -> Vec<u8> {

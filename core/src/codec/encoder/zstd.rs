@@ -1,8 +1,8 @@
 //! Encodes with the Zstandard library.
 
+use alloc::vec;
 use alloc::vec::Vec;
 
-use alloc::vec;
 use zstd_safe::{CCtx, CParameter, ResetDirective};
 
 use crate::codec::effort::Effort;

@@ -1,5 +1,20 @@
 //! The arithmetic that both branch filters share.
 
+/// Which way addresses are converted. The value is the sign with which a position is added.
+#[derive(Clone, Copy)]
+pub enum Direction {
+    ToAbsolute = 1,
+    ToRelative = -1,
+}
+
+impl Direction {
+    /// What to add, wrapping, to an address that stands at `position`.
+    #[inline(always)]
+    pub fn step(self, position: u32) -> u32 {
+        position.wrapping_mul(self as u32)
+    }
+}
+
 /// `address` plus `step`, in a field that leaves the top `unused` bits alone.
 ///
 /// Zero stays zero: in object files every call is that until it is linked. The address that would

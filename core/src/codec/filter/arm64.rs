@@ -1,17 +1,33 @@
 //! ARM64: calls (`BL`) and page addresses (`ADRP`).
 
-pub fn convert(block: &mut [u8], sign: u32) {
+use super::address::{Direction, moved};
+
+/// A call has six bits of opcode above its target, which counts instructions.
+const BL: u32 = 0x9400_0000;
+const BL_TARGET: u32 = 0x03ff_ffff;
+
+/// Only pages up to 512 MiB ahead are converted: other words with this opcode are mostly data.
+const ADRP: u32 = 0x9000_0000;
+const ADRP_MASK: u32 = 0x9ff0_0000;
+
+/// The page number's lowest two bits stand at bit 29, and its next fifteen at bit 5.
+const PAGE_LOW: u32 = 0b11;
+const PAGE_HIGH: u32 = 0x1_fffc;
+
+const REGISTER: u32 = 0x1f;
+
+pub fn convert(block: &mut [u8], direction: Direction) {
     let mut position = 0u32;
     for bytes in block.as_chunks_mut::<4>().0 {
         let word = u32::from_le_bytes(*bytes);
-        if word >> 26 == 0x25 {
-            let target = super::address::moved(word, (position >> 2).wrapping_mul(sign), 6);
-            *bytes = (0x9400_0000 | target & 0x03ff_ffff).to_le_bytes();
-        } else if word & 0x9ff0_0000 == 0x9000_0000 {
-            // Only pages up to 512 MiB ahead: other words with this opcode are mostly data.
-            let page = (word >> 29 & 3 | word >> 3 & 0x1_fffc)
-                .wrapping_add((position >> 12).wrapping_mul(sign));
-            *bytes = (word & 0x9ff0_001f | (page & 3) << 29 | (page & 0x1_fffc) << 3).to_le_bytes();
+        if word & !BL_TARGET == BL {
+            let target = moved(word, direction.step(position / 4), BL_TARGET.leading_zeros());
+            *bytes = (BL | target & BL_TARGET).to_le_bytes();
+        } else if word & ADRP_MASK == ADRP {
+            let page = word >> 29 & PAGE_LOW | word >> 3 & PAGE_HIGH;
+            let page = page.wrapping_add(direction.step(position / 4096));
+            let page_bits = (page & PAGE_LOW) << 29 | (page & PAGE_HIGH) << 3;
+            *bytes = (ADRP | page_bits | word & REGISTER).to_le_bytes();
         }
         position += 4;
     }

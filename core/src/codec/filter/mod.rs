@@ -1,9 +1,16 @@
 //! Filters for programs: they turn addresses into a form that repeats, and back.
+//!
+//! A call names its target by the distance to it, so calls of one function all differ. The branch
+//! filters (BCJ filters) in `x86` and `arm64` make such addresses absolute, with the arithmetic in
+//! `address`. `relocations` delta-codes the tables of ELF files. A block keeps its length.
 
 mod address;
 mod arm64;
 mod relocations;
 mod x86;
+
+use super::sniff::{is_arm64, is_x86, samples};
+use address::Direction;
 
 /// The reversible changes made to a block before it is coded.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -15,9 +22,9 @@ pub struct Filter {
 /// Whose relative addresses become absolute, so that every call of one function looks alike.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 enum Branches {
-    None,
-    X86,
-    Arm64,
+    None = 0,
+    X86 = 1,
+    Arm64 = 2,
 }
 
 /// In a filter's byte, above the two bits for [`Branches`].
@@ -37,13 +44,11 @@ impl Filter {
     }
 
     pub fn to_byte(self) -> u8 {
-        self.branches as u8 + u8::from(self.relocations) * RELOCATIONS
+        self.branches as u8 | if self.relocations { RELOCATIONS } else { 0 }
     }
 
     /// The filter that suits what samples of `block` show.
     pub fn for_block(block: &[u8]) -> Self {
-        use super::sniff::{is_arm64, is_x86, samples};
-
         let count = |test: fn(&[u8]) -> bool| samples(block).filter(|sample| test(sample)).count();
         let branches = match (count(is_x86), count(is_arm64)) {
             (0, 0) => Branches::None,
@@ -57,12 +62,12 @@ impl Filter {
         if self.relocations {
             relocations::apply(block);
         }
-        self.branches.convert(block, 1);
+        self.branches.convert(block, Direction::ToAbsolute);
     }
 
     #[inline(never)]
     pub fn undo(self, block: &mut [u8]) {
-        self.branches.convert(block, 1u32.wrapping_neg());
+        self.branches.convert(block, Direction::ToRelative);
         if self.relocations {
             relocations::undo(block);
         }
@@ -70,12 +75,11 @@ impl Filter {
 }
 
 impl Branches {
-    /// Adds each address's own position to it, times `sign`.
-    fn convert(self, block: &mut [u8], sign: u32) {
+    fn convert(self, block: &mut [u8], direction: Direction) {
         match self {
             Self::None => {}
-            Self::X86 => x86::convert(block, sign),
-            Self::Arm64 => arm64::convert(block, sign),
+            Self::X86 => x86::convert(block, direction),
+            Self::Arm64 => arm64::convert(block, direction),
         }
     }
 }

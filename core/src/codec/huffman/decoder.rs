@@ -14,6 +14,7 @@ const MAX_BRANCHES: usize = 1 << 16;
 const LEAF: u32 = 1 << 31;
 
 pub struct Decoder {
+    /// The tree, with its root first. A child is a leaf, or the number of another branch.
     branches: Buffer<[u32; 2]>,
     count: usize,
     /// By the next bits: the symbol above eight bits of length; 0 where the tree must decide.
@@ -55,10 +56,10 @@ impl Decoder {
     /// Fills the table, once every code has been added.
     pub fn prepare(&mut self) {
         for prefix in 0..1u16 << TABLE_BITS {
-            let mut position = 16 - TABLE_BITS;
-            if let Ok(Some(symbol)) = self.walk(&prefix.to_be_bytes(), &mut position, 16) {
-                self.table[0][usize::from(prefix)] =
-                    u16::from(symbol) << 8 | (position + TABLE_BITS - 16) as u16;
+            let bits = (prefix << (16 - TABLE_BITS)).to_be_bytes();
+            let mut length = 0;
+            if let Ok(Some(symbol)) = self.walk(&bits, &mut length, TABLE_BITS) {
+                self.table[0][usize::from(prefix)] = u16::from(symbol) << 8 | length as u16;
             }
         }
     }
@@ -98,17 +99,18 @@ impl Decoder {
         let mut done = 0;
         while done < out.len() {
             let mut at = *position;
-            'quick: while at + 4 * TABLE_BITS <= end && done + 4 <= out.len() {
+            'by_table: while at + 4 * TABLE_BITS <= end && done + 4 <= out.len() {
                 let mut bits = peek(input, at);
                 let batch_end = done + 4;
                 while done < batch_end {
                     let entry = table[(bits >> (64 - TABLE_BITS)) as usize];
                     if entry == 0 {
-                        break 'quick;
+                        break 'by_table;
                     }
                     out[done] = (entry >> 8) as u8;
-                    bits <<= entry % 64;
-                    (at, done) = (at + usize::from(entry % 64), done + 1);
+                    let length = usize::from(entry % 64);
+                    bits <<= length;
+                    (at, done) = (at + length, done + 1);
                 }
             }
             *position = at;

@@ -1,11 +1,14 @@
-//! `huffman`, and the core that the Huffman containers share.
+//! `huffman`: a Huffman code for single bytes, so that frequent bytes take fewer bits.
 //!
-//! A block is the width of the table's length fields, the code table, and the data.
+//! A block is the width of the table's length fields, the code table, and the data. This file reads
+//! and writes that layout. `codebook` builds a code and writes with it, and `decoder` reads any
+//! prefix code; the packer's Huffman file formats use those two as well.
+#![forbid(unsafe_code)]
 
-mod code;
+mod codebook;
 mod decoder;
 
-pub use code::{Code, Codebook, count};
+pub use codebook::{Code, Codebook, count};
 pub use decoder::Decoder;
 
 use alloc::vec::Vec;
@@ -14,6 +17,7 @@ use crate::codec::bits::{BitWriter, take};
 use crate::codec::error::DecodeError;
 use crate::codec::progress::Progress;
 
+/// Appends the coded form of `data` to `coded`.
 pub fn encode(data: &[u8], coded: &mut Vec<u8>) {
     let mut counts = [0; 256];
     count(data, &mut counts);
@@ -47,8 +51,10 @@ fn write_table(codes: &[Code], writer: &mut BitWriter) {
 #[inline(never)]
 pub fn decode(coded: &[u8], out: &mut [u8], progress: Progress) -> Result<(), DecodeError> {
     let [width @ ..=8, count, ..] = *coded else { return Err(DecodeError::Damaged) };
-    let (width, count) = (usize::from(width), usize::from(count.wrapping_sub(1)) + 1);
+    let width = usize::from(width);
+    let count = if count == 0 { 256 } else { usize::from(count) };
     let mut decoder = Decoder::new()?;
+    // Two bit positions: in the list of symbols and lengths, and in the codes that follow it.
     let mut entry = 16;
     let mut position = entry + count * (8 + width);
     for _ in 0..count {

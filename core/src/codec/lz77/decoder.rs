@@ -5,7 +5,20 @@ use crate::codec::error::DecodeError;
 use crate::codec::progress::Progress;
 
 /// The shortest length that the format can hold.
-pub const SHORTEST: usize = 3;
+pub const MIN_LENGTH: usize = 3;
+
+/// The distance and length of the match at the top of `bits`, and how many bits it takes.
+#[inline(always)]
+fn parse_match(bits: u64) -> (usize, usize, usize) {
+    let width = (bits >> 59 & 15) as usize;
+    // The distance's leading one is not stored. It goes where the last bit of the width was.
+    let distance = ((bits << 4 | 1 << 63) >> (63 - width)) as usize;
+    let gamma_code = bits << (5 + width);
+    // The added bit stops the count at 15, the most that a valid code has.
+    let zeros = (gamma_code | 1 << 48).leading_zeros() as usize;
+    let gamma = (gamma_code >> (63 - 2 * zeros)) as usize;
+    (distance, gamma + MIN_LENGTH - 1, 5 + width + 2 * zeros + 1)
+}
 
 /// Decodes a block of exactly `out.len()` bytes.
 #[inline(never)]
@@ -18,12 +31,8 @@ pub fn decode(coded: &[u8], out: &mut [u8], progress: Progress) -> Result<(), De
             (position, done) = (position + 9, done + 1);
             continue;
         }
-        let width = (bits >> 59 & 15) as usize;
-        let distance = ((bits << 4 | 1 << 63) >> (63 - width)) as usize;
-        let rest = bits << (5 + width);
-        let zeros = (rest | 1 << 48).leading_zeros() as usize;
-        let length = (rest >> (63 - 2 * zeros)) as usize + SHORTEST - 1;
-        position += 6 + width + 2 * zeros;
+        let (distance, length, used) = parse_match(bits);
+        position += used;
         if distance > done || length > out.len() - done {
             return Err(DecodeError::Damaged);
         }

@@ -1,4 +1,4 @@
-//! Encodes in one pass, with the dictionary in a hash table.
+//! Encodes in one pass, with the dictionary in a hash table with linear probing.
 
 use alloc::boxed::Box;
 use alloc::vec;
@@ -12,8 +12,8 @@ const SLOTS: usize = 1 << 17;
 /// A key (a code and a byte) is scrambled within its 24 bits. The top 17 pick its first slot. A
 /// slot holds the other 7, then how far it is from that first slot, then the entry's code.
 const KEY_BITS: u32 = 24;
-const ONE_SLOT_ON: u32 = 1 << 16;
-const FURTHEST: u32 = 511;
+const PROBE_STEP: u32 = 1 << 16;
+const MAX_PROBES: u32 = 511;
 
 /// With a full dictionary, the ratio is checked after this many bytes. When it falls, the data
 /// has changed and a fresh dictionary pays.
@@ -23,6 +23,7 @@ pub struct Encoder {
     slots: Box<[u32; SLOTS]>,
     /// The code of the string matched so far.
     current: Option<u32>,
+    /// The code that the next entry gets.
     next: u32,
     width: usize,
     in_group: usize,
@@ -60,6 +61,7 @@ impl Encoder {
         }
     }
 
+    /// Encodes the next piece of the stream, and appends to `out` what is complete.
     pub fn write(&mut self, data: &[u8], out: &mut Vec<u8>) {
         let mut bytes = (self.bytes_in..).zip(data);
         self.bytes_in += data.len() as u64;
@@ -71,18 +73,18 @@ impl Encoder {
             let scrambled =
                 (u32::from(byte) << 16 | current).wrapping_mul(0x009e_3779 << (32 - KEY_BITS));
             let (mut slot, mut tag) = ((scrambled >> 15) as usize, scrambled << 17);
-            for _ in 0..FURTHEST {
+            for _ in 0..MAX_PROBES {
                 let found = self.slots[slot];
                 if found == 0 {
                     if self.next < 1 << MAX_WIDTH {
                         self.slots[slot] = tag | self.next;
                     }
                     break;
-                } else if found ^ tag < ONE_SLOT_ON {
+                } else if found ^ tag < PROBE_STEP {
                     current = found ^ tag;
                     continue 'bytes;
                 }
-                (slot, tag) = ((slot + 1) % SLOTS, tag + ONE_SLOT_ON);
+                (slot, tag) = ((slot + 1) % SLOTS, tag + PROBE_STEP);
             }
             self.put(current, out);
             if self.next < 1 << MAX_WIDTH {
@@ -135,7 +137,9 @@ impl Encoder {
         self.put(CLEAR as u32, out);
         self.change_width(MIN_WIDTH, out);
         self.slots.fill(0);
-        (self.next, self.started_at, self.bits_out, self.best_ratio) =
-            (CLEAR as u32 + 1, position, 0, 0);
+        self.next = CLEAR as u32 + 1;
+        self.started_at = position;
+        self.bits_out = 0;
+        self.best_ratio = 0;
     }
 }

@@ -1,7 +1,10 @@
 //! `lzw`: the code stream of Unix `compress`, so the same code reads and writes `.Z` files.
 //!
-//! Codes run from the least significant bit and grow from 9 to 16 bits. They go in groups of
-//! eight, and a group is filled up whenever the width changes.
+//! A code names a string in a dictionary, which starts with the 256 bytes. Each code adds an entry:
+//! the string before it, and its own first byte. Codes run from the least significant bit and grow
+//! from 9 to 16 bits. They go in groups of eight, and a group is padded whenever the width changes.
+//!
+//! `encoder` and `decoder` work on a stream, piece by piece, and `codes` has what they agree on.
 
 mod codes;
 mod decoder;
@@ -16,6 +19,7 @@ use alloc::vec::Vec;
 use crate::codec::error::DecodeError;
 use crate::codec::progress::Progress;
 
+/// Appends the coded form of `data` to `coded`.
 pub fn encode(data: &[u8], coded: &mut Vec<u8>) {
     let mut encoder = Encoder::new();
     encoder.write(data, coded);

@@ -1,7 +1,8 @@
-//! The inverse transform.
+//! The inverse Burrows-Wheeler transform.
 //!
-//! Each step of a chain is a cache miss, so many chains take turns and each prefetches its next
-//! row.
+//! Each row of the sorted matrix has a successor: the row that starts one byte later in the text.
+//! Following successors spells the text. Each step is a cache miss, so many chains take turns, and
+//! each prefetches its next row.
 
 use crate::codec::buffer::Buffer;
 use crate::codec::error::DecodeError;
@@ -16,9 +17,10 @@ const BATCH: usize = 256;
 /// Entries in the table that guesses a row's symbol: small enough for the first-level cache.
 const GUESSES: usize = 1 << 13;
 
-/// Turns the last column in `block` back into the text. `counts` tells how often each byte occurs.
+/// Turns the last column in `block` back into the text. `counts` tells how often each byte occurs,
+/// and `rows` holds each chain's start row.
 #[inline(never)]
-pub fn unsort(
+pub fn transform(
     block: &mut [u8],
     counts: &[u32; 256],
     rows: &mut [u32],
@@ -49,6 +51,7 @@ pub fn unsort(
         row += 1;
     }
 
+    // A row's first symbol is found from `ends`, starting at the symbol of a row a little before.
     let shift = (length / GUESSES + 1).next_power_of_two().trailing_zeros();
     let mut guesses = [0u8; GUESSES];
     let mut symbol = 0;
@@ -57,6 +60,7 @@ pub fn unsort(
         *guess = symbol;
     }
 
+    // The padding keeps the batches from lying a power of two apart as well.
     let mut batches = [[0u8; BATCH + 16]; MAX_CHAINS];
     let mut done = 0;
     while done < chain_length.min(length) {

@@ -1,9 +1,8 @@
 //! Builds a Huffman code from counts, and writes with it.
 
+use alloc::collections::BinaryHeap;
 use alloc::vec;
 use alloc::vec::Vec;
-
-use alloc::collections::BinaryHeap;
 use core::cmp::Reverse;
 
 use crate::codec::bits::BitWriter;

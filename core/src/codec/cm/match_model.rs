@@ -1,4 +1,4 @@
-//! The match model: finds where the latest bytes occurred before, and expects what followed there.
+//! The match model: finds where the latest bytes occurred before, and predicts what followed there.
 
 use crate::codec::buffer::Buffer;
 use crate::codec::error::DecodeError;
@@ -14,10 +14,16 @@ const MAX_VERIFIED: usize = 32;
 const MIN_LENGTH: usize = 4;
 
 /// A match this long is kept without looking at others, which saves their cache misses.
-const SETTLED: usize = 16;
+const GOOD_LENGTH: usize = 16;
 
 /// Eight misses in a row end a match. It survives fewer: an edit leaves the rest in place.
-const GIVE_UP: u32 = 0xff;
+const EIGHT_MISSES: u32 = 0xff;
+
+/// The confidence without a match, or once the bits of a byte have left the predicted ones.
+pub const NO_MATCH: usize = 0;
+
+/// The confidence once the byte is known not to be the predicted one.
+pub const MISPREDICTED: usize = 1;
 
 pub struct MatchModel {
     /// By hash, the position after the latest occurrence of a short and of a long context.
@@ -28,21 +34,32 @@ pub struct MatchModel {
     pending: [usize; 2],
     /// Each byte shifts this by two bits, so it covers sixteen.
     long_hash: u32,
-    /// The position of the expected byte; 0 without a match.
-    source: usize,
+    /// The position of the predicted byte; 0 without a match.
+    pointer: usize,
     length: usize,
     /// The latest outcomes, a set bit for each miss.
     misses: u32,
 }
 
-/// What a match says about the next byte.
+/// What the match model says about the next byte.
 #[derive(Clone, Copy)]
-pub struct Expectation {
+pub struct Match {
     pub byte: u8,
     /// Bytes matched since the last miss.
     pub length: usize,
-    /// How far to trust it: 0 for no match, else from 2 to 31.
-    pub strength: usize,
+    /// [`NO_MATCH`], or from 2 to 31: higher for a longer match.
+    pub confidence: usize,
+}
+
+/// Quantises a length to 0..=14: short ones as they are, then two buckets for each power of two.
+#[inline(always)]
+fn length_bucket(length: usize) -> usize {
+    if length < 8 {
+        return length;
+    }
+    let log = length.ilog2() as usize;
+    let second_bit = length >> (log - 1) & 1;
+    (2 * log + 2 + second_bit).min(14)
 }
 
 impl MatchModel {
@@ -57,7 +74,7 @@ impl MatchModel {
             shift: 32 - count.trailing_zeros(),
             pending: [0; 2],
             long_hash: 0,
-            source: 0,
+            pointer: 0,
             length: 0,
             misses: 0,
         })
@@ -65,17 +82,18 @@ impl MatchModel {
 
     /// Takes in the last byte of `past`, whose last four bytes are `recent`.
     #[inline(always)]
-    pub fn advance(&mut self, past: &[u8], recent: u32) -> Expectation {
-        if let Some(&expected) = past.get(self.source).filter(|_| self.source != 0) {
-            let missed = expected != recent as u8;
+    pub fn advance(&mut self, past: &[u8], recent: u32) -> Match {
+        if let Some(&predicted) = past.get(self.pointer).filter(|_| self.pointer != 0) {
+            let missed = predicted != recent as u8;
             self.misses = self.misses << 1 | u32::from(missed);
             self.length = if missed { 0 } else { self.length + 1 };
-            self.source = if self.misses & GIVE_UP == GIVE_UP { 0 } else { self.source + 1 };
+            self.pointer =
+                if self.misses & EIGHT_MISSES == EIGHT_MISSES { 0 } else { self.pointer + 1 };
         }
         for entry in self.pending {
             let position = past.len().saturating_sub(1) as u32;
             let candidate = core::mem::replace(&mut self.positions[entry], position) as usize + 1;
-            if self.length < SETTLED && candidate > 1 && candidate != self.source {
+            if self.length < GOOD_LENGTH && candidate > 1 && candidate != self.pointer {
                 self.consider(past, candidate);
             }
         }
@@ -89,18 +107,13 @@ impl MatchModel {
         prefetch(self.positions.as_ptr().wrapping_add(self.pending[0]));
         prefetch(self.positions.as_ptr().wrapping_add(self.pending[1]));
 
-        let Some(&byte) = past.get(self.source).filter(|_| self.source != 0) else {
-            return Expectation { byte: 0, length: 0, strength: 0 };
+        let Some(&byte) = past.get(self.pointer).filter(|_| self.pointer != 0) else {
+            return Match { byte: 0, length: 0, confidence: NO_MATCH };
         };
-        let recent_miss = usize::from(self.misses >> self.length.min(16) >> 1 & 0xff != 0);
-        let by_length = match self.length {
-            0..8 => self.length,
-            _ => (2 * self.length.ilog2() as usize
-                + 2
-                + (self.length >> (self.length.ilog2() - 1) & 1))
-                .min(14),
-        };
-        Expectation { byte, length: self.length, strength: 2 + 2 * by_length + recent_miss }
+        // The eight outcomes before the latest miss, or before the last 17 if the match is longer.
+        let earlier_misses = self.misses >> (self.length.min(16) + 1) & 0xff;
+        let confidence = 2 + 2 * length_bucket(self.length) + usize::from(earlier_misses != 0);
+        Match { byte, length: self.length, confidence }
     }
 
     /// Fetches the bytes that the next `advance` will compare.
@@ -111,7 +124,7 @@ impl MatchModel {
         }
     }
 
-    /// Switches to `candidate` if it matches further back than the present source.
+    /// Switches to `candidate` if it matches further back than the present pointer.
     #[inline(always)]
     fn consider(&mut self, past: &[u8], candidate: usize) {
         let Some(earlier) = past.get(..candidate).filter(|earlier| earlier.len() < past.len())
@@ -121,7 +134,7 @@ impl MatchModel {
         let pairs = earlier.iter().rev().zip(past.iter().rev());
         let length = pairs.take(MAX_VERIFIED).take_while(|(a, b)| a == b).count();
         if length > self.length && length >= MIN_LENGTH {
-            (self.source, self.length, self.misses) = (candidate, length, 0);
+            (self.pointer, self.length, self.misses) = (candidate, length, 0);
         }
     }
 }

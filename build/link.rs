@@ -28,7 +28,8 @@ pub fn write_stub(toolchain: &Toolchain, folder: &Path) -> Result<()> {
     let stub = object::File::parse(&*stub)?;
     let mut runs = Vec::new();
     for number in 0..pieces.len() {
-        let section = stub.section_by_name(&format!(".piece{number}")).ok_or("a piece is missing")?;
+        let section =
+            stub.section_by_name(&format!(".piece{number}")).ok_or("a piece is missing")?;
         let offset = usize::try_from(section.address() - stub.entry())?;
         runs.push(pack_loader::Piece { offset, bytes: section.data()? });
     }

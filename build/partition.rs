@@ -2,7 +2,7 @@
 //!
 //! Every function and constant is a section of its own, and relocations tell what each refers to.
 //! What the entry points reach without going through a slot of the table of parts
-//! (stub/src/parts.rs) is the *base*. Every other section belongs to the parts whose slots reach it,
+//! (stub/src/parts.rs) is the *base*, with what all modes need. Every other section belongs to the parts whose slots reach it,
 //! and sections with the same owners form a piece. So an archive that has a piece whenever it has
 //! one of its owners can never follow a reference into a piece that it lacks.
 
@@ -13,6 +13,8 @@ use object::{Object, ObjectSection, ObjectSymbol, RelocationTarget, SectionKind}
 use super::toolchain::Result;
 
 const SLOT_PREFIX: &str = ".part.";
+/// Each archive has one of these.
+const MODES: [&str; 3] = [".part.plain", ".part.installer", ".part.app"];
 const ENTRY_POINTS: [&str; 2] = ["_start", "archive_main"];
 
 pub struct Piece {
@@ -34,7 +36,7 @@ pub fn pieces(object: &[u8]) -> Result<Vec<Piece>> {
         let index = object.symbol_by_name(name).and_then(|symbol| symbol.section_index());
         entry_sections.push(object.section_by_index(index.ok_or(name)?)?.name()?);
     }
-    let base = references.reached_from(&entry_sections);
+    let mut base = references.reached_from(&entry_sections);
     let slots: BTreeSet<&str> = references.0.keys().copied().filter(|name| is_slot(name)).collect();
     let reached: BTreeMap<&str, _> =
         slots.into_iter().map(|slot| (slot, references.reached_from(&[slot]))).collect();
@@ -48,6 +50,9 @@ pub fn pieces(object: &[u8]) -> Result<Vec<Piece>> {
             }
         }
     }
+
+    let every_mode_needs = |name: &&&str| MODES.iter().all(|mode| reached[mode].contains(**name));
+    base.extend(reached[MODES[0]].iter().filter(every_mode_needs));
 
     // Like with like compresses best: the entry point, the other code, then the constants.
     let mut sections: Vec<_> = object.sections().collect();

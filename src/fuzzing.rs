@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 
 use pack_core::codec::{Codec, Filter, Progress};
-use pack_core::extract::Opened;
+use pack_core::extract::{Abilities, Opened};
 use pack_core::format::block::Decoders;
 use pack_core::format::index::{EntryKind, Index, is_component};
 use pack_core::format::section::{Sections, Tag};
@@ -28,7 +28,8 @@ pub fn trailer(bytes: &[u8]) {
     // The index's own decoding has the codecs' targets.
     let for_codec = |codec: Codec| (codec == Codec::Cat).then(|| codec.decoder());
     let decoders = Decoders { for_codec, ..Decoders::ALL };
-    if let Ok(opened) = Opened::new(file_with(bytes).into(), b"input", decoders)
+    if let Ok(opened) =
+        Opened::new(file_with(bytes).into(), b"input", Abilities { decoders, spread: None })
         && let Ok(archive) = opened.archive()
     {
         archive.summary();

@@ -10,10 +10,11 @@ use super::terminal::{print, tell};
 use crate::error::{Result, cannot};
 use crate::stubs::{Cpu, Part, Parts, Stubs};
 
-const MODES: [(&str, Option<Part>); 3] =
-    [("archive", None), ("installer", Some(Part::Installer)), ("app", Some(Part::App))];
+const MODES: [(&str, Part); 3] =
+    [("archive", Part::Plain), ("installer", Part::Installer), ("app", Part::App)];
 
-/// Any mix of decoders can be had; these are the usual ones.
+/// Any mix of decoders can be had; these are the usual ones. Each is shown with the parts that
+/// large archives of programs need too.
 const MIXES: [&[Codec]; 8] = {
     use Codec::*;
     [&[], &[Cm], &[Bwt], &[Huffman, Lzw, Lz77], &[Zstd], &[Cm, Bwt], &[Bwt, Zstd], &Codec::ALL]
@@ -38,7 +39,8 @@ fn rows(stubs: Stubs) -> String {
     for (mode, part) in MODES {
         for mix in MIXES {
             let filters = (!mix.is_empty()).then_some(Part::Filters);
-            let parts = Parts::decoders(mix.iter().copied()).with(part).with(filters);
+            let parts =
+                Parts::decoders(mix.iter().copied()).with([part, Part::Threads]).with(filters);
             let codecs =
                 Codec::ALL.into_iter().filter(|codec| *codec == Codec::Cat || mix.contains(codec));
             let codecs = codecs.map(Codec::name).collect::<Vec<_>>().join(" ");

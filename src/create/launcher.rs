@@ -23,6 +23,7 @@ impl Launchers {
         let usual = if cpus.len() > 1 { Launcher::Sh } else { Launcher::Elf };
         let kind = recipe.launcher.unwrap_or(usual);
         let features = [
+            (Part::Plain, recipe.command.is_empty()),
             (Part::App, recipe.app),
             (Part::Installer, !recipe.app && !recipe.command.is_empty()),
             (Part::License, recipe.license.is_some()),

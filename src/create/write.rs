@@ -111,8 +111,10 @@ impl Writer<'_> {
         let groups = || self.plan.groups.iter();
         let has_code =
             groups().flat_map(|group| &group.items).any(|item| item.kind == Kind::Program);
+        let has_several_blocks = groups().any(|group| self.plan.total > group.block_length as u64);
         Parts::decoders(groups().flat_map(|group| group.choice).copied())
             .with((has_code || self.plan.total > WORTH_MOVING).then_some(Part::Filters))
+            .with(has_several_blocks.then_some(Part::Threads))
     }
 
     fn write_blocks(&self, written: &mut Written, observer: &dyn Observer) -> Result<Layout> {

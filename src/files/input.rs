@@ -4,8 +4,7 @@ use std::fs::File;
 use std::io;
 use std::path::Path;
 
-use pack_core::extract::Opened;
-use pack_core::format::block::Decoders;
+use pack_core::extract::{Abilities, Opened};
 
 use super::spool::spool;
 use crate::error::{Result, cannot};
@@ -31,5 +30,5 @@ pub fn open_archive(path: &Path) -> Result<Opened<'_>> {
         io::copy(&mut file, &mut copy).map_err(unreadable)?;
         file = copy;
     }
-    Ok(Opened::new(file.into(), host::name_bytes(path), Decoders::ALL)?)
+    Ok(Opened::new(file.into(), host::name_bytes(path), Abilities::ALL)?)
 }

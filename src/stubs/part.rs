@@ -7,12 +7,16 @@ use pack_core::format::block::BlockHeader;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub enum Part {
+    /// Extracting, and no more.
+    Plain,
     Installer,
     App,
     /// Asking for consent to a licence.
     License,
     /// Starting from the `sh` launcher.
     Script,
+    /// Decoding several blocks at once.
+    Threads,
     /// Undoing the filters for machine code.
     Filters,
     Decoder(Codec),
@@ -21,6 +25,8 @@ pub enum Part {
 impl Part {
     fn slot(self) -> &'static str {
         match self {
+            Self::Plain => "plain",
+            Self::Threads => "threads",
             Self::Installer => "installer",
             Self::App => "app",
             Self::License => "license",
@@ -52,6 +58,7 @@ impl Parts {
         let is_filtered = blocks.iter().any(|block| block.filter != Filter::NONE);
         self.with(blocks.iter().map(|block| Part::Decoder(block.codec)))
             .with(is_filtered.then_some(Part::Filters))
+            .with((blocks.len() > 1).then_some(Part::Threads))
     }
 
     pub fn has(&self, part: Part) -> bool {

@@ -40,7 +40,8 @@ impl Stubs {
                 pieces.extend(piece.contents());
             }
         }
-        let mut elf = [self.file("loader"), &pieces, &pack_loader::checksum(&pieces)].concat();
+        pack_loader::seal(&mut pieces);
+        let mut elf = [self.file("loader"), &pieces].concat();
         let in_file_and_in_memory = [(elf.len() as u64).to_le_bytes(); 2];
         elf[ELF_LENGTH_AT..][..16].copy_from_slice(in_file_and_in_memory.as_flattened());
         elf

@@ -8,12 +8,13 @@
 #![allow(unsafe_code, reason = "a slot names its section, and is read as it is in memory")]
 
 use pack_core::codec::{self, Codec, Decode, Filter};
+use pack_core::extract::{self, Abilities, Spread};
 use pack_core::format::block::Decoders;
 use pack_core::message::Result;
 use pack_core::os::{File, Invocation};
 
 use crate::run::{AskConsent, Run};
-use crate::{app, installer, license, script};
+use crate::{app, installer, license, plain, script};
 
 pub type Mode = fn(&mut Run) -> Result<()>;
 
@@ -29,10 +30,12 @@ macro_rules! parts {
 }
 
 parts! {
+    plain: Mode = plain::run;
     installer: Mode = installer::run;
     app: Mode = app::run;
     license: AskConsent = license::ask;
     script: fn(&mut Invocation) -> pack_core::os::Result<File> = script::open_archive;
+    threads: Spread = extract::spread;
     filters: fn(Filter, &mut [u8]) = Filter::undo;
     cm: Decode = codec::cm::decode;
     bwt: Decode = codec::bwt::decode;
@@ -42,7 +45,7 @@ parts! {
     lz77: Decode = codec::lz77::decode;
 }
 
-pub fn decoders() -> Decoders {
+pub fn abilities() -> Abilities {
     let for_codec = |codec| match codec {
         Codec::Cat => Some(codec::cat::decode as Decode),
         Codec::Cm => cm(),
@@ -52,5 +55,5 @@ pub fn decoders() -> Decoders {
         Codec::Lzw => lzw(),
         Codec::Lz77 => lz77(),
     };
-    Decoders { for_codec, undo_filter: filters() }
+    Abilities { decoders: Decoders { for_codec, undo_filter: filters() }, spread: threads() }
 }

@@ -24,6 +24,7 @@ Example: ./x.run --target out
     conflict_hint: Options::CAUTIOUS.conflict_hint,
 };
 
+#[inline(never)]
 pub fn run(run: &mut Run) -> Result<()> {
     run.parse_arguments(&SYNTAX);
     if let Some(word) = run.arguments.rest.first() {

@@ -6,7 +6,7 @@ use pack_core::os::{self, Invocation};
 
 use crate::arguments::Arguments;
 use crate::run::Run;
-use crate::{exit, parts, plain};
+use crate::{exit, parts};
 
 #[allow(unsafe_code, reason = "the link finds it by its name")]
 #[unsafe(no_mangle)]
@@ -22,13 +22,13 @@ fn open_and_run(invocation: &mut Invocation) -> Result<()> {
     };
     let name = invocation.program;
     let file = file.map_err(|error| Message::cannot("read", name, error))?;
-    let opened = Opened::new(file, name, parts::decoders())?;
+    let opened = Opened::new(file, name, parts::abilities())?;
     let mut run = Run {
         archive: opened.archive()?,
         invocation,
         arguments: Arguments::default(),
         ask_consent: parts::license(),
     };
-    let mode = parts::app().or(parts::installer()).unwrap_or(plain::run);
-    mode(&mut run)
+    let mode = parts::app().or(parts::installer()).or(parts::plain());
+    mode.expect("pack gives each archive a mode")(&mut run)
 }

@@ -2,9 +2,9 @@
 
 use alloc::vec;
 
+use super::abilities::Abilities;
 use super::locate::locate;
 use crate::codec::{Buffer, DecodeError, Progress};
-use crate::format::block::Decoders;
 use crate::format::checksum::checksum;
 use crate::format::envelope::Envelope;
 use crate::format::index::{Block, Index};
@@ -24,7 +24,7 @@ pub struct Source<'a> {
     pub file: File,
     /// What to call it in messages.
     pub name: &'a [u8],
-    decoders: Decoders,
+    pub abilities: Abilities,
 }
 
 pub struct Archive<'a> {
@@ -35,9 +35,9 @@ pub struct Archive<'a> {
 
 impl<'a> Opened<'a> {
     #[inline(never)]
-    pub fn new(file: File, name: &'a [u8], decoders: Decoders) -> Result<Self> {
+    pub fn new(file: File, name: &'a [u8], abilities: Abilities) -> Result<Self> {
         let envelope = locate(&file, name)?;
-        let source = Source { file, name, decoders };
+        let source = Source { file, name, abilities };
         let block = Block { header: envelope.index, position: envelope.index_start() };
         let mut reader = BlockReader::new(&source, &[block])?;
         reader.read(&block, Progress::UNWATCHED)?;
@@ -110,7 +110,7 @@ impl<'a> BlockReader<'a> {
         source.read_exact_at(stored, block.position)?;
         let outcome = match stored.split_first() {
             Some((&id, coded)) if id == header.codec.id() => {
-                header.decode(source.decoders, coded, out, 0, progress)
+                header.decode(source.abilities.decoders, coded, out, 0, progress)
             }
             _ => Err(DecodeError::Damaged),
         };

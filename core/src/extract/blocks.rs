@@ -11,7 +11,7 @@ use super::stage;
 use crate::codec::{DecodeError, Progress};
 use crate::format::index::{Piece, reserve};
 use crate::message::{Cause, Result};
-use crate::os::{First, affordable_threads, run_on};
+use crate::os::First;
 
 /// Pieces that are held at once, beyond one for each entry. An archive with more is extracted in
 /// several batches, and may have a block decoded for each.
@@ -87,36 +87,41 @@ impl<'a> Batch<'a> {
             let list = self.lists[piece.block as usize].get_mut();
             *next = core::mem::replace(list, number as u32).min(END_OF_LIST);
         }
-        let index = &self.archive.index;
         let mut threads =
-            index.blocks.len().min(self.options.threads.map_or(usize::MAX, usize::from));
-        if threads > 1 {
-            threads = threads.min(affordable_threads(index.memory_per_thread()));
-        }
-        let mut outcome = self.decode_on(threads);
-        // No estimate knows of every limit. What is refused to many threads, one may still get.
-        while threads > 1 && outcome.as_ref().is_err_and(|error| error.cause() == OUT_OF_MEMORY) {
-            threads /= 2;
-            outcome = self.decode_on(threads);
-        }
+            self.options.threads.map_or(usize::MAX, usize::from).min(self.lists.len());
+        let outcome = loop {
+            let outcome = self.decode_on(&mut threads);
+            // No estimate knows of every limit. What is refused to many threads, one may still get.
+            match &outcome {
+                Err(error) if threads > 1 && error.cause() == OUT_OF_MEMORY => threads /= 2,
+                _ => break outcome,
+            }
+        };
         self.pieces.clear();
         outcome
     }
 
-    #[inline(never)]
-    fn decode_on(&self, threads: usize) -> Result<()> {
+    /// Lowers `threads` to the number that it used.
+    fn decode_on(&self, threads: &mut usize) -> Result<()> {
         let (next, failure) = (AtomicUsize::new(0), First::default());
         let watch = |bytes| self.options.progress.0(bytes) && !failure.is_taken();
-        run_on(threads, &|| {
+        let job: &(dyn Fn() + Sync) = &|| {
             if let Err(error) = self.take_blocks(&next, Progress(&watch)) {
                 failure.offer(error);
             }
-        });
+        };
+        match self.archive.source.abilities.spread {
+            Some(spread) if *threads > 1 => {
+                *threads = spread(*threads, self.archive.index.memory_per_thread(), job);
+            }
+            _ => job(),
+        }
         failure.into_inner().map_or(Ok(()), Err)
     }
 
     /// One thread's work. It stops early only within the decoding of a block, which is then still
     /// needed, or at an error that ends the extraction.
+    #[inline(never)]
     fn take_blocks(&self, next: &AtomicUsize, progress: Progress) -> Result<()> {
         let Archive { source, index, .. } = self.archive;
         let mut reader = BlockReader::new(source, &index.blocks)?;

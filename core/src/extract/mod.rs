@@ -10,6 +10,7 @@
 //!
 //! So damage, a full disk or a conflict leaves the target as it was. [`cache`] keeps apps extracted.
 
+mod abilities;
 mod archive;
 mod attributes;
 mod blocks;
@@ -28,6 +29,7 @@ mod survey;
 mod target;
 mod transaction;
 
+pub use abilities::{Abilities, Spread, spread};
 pub use archive::{Archive, Opened};
 pub use options::{Options, Overwrite};
 pub use remove::remove_tree;

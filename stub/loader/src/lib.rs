@@ -27,7 +27,7 @@ mod tests;
 mod unpack;
 
 pub use calls::Machine;
-pub use checksum::checksum;
+pub use checksum::seal;
 pub use compress::{Compressed, Piece, compress};
 pub use layout::GAP;
 pub use unpack::{Tables, unpack};

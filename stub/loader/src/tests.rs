@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::{Machine, Piece, Tables, checksum, compress, unpack};
+use crate::{Machine, Piece, Tables, compress, seal, unpack};
 
 const OFFSETS: [usize; 3] = [0, 4000, 8000];
 
@@ -17,7 +17,7 @@ fn packed(pieces: &[Vec<u8>; 3], kept: &[usize], machine: Machine) -> Vec<u8> {
     let compressed = compress(&pieces, machine);
     let mut packed = compressed.model;
     kept.iter().for_each(|&number| packed.extend(&compressed.pieces[number]));
-    packed.extend(checksum(&packed));
+    seal(&mut packed);
     packed
 }
 

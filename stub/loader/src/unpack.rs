@@ -17,25 +17,24 @@ pub struct Tables {
     pieces: [[usize; 2]; MOST_PIECES],
 }
 
+/// Reads bits, highest first. One word holds all the bits of any token.
 struct Bits<'a> {
     input: &'a [u8],
     position: usize,
+    word: u64,
 }
 
 /// Puts each piece at its place in `image`, and tells whether they were intact.
 pub fn unpack(packed: &[u8], machine: Machine, image: &mut [u8], tables: &mut Tables) -> bool {
-    let end = match packed.split_last_chunk() {
-        Some((content, stored)) if checksum(content) == *stored => 8 * content.len(),
+    match (packed.as_chunks().0, packed.first_chunk()) {
+        ([content @ .., stored], Some(model)) if checksum(content) == *stored => tables.read(model),
         _ => return false,
-    };
+    }
     // The checksum stays on, so that a whole word can always be read.
-    let mut bits = Bits { input: packed, position: 0 };
-    tables.read_model(&mut bits);
+    let mut bits = Bits { input: packed, position: 8 * MODEL_LENGTH, word: 0 };
     for number in 0..MOST_PIECES {
-        if bits.position >= end {
-            break;
-        }
-        let start = bits.take(OFFSET_BITS);
+        bits.refill();
+        let Some(start) = bits.take(OFFSET_BITS).checked_sub(1) else { break };
         tables.pieces[number] = [start, tables.decode(&mut bits, image, start)];
         bits.position = bits.position.next_multiple_of(8);
     }
@@ -47,32 +46,32 @@ pub fn unpack(packed: &[u8], machine: Machine, image: &mut [u8], tables: &mut Ta
 }
 
 impl Tables {
-    pub const EMPTY: Self =
-        Self { codes: [[0; _]; _], context_after: [0; _], pieces: [[0; _]; _] };
+    pub const EMPTY: Self = Self { codes: [[0; _]; _], context_after: [0; _], pieces: [[0; _]; _] };
 
-    fn read_model(&mut self, bits: &mut Bits) {
-        for context in &mut self.context_after {
-            *context = bits.take(4) as u8;
+    fn read(&mut self, model: &[u8; MODEL_LENGTH]) {
+        let nibble = |number: usize| usize::from(model[number / 2] << (4 * (number % 2)) >> 4);
+        for (byte, context) in self.context_after.iter_mut().enumerate() {
+            *context = nibble(byte) as u8;
         }
+        let mut first = self.context_after.len();
         for (number, table) in self.codes.iter_mut().enumerate() {
             let symbols = if number < CONTEXTS { TOKENS } else { DISTANCE_SLOTS };
-            // Each length's codes fill one run of the table. A first pass finds where those start.
-            let (mut next, first) = ([0; 17], bits.position);
-            for _ in 0..symbols {
-                let length = bits.take(4) % 16;
-                next[length + 1] += entries_for(length);
-            }
-            for length in 0..LONGEST_CODE {
-                next[length + 1] += next[length];
-            }
-            bits.position = first;
+            // Each code fills one run of the table. A first pass finds where each length's start.
+            let mut next = [0u16; 17];
             for symbol in 0..symbols {
-                let length = bits.take(4) % 16;
+                let length = nibble(first + symbol);
+                for start in &mut next[length + 1..] {
+                    *start += entries_for(length);
+                }
+            }
+            for symbol in 0..symbols {
+                let length = nibble(first + symbol);
                 for _ in 0..entries_for(length) {
-                    table[next[length] % table.len()] = (16 * symbol + length) as u16;
+                    table[usize::from(next[length]) % table.len()] = (16 * symbol + length) as u16;
                     next[length] += 1;
                 }
             }
+            first += symbols;
         }
     }
 
@@ -83,6 +82,7 @@ impl Tables {
         let skipped = start - self.pieces[0][1];
         let (mut done, mut previous) = (start, 0);
         loop {
+            bits.refill();
             let context = usize::from(self.context_after[usize::from(previous)]);
             let length = match bits.symbol(&self.codes[context]) {
                 literal @ ..END => {
@@ -112,30 +112,29 @@ impl Tables {
 
 /// How many entries of a table a code of `length` fills. An unused symbol has the length 0.
 #[inline(always)]
-fn entries_for(length: usize) -> usize {
+fn entries_for(length: usize) -> u16 {
     (1 << LONGEST_CODE >> length) % (1 << LONGEST_CODE)
 }
 
 impl Bits<'_> {
-    /// Up to 25 bits.
     #[inline(always)]
-    fn peek(&self, count: usize) -> usize {
-        let word = self.input.get(self.position / 8..).and_then(|rest| rest.first_chunk());
-        let aligned = word.map_or(0, |word| u32::from_be_bytes(*word)) << (self.position % 8);
-        (aligned as usize) << count >> u32::BITS
+    fn refill(&mut self) {
+        let bytes = self.input.get(self.position / 8..self.position / 8 + 8);
+        let word = bytes.and_then(|bytes| bytes.try_into().ok()).expect("the checksum follows");
+        self.word = u64::from_be_bytes(word) << (self.position % 8);
     }
 
     #[inline(always)]
     fn take(&mut self, count: usize) -> usize {
-        let value = self.peek(count);
-        self.position += count;
-        value
+        let value = self.word >> 1 >> (63 - count);
+        (self.word, self.position) = (self.word << count, self.position + count);
+        value as usize
     }
 
     #[inline(always)]
     fn symbol(&mut self, table: &Table) -> usize {
-        let entry = usize::from(table[self.peek(LONGEST_CODE)]);
-        self.position += entry % 16;
+        let entry = usize::from(table[(self.word >> (64 - LONGEST_CODE)) as usize]);
+        self.take(entry % 16);
         entry / 16
     }
 

@@ -8,7 +8,8 @@ use crate::layout::LONGEST_CODE;
 /// The best code lengths for symbols with these counts, by package-merge. An unused one gets 0.
 pub fn code_lengths(counts: &[u64]) -> Vec<u8> {
     let used = counts.iter().enumerate().filter(|(_, count)| **count > 0);
-    let leaves: Vec<(u64, Vec<usize>)> = used.map(|(symbol, &count)| (count, vec![symbol])).collect();
+    let leaves: Vec<(u64, Vec<usize>)> =
+        used.map(|(symbol, &count)| (count, vec![symbol])).collect();
     let mut row = Vec::<(u64, Vec<usize>)>::new();
     for _ in 0..LONGEST_CODE {
         let pairs = row.as_chunks().0.iter();

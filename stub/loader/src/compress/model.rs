@@ -88,7 +88,8 @@ impl Model {
         // As in k-means: each byte moves to the context whose code suits it best.
         for _ in 0..CLUSTERING_ROUNDS {
             for (context, counts) in self.context_after.iter_mut().zip(&after_byte) {
-                let best = (0..CONTEXTS).min_by_key(|&other| total_price(counts, &self.tokens[other]));
+                let best =
+                    (0..CONTEXTS).min_by_key(|&other| total_price(counts, &self.tokens[other]));
                 *context = best.unwrap_or_default() as u8;
             }
             self.fit_codes(&after_byte);
@@ -99,7 +100,10 @@ impl Model {
     fn fit_codes(&mut self, after_byte: &[Vec<u64>]) {
         let mut sums = vec![vec![0; TOKENS]; CONTEXTS];
         for (&context, counts) in self.context_after.iter().zip(after_byte) {
-            sums[usize::from(context)].iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
+            sums[usize::from(context)]
+                .iter_mut()
+                .zip(counts)
+                .for_each(|(sum, count)| *sum += count);
         }
         self.tokens = sums.iter().map(|counts| code_lengths(counts)).collect();
     }

@@ -40,7 +40,8 @@ impl Text {
         let (mut matches, mut longest) = (Vec::new(), SHORTEST_MATCH - 1);
         for &from in earlier.iter().rev().take(SEARCH_DEPTH) {
             // In the image, the piece does not follow the base.
-            let source = &self.bytes[from..if from < self.start { self.start } else { self.bytes.len() }];
+            let source =
+                &self.bytes[from..if from < self.start { self.start } else { self.bytes.len() }];
             let pairs = source.iter().zip(&self.bytes[at..]).take(LONGEST_MATCH);
             let length = pairs.take_while(|(a, b)| a == b).count();
             if length > longest {
@@ -53,7 +54,8 @@ impl Text {
 
     pub fn parse(&self, model: &Model) -> Vec<Token> {
         let own = self.own_bytes();
-        let token = |at: usize, kind| Token { previous: at.checked_sub(1).map_or(0, |at| own[at]), kind };
+        let token =
+            |at: usize, kind| Token { previous: at.checked_sub(1).map_or(0, |at| own[at]), kind };
         // For each place: the price of all from there on, the first token, and the place after that.
         let mut best = vec![(0, token(own.len(), TokenKind::End), 0); own.len() + 1];
         for at in (0..own.len()).rev() {
@@ -61,7 +63,8 @@ impl Text {
                 let token = token(at, kind);
                 (model.price(token) + best[at + length].0, token, at + length)
             };
-            let (mut cheapest, mut shortest) = (step(TokenKind::Literal(own[at]), 1), SHORTEST_MATCH);
+            let (mut cheapest, mut shortest) =
+                (step(TokenKind::Literal(own[at]), 1), SHORTEST_MATCH);
             for &(longest, distance) in &self.matches[at] {
                 for length in shortest..=longest {
                     let other = step(TokenKind::Match { length, distance }, length);

@@ -35,7 +35,7 @@ pub fn piece(offset: usize, tokens: &[Token], model: &Model) -> Vec<u8> {
     let codes_of = |all: &[Vec<u8>]| all.iter().map(|lengths| codes(lengths)).collect::<Vec<_>>();
     let (token_codes, distance_codes) = (codes_of(&model.tokens), codes_of(&model.distances));
     let mut writer = BitWriter::default();
-    writer.put(offset, OFFSET_BITS);
+    writer.put(offset + 1, OFFSET_BITS);
     for &token in tokens {
         let (context, symbol) = (model.context_of(token), token.symbol());
         writer.put(token_codes[context][symbol], model.tokens[context][symbol].into());

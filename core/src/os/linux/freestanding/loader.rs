@@ -23,7 +23,8 @@ global_asm!(
     "loader_start:", "bl {load}", "br x0", load = sym load
 );
 
-const MACHINE: Machine = if cfg!(target_arch = "x86_64") { Machine::X86_64 } else { Machine::Aarch64 };
+const MACHINE: Machine =
+    if cfg!(target_arch = "x86_64") { Machine::X86_64 } else { Machine::Aarch64 };
 
 /// The room that the link keeps for the stub's code and constants.
 const IMAGE_SIZE: usize = 0x8_0000;
@@ -45,7 +46,12 @@ extern "C" fn load() -> usize {
     // the launcher by that same length.
     let is_whole = unsafe {
         let length = LAUNCHER_LENGTH - (PIECES.as_ptr() as usize - LAUNCHER.as_ptr() as usize);
-        unpack(core::slice::from_raw_parts(PIECES.as_ptr(), length), MACHINE, &mut *image, &mut *tables)
+        unpack(
+            core::slice::from_raw_parts(PIECES.as_ptr(), length),
+            MACHINE,
+            &mut *image,
+            &mut *tables,
+        )
     };
     if !is_whole {
         give_up("pack: this file is damaged; get a fresh copy\n");

@@ -1,0 +1,25 @@
+//! What a program that extracts can do. `pack` can do it all, and a stub what its archive needs.
+
+use crate::format::block::Decoders;
+use crate::os::{affordable_threads, run_on};
+
+/// Runs a job on up to so many threads, each of which needs so many bytes. Returns how many it used.
+pub type Spread = fn(usize, usize, &(dyn Fn() + Sync)) -> usize;
+
+#[derive(Clone, Copy)]
+pub struct Abilities {
+    pub decoders: Decoders,
+    /// Without it, one thread does all the work.
+    pub spread: Option<Spread>,
+}
+
+impl Abilities {
+    pub const ALL: Self = Self { decoders: Decoders::ALL, spread: Some(spread) };
+}
+
+#[inline(never)]
+pub fn spread(most: usize, memory_each: usize, job: &(dyn Fn() + Sync)) -> usize {
+    let threads = most.min(affordable_threads(memory_each));
+    run_on(threads, job);
+    threads
+}

@@ -158,10 +158,8 @@ impl<'a> Results<'a> {
                 1.0,
                 default.extraction / makeself.extraction,
             );
-            hold("stub without zstd, bytes", 32768.0, default.stub);
             return Some(());
         }
-        hold("stub with zstd, bytes", 65536.0, default.stub);
         hold("default: size / makeself", 0.9, default.size / makeself.size);
         hold("default: packing / makeself", 0.25, default.packing / makeself.packing);
         hold("--fast: payload / tar and zstd", 1.0, (fast.size - fast.stub) / zstd.size);
@@ -191,7 +189,6 @@ impl<'a> Results<'a> {
         let mut hold =
             |what: &str, most, figure| targets.hold(what, most, &self.workload.name, figure);
         let payload = best.size - best.stub;
-        hold("--best: stub, bytes", 40960.0, best.stub);
         hold(
             "--best: payload / the smaller of zpaq -m4 and 7-Zip's",
             0.97,

@@ -82,7 +82,8 @@ pub fn draw(results: &[Results]) -> String {
     let packing = points(&large, |figures| figures.packing);
     let extraction = points(&large, |figures| figures.extraction);
     format!(
-        "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 {width} {height}' font-family='sans-serif' font-size='12'>\n\
+        "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 {width} {height}' \
+         font-family='sans-serif' font-size='12'>\n\
          <rect width='{width}' height='{height}' fill='white'/>\n{}{}</svg>\n",
         panel("Size against the time to pack", MARGIN.0, &packing),
         panel("Size against the time to extract", PANEL.0 + 2.0 * MARGIN.0, &extraction),
@@ -115,20 +116,23 @@ fn panel(title: &str, left: f64, points: &[Point]) -> String {
     let x_of = |power| (width * times.share(power)).round();
     let y_of = |percent| (height * (1.0 - sizes.share(percent))).round();
     let mut svg = format!(
-        "<g transform='translate({left} {})'>\n<text y='-16' font-size='14' font-weight='bold'>{title}</text>\n",
+        "<g transform='translate({left} {})'>\n\
+         <text y='-16' font-size='14' font-weight='bold'>{title}</text>\n",
         MARGIN.1
     );
     for power in times.ticks() {
         let (x, label) = (x_of(power), 10f64.powi(power as i32));
         svg += &format!(
-            "<path d='M{x} 0v{height}' stroke='#e4e4e4'/><text x='{x}' y='{}' text-anchor='middle' fill='#555'>{label} s</text>\n",
+            "<path d='M{x} 0v{height}' stroke='#e4e4e4'/>\
+             <text x='{x}' y='{}' text-anchor='middle' fill='#555'>{label} s</text>\n",
             height + 18.0
         );
     }
     for percent in sizes.ticks() {
         let y = y_of(percent);
         svg += &format!(
-            "<path d='M0 {y}h{width}' stroke='#e4e4e4'/><text x='-6' y='{}' text-anchor='end' fill='#555'>{percent}%</text>\n",
+            "<path d='M0 {y}h{width}' stroke='#e4e4e4'/>\
+             <text x='-6' y='{}' text-anchor='end' fill='#555'>{percent}%</text>\n",
             y + 4.0
         );
     }
@@ -145,7 +149,8 @@ fn panel(title: &str, left: f64, points: &[Point]) -> String {
         taken.push(label);
         let colour = if name.starts_with("pack") { "#0b62c4" } else { "#666" };
         svg += &format!(
-            "<g fill='{colour}'><circle cx='{}' cy='{}' r='{DOT}'/><text x='{}' y='{}' text-anchor='middle'>{name}</text></g>\n",
+            "<g fill='{colour}'><circle cx='{}' cy='{}' r='{DOT}'/>\
+             <text x='{}' y='{}' text-anchor='middle'>{name}</text></g>\n",
             dot.x,
             dot.y,
             label.x,

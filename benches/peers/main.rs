@@ -3,6 +3,8 @@
 //! `cargo bench -- --help` tells how to run a part of it.
 
 mod archives;
+mod baseline;
+mod budgets;
 mod chart;
 mod codecs;
 mod corpus;
@@ -29,6 +31,10 @@ enum Part {
     Startup,
     /// Ten times the source workload: time and memory
     Scale,
+    /// The sizes of the stubs, beside their budgets
+    Stubs,
+    /// Only the comparison that --baseline asks for, which needs no peers
+    Baseline,
 }
 
 #[derive(Parser)]
@@ -45,6 +51,12 @@ struct Options {
     /// Also run zpaq -m5 on these workloads, at about 4 seconds a megabyte
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     zpaq5: Vec<String>,
+    /// Also compare this build with another build of pack, side by side
+    #[arg(long, value_name = "PATH", required_if_eq("parts", "baseline"))]
+    baseline: Option<PathBuf>,
+    /// Include --best in that comparison, which then takes much longer
+    #[arg(long, requires = "baseline")]
+    best: bool,
     /// Write the chart of size against time here
     #[arg(long, value_name = "SVG")]
     chart: Option<PathBuf>,
@@ -82,6 +94,12 @@ fn main() {
     }
     if let (true, Some(source)) = (wanted(Part::Scale), named("source")) {
         scale::run(source, &mut targets);
+    }
+    if wanted(Part::Stubs) {
+        budgets::run(&mut targets);
+    }
+    if let Some(other) = &options.baseline {
+        baseline::run(other, &workloads, options.best);
     }
     targets.print();
     if let Some(path) = options.chart {

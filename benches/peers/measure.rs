@@ -87,6 +87,8 @@ pub fn seconds(seconds: f64) -> String {
 
 pub fn machine() -> String {
     Bench::on(Path::new(".")).output(
-        r#"echo "Measured on $(nproc) cores of an $(uname -m)$(sed -n 's/^model name.*://p' /proc/cpuinfo | head -n1), with Linux $(uname -r | cut -d. -f1,2).""#,
+        r#"model=$(sed -n 's/^model name.*://p' /proc/cpuinfo | head -n1)
+        linux=$(uname -r | cut -d. -f1,2)
+        echo "Measured on $(nproc) cores of an $(uname -m)$model, with Linux $linux.""#,
     )
 }

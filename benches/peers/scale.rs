@@ -44,9 +44,9 @@ pub fn run(source: &Workload, targets: &mut Targets) {
     bench.output("diff -r ten out");
     let peak = |name: &str| 1024.0 * bench.number(&format!("cat {name}"));
 
-    println!(
-        "## Ten times the size\n\n| files | pack, s | its peak, MiB | extract, s | its peak, MiB |\n|--:|--:|--:|--:|--:|"
-    );
+    println!("## Ten times the size\n");
+    println!("| files | pack, s | its peak, MiB | extract, s | its peak, MiB |");
+    println!("|--:|--:|--:|--:|--:|");
     for (at, copies) in [1, 10].into_iter().enumerate() {
         let [packer, extractor] =
             ["pack", "extract"].map(|name| grouped(peak(&format!("{name}{at}")) / MIB));

@@ -9,8 +9,15 @@ use crate::targets::Targets;
 
 const ROUNDS: usize = 101;
 
+/// Writes `one/install`, a script of 1 KB.
+pub const MAKE_INSTALLER: &str = r#"mkdir one
+    echo '#!/bin/sh' >one/install
+    seq -f 'step_%g() { echo "installing a part"; }' 25 >>one/install
+    echo step_1 >>one/install
+    chmod +x one/install"#;
+
 /// Median milliseconds. No shell stands between, since these times are as short as its own.
-fn starts<const N: usize>(bench: &Bench, programs: [&str; N], arguments: &[&str]) -> [f64; N] {
+pub fn starts<const N: usize>(bench: &Bench, programs: [&str; N], arguments: &[&str]) -> [f64; N] {
     let times = interleaved(ROUNDS, N, |at| {
         let mut command = bench.program(bench.path(programs[at]));
         command.args(arguments).stdout(Stdio::null()).stderr(Stdio::null());
@@ -23,10 +30,14 @@ fn starts<const N: usize>(bench: &Bench, programs: [&str; N], arguments: &[&str]
 
 pub fn run(app: &Workload, targets: &mut Targets) {
     let bench = Bench::on(&app.path);
+    bench.output(MAKE_INSTALLER);
     bench.output(
-        r#"cp -a "$IN"/ tree; pack -q --app tree -o ours -- usr/bin/python3.11; wrappe -i none tree usr/bin/python3.11 theirs
-        mkdir one; { echo '#!/bin/sh'; seq -f 'step_%g() { echo "installing a part"; }' 25; echo step_1; } >one/install; chmod +x one/install
-        pack -q one -o ours.run -- ./install; makeself -q one theirs.run one ./install; pack -q --launcher sh one -o sh.run -- ./install"#,
+        r#"cp -a "$IN"/ tree
+        pack -q --app tree -o ours -- usr/bin/python3.11
+        wrappe -i none tree usr/bin/python3.11 theirs
+        pack -q one -o ours.run -- ./install
+        pack -q --launcher sh one -o sh.run -- ./install
+        makeself -q one theirs.run one ./install"#,
     );
     let [direct, ours, wrappe] =
         starts(&bench, ["tree/usr/bin/python3.11", "ours", "theirs"], &["--version"]);
@@ -53,10 +64,4 @@ pub fn run(app: &Workload, targets: &mut Targets) {
         (ours - direct) / (wrappe - direct),
     );
     targets.hold("one-file installer: time / makeself", 0.1, "", installer / makeself);
-    targets.hold(
-        "one-file installer: overhead of --launcher sh, bytes",
-        20000.0,
-        "",
-        bench.size("sh.run") - bench.size("one/install"),
-    );
 }

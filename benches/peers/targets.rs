@@ -21,9 +21,11 @@ impl Targets {
     }
 
     pub fn print(&self) {
-        println!(
-            "## Targets\n\nA figure in bold misses its target.\n\n| measure | at most | measured |\n|---|--:|---|"
-        );
+        if self.0.is_empty() {
+            return;
+        }
+        println!("## Targets\n\nA figure in bold misses its target.\n");
+        println!("| measure | at most | measured |\n|---|--:|---|");
         for row in &self.0 {
             let cells = row.figures.iter().map(|(workload, figure)| {
                 let number = if row.most >= 50.0 {

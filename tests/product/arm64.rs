@@ -1,8 +1,10 @@
 //! The ARM64 stubs, under emulation.
 
-use crate::golden::{GOLDEN, verify};
+use crate::fixtures::{CODECS, varied};
+use crate::golden_files::{GOLDEN, verify};
+use crate::needs::{has, is_there};
 use crate::samples::text;
-use crate::sandbox::{CODECS, Sandbox, has, is_there};
+use crate::sandbox::Sandbox;
 
 const QEMU: &str = "qemu-aarch64-static";
 
@@ -12,9 +14,16 @@ fn can_run() -> bool {
 
 #[test]
 fn every_codec_extracts() {
-    let sandbox = crate::trees::varied();
-    for codec in CODECS.into_iter().filter(|_| can_run()) {
-        sandbox.ok(&format!("pack -f --arch aarch64 --codec {codec} in; {QEMU} in.run --target {codec}; same in {codec}"));
+    if !can_run() {
+        return;
+    }
+    let sandbox = varied();
+    for codec in CODECS {
+        sandbox.ok(&format!("pack -f --arch aarch64 --codec {codec} in"));
+
+        sandbox.ok(&format!("{QEMU} in.run --target {codec}"));
+
+        sandbox.ok(&format!("same in {codec}"));
     }
 }
 
@@ -29,14 +38,14 @@ fn several_threads_extract() {
 
 #[test]
 fn installers_and_apps_run() {
+    if !can_run() {
+        return;
+    }
     let sandbox = Sandbox::with_script("echo \"$@\"; exit 4");
-    for mode in ["", "--app"].into_iter().filter(|_| can_run()) {
-        assert_eq!(
-            sandbox.ok(&format!(
-                "pack -f --arch arm64 {mode} in -- ./run stored; code {QEMU} in.run given"
-            )),
-            "stored given\n4"
-        );
+    for mode in ["", "--app"] {
+        sandbox.ok(&format!("pack -f --arch arm64 {mode} in -- ./run stored"));
+
+        assert_eq!(sandbox.ok(&format!("exits 4 {QEMU} in.run given")), "stored given");
     }
 }
 
@@ -53,17 +62,20 @@ fn d_decodes_the_golden_frames_to_the_same_bytes() {
 
 #[test]
 fn one_file_for_both_picks_its_stub_by_the_machine() {
-    let sandbox = Sandbox::with_script("");
-    if can_run() {
-        sandbox.ok(
-            "pack --arch x86_64,aarch64 in; sh in.run --target out; same in out; pack check in.run",
-        );
-        // The script is made to hand over the stub that it unpacks for the other machine.
-        sandbox.write_program("bin/uname", "#!/bin/sh\necho aarch64\n");
-        sandbox.write_program("bin/chmod", "#!/bin/sh\ncp \"$2\" .pack-stub; exit 1\n");
-        sandbox.ok(&format!(
-            "! PATH=$PWD/bin:$PATH dash in.run; mkdir private; install .pack-stub private
-            {QEMU} private/.pack-stub in.run --target arm; same in arm; [ ! -e private ]"
-        ));
+    if !can_run() {
+        return;
     }
+    let Some(sandbox) = Sandbox::with_script("").isolated() else { return };
+    sandbox.ok("pack --arch x86_64,aarch64 in; pack check in.run");
+    // The script is made to hand over the stub that it unpacks for the other machine.
+    sandbox.write_program("bin/uname", "#!/bin/sh\necho aarch64\n");
+    sandbox.write_program("bin/chmod", "#!/bin/sh\ncp \"$2\" .pack-stub; exit 1\n");
+
+    sandbox.ok("sh in.run --target out");
+    sandbox.fails("PATH=$PWD/bin:$PATH dash in.run", "cannot start");
+    sandbox.ok("mkdir private; install .pack-stub private");
+    sandbox.ok(&format!("{QEMU} private/.pack-stub in.run --target arm"));
+
+    sandbox.ok("same in out; same in arm");
+    assert!(!sandbox.path("private").exists());
 }

@@ -1,5 +1,6 @@
 //! Which codec each file gets, and which stub that takes.
 
+use crate::fixtures::{CODECS, file_for_each};
 use crate::samples::{noise, text};
 use crate::sandbox::Sandbox;
 
@@ -13,6 +14,19 @@ fn codecs(sandbox: &Sandbox, arguments: &str) -> String {
         .filter_map(|entry| entry["codec"].as_str())
         .collect::<Vec<_>>()
         .join(" ")
+}
+
+/// The size of the stub in front of a tree with a file for each of `codecs`, which must extract.
+fn stub_size(codecs: &[&str], options: &str) -> u64 {
+    let sandbox = Sandbox::new();
+    let choices = file_for_each(&sandbox, codecs);
+    sandbox.ok(&format!("pack in -o x.run {choices} {options}"));
+    let used = &sandbox.json("pack info --json x.run")["codecs"];
+    assert!(codecs.iter().all(|codec| used[codec] == 1), "{codecs:?} {options}: {used}");
+
+    let prefix = if options.contains("--app") { "--pack-" } else { "--" };
+    sandbox.ok(&format!("./x.run {prefix}target out; same in out"));
+    sandbox.info("x.run", "stub_size")
 }
 
 #[test]
@@ -59,39 +73,87 @@ fn what_will_not_shrink_is_stored() {
 }
 
 #[test]
-fn every_stub_keeps_to_its_limit() {
-    let table = Sandbox::new().ok("pack stubs");
-    assert!(table.lines().count() > 16);
-    for line in table.lines().skip(1) {
-        let size: u32 = line.split_whitespace().nth(2).unwrap().parse().unwrap();
-        assert!(size <= if line.contains("zstd") { 64 << 10 } else { 32 << 10 }, "{line}");
+fn the_index_brings_no_decoder_that_the_files_do_not_need() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("mkdir in; seq 999 >in/text; touch in/a-long-and-tedious-name-{1..3000}");
+
+    sandbox.ok("pack --codec lzw in");
+
+    assert_eq!(sandbox.info("in.run", "stub_size"), stub_size(&["lzw"], ""));
+}
+
+#[test]
+fn a_codec_that_was_asked_for_and_not_used_brings_no_decoder() {
+    let sandbox = Sandbox::new();
+    sandbox.write("noise", noise(5000, 1));
+
+    sandbox.ok("pack --codec zstd noise -o x.run; ./x.run --check");
+
+    assert_eq!(sandbox.info("x.run", "stub_size"), stub_size(&["cat"], ""));
+}
+
+#[test]
+fn stubs_keep_to_their_budgets() {
+    for (codecs, options, kibibytes) in [
+        (&["bwt"][..], "", 26),
+        (&["cm"], "-- true", 34),
+        (&["cm"], "--app -- true", 34),
+        (&["cm", "lzw"], "", 34),
+        (&["zstd"], "-- true", 46),
+    ] {
+        let size = stub_size(codecs, options);
+
+        assert!(size <= kibibytes << 10, "{codecs:?} {options}: {size} bytes");
     }
 }
 
 #[test]
-fn an_archive_gets_the_smallest_stub_for_the_codecs_that_it_uses() {
-    let sandbox = Sandbox::new();
-    sandbox.write("text", text(5000, 1));
-    sandbox.write("noise", noise(5000, 1));
-    let stub = |arguments| {
-        sandbox
-            .json(&format!("pack -f {arguments} -o x.run; ./x.run --check; pack info --json x.run"))
-            ["stub_size"]
-            .as_u64()
-    };
-    let [cat, bwt, zstd, all] = [
-        "--codec cat text",
-        "--codec bwt text",
-        "--codec zstd text",
-        "--codec zstd --codec 'text=lzw' text /bin/sh",
-    ]
-    .map(stub);
-    assert!(cat < bwt && bwt < zstd && zstd < all);
-    assert_eq!(stub("--codec zstd noise"), cat);
+fn each_added_codec_makes_the_stub_larger() {
+    for launcher in ["--launcher elf", "--launcher sh"] {
+        let sizes: Vec<u64> =
+            (1..=CODECS.len()).map(|count| stub_size(&CODECS[..count], launcher)).collect();
+
+        assert!(sizes.is_sorted_by(|fewer, more| fewer < more), "{launcher}: {sizes:?}");
+    }
 }
 
 #[test]
-fn the_index_brings_no_decoder_that_the_files_do_not_need() {
-    let script = "mkdir in; cd in; seq -f 'a-long-and-tedious-name-%g' 3000 | xargs touch; seq 999 >text; cd ..; pack --codec lzw in; pack info --json in.run";
-    assert!(Sandbox::new().json(script)["stub_size"].as_u64() < Some(32 << 10));
+fn a_mix_of_codecs_brings_no_others_along() {
+    for launcher in ["--launcher elf", "--launcher sh"] {
+        let size = |codecs: &[&str]| stub_size(codecs, launcher);
+
+        assert!(size(&["cat"]) < size(&["bwt"]), "{launcher}");
+        assert!(size(&["bwt"]) < size(&["zstd"]), "{launcher}");
+        assert!(size(&["cm", "lzw"]) < size(&["zstd"]), "{launcher}");
+    }
+}
+
+#[test]
+fn only_an_archive_with_a_command_carries_the_code_to_run_one() {
+    for launcher in ["--launcher elf", "--launcher sh"] {
+        let [plain, installer, app] = ["", "-- true", "--app -- true"]
+            .map(|mode| stub_size(&["bwt"], &format!("{launcher} {mode}")));
+
+        assert!(plain < installer && plain < app, "{launcher}: {plain}, {installer}, {app}");
+    }
+}
+
+#[test]
+fn every_subset_of_the_codecs_extracts() {
+    let decoders = &CODECS[1..];
+    for subset in 1..1 << decoders.len() {
+        let is_chosen = |at: &usize| subset >> at & 1 == 1;
+        let mix: Vec<&str> = (0..decoders.len()).filter(is_chosen).map(|at| decoders[at]).collect();
+        // The modes take turns, which keeps the test short.
+        let mode = ["", "-- true", "--app -- true"][subset % 3];
+
+        let [elf, sh] = ["elf", "sh"].map(|by| stub_size(&mix, &format!("--launcher {by} {mode}")));
+
+        assert!(sh < elf + 1024, "{mix:?} {mode}: the script adds to {elf} bytes and gives {sh}");
+    }
+}
+
+#[test]
+fn the_list_of_stubs_names_this_machine() {
+    assert!(Sandbox::new().ok("pack stubs").contains(std::env::consts::ARCH));
 }

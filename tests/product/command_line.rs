@@ -1,6 +1,6 @@
 //! `pack`'s own options, refusals and help.
 
-use crate::archive::packed;
+use crate::fixtures::packed;
 use crate::sandbox::Sandbox;
 
 #[test]

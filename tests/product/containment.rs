@@ -1,8 +1,9 @@
 //! Nothing is written, linked or changed outside the target, and nothing in it that is not the
 //! archive's.
 
+use crate::fixtures::EXTRACTORS;
 use crate::forge::{CONTENT, Forgery};
-use crate::sandbox::{EXTRACTORS, Sandbox};
+use crate::sandbox::Sandbox;
 
 fn with_outside() -> Sandbox {
     let sandbox = Sandbox::new();
@@ -73,14 +74,18 @@ fn links_in_the_target_are_replaced_and_never_followed() {
             .file(1, "soft")
             .write(&sandbox);
         let before = sandbox.ok(OUTSIDE);
-        sandbox.ok("ln -s ../outside out/directory; ln -s ../outside/victim out/soft; ln outside/victim out/hard; ln -s outside root");
+        sandbox.ok(r"ln -s ../outside out/directory
+            ln -s ../outside/victim out/soft
+            ln outside/victim out/hard
+            ln -s outside root");
+
         sandbox.fails(&format!("{extract} --target out"), "already exists");
         sandbox.fails(&format!("{extract} --overwrite"), "cannot extract to \"root\"");
         sandbox.ok(&format!("{extract} --target out --overwrite"));
-        assert_eq!(
-            ["out/directory/victim", "out/hard", "out/soft"].map(|name| sandbox.read(name)),
-            [CONTENT; 3]
-        );
+
+        for name in ["out/directory/victim", "out/hard", "out/soft"] {
+            assert_eq!(sandbox.read(name), CONTENT);
+        }
         assert_eq!(sandbox.ok(OUTSIDE), before);
     }
 }
@@ -107,10 +112,12 @@ fn what_was_in_the_target_stays_as_it_was() {
 #[test]
 fn setuid_and_setgid_come_back_only_on_request() {
     for extract in EXTRACTORS {
-        let script = format!(
-            "mkdir -p in/d; echo x >in/f; chmod 6755 in/f; chmod 3755 in/d; pack in -o x.run
-            {extract} --target a; {extract} --target b --setuid; stat -c %a a/f a/d b/f b/d"
-        );
-        assert_eq!(Sandbox::new().ok(&script), "755\n1755\n6755\n3755");
+        let sandbox = Sandbox::new();
+        sandbox.write("in/f", "x");
+        sandbox.ok("mkdir in/d; chmod 6755 in/f; chmod 3755 in/d; pack in -o x.run");
+
+        sandbox.ok(&format!("{extract} --target a; {extract} --target b --setuid"));
+
+        assert_eq!(sandbox.ok("stat -c %a a/f a/d b/f b/d"), "755\n1755\n6755\n3755");
     }
 }

@@ -1,8 +1,9 @@
 //! Damage gives a clear error or exactly the right content, before any command runs.
 
-use crate::archive::packed;
+use crate::fixtures::{CODECS, EXTRACTORS, packed};
+use crate::needs::has;
 use crate::samples::{Random, text, x86_code};
-use crate::sandbox::{CODECS, EXTRACTORS, Sandbox, has};
+use crate::sandbox::Sandbox;
 
 #[test]
 fn a_flipped_bit_never_gives_wrong_content() {
@@ -56,17 +57,27 @@ fn what_a_signer_appends_does_no_harm() {
 
 #[test]
 fn strip_leaves_a_working_archive() {
-    if has("strip") {
-        packed().ok("strip x.run || :; ./x.run --target out; same in out");
+    if !has("strip") {
+        return;
     }
+    let sandbox = packed();
+
+    let outcome = sandbox.run("strip x.run");
+
+    // It may refuse a program that has no sections.
+    assert!(
+        outcome.code == Some(0) || outcome.stderr.contains("no sections"),
+        "{}",
+        outcome.stderr
+    );
+    sandbox.ok("./x.run --target out; same in out");
 }
 
 #[test]
 fn check_notices_an_altered_stub_and_extract_does_without_it() {
     let sandbox = packed();
-    sandbox.fails(
-        "printf altered | dd of=x.run bs=1 seek=5000 conv=notrunc; pack check x.run",
-        "its stub is damaged",
-    );
+    sandbox.ok("printf altered | dd of=x.run bs=1 seek=5000 conv=notrunc");
+
+    sandbox.fails("pack check x.run", "its stub is damaged");
     sandbox.ok("pack extract x.run --target out; same in out");
 }

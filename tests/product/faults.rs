@@ -1,7 +1,9 @@
 //! A full disk, a write error or a kill never leaves a part of a file under its real name.
 
+use crate::fixtures::EXTRACTORS;
+use crate::needs::has;
 use crate::samples::{noise, text};
-use crate::sandbox::{EXTRACTORS, Sandbox, can_mount, has, on_tmpfs};
+use crate::sandbox::Sandbox;
 
 /// An archive `x.run` of `in`, and an older version of that tree in `old`.
 fn upgrade() -> Sandbox {
@@ -20,20 +22,40 @@ fn upgrade() -> Sandbox {
     sandbox
 }
 
+/// Runs `x.run`, and kills it as it makes a system call for the `count`th time. strace counts for
+/// each thread, so the stub is held to one CPU, and with that to one thread. Returns false if it
+/// finished with fewer such calls.
+fn is_killed_at(sandbox: &Sandbox, call: &str, count: usize, options: &str) -> bool {
+    let status = sandbox.ok(&format!(
+        r"cpu=$(sed -n 's/^Cpus_allowed_list:\s*\([0-9]*\).*/\1/p' /proc/self/status)
+        code taskset -c $cpu strace -o /dev/null -e inject={call}:signal=KILL:when={count} \
+            ./x.run --target out {options}"
+    ));
+    assert!(status == "137" || status == "0", "{call} {count}: exit status {status}");
+    status == "137"
+}
+
 #[test]
 fn a_full_disk_leaves_the_target_as_it_was() {
-    for extract in EXTRACTORS.into_iter().filter(|_| can_mount()) {
-        let sandbox = upgrade();
+    for extract in EXTRACTORS {
+        let Some(sandbox) = upgrade().isolated() else { return };
+
         sandbox.fails(
-            &on_tmpfs("disk", "size=200k", &format!("{extract} --target disk/out")),
+            &format!("tmpfs disk size=200k; {extract} --target disk/out"),
             "bytes are needed",
         );
-        let script = format!("cp -a old/. disk; code {extract} --target disk --overwrite 2>said; diff -r old disk
-            mount -o remount,size=2m disk; {extract} --target disk --overwrite; same in disk; cat said");
-        assert_eq!(
-            sandbox.ok(&on_tmpfs("disk", "size=200k", &script)),
-            "1\npack: cannot extract \"sub/large\": no space left on device in \"disk\""
-        );
+        let said = sandbox.ok(&format!(
+            r"tmpfs disk size=200k
+            cp -a old/. disk
+            exits 1 {extract} --target disk --overwrite 2>&1
+            diff -r old disk
+
+            mount -o remount,size=2m disk
+            {extract} --target disk --overwrite
+            same_contents in disk"
+        ));
+
+        assert_eq!(said, "pack: cannot extract \"sub/large\": no space left on device in \"disk\"");
     }
 }
 
@@ -49,40 +71,48 @@ fn a_write_error_leaves_the_target_as_it_was() {
     }
 }
 
-/// Kills the stub at each system call that changes the target, one after another. strace
-/// counts calls for each thread, so the stub is held to one CPU, and with that to one thread.
+/// Kills the stub at each system call that changes the target, one after another.
 #[test]
 fn a_kill_at_any_point_leaves_whole_files_and_running_again_succeeds() {
-    let sandbox = upgrade();
     if !has("strace") {
         return;
     }
+    let sandbox = upgrade();
     let calls = "mkdirat pwrite64 symlinkat linkat renameat,renameat2 fchmod utimensat";
     for (prepare, options) in [("mkdir out", ""), ("cp -a old out", "--overwrite")] {
-        let kills = sandbox.ok(&format!(
-            r#"cpu=$(sed -n 's/^Cpus_allowed_list:\s*\([0-9]*\).*/\1/p' /proc/self/status)
-            for call in {calls}; do for count in $(seq 99); do
-                rm -rf out; {prepare}
-                if taskset -c $cpu strace -o /dev/null -e inject=$call:signal=KILL:when=$count ./x.run --target out {options}; then break; fi
-                for name in a sub/large z new/file; do
-                    [ ! -e out/$name ] || cmp -s out/$name in/$name || cmp out/$name old/$name
-                done
-                ./x.run --target out {options}; same in out; echo $call
-            done; done"#
-        ));
-        let mut killed_at: Vec<&str> = kills.lines().collect();
-        killed_at.dedup();
-        assert_eq!(killed_at.join(" "), calls);
+        for call in calls.split(' ') {
+            for count in 1.. {
+                sandbox.ok(&format!("rm -rf out; {prepare}"));
+
+                if !is_killed_at(&sandbox, call, count, options) {
+                    assert!(count > 1, "it was never killed at {call}");
+                    break;
+                }
+
+                for name in ["a", "sub/large", "z", "new/file"] {
+                    let [found, new, old] = ["out", "in", "old"]
+                        .map(|tree| std::fs::read(sandbox.path(tree).join(name)).ok());
+                    assert!([None, new, old].contains(&found), "{name} at {call} {count}");
+                }
+                sandbox.ok(&format!("./x.run --target out {options}; same_contents in out"));
+            }
+        }
     }
 }
 
 #[test]
 fn running_again_after_a_kill_spares_what_the_user_has_changed_since() {
-    let sandbox = upgrade();
-    if has("strace") {
-        sandbox.ok("! strace -f -o /dev/null -e inject=renameat2:signal=KILL:when=3 ./x.run --target out; echo mine >out/a");
-        sandbox.fails("./x.run --target out", "\"a\": it already exists");
+    if !has("strace") {
+        return;
     }
+    let sandbox = upgrade();
+    assert!(is_killed_at(&sandbox, "renameat2", 3, ""));
+    assert_eq!(sandbox.read("out/a"), sandbox.read("in/a"));
+    sandbox.write("out/a", "mine");
+
+    sandbox.fails("./x.run --target out", "\"a\": it already exists");
+
+    assert_eq!(sandbox.read("out/a"), b"mine");
 }
 
 #[test]
@@ -90,9 +120,14 @@ fn a_failed_or_killed_pack_leaves_no_output_and_spares_the_old_one() {
     let sandbox = upgrade();
     sandbox.write("slow/file", text(2_000_000, 1));
     sandbox.write("out/old.run", "precious");
+
     sandbox.fails("ulimit -f 100; pack -f in -o out/old.run", "\"out/old.run\": file too large");
     sandbox.fails("pack in missing -o out/new.run", "\"missing\": no such file");
-    sandbox.ok("pack --best slow -o out/new.run & await 'ls -l /proc/$!/fd | grep -q /out/'; kill -KILL $!; ! wait $!");
+    sandbox.ok(r"pack --best slow -o out/new.run &
+        await 'ls -l /proc/$!/fd | grep /out/'
+        kill -KILL $!
+        exits 137 wait $!");
+
     assert_eq!(sandbox.ok("ls out; cat out/old.run"), "old.run\nprecious");
 }
 
@@ -129,9 +164,14 @@ fn a_source_that_changes_while_packing_is_named() {
 
 #[test]
 fn running_again_after_a_kill_spares_the_modes_of_the_users_directories() {
-    let sandbox = upgrade();
-    if has("strace") {
-        sandbox.ok("mkdir -p -m 700 out/sub; ! strace -f -o /dev/null -e inject=renameat2:signal=KILL:when=2 ./x.run --target out");
-        assert_eq!(sandbox.ok("./x.run --target out; stat -c %a out/sub"), "700");
+    if !has("strace") {
+        return;
     }
+    let sandbox = upgrade();
+    sandbox.ok("mkdir -p -m 700 out/sub");
+    assert!(is_killed_at(&sandbox, "renameat2", 2, ""));
+
+    sandbox.ok("./x.run --target out");
+
+    assert_eq!(sandbox.ok("stat -c %a out/sub"), "700");
 }

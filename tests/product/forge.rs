@@ -2,6 +2,7 @@
 
 use xxhash_rust::xxh64::xxh64;
 
+use crate::fixtures::{CODECS, file_for_each};
 use crate::sandbox::Sandbox;
 
 pub const FILE: u64 = 0;
@@ -82,10 +83,9 @@ impl Forgery {
 
     /// Writes it as `x.run`, behind a real stub that has every codec.
     pub fn write(self, sandbox: &Sandbox) {
-        let script = "mkdir -p tmp/stub; seq 999 | tee tmp/stub/a >tmp/stub/b; pack -f --codec a=lzw --codec zstd tmp/stub -o x.run
-            rm -r tmp/stub; pack info --json x.run";
-        let stub_size = sandbox.json(script)["stub_size"].as_u64().unwrap() as usize;
-        let stub = &sandbox.read("x.run")[..stub_size];
+        let donor = Sandbox::new();
+        donor.ok(&format!("pack in -o x.run {}", file_for_each(&donor, &CODECS)));
+        let stub = &donor.read("x.run")[..donor.info("x.run", "stub_size") as usize];
         let id = self.block_header[0];
         let columns = [
             (1, self.block_header),

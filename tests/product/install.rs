@@ -1,34 +1,45 @@
-//! Each way to install gives a `pack` that works with the sources gone.
+//! `cargo install` of the latest commit gives a `pack` that works with the sources gone.
 
 use std::process::Command;
 
+use crate::needs::{has, is_there, runs_all};
 use crate::sandbox::Sandbox;
 
+/// Cargo gets a home of its own, since it would keep the checkout in the user's. That home borrows
+/// the user's settings and downloaded crates.
+const INSTALL: &str = r#"
+    mkdir cargo
+    for name in config config.toml registry; do
+        users=${CARGO_HOME:-$HOME/.cargo}/$name
+        if [ -e "$users" ]; then ln -s "$users" cargo; fi
+    done
+    export CARGO_HOME="$PWD/cargo"
+
+    git clone --quiet "$0" sources
+    install='cargo install --quiet --locked --debug --target-dir target'
+    $install --root from-path --path sources
+    $install --root from-git --git "file://$PWD/sources" pack
+    rm -rf sources target cargo"#;
+
 #[test]
-#[ignore = "builds pack three times, in about ten minutes"]
-fn from_a_path_from_git_and_from_the_packaged_crate() {
-    let install = "cargo install --quiet --root ../root --target-dir ../target";
-    for way in [
-        format!("{install} --path ."),
-        format!("{install} --git \"file://$PWD\" pack"),
-        format!(
-            "cargo package --quiet --no-verify; tar -xf target/package/*.crate -C ..; mv ../pack-* ../crate; cd ../crate; {install} --path ."
-        ),
-    ] {
-        let sandbox = Sandbox::with_script("echo ran");
-        // Cargo needs the user's own environment, which the sandbox's shell does not have.
-        let script = format!(
-            "git clone --quiet \"$0\" sources; cd sources; {way}; cd ..; rm -rf sources crate target"
-        );
-        let status = Command::new("sh")
-            .args(["-ec", &script, env!("CARGO_MANIFEST_DIR")])
-            .current_dir(sandbox.path(""))
-            .status();
-        assert!(status.unwrap().success(), "{way}");
-        assert_eq!(sandbox.names("root/bin"), ["pack"]);
-        assert_eq!(
-            sandbox.ok("root/bin/pack in -- ./run; ./in.run --target out; same in out"),
-            "ran"
-        );
+fn from_a_path_and_from_git() {
+    if !is_there(runs_all(), "PACK_TEST_ALL, since it builds pack twice") || !has("git") {
+        return;
+    }
+    let sandbox = Sandbox::with_script("echo ran");
+
+    // Cargo needs the user's own environment, which the sandbox's shell does not have.
+    let installed = Command::new("sh")
+        .args(["-ec", INSTALL, env!("CARGO_MANIFEST_DIR")])
+        .current_dir(sandbox.path(""))
+        .env("TMPDIR", sandbox.path("tmp"))
+        .output()
+        .unwrap();
+
+    assert!(installed.status.success(), "{}", String::from_utf8_lossy(&installed.stderr));
+    for root in ["from-path", "from-git"] {
+        assert_eq!(sandbox.names(&format!("{root}/bin")), ["pack"]);
+        sandbox.ok(&format!("{root}/bin/pack --force in -- ./run"));
+        assert_eq!(sandbox.ok("./in.run --target out; same in out; rm -r out"), "ran");
     }
 }

@@ -1,13 +1,9 @@
 //! Archives that run a command in a temporary directory.
 
+use crate::fixtures::{installer, packed};
+use crate::needs::{has, is_root};
 use crate::samples::noise;
-use crate::sandbox::{Sandbox, can_mount, has, is_root, on_tmpfs};
-
-pub fn installer(code: &str) -> Sandbox {
-    let sandbox = Sandbox::with_script(code);
-    sandbox.ok("pack in -o x.run -- ./run");
-    sandbox
-}
+use crate::sandbox::Sandbox;
 
 #[test]
 fn it_runs_in_a_private_directory_and_cleans_up() {
@@ -22,36 +18,40 @@ fn it_runs_in_a_private_directory_and_cleans_up() {
 #[test]
 fn it_cleans_up_whatever_the_command_did() {
     let sandbox = installer(
-        r#"ln -s "$USER_PWD/in" link; mkdir -p closed/inner "$(printf 'deep/%.0s' $(seq 600))"; seq 300 | xargs touch
-        touch closed/inner/file; chmod 0 closed/inner closed deep/deep/deep/deep/deep ."#,
+        r#"set -e
+        ln -s "$USER_PWD/in" link
+        mkdir -p closed/inner "$(printf 'deep/%.0s' $(seq 600))"
+        seq 300 | xargs touch closed/inner/file
+        chmod 0 closed/inner closed deep/deep/deep/deep/deep ."#,
     );
+
     sandbox.ok("ulimit -n 20; unprivileged ./x.run");
+
     assert!(sandbox.names("tmp").is_empty());
     assert_eq!(sandbox.names("in"), ["run"]);
 }
 
 #[test]
 fn cleaning_up_stays_out_of_what_the_command_mounted() {
-    let sandbox = installer(r#"mkdir point; mount --bind "$USER_PWD/in" point"#);
-    if can_mount() {
-        sandbox.ok("unshare -m ./x.run");
-        assert_eq!(sandbox.names("in"), ["run"]);
-    }
+    let mounting = installer(r#"mkdir point; mount --bind "$USER_PWD/in" point; ls point"#);
+    let Some(sandbox) = mounting.isolated() else { return };
+
+    assert_eq!(sandbox.ok("./x.run"), "run");
+
+    assert_eq!(sandbox.names("in"), ["run"]);
 }
 
 #[test]
 fn keep_noexec_and_target_leave_the_files() {
     let sandbox = installer("pwd -P");
-    assert_eq!(
-        sandbox.ok(
-            "./x.run --target a; mkdir b c; (cd b; ../x.run --keep); (cd c; ../x.run --noexec)"
-        ),
-        "./a\n./b/in"
-    );
-    assert_eq!(
-        sandbox.ok("./x.run --noexec --target d; same in a; same in b/in; same in c/in; same in d"),
-        ""
-    );
+    sandbox.ok("mkdir b c");
+
+    assert_eq!(sandbox.ok("./x.run --target a"), "./a");
+    assert_eq!(sandbox.ok("cd b; ../x.run --keep"), "./b/in");
+    assert_eq!(sandbox.ok("cd c; ../x.run --noexec"), "");
+    assert_eq!(sandbox.ok("./x.run --noexec --target d"), "");
+
+    sandbox.ok("same in a; same in b/in; same in c/in; same in d");
 }
 
 #[test]
@@ -70,20 +70,24 @@ fn arguments_arrive_byte_for_byte() {
 #[test]
 fn the_environment_gains_three_variables_and_nothing_else_changes() {
     let sandbox = Sandbox::with_script("");
-    sandbox.ok("mkdir bin; pack in -o bin/env.run -- /usr/bin/env; pack in -o x.run -- sh -c 'umask; cat; ls /proc/self/fd/'
-        pack in -o signals.run -- grep -E '^Sig(Blk|Ign)' /proc/self/status");
-    let environment = sandbox.ok("env -i TMPDIR=tmp 'odd name=a b' USER_PWD=stale bin/env.run");
+    let show_process = "sh -ec 'umask; cat; ls /proc/self/fd/'";
+    let show_signals = "grep -E '^Sig(Blk|Ign)' /proc/self/status";
+    sandbox.ok(&format!(
+        r"mkdir bin
+        pack in -o bin/env.run -- /usr/bin/env
+        pack in -o process.run -- {show_process}
+        pack in -o signals.run -- {show_signals}"
+    ));
+
     assert_eq!(
-        environment,
+        sandbox.ok("env -i TMPDIR=tmp 'odd name=a b' USER_PWD=stale bin/env.run"),
         "TMPDIR=tmp\nodd name=a b\nUSER_PWD=.\nARCHIVE_DIR=./bin\nARCHIVE_NAME=env.run"
     );
-    let direct = "umask 027; echo input | sh -c 'umask; cat; ls /proc/self/fd/'";
-    assert_eq!(sandbox.ok("umask 027; echo input | ./x.run"), sandbox.ok(direct));
+    let with_input = |command| sandbox.ok(&format!("umask 027; echo input | {command}"));
+    assert_eq!(with_input("./process.run"), with_input(show_process));
     let odd = "env --ignore-signal=HUP,CHLD,PIPE --block-signal=USR1,TERM";
-    assert_eq!(
-        sandbox.ok(&format!("{odd} ./signals.run")),
-        sandbox.ok(&format!("{odd} grep -E '^Sig(Blk|Ign)' /proc/self/status"))
-    );
+    let with_odd_signals = |command| sandbox.ok(&format!("{odd} {command}"));
+    assert_eq!(with_odd_signals("./signals.run"), with_odd_signals(show_signals));
 }
 
 #[test]
@@ -173,42 +177,43 @@ fn a_licence_saved_on_windows_reads_properly() {
 
 #[test]
 fn an_unsuitable_tmpdir_gives_way_to_another_place() {
-    let sandbox = Sandbox::with_script("dirname \"$(pwd -P)\"");
+    let Some(sandbox) = Sandbox::with_script("dirname \"$(pwd -P)\"").isolated() else { return };
     sandbox.write("in/ballast", noise(300_000, 1));
-    let elsewhere = |script: &str| {
-        assert!(["/tmp", "/var/tmp", "./home"].contains(&sandbox.ok(script).as_str()), "{script}")
-    };
-    elsewhere("pack in -o x.run -- ./run; TMPDIR=/no/such/place ./x.run");
-    if can_mount() {
-        for options in ["noexec", "ro", "size=64k"] {
-            elsewhere(&on_tmpfs("tmp", options, "./x.run; ls -A tmp"));
-        }
+    sandbox.ok("pack in -o x.run -- ./run");
+
+    for spoil in ["TMPDIR=/no/such/place", "tmpfs tmp noexec", "tmpfs tmp ro", "tmpfs tmp size=64k"]
+    {
+        assert_eq!(sandbox.ok(&format!("{spoil}; ./x.run; ls -A tmp")), "/tmp", "{spoil}");
     }
 }
 
 #[test]
 fn with_no_suitable_place_it_says_what_is_wrong_with_each() {
-    let sandbox = installer("");
-    if can_mount() {
-        let script = on_tmpfs(
-            "jail",
-            "noexec",
-            "touch jail/x.run; mount --bind x.run jail/x.run; PATH=$PATH:/usr/sbin chroot jail /x.run",
-        );
-        for reason in ["\"/var/tmp\": no such file", "mounted noexec", "hint: set TMPDIR"] {
-            sandbox.fails(&script, reason);
-        }
+    let Some(sandbox) = installer("").isolated() else { return };
+
+    let said = sandbox.ok(r"tmpfs jail noexec
+        touch jail/x.run
+        mount --bind x.run jail/x.run
+        PATH=$PATH:/usr/sbin
+        exits 1 chroot jail /x.run 2>&1");
+
+    for reason in ["\"/var/tmp\": no such file", "mounted noexec", "hint: set TMPDIR"] {
+        assert!(said.contains(reason), "{said}");
     }
 }
 
 #[test]
 fn an_installer_runs_in_an_empty_chroot() {
-    let sandbox = crate::archive::packed();
-    if is_root() {
-        let script = "mkdir outer jail; cp x.run outer; pack outer -o jail/setup -- ./x.run --list; PATH=$PATH:/usr/sbin chroot jail /setup";
-        assert_eq!(sandbox.ok(script), sandbox.ok("./x.run --list"));
-        assert_eq!(sandbox.names("jail"), ["setup"]);
+    if !is_root() {
+        return;
     }
+    let sandbox = packed();
+    sandbox.ok("mkdir outer jail; cp x.run outer; pack outer -o jail/setup -- ./x.run --list");
+
+    let said = sandbox.ok("PATH=$PATH:/usr/sbin chroot jail /setup");
+
+    assert_eq!(said, sandbox.ok("./x.run --list"));
+    assert_eq!(sandbox.names("jail"), ["setup"]);
 }
 
 #[test]

@@ -1,8 +1,11 @@
 //! `--launcher sh`.
 
+use crate::fixtures::varied;
+use crate::needs::has;
 use crate::samples::text;
-use crate::sandbox::{Sandbox, can_mount, has, on_tmpfs};
+use crate::sandbox::Sandbox;
 
+/// Bash is always among them, since the tests run in it.
 fn shells() -> impl Iterator<Item = &'static str> {
     ["dash", "bash", "busybox sh"].into_iter().filter(|shell| has(shell.split(' ').next().unwrap()))
 }
@@ -13,22 +16,28 @@ fn every_mode_works_under_every_shell_and_leaves_nothing() {
         let sandbox =
             Sandbox::with_script("printf '[%s]' \"$@\" \"$d\" \"$ARCHIVE_NAME\"; cat; exit 5");
         sandbox.write("in/data", text(200_000, 1));
-        sandbox.ok("pack --launcher sh in -o plain; pack --launcher sh in -o 'my setup' -- ./run; pack --launcher sh --app in -o app -- ./run
+        sandbox.ok(r"pack --launcher sh in -o plain
+            pack --launcher sh in -o 'my setup' -- ./run
+            pack --launcher sh --app in -o app -- ./run
             chmod -x plain 'my setup' app");
+
         sandbox.ok(&format!("{shell} plain --target out; same in out; {shell} plain --check"));
-        assert_eq!(
-            sandbox.ok(&format!("echo input | d=mine code {shell} 'my setup' --quiet '' 'a b'")),
-            "[][a b][mine][my setup]input\n5"
-        );
-        assert_eq!(sandbox.ok(&format!("code {shell} ./app --help")), "[--help][][]5");
+        let installer = format!("echo input | d=mine exits 5 {shell} 'my setup' --quiet '' 'a b'");
+        assert_eq!(sandbox.ok(&installer), "[][a b][mine][my setup]input");
+        assert_eq!(sandbox.ok(&format!("exits 5 {shell} ./app --help")), "[--help][][]");
         assert!(sandbox.names("tmp").is_empty());
     }
 }
 
 #[test]
 fn pack_reads_it_and_it_runs_by_itself() {
-    crate::trees::varied().ok("pack --launcher sh in; pack check in.run; pack extract in.run --target a; ./in.run --target b; same in a; same in b
-        diff <(pack list in.run) <(sh in.run --list)");
+    let sandbox = varied();
+    sandbox.ok("pack --launcher sh in");
+
+    sandbox.ok("pack check in.run; pack extract in.run --target a; ./in.run --target b");
+
+    sandbox.ok("same in a; same in b");
+    assert_eq!(sandbox.ok("sh in.run --list"), sandbox.ok("pack list in.run"));
 }
 
 #[test]
@@ -44,32 +53,37 @@ fn a_pipe_gets_told_to_save_the_file() {
 #[test]
 fn labels_and_names_never_become_shell_code() {
     let sandbox = Sandbox::new();
-    sandbox.ok(r#"evil=$'\'"$(touch owned)`touch owned`\n; touch owned'; mkdir "$evil"; echo x >"$evil/f"
-        pack --launcher sh --label "$evil" "$evil" -o "$evil.run" -- cat f; TMPDIR=$evil sh "$evil.run" | grep x; [ ! -e owned ]"#);
+
+    let said = sandbox.ok(r#"evil=$'\'"$(touch owned)`touch owned`\n; touch owned'
+        mkdir "$evil"
+        echo x >"$evil/f"
+        pack --launcher sh --label "$evil" "$evil" -o "$evil.run" -- cat f
+        TMPDIR=$evil sh "$evil.run""#);
+
+    assert_eq!(said, "x");
+    assert_eq!(sandbox.ok("find . -name owned"), "");
 }
 
 #[test]
 fn a_cut_download_says_so() {
-    let sandbox = Sandbox::with_script("");
-    sandbox
-        .fails("pack -q --launcher sh in; head -c -9 in.run >cut; sh cut", "9 bytes are missing");
-    sandbox.fails("head -c 5000 in.run >cut; sh cut", "a whole download");
+    // With a cut stub, the script tries every place that it knows.
+    let Some(sandbox) = Sandbox::with_script("").isolated() else { return };
+    sandbox.ok("pack --launcher sh in; head -c -9 in.run >late; head -c 5000 in.run >early");
+
+    sandbox.fails("sh late", "9 bytes are missing");
+    sandbox.fails("sh early", "a whole download");
+
     assert!(sandbox.names("tmp").is_empty());
 }
 
 #[test]
 fn a_noexec_tmpdir_gives_way() {
-    let sandbox = Sandbox::with_script("echo ran");
-    if can_mount() {
-        assert_eq!(
-            sandbox.ok(&on_tmpfs(
-                "tmp",
-                "noexec",
-                "pack --launcher sh in -- ./run; sh in.run; ls -A tmp"
-            )),
-            "ran"
-        );
-    }
+    let Some(sandbox) = Sandbox::with_script("echo ran").isolated() else { return };
+    sandbox.ok("pack --launcher sh in -- ./run");
+
+    let said = sandbox.ok("tmpfs tmp noexec; sh in.run; ls -A tmp");
+
+    assert_eq!(said, "ran");
 }
 
 #[test]
@@ -80,14 +94,4 @@ fn an_unknown_machine_is_named() {
         "pack -q --launcher sh in; PATH=$PWD/bin:$PATH dash in.run",
         "cannot run on riscv64",
     );
-}
-
-#[test]
-fn a_short_file_has_at_most_twenty_kilobytes_of_overhead() {
-    let sandbox = Sandbox::new();
-    for length in [10, 1000, 6000] {
-        sandbox.write_program("run", text(length, 1));
-        sandbox.ok("pack -f --launcher sh run -o x.run -- ./run");
-        assert!(sandbox.size("x.run") <= 20_000 + length as u64, "{}", sandbox.size("x.run"));
-    }
 }

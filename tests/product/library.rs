@@ -16,9 +16,10 @@ fn a_build_script_can_create_list_and_extract() {
     assert_eq!(sandbox.ok("cp x.run copy; ./copy given 2>&1"), "Hello\nstored given");
 
     let entries = pack::list(sandbox.path("x.run")).unwrap();
-    assert!(
-        matches!(&entries[..], [entry] if entry.path.as_os_str() == "run" && entry.kind == EntryKind::File && entry.mode == 0o755)
-    );
+    let [entry] = &entries[..] else { panic!("{} entries", entries.len()) };
+    assert_eq!(entry.path.as_os_str(), "run");
+    assert!(entry.kind == EntryKind::File);
+    assert_eq!(entry.mode, 0o755);
     pack::extract(sandbox.path("x.run"), sandbox.path("out")).unwrap();
     assert_eq!(sandbox.read("out/run"), sandbox.read("in/run"));
 

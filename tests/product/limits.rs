@@ -1,8 +1,9 @@
 //! Past a limit comes a quick refusal, and no declared length decides an allocation.
 
+use crate::fixtures::EXTRACTORS;
 use crate::forge::{CAT, CONTENT, FILE, Forgery, block_header, number};
 use crate::samples::text;
-use crate::sandbox::{EXTRACTORS, Sandbox};
+use crate::sandbox::Sandbox;
 
 fn is_refused(forgery: Forgery, reason: &str) {
     let sandbox = Sandbox::new();
@@ -39,17 +40,12 @@ fn blocks_and_decoder_memory() {
 
 #[test]
 fn paths_and_depth() {
-    is_refused(
-        (0..2049).fold(Forgery::named("root"), |forgery, _| forgery.directory(0, "d")),
-        "past a limit",
-    );
-    is_refused(
-        (0..17).fold(Forgery::named("root"), |forgery, _| forgery.directory(0, &"n".repeat(255))),
-        "past a limit",
-    );
+    let nested = |depth, name: &str| {
+        (0..depth).fold(Forgery::named("root"), |forgery, _| forgery.directory(0, name))
+    };
+    is_refused(nested(2049, "d"), "past a limit");
+    is_refused(nested(17, &"n".repeat(255)), "past a limit");
     is_refused(Forgery::named("root").file(0, &"n".repeat(256)), "damaged");
-    let deep = "mkdir in; (cd in; for _ in {1..17}; do n=$(printf 'n%.0s' {1..250}); mkdir $n; cd $n; done); pack in";
-    Sandbox::new().fails(deep, "at most 4,095 bytes");
 }
 
 #[test]
@@ -89,9 +85,12 @@ fn what_only_a_later_version_knows() {
 #[test]
 fn max_size_bounds_the_total() {
     let sandbox = Sandbox::new();
-    sandbox.fails("mkdir in; truncate -s 1M in/a in/b; pack -q in; pack extract in.run --target out --max-size 2097151", "2097152 bytes");
+    sandbox.ok("mkdir in; truncate -s 1M in/a in/b; pack in");
+
+    sandbox.fails("pack extract in.run --target out --max-size 2097151", "2097152 bytes");
     assert!(!sandbox.path("out").exists());
-    sandbox.ok("pack extract in.run --target a --max-size 1M a; pack extract in.run --target out --max-size 2M; same in out");
+    sandbox.ok("pack extract in.run --target a --max-size 1M a; cmp in/a a/a");
+    sandbox.ok("pack extract in.run --target out --max-size 2M; same in out");
 }
 
 #[test]
@@ -103,4 +102,12 @@ fn short_memory_means_fewer_threads_and_too_little_an_error() {
     let one_thread = info["memory_per_thread"].as_u64().unwrap() / 1024 + 8000;
     sandbox.ok(&format!("(ulimit -v {one_thread}; ./in.run --target out); same in out"));
     sandbox.fails("ulimit -v 100000; pack -f --codec cm in", "out of memory");
+}
+
+#[test]
+fn a_path_that_is_too_long_is_not_packed() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(&format!("mkdir -p in/{}", vec!["n".repeat(250); 17].join("/")));
+
+    sandbox.fails("pack in", "at most 4,095 bytes");
 }

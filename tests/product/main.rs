@@ -1,4 +1,8 @@
 //! Drives the real `pack`, the real stubs and the scripts, as their users do.
+//!
+//! A test arranges files in a `Sandbox`, runs shell lines there, and asserts on the outcome.
+//! `prelude.sh` has the shell functions that those lines use. `fixtures`, `samples`, `forge` and
+//! `golden_files` supply inputs, and `needs` decides what is skipped.
 
 mod app;
 mod archive;
@@ -8,13 +12,18 @@ mod command_line;
 mod containment;
 mod damage;
 mod faults;
+mod fixtures;
 mod forge;
 mod golden;
+mod golden_files;
+mod guide;
+mod harness;
 mod install;
 mod installer;
 mod launcher;
 mod library;
 mod limits;
+mod needs;
 mod samples;
 mod sandbox;
 mod scripts;

@@ -2,31 +2,23 @@
 
 use std::fs;
 use std::io::Write;
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-pub const CODECS: [&str; 7] = ["cat", "cm", "bwt", "zstd", "huffman", "lzw", "lz77"];
+use crate::needs::{is_there, user_id};
 
-/// Both ways to extract `x.run`. They share code, but not a runtime.
-pub const EXTRACTORS: [&str; 2] = ["./x.run --quiet", "pack extract --quiet x.run"];
+const PRELUDE: &str = include_str!("prelude.sh");
+const ISOLATE: &str = include_str!("isolate.sh");
 
-/// Shell functions that every script has.
-const PRELUDE: &str = r#"
-set -eu -o pipefail
-# Everything about a tree that an archive keeps, but the bytes.
-describe() { (cd "$1" && find . -mindepth 1 \( -type d -printf '%p %m %T@\n' -o -printf '%p %y %m %T@ %n %s %l\n' \) | sort); }
-same() { diff -r --no-dereference -- "$1" "$2" >&2 && diff -a <(describe "$1") <(describe "$2") >&2; }
-await() { for _ in $(seq 4000); do eval "$1" && return; sleep 0.005; done; echo "never came true: $1" >&2; exit 99; }
-code() { local status=0; "$@" || status=$?; echo "$status"; }
-unprivileged() {
-    if [ "$(id -u)" != 0 ]; then "$@"; return; fi
-    chown -hR 65534:65534 .
-    setpriv --reuid=65534 --regid=65534 --clear-groups "$@"
+/// Where `ISOLATE` puts the sandbox.
+const ISOLATED_PATH: &str = "/tmp/sandbox";
+
+/// HOME and TMPDIR lie within it, as `home` and `tmp`.
+pub struct Sandbox {
+    directory: tempfile::TempDir,
+    isolated: bool,
 }
-"#;
-
-pub struct Sandbox(tempfile::TempDir);
 
 pub struct Outcome {
     pub code: Option<i32>,
@@ -36,8 +28,8 @@ pub struct Outcome {
 
 impl Sandbox {
     pub fn new() -> Self {
-        let sandbox = Self(tempfile::tempdir().unwrap());
-        fs::set_permissions(sandbox.0.path(), fs::Permissions::from_mode(0o755)).unwrap();
+        let sandbox = Self { directory: tempfile::tempdir().unwrap(), isolated: false };
+        fs::set_permissions(sandbox.directory.path(), fs::Permissions::from_mode(0o755)).unwrap();
         for name in ["tmp", "home"] {
             fs::create_dir(sandbox.path(name)).unwrap();
             fs::set_permissions(sandbox.path(name), fs::Permissions::from_mode(0o755)).unwrap();
@@ -52,8 +44,15 @@ impl Sandbox {
         sandbox
     }
 
+    /// Gives each later script a mount namespace with an empty /tmp, /var/tmp and /dev/shm. A test
+    /// needs that if it mounts anything, or makes pack look beyond HOME and TMPDIR.
+    pub fn isolated(mut self) -> Option<Self> {
+        self.isolated = true;
+        is_there(self.run("").code == Some(0), "a mount namespace").then_some(self)
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.directory.path().join(name)
     }
 
     pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
@@ -85,23 +84,20 @@ impl Sandbox {
 
     /// Runs bash code without a terminal. The sandbox's own path reads `.` in what it prints.
     pub fn run(&self, script: &str) -> Outcome {
-        let binaries = Path::new(env!("CARGO_BIN_EXE_pack")).parent().unwrap().display();
-        let path = format!(
-            "{binaries}:{}/scripts:{}",
-            env!("CARGO_MANIFEST_DIR"),
-            std::env::var("PATH").unwrap()
-        );
-        let output = Command::new("setsid")
-            .args([
-                "--wait",
-                "timeout",
-                "--signal=KILL",
-                "120",
-                "bash",
-                "-c",
-                &format!("{PRELUDE}{script}"),
-            ])
-            .current_dir(self.0.path())
+        let binaries = Path::new(env!("CARGO_BIN_EXE_pack")).parent().unwrap().to_str().unwrap();
+        let scripts = concat!(env!("CARGO_MANIFEST_DIR"), "/scripts");
+        let path = format!("{binaries}:{scripts}:{}", std::env::var("PATH").unwrap());
+        let mut command = Command::new("setsid");
+        command.args(["--wait", "timeout", "--signal=KILL", "120"]);
+        let (setup, own_path) = if self.isolated {
+            command.args(["unshare", if user_id() == 0 { "-m" } else { "-rm" }]);
+            (ISOLATE, ISOLATED_PATH)
+        } else {
+            ("", self.directory.path().to_str().unwrap())
+        };
+        let output = command
+            .args(["bash", "-c", &format!("{PRELUDE}{setup}{script}"), "bash", binaries, scripts])
+            .current_dir(self.directory.path())
             .env_clear()
             .envs([
                 ("TMPDIR", self.path("tmp")),
@@ -111,8 +107,7 @@ impl Sandbox {
             .stdin(Stdio::null())
             .output()
             .unwrap();
-        let text =
-            |bytes| String::from_utf8_lossy(bytes).replace(self.0.path().to_str().unwrap(), ".");
+        let text = |bytes| String::from_utf8_lossy(bytes).replace(own_path, ".");
         Outcome {
             code: output.status.code(),
             stdout: text(&output.stdout),
@@ -150,6 +145,12 @@ impl Sandbox {
         serde_json::from_str(&self.ok(script)).unwrap()
     }
 
+    /// A number that `pack info` gives for an archive.
+    #[track_caller]
+    pub fn info(&self, archive: &str, field: &str) -> u64 {
+        self.json(&format!("pack info --json {archive}"))[field].as_u64().unwrap()
+    }
+
     /// The names in a directory, in order.
     pub fn names(&self, directory: &str) -> Vec<String> {
         let entries = fs::read_dir(self.path(directory)).unwrap();
@@ -162,43 +163,6 @@ impl Sandbox {
 
 impl Drop for Sandbox {
     fn drop(&mut self) {
-        let _ = Command::new("chmod").args(["-R", "u+rwx"]).arg(self.0.path()).output();
+        let _ = Command::new("chmod").args(["-R", "u+rwx"]).arg(self.directory.path()).output();
     }
-}
-
-/// Says, past the harness's capture, that a test is skipped.
-fn skip(need: &str) -> bool {
-    let test = std::thread::current();
-    let _ =
-        writeln!(std::io::stderr(), "skipped {}: it needs {need}", test.name().unwrap_or_default());
-    false
-}
-
-/// Whether an optional part is there. Under PACK_TEST_ALL, which .ci/run sets, it must be.
-pub fn is_there(present: bool, what: &str) -> bool {
-    assert!(present || std::env::var_os("PACK_TEST_ALL").is_none(), "{what} is missing");
-    present || skip(what)
-}
-
-pub fn has(tool: &str) -> bool {
-    is_there(Sandbox::new().run(&format!("command -v {tool}")).code == Some(0), tool)
-}
-
-pub fn is_root() -> bool {
-    fs::metadata("/proc/self").unwrap().uid() == 0 || skip("root")
-}
-
-/// Whether small file systems can be made.
-pub fn can_mount() -> bool {
-    is_root()
-        && (Sandbox::new().run("unshare -m mount -t tmpfs none tmp").code == Some(0)
-            || skip("mount namespaces"))
-}
-
-/// `script`, run where `directory` is a fresh tmpfs with these options that nothing else sees.
-pub fn on_tmpfs(directory: &str, options: &str, script: &str) -> String {
-    format!(
-        "mkdir -p {directory}; export -f describe same await code
-        unshare -m bash -eu <<'END'\nmount -t tmpfs -o {options},mode=755 none {directory}\n{script}\nEND"
-    )
 }

@@ -3,9 +3,10 @@
 use std::os::unix::process::ExitStatusExt;
 use std::process::Command;
 
-use crate::installer::installer;
+use crate::fixtures::installer;
+use crate::needs::has;
 use crate::samples::text;
-use crate::sandbox::{Sandbox, has};
+use crate::sandbox::Sandbox;
 
 const SIGNALS: [(&str, u32); 3] = [("HUP", 1), ("INT", 2), ("TERM", 15)];
 
@@ -21,10 +22,15 @@ fn a_signal_to_the_archive_or_to_its_group_reaches_the_command_once() {
     let sandbox = installer(COUNTER);
     for (signal, _) in SIGNALS {
         for group in ["", "-"] {
-            let script = format!(
-                "{START} ./x.run & await '[ -e ready ]'; kill -{signal} -- {group}$!; code wait $!; cat log; rm log ready"
-            );
-            assert_eq!(sandbox.ok(&script), "7\ngot", "{signal} {group}");
+            sandbox.ok(&format!(
+                r"rm -f log ready
+                {START} ./x.run &
+                await '[ -e ready ]'
+                kill -{signal} -- {group}$!
+                exits 7 wait $!"
+            ));
+
+            assert_eq!(sandbox.read("log"), b"got\n", "{signal} {group}");
             assert!(sandbox.names("tmp").is_empty());
         }
     }
@@ -32,24 +38,37 @@ fn a_signal_to_the_archive_or_to_its_group_reaches_the_command_once() {
 
 #[test]
 fn control_c_on_a_terminal_reaches_the_command_once() {
-    let sandbox = installer(COUNTER);
-    if has("script") {
-        let typed = "{ await '[ -e ready ]'; printf '\\3'; await '[ -z \"$(ls tmp)\" ]'; }";
-        assert_eq!(sandbox.ok(&format!("{typed} | script -qec 'exec env --default-signal ./x.run' /dev/null >&2 || echo $?; cat log")), "7\ngot");
+    if !has("script") {
+        return;
     }
+    let sandbox = installer(COUNTER);
+
+    sandbox.ok(r#"{ await '[ -e ready ]'; printf '\3'; await '[ -z "$(ls tmp)" ]'; } |
+        exits 7 script -qec 'exec env --default-signal ./x.run' /dev/null"#);
+
+    assert_eq!(sandbox.read("log"), b"got\n");
 }
 
 #[test]
 fn a_signal_leaves_no_orphan() {
     let sandbox = installer(r#"cd "$USER_PWD"; sleep 100 & echo $! $PPID >new; mv new pids; wait"#);
     let on_terminal =
-        has("script").then_some("script -qec 'env --default-signal ./x.run' /dev/null >&2");
+        has("script").then_some("script -qec 'env --default-signal ./x.run' /dev/null");
     for start in [format!("{START} ./x.run")].into_iter().chain(on_terminal.map(String::from)) {
-        for (signal, _) in SIGNALS {
-            let script = format!(
-                "{start} & await '[ -e pids ]'; read orphan stub <pids; rm pids; kill -{signal} $stub; wait $! || :; code kill -0 $orphan"
-            );
-            assert_eq!(sandbox.ok(&script), "1", "{signal}: {start}");
+        for (signal, number) in SIGNALS {
+            let statuses = sandbox.ok(&format!(
+                r"{start} >&2 &
+                await '[ -e pids ]'
+                read orphan stub <pids
+                rm pids
+                kill -0 $orphan
+
+                kill -{signal} $stub
+                code wait $!
+                code kill -0 $orphan"
+            ));
+
+            assert_eq!(statuses, format!("{}\n1", 128 + number), "{signal}: {start}");
             assert!(sandbox.names("tmp").is_empty());
         }
     }
@@ -59,10 +78,13 @@ fn a_signal_leaves_no_orphan() {
 fn death_by_a_signal_shows_as_that_signal() {
     let sandbox = installer("kill -$1 $$");
     for number in [9, 10, 11, 15] {
-        let status = Command::new(sandbox.path("x.run"))
-            .arg(number.to_string())
+        // A shell could not tell a signal from an exit code of 128 more.
+        let status = Command::new("prlimit")
+            .args(["--core=0", "./x.run", &number.to_string()])
+            .current_dir(sandbox.path(""))
             .env("TMPDIR", sandbox.path("tmp"))
             .status();
+
         assert_eq!(status.unwrap().signal(), Some(number));
         assert!(sandbox.names("tmp").is_empty());
     }
@@ -75,10 +97,14 @@ fn a_signal_during_extraction_leaves_nothing() {
     sandbox.ok("pack --codec cm in -o x.run -- ./run");
     for start in ["./x.run", "./x.run --target tmp/out", "pack extract x.run --target tmp/out"] {
         for (signal, number) in SIGNALS {
-            let script = format!(
-                "{START} {start} & await '[ -n \"$(ls tmp)\" ]'; kill -{signal} $!; code wait $!"
-            );
-            assert_eq!(sandbox.ok(&script), (128 + number).to_string());
+            let status = sandbox.ok(&format!(
+                r#"{START} {start} &
+                await '[ -n "$(ls tmp)" ]'
+                kill -{signal} $!
+                code wait $!"#
+            ));
+
+            assert_eq!(status, (128 + number).to_string());
             assert!(sandbox.names("tmp").is_empty() && !sandbox.path("ran").exists());
         }
     }

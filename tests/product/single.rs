@@ -2,8 +2,10 @@
 
 use std::path::Path;
 
+use crate::fixtures::CODECS;
+use crate::needs::has;
 use crate::samples::{Random, noise, text};
-use crate::sandbox::{CODECS, Sandbox, has};
+use crate::sandbox::Sandbox;
 
 const FORMATS: [&str; 6] = ["hz", "tree", "huf", "Z", "bz2", "zst"];
 
@@ -29,9 +31,12 @@ fn every_method_round_trips_through_files_and_pipes_and_is_recognised() {
     let sandbox = with_edge_cases();
     for method in methods() {
         sandbox.ok(&format!(
-            "for file in in/*; do
-            pack compress -f {method} $file packed; pack decompress -f packed back; cmp $file back
-            cat $file | pack encode {method} | pack decode - - | cmp $file -; done"
+            r"for file in in/*; do
+                pack compress -f {method} $file packed
+                pack decompress -f packed back
+                cmp $file back
+                cat $file | pack encode {method} | pack decode - - | cmp $file -
+            done"
         ));
     }
 }
@@ -47,8 +52,10 @@ fn long_streams_cross_every_buffer() {
 
 #[test]
 fn a_pipe_longer_than_memory_passes_through() {
-    let script = "ulimit -v 400000; head -c 600M /dev/zero | pack compress --threads 1 | pack decompress --threads 1 | wc -c";
-    assert_eq!(Sandbox::new().ok(script), (600 << 20).to_string());
+    let length = Sandbox::new().ok(r"ulimit -v 400000
+        head -c 600M /dev/zero | pack compress --threads 1 | pack decompress --threads 1 | wc -c");
+
+    assert_eq!(length, (600 << 20).to_string());
 }
 
 #[test]
@@ -65,7 +72,12 @@ fn a_frame_starts_with_the_id_byte_that_its_length_picks() {
 fn outputs_get_fitting_names_and_nothing_is_lost() {
     let sandbox = Sandbox::new();
     sandbox.write("d/f", "bytes");
-    sandbox.ok("cd d; chmod 600 f; pack compress f; pack compress --codec lzw f; for format in hz tree huf Z bz2; do pack compress --format $format f; done");
+
+    sandbox.ok(r"chmod 600 d/f
+        pack compress d/f
+        pack compress --codec lzw d/f
+        for format in hz tree huf Z bz2; do pack compress --format $format d/f; done");
+
     assert_eq!(
         sandbox.names("d"),
         ["f", "f.Z", "f.bin", "f.bz2", "f.huf", "f.hz", "f.lzw", "f.pk"]
@@ -73,7 +85,11 @@ fn outputs_get_fitting_names_and_nothing_is_lost() {
     sandbox.fails("pack compress d/f", "\"d/f.pk\": it already exists");
     sandbox.fails("pack decompress d/f.pk", "\"d/f\": it already exists");
     sandbox.fails("pack compress -f d/f d/f", "also the input");
-    assert_eq!(sandbox.ok("rm d/f; pack decompress d/f.Z; cp d/f.pk odd; pack decompress odd; cat d/f odd.out; stat -c ' %a' d/f"), "bytesbytes 600");
+
+    sandbox.ok("rm d/f; pack decompress d/f.Z; cp d/f.pk odd; pack decompress odd");
+
+    assert_eq!(["d/f", "odd.out"].map(|name| sandbox.read(name)), [b"bytes"; 2]);
+    assert_eq!(sandbox.ok("stat -c %a d/f"), "600");
 }
 
 #[test]
@@ -97,28 +113,31 @@ fn cut_and_mutated_files_fail_cleanly() {
         sandbox.ok(&format!("pack compress {method} file packed"));
         let packed = sandbox.read("packed");
         for number in 0..25 {
-            sandbox.write(
-                &format!("cut/{number}"),
-                &packed[..if number < 5 {
-                    packed.len() - 1 - number
-                } else {
-                    random.below(packed.len())
-                }],
-            );
+            let end =
+                if number < 5 { packed.len() - 1 - number } else { random.below(packed.len()) };
+            sandbox.write(&format!("cut/{number}"), &packed[..end]);
             let mut mutant = packed.clone();
-            mutant[if number < 12 { number } else { random.below(packed.len()) }] ^=
-                1 << random.below(8);
+            let bit = 1 << random.below(8);
+            mutant[if number < 12 { number } else { random.below(packed.len()) }] ^= bit;
             sandbox.write(&format!("flipped/{number}"), mutant);
         }
-        let wrong = sandbox.ok("ulimit -v 1000000; for bad in cut/* flipped/*; do
-            case $(code pack decompress $bad out) in 0) cmp -s file out || dirname $bad; rm out ;; 1) [ ! -e out ] ;; *) exit 1 ;; esac; done | uniq");
+
+        let wrong = sandbox.ok(r"ulimit -v 1000000
+            for bad in cut/* flipped/*; do
+                case $(code pack decompress $bad out) in
+                0) cmp -s file out || dirname $bad; rm out ;;
+                1) [ ! -e out ] ;;
+                *) echo $bad crashed >&2; exit 1 ;;
+                esac
+            done");
+
         // Without a checksum a flip can pass; without a length, a cut.
-        let may_pass = match method.split(' ').next_back() {
-            Some("Z") => "cut\nflipped",
-            Some("hz" | "huf") => "flipped",
-            _ => "",
+        let may_pass: &[&str] = match method.split(' ').next_back() {
+            Some("Z") => &["cut", "flipped"],
+            Some("hz" | "huf") => &["flipped"],
+            _ => &[],
         };
-        assert!(may_pass.contains(&wrong), "{method}: {wrong}");
+        assert!(wrong.lines().all(|kind| may_pass.contains(&kind)), "{method}: {wrong}");
     }
 }
 
@@ -170,17 +189,6 @@ fn hz_writes_eight_for_a_full_last_byte_and_reads_zero_as_eight() {
     assert_eq!(sandbox.ok("pack decompress f.hz -"), "abababab");
 }
 
-/// PACK_TEST_DATA may name a directory whose `hz` holds files of the original tool, with what they
-/// decode to beside them or in `canterbury`.
-#[test]
-fn files_of_huffman_zip_decode() {
-    let Some(data) = std::env::var_os("PACK_TEST_DATA") else { return };
-    let data = Path::new(&data).canonicalize().unwrap();
-    let decoded = Sandbox::new().ok(&format!("cd {data:?}; for file in hz/*.hz; do
-        plain=${{file%.hz}}; [ -e $plain ] || plain=canterbury/${{plain#hz/}}; pack decompress $file - | cmp $plain -; echo $file; done"));
-    assert!(decoded.lines().count() > 1);
-}
-
 #[test]
 fn other_tools_read_ours_and_we_read_theirs() {
     let sandbox = with_edge_cases();
@@ -223,4 +231,31 @@ fn compare_reports_every_codec() {
     );
     assert_eq!(rows[2]["size"], sandbox.size("file.pk"));
     assert_eq!(sandbox.ok("pack compare file").lines().count(), 2 + CODECS.len());
+}
+
+/// These files are written from docs/format.md. PACK_TEST_DATA adds those of the original tool: it
+/// names a directory whose `hz` holds them, with what they decode to there or in `canterbury`.
+#[test]
+fn hz_files_that_pack_did_not_write_decode() {
+    let sandbox = Sandbox::new();
+    sandbox.write("hz/three", "aabbbc");
+    sandbox.write("hz/three.hz", b"HZ\x01\x03acb\x02\0\0\0\0\0\0\0\x01\x70\x01");
+    // The same tree and bits with other leaves: an order that pack would not choose.
+    sandbox.write("hz/unsorted", "zzaaam");
+    sandbox.write("hz/unsorted.hz", b"HZ\x01\x03zma\x02\0\0\0\0\0\0\0\x01\x70\x01");
+    let more = std::env::var_os("PACK_TEST_DATA").map(|data| Path::new(&data).canonicalize());
+
+    for directory in [sandbox.path("")].into_iter().chain(more.transpose().unwrap()) {
+        let decoded = sandbox.ok(&format!(
+            r"cd {directory:?}
+            for file in hz/*.hz; do
+                plain=${{file%.hz}}
+                [ -e $plain ] || plain=canterbury/${{plain#hz/}}
+                pack decompress $file - | cmp $plain -
+                echo $file
+            done"
+        ));
+
+        assert!(decoded.lines().count() > 1);
+    }
 }

@@ -1,42 +1,36 @@
 //! Trees come back as they were.
 
+use crate::fixtures::{CODECS, EXTRACTORS, varied};
+use crate::needs::is_root;
 use crate::samples::{noise, text};
-use crate::sandbox::{CODECS, EXTRACTORS, Sandbox, can_mount, is_root, on_tmpfs};
-
-/// A sandbox with a tree `in` that has one of everything.
-pub fn varied() -> Sandbox {
-    let sandbox = Sandbox::new();
-    sandbox.write("in/docs/long.txt", text(60_000, 1));
-    sandbox.write("in/docs/copy.txt", text(60_000, 1));
-    sandbox.write("in/noise.bin", noise(5000, 2));
-    sandbox.ok(r#"cd in; mkdir -p empty bin closed/inner only-link; : >nothing
-        echo 'echo hi' >bin/tool; chmod 751 bin/tool; ln bin/tool hard; ln nothing also-nothing
-        ln -s docs/long.txt soft; ln -s /no/where only-link/dangling; ln -s docs to-directory
-        echo x >$'not\xffutf8'; echo x >$'new\nline'; echo x >./-dash; echo x >"$(printf 'n%.0s' {1..255})"
-        echo x >closed/inner/file; chmod 400 closed/inner/file; chmod 500 closed/inner; chmod 555 closed; chmod 1777 empty
-        touch -d '1950-01-01 00:00:00.5' docs/long.txt; touch -d 2100-01-01 noise.bin; touch -h -d @5.000000001 soft docs"#);
-    sandbox
-}
+use crate::sandbox::Sandbox;
 
 #[test]
 fn every_codec_and_preset_restores_a_varied_tree() {
     let sandbox = varied();
-    for option in CODECS
-        .map(|codec| format!("codec {codec}"))
-        .into_iter()
-        .chain(["fast", "small", "best"].map(String::from))
-    {
+    let presets = ["fast", "small", "best"].map(String::from);
+    for option in CODECS.map(|codec| format!("codec {codec}")).into_iter().chain(presets) {
+        sandbox.ok(&format!("pack -f --{option} in -o x.run"));
+
         for extract in EXTRACTORS {
-            sandbox.ok(&format!("pack -f --{option} in -o x.run; out=$(mktemp -d); {extract} --target $out; same in $out"));
+            sandbox.ok(&format!("out=$(mktemp -d)/new; {extract} --target $out; same in $out"));
         }
     }
 }
 
 #[test]
 fn a_user_who_is_not_root_extracts_and_overwrites_read_only_directories() {
-    varied()
-        .ok("pack in -o x.run; umask 077; unprivileged ./x.run --target 'A B C'; same in 'A B C'
-        unprivileged ./x.run --target 'A B C' --overwrite; same in 'A B C'");
+    let sandbox = varied();
+    sandbox.ok("pack in -o x.run");
+    let extract = "umask 077; unprivileged ./x.run --target 'A B C'";
+
+    sandbox.ok(extract);
+    sandbox.ok("same in 'A B C'");
+
+    // Now the target is there already. It is the user's, and only keeps the mode that it has.
+    sandbox.ok(&format!("{extract} --overwrite"));
+    sandbox.ok("same_contents in 'A B C'");
+    assert_eq!(sandbox.ok("stat -c %a 'A B C'"), "751");
 }
 
 #[test]
@@ -44,15 +38,15 @@ fn files_span_blocks_and_threads() {
     let sandbox = Sandbox::new();
     sandbox.write("in/large", text(9_000_000, 1));
     for number in 0..300 {
-        sandbox
-            .write(&format!("in/d{}/f{number}", number % 7), text(10_000 + number, number as u64));
+        let name = format!("in/d{}/f{number}", number % 7);
+        sandbox.write(&name, text(10_000 + number, number as u64));
     }
-    assert!(
-        sandbox.json("pack --codec lz77 in -o x.run; pack info --json x.run")["blocks"].as_u64()
-            > Some(4)
-    );
-    sandbox
-        .ok("./x.run --target a; same in a; pack extract --threads 5 x.run --target b; same in b");
+    sandbox.ok("pack --codec lz77 in -o x.run");
+
+    sandbox.ok("./x.run --target a; pack extract --threads 5 x.run --target b");
+
+    assert!(sandbox.info("x.run", "blocks") > 4);
+    sandbox.ok("same in a; same in b");
 }
 
 #[test]
@@ -81,7 +75,11 @@ fn an_empty_directory_is_an_input() {
 fn a_dot_and_a_closing_slash_name_the_directory() {
     let sandbox = Sandbox::new();
     sandbox.write("in/file", "bytes");
-    sandbox.ok("pack in/ -o a.run; (cd in; pack . -o ../b.run); cmp a.run b.run; mkdir there; cd there; ../b.run; same ../in in");
+
+    sandbox.ok("pack in/ -o a.run; cd in; pack . -o ../b.run");
+    sandbox.ok("mkdir there; cd there; ../b.run");
+
+    sandbox.ok("cmp a.run b.run; same in there/in");
 }
 
 #[test]
@@ -126,7 +124,10 @@ fn exclude_takes_names_at_any_depth_and_paths_from_the_root() {
     for name in ["a.o", "a.c", "src/b.o", "src/gen/c", "gen/d", ".git/e", "src/.git"] {
         sandbox.write(&format!("in/{name}"), "");
     }
-    let kept = sandbox.ok("pack in --exclude '*.o' --exclude src/gen --exclude .git/; ./in.run --target out; cd out; find * | sort");
+
+    sandbox.ok("pack in --exclude '*.o' --exclude src/gen --exclude .git/; ./in.run --target out");
+
+    let kept = sandbox.ok(r"find out -mindepth 1 -printf '%P\n' | sort");
     assert_eq!(kept, "a.c\ngen\ngen/d\nsrc\nsrc/.git");
 }
 
@@ -134,9 +135,15 @@ fn exclude_takes_names_at_any_depth_and_paths_from_the_root() {
 fn follow_stores_what_links_lead_to_and_survives_loops() {
     let sandbox = Sandbox::new();
     sandbox.write("elsewhere/file", "bytes");
-    sandbox.ok("mkdir -p in/sub; cd in; ln -s ../elsewhere dir; ln -s ../elsewhere/file file; ln -s .. sub/up; ln -s self self");
-    let kinds = sandbox
-        .ok("pack --follow in; ./in.run --target out; cd out; find * -printf '%p %y\n' | sort");
+    sandbox.ok(r"mkdir -p in/sub
+        ln -s ../elsewhere in/dir
+        ln -s ../elsewhere/file in/file
+        ln -s .. in/sub/up
+        ln -s self in/self");
+
+    sandbox.ok("pack --follow in; ./in.run --target out");
+
+    let kinds = sandbox.ok(r"find out -mindepth 1 -printf '%P %y\n' | sort");
     assert_eq!(kinds, "dir d\ndir/file f\nfile f\nself l\nsub d\nsub/up l");
 }
 
@@ -147,8 +154,13 @@ fn the_same_tree_gives_the_same_bytes() {
         sandbox.write(&format!("a/in/f{number}"), text(100_000, number));
         sandbox.write(&format!("b/in/f{}", 39 - number), text(100_000, 39 - number));
     }
-    sandbox.ok("export SOURCE_DATE_EPOCH=1000; touch -d @7 ?/in/f0
-        pack --threads 1 a/in -o a.run; pack --threads 7 b/in -o b.run; cmp a.run b.run; ./a.run --target out");
+    sandbox.ok("touch -d @7 ?/in/f0");
+
+    sandbox.ok(r"export SOURCE_DATE_EPOCH=1000
+        pack --threads 1 a/in -o a.run
+        pack --threads 7 b/in -o b.run");
+
+    sandbox.ok("cmp a.run b.run; ./a.run --target out");
     assert_eq!(sandbox.ok("stat -c %Y out out/f0 out/f1"), "1000\n7\n1000");
     sandbox.fails("SOURCE_DATE_EPOCH=soon pack -f a", "SOURCE_DATE_EPOCH");
 }
@@ -175,51 +187,80 @@ fn the_slow_presets_remove_repeats_across_blocks() {
 
 #[test]
 fn a_ten_gibibyte_sparse_file_comes_back_sparse() {
-    let facts = Sandbox::new().ok(
-        "mkdir in; echo start >in/f; truncate -s 5G in/f; echo middle >>in/f; truncate -s 10G in/f
-        pack in; ./in.run --target out; stat -c %s out/f; [ $(stat -c %b out/f) -lt 2000 ]
-        head -c 6 out/f; dd if=out/f bs=1 skip=5G count=7 status=none",
-    );
-    assert_eq!(facts, "10737418240\nstart\nmiddle");
+    let sandbox = Sandbox::new();
+    sandbox.write("in/f", "start\n");
+    sandbox.ok("truncate -s 5G in/f; echo middle >>in/f; truncate -s 10G in/f");
+
+    sandbox.ok("pack in; ./in.run --target out");
+
+    assert_eq!(sandbox.size("out/f"), 10 << 30);
+    assert!(sandbox.ok("stat -c %b out/f").parse::<u64>().unwrap() < 2000);
+    assert_eq!(sandbox.ok("head -c 6 out/f; dd if=out/f bs=1 skip=5G count=7"), "start\nmiddle");
 }
 
 #[test]
 fn a_sparse_file_and_its_dense_copy_give_the_same_archive() {
-    Sandbox::new().ok("mkdir -p a/in b/in; echo x >a/in/f; truncate -s 3000001 a/in/f; echo y >>a/in/f; truncate -s 5M a/in/f
-        cp --sparse=never a/in/f b/in/f; export SOURCE_DATE_EPOCH=0
-        pack a/in -o a.run; pack b/in -o b.run; cmp a.run b.run; ./a.run --target out; cmp out/f a/in/f");
+    let sandbox = Sandbox::new();
+    sandbox.ok(r"mkdir -p a/in b/in
+        echo x >a/in/f
+        truncate -s 3000001 a/in/f
+        echo y >>a/in/f
+        truncate -s 5M a/in/f
+        cp --sparse=never a/in/f b/in/f");
+
+    sandbox.ok("export SOURCE_DATE_EPOCH=0; pack a/in -o a.run; pack b/in -o b.run");
+
+    sandbox.ok("cmp a.run b.run; ./a.run --target out; cmp out/f a/in/f");
 }
 
 #[test]
 fn packing_needs_no_room_under_tmpdir() {
-    let sandbox = Sandbox::new();
+    let Some(sandbox) = Sandbox::new().isolated() else { return };
     sandbox.write("in/file", noise(1_000_000, 1));
-    if can_mount() {
-        sandbox.ok(&on_tmpfs("tmp", "size=16k", "pack in; ./in.run --target out; same in out"));
-    }
+
+    sandbox.ok("tmpfs tmp size=16k; pack in; ./in.run --target out");
+
+    sandbox.ok("same in out");
 }
 
 #[test]
 fn all_works_where_threads_cannot_be_started() {
+    // Root is exempt from the limit, so the test must be able to become someone else.
+    if !is_root() {
+        return;
+    }
     let sandbox = Sandbox::new();
     sandbox.write("in/file", text(5_000_000, 1));
-    // Root is exempt from the limit, so the test must be able to become someone else.
-    if is_root() {
-        sandbox.ok("cp $(command -v pack) .; alone='unprivileged prlimit --nproc=1'
-            $alone ./pack --threads 4 in; $alone ./in.run --target a; $alone ./pack extract in.run --target b; same in a; same in b");
-    }
+    sandbox.ok("cp $(command -v pack) .");
+
+    sandbox.ok(r"alone='unprivileged prlimit --nproc=1'
+        $alone ./pack --threads 4 in
+        $alone ./in.run --target a
+        $alone ./pack extract in.run --target b");
+
+    sandbox.ok("same in a; same in b");
 }
 
 #[test]
 fn a_read_only_root_is_overwritten_and_stays_read_only() {
-    let script = "mkdir in there; echo x >in/f; chmod 555 in; pack in; cd there
-        for target in '' --target=other; do unprivileged ../in.run $target; unprivileged ../in.run $target --overwrite; done; stat -c %a *";
-    assert_eq!(Sandbox::new().ok(script), "555\n555");
+    let sandbox = Sandbox::new();
+    sandbox.ok("mkdir in there; echo x >in/f; chmod 555 in; pack in");
+
+    for options in ["", "--overwrite", "--target=other", "--target=other --overwrite"] {
+        sandbox.ok(&format!("cd there; unprivileged ../in.run {options}"));
+    }
+
+    assert_eq!(sandbox.ok("stat -c %a there/in there/other"), "555\n555");
 }
 
 #[test]
 fn an_output_that_is_a_symlink_is_replaced_and_its_file_still_packed() {
     let sandbox = Sandbox::new();
     sandbox.write("in/v1.run", "precious");
-    assert_eq!(sandbox.ok("ln -s in/v1.run latest; pack -f in -o latest; ./latest --target out; cat in/v1.run out/v1.run"), "preciousprecious");
+    sandbox.ok("ln -s in/v1.run latest");
+
+    sandbox.ok("pack -f in -o latest; ./latest --target out");
+
+    assert_eq!(sandbox.read("in/v1.run"), b"precious");
+    assert_eq!(sandbox.read("out/v1.run"), b"precious");
 }

@@ -1,0 +1,44 @@
+//! What the files in tests/golden hold, and how to check a decoder against them.
+
+use crate::samples::{arm64_code, noise, relocations, text, x86_code};
+use crate::sandbox::Sandbox;
+
+pub const GOLDEN: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/golden");
+
+/// What the frame `KIND.CODEC.pk` holds, and the filter byte that it was written with.
+pub fn content(kind: &str) -> (Vec<u8>, u8) {
+    match kind {
+        "text" => (text(12_000, 1), 0),
+        "x86" => (x86_code(6000), 1),
+        "arm64" => (arm64_code(6000), 2),
+        "relocations" => (relocations(6000), 4),
+        // Long enough for cm's fitted trees, sparse study and shortcuts, and for bwt's references
+        // and chains.
+        "long" => {
+            let parts = [
+                text(80_000, 2),
+                x86_code(30_000),
+                relocations(30_000),
+                noise(300, 1),
+                vec![b'z'; 20_000],
+            ];
+            (parts.concat().repeat(27), 5)
+        }
+        _ => panic!("no golden content is called {kind}"),
+    }
+}
+
+/// Runs the shell line that `decode` gives for each frame, and compares what it prints.
+pub fn verify(sandbox: &Sandbox, decode: impl Fn(&str) -> Option<String>) {
+    let frames: Vec<String> =
+        sandbox.names(GOLDEN).into_iter().filter(|name| name.ends_with(".pk")).collect();
+    assert_eq!(frames.len(), 18);
+    let lines: Vec<_> = frames.iter().filter_map(|name| Some((name, decode(name)?))).collect();
+    assert!(!lines.is_empty());
+    for (name, line) in lines {
+        let (bytes, filter) = content(name.split('.').next().unwrap());
+        sandbox.ok(&format!("{line} >decoded"));
+        assert!(sandbox.read("decoded") == bytes, "{name}");
+        assert_eq!(sandbox.read(&format!("{GOLDEN}/{name}"))[3], filter, "{name}");
+    }
+}

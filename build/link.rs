@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use object::{Architecture, Object, ObjectSection, ObjectSegment};
+use object::{Architecture, Object, ObjectSection, ObjectSegment, ObjectSymbol};
 use pack_loader::{GAP, Machine, compress};
 
 use super::partition::{Piece, pieces};
@@ -16,14 +16,16 @@ pub fn write_stub(toolchain: &Toolchain, folder: &Path) -> Result<()> {
         Ok(fs::read(toolchain.link(input, name, &["-T", &script, "-u", root])?)?)
     };
     fs::create_dir_all(folder.join("pieces"))?;
-    fs::write(folder.join("loader"), first_segment(link(&library, "loader", "loader_start")?)?)?;
+    let loader = link(&library, "loader", "loader_start")?;
+    let load_pieces = object::File::parse(&*loader)?.symbol_by_name("load_pieces").ok_or("no loader")?.address();
+    fs::write(folder.join("loader"), first_segment(loader)?)?;
     fs::write(folder.join("d"), first_segment(link(&library, "d", "decoder_main")?)?)?;
 
     // The library's objects become one, in which each reference names a section.
     let object =
         toolchain.link(&library, "object", &["-r", "-u", "_start", "-u", "archive_main"])?;
     let pieces = pieces(&fs::read(&object)?)?;
-    fs::write(toolchain.work.join("pieces.ld"), layout(&pieces))?;
+    fs::write(toolchain.work.join("pieces.ld"), layout(&pieces) + &format!("loader_load_pieces = {load_pieces};\n"))?;
     let stub = link(&object, "stub", "archive_main")?;
     let stub = object::File::parse(&*stub)?;
     let mut runs = Vec::new();

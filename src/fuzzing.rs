@@ -29,7 +29,7 @@ pub fn trailer(bytes: &[u8]) {
     let for_codec = |codec: Codec| (codec == Codec::Cat).then(|| codec.decoder());
     let decoders = Decoders { for_codec, ..Decoders::ALL };
     if let Ok(opened) =
-        Opened::new(file_with(bytes).into(), b"input", Abilities { decoders, spread: None })
+        Opened::new(file_with(bytes).into(), b"input", Abilities { decoders, ..Abilities::ALL })
         && let Ok(archive) = opened.archive()
     {
         archive.summary();

@@ -20,7 +20,12 @@ const LONGEST_CM_INDEX: usize = 2 << 20;
 /// A longer index would not fit the decoder's memory with `bwt`.
 const LONGEST_BWT_INDEX: usize = 32 << 20;
 
-/// An app reads its index at every start, so a longer one must decode fast.
+/// Each start decodes the index. So a fast codec is worth this many bytes of the archive, and to an
+/// app, which starts often, this share of it.
+const WORTH_OF_SPEED: usize = 100;
+const SHARE_FOR_AN_APP: u64 = 100;
+
+/// An app's index may have a slow codec only if it is this short.
 const LONGEST_SLOW_APP_INDEX: usize = 1 << 10;
 
 /// An encoded index, and a launcher that can decode both it and the blocks.
@@ -49,11 +54,12 @@ pub fn build(
     index.finish(settings)
 }
 
-/// Encodes `index` so that it and the launcher are the smallest together. The launcher carries
+/// Encodes `index` so that it and the launcher are small together. The launcher carries
 /// `decoders` for the blocks anyway, and any other adds to its size.
 pub fn encode(
     index: &[u8],
     decoders: &Parts,
+    blocks_length: u64,
     recipe: &Recipe,
     launchers: &Launchers,
 ) -> Result<EncodedIndex> {
@@ -64,12 +70,17 @@ pub fn encode(
         block.append(index);
         encoder.encode(&mut block, recipe.preset.effort(), Progress::UNWATCHED)?;
         let (header, _) = block.encoded();
-        let launcher = launchers.with(&decoders.clone().with_blocks(&[header]));
+        let launcher = launchers.with(&decoders.clone().with_blocks(&[header]), header.codec);
         Ok(EncodedIndex { block, launcher })
     };
     let coded = encode_with(codec_for(index.len(), decoders, recipe))?;
-    let stored = encode_with(Codec::Cat)?;
-    Ok(if coded.size() < stored.size() { coded } else { stored })
+    let mut fast = encode_with(Codec::Cat)?;
+    let mut allowance = WORTH_OF_SPEED;
+    if recipe.app {
+        fast = std::cmp::min_by_key(fast, encode_with(Codec::Lz77)?, EncodedIndex::size);
+        allowance += ((blocks_length + fast.launcher.len() as u64) / SHARE_FOR_AN_APP) as usize;
+    }
+    Ok(if coded.size() + allowance < fast.size() { coded } else { fast })
 }
 
 /// The strongest of `decoders` that is fast enough for an index of `length`, or else another.

@@ -1,9 +1,9 @@
 //! The front of an archive: a stub with the parts that it uses, as an ELF file or behind `sh`.
 
+use pack_core::codec::Codec;
 use pack_core::format::envelope::SH_START;
 
 use super::recipe::{Launcher, Recipe};
-use crate::encode::Choice;
 use crate::error::Result;
 use crate::stubs::{Cpu, Part, Parts, Stubs};
 
@@ -35,15 +35,20 @@ impl Launchers {
     }
 
     /// The bytes that decoders for `choice` add to the launcher.
-    pub fn cost_of(&self, choice: Choice) -> u64 {
-        let with = self.with(&Parts::decoders(choice.iter().copied()));
-        (with.len() - self.with(&Parts::default()).len()) as u64
+    pub fn cost_of(&self, choice: &[Codec]) -> u64 {
+        let length = |codecs: &[Codec]| self.with(&Parts::decoders(codecs.iter().copied()), Codec::Cat).len();
+        (length(choice) - length(&[])) as u64
     }
 
-    pub fn with(&self, decoders: &Parts) -> Vec<u8> {
-        let parts = self.features.clone().with(decoders.iter());
+    /// The launcher for blocks that need `decoders`, and an index that is coded with `index`.
+    pub fn with(&self, decoders: &Parts, index: Codec) -> Vec<u8> {
+        // Most starts of an app decode nothing but the index.
+        let can_wait = |part: &Part| self.features.has(Part::App) && matches!(part, Part::Decoder(_));
+        let deferred = Parts::default().with(decoders.iter().filter(can_wait));
+        let at_once = decoders.iter().filter(|part| !can_wait(part));
+        let parts = self.features.clone().with(at_once).with([Part::Decoder(index)]);
         let programs: Vec<_> =
-            self.stubs.iter().map(|stubs| (stubs.cpu, stubs.program(&parts))).collect();
+            self.stubs.iter().map(|stubs| (stubs.cpu, stubs.program_deferring(&parts, &deferred))).collect();
         let mut launcher = match self.kind {
             Launcher::Elf => Vec::new(),
             // Every number has a fixed width, so the script's length does not depend on them.

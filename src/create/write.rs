@@ -67,7 +67,7 @@ impl Writer<'_> {
         observer: &dyn Observer,
     ) -> Result<Summary> {
         let planned = self.planned_decoders();
-        let start = (self.launchers.with(&planned).len() + HEADER_SIZE) as u64;
+        let start = (self.launchers.with(&planned, Codec::Cat).len() + HEADER_SIZE) as u64;
         let mut written = Written {
             start,
             end: start,
@@ -85,7 +85,7 @@ impl Writer<'_> {
         let kept = if is_worth_moving { Parts::default() } else { planned };
         let decoders = kept.with_blocks(&written.headers);
         let EncodedIndex { block, launcher } =
-            index::encode(&index, &decoders, self.recipe, self.launchers)?;
+            index::encode(&index, &decoders, written.end - written.start, self.recipe, self.launchers)?;
         self.move_blocks(&mut written, (launcher.len() + HEADER_SIZE) as u64)?;
 
         let (header, coded) = block.encoded();

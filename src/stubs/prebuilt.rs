@@ -34,14 +34,21 @@ impl Stubs {
 
     /// A program with `parts`: the loader, with its one file segment grown to hold their pieces.
     pub fn program(self, parts: &Parts) -> Vec<u8> {
-        let mut pieces = self.file("base").to_vec();
+        self.program_deferring(parts, &Parts::default())
+    }
+
+    /// The same with further parts, which the loader unpacks only when the stub asks for them.
+    pub fn program_deferring(self, parts: &Parts, deferred: &Parts) -> Vec<u8> {
+        let (mut first, mut later) = (self.file("base").to_vec(), Vec::new());
         for piece in self.folder.dirs().flat_map(Dir::files) {
-            if parts.need(&piece.path().file_name().unwrap_or_default().to_string_lossy()) {
-                pieces.extend(piece.contents());
+            let name = piece.path().file_name().unwrap_or_default().to_string_lossy();
+            if parts.need(&name) {
+                first.extend(piece.contents());
+            } else if deferred.need(&name) {
+                later.extend(piece.contents());
             }
         }
-        pack_loader::seal(&mut pieces);
-        let mut elf = [self.file("loader"), &pieces].concat();
+        let mut elf = [self.file("loader"), &pack_loader::seal(&first, &later)].concat();
         let in_file_and_in_memory = [(elf.len() as u64).to_le_bytes(); 2];
         elf[ELF_LENGTH_AT..][..16].copy_from_slice(in_file_and_in_memory.as_flattened());
         elf

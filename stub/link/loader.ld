@@ -1,6 +1,7 @@
 /* The first segment is the file; `pack` lengthens it by the stub's pieces. The second is zeroed
    room: the decoding tables, then the stub's image and its variables. */
 ENTRY(loader_start)
+EXTERN(load_pieces)
 PHDRS {
     image PT_LOAD FILEHDR PHDRS FLAGS(5);
     zeroed PT_LOAD FLAGS(6);

@@ -31,6 +31,7 @@ A program in one file. All ARGs are its own, --help too. The file's options star
 Example: ./tool --pack-list
 ",
     conflict_hint: "\nhint: pass --pack-overwrite to replace it",
+    summary: |archive| archive.summary(),
 };
 
 #[inline(never)]
@@ -38,6 +39,7 @@ pub fn run(run: &mut Run) -> Result<()> {
     run.parse_arguments(&SYNTAX);
     run.answer_questions(&SYNTAX);
     if run.has(Flag::Check) {
+        os::load_deferred_parts();
         run.check()?;
         // A start looks only at names and lengths, so this is how other harm is mended.
         return each_cached(run, |run, entry| {
@@ -103,6 +105,8 @@ fn in_cache(run: &Run) -> Result<&'static [u8]> {
 #[inline(never)]
 fn fill(run: &Run, target: &Target, overwrite: Overwrite) -> Result<()> {
     let is_durable = overwrite == Overwrite::Everything;
+    // A warm start decodes only the index, so `pack` has deferred the other decoders.
+    os::load_deferred_parts();
     let held = Interruptions::hold();
     let outcome =
         run.extract(target, Options { overwrite, is_durable, waits: true, ..run.options() }, held);

@@ -1,5 +1,6 @@
 //! The archive's own options.
 
+use pack_core::extract::Archive;
 use pack_core::message::Message;
 use pack_core::text::without;
 
@@ -41,6 +42,7 @@ pub struct Syntax {
     /// Its one mark is for the archive's name.
     pub help: &'static str,
     pub conflict_hint: &'static str,
+    pub summary: fn(&Archive) -> Message,
 }
 
 #[derive(Default)]

@@ -25,6 +25,7 @@ Extracts itself to a temporary directory, and runs its command there with ARGs.
   --list, --info, --check, --quiet, --help
 Example, for the command's own options: ./x.run -- --help
 ",
+    summary: |archive| archive.summary(),
     ..plain::SYNTAX
 };
 

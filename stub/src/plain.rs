@@ -22,6 +22,7 @@ Extracts itself.
 Example: ./x.run --target out
 ",
     conflict_hint: Options::CAUTIOUS.conflict_hint,
+    summary: |archive| archive.plain_summary(),
 };
 
 #[inline(never)]

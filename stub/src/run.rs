@@ -41,7 +41,7 @@ impl<'a> Run<'a> {
         finish(printed(if self.has(Flag::Help) {
             self.label().then(syntax.help).name(self.invocation.called).print()
         } else if self.has(Flag::Info) {
-            self.archive.summary().print()
+            (syntax.summary)(&self.archive).print()
         } else if self.has(Flag::List) {
             self.archive.print_list()
         } else {

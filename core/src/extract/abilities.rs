@@ -1,6 +1,7 @@
 //! What a program that extracts can do. `pack` can do it all, and a stub what its archive needs.
 
 use crate::format::block::Decoders;
+use crate::format::section::Sections;
 use crate::os::{affordable_threads, run_on};
 
 /// Runs a job on up to so many threads, each of which needs so many bytes. Returns how many it used.
@@ -11,10 +12,12 @@ pub struct Abilities {
     pub decoders: Decoders,
     /// Without it, one thread does all the work.
     pub spread: Option<Spread>,
+    /// Checks what only a reader of other people's archives must.
+    pub accepts: fn(&Sections) -> bool,
 }
 
 impl Abilities {
-    pub const ALL: Self = Self { decoders: Decoders::ALL, spread: Some(spread) };
+    pub const ALL: Self = Self { decoders: Decoders::ALL, spread: Some(spread), accepts: |sections| sections.are_within_limit() };
 }
 
 #[inline(never)]

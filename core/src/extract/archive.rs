@@ -47,7 +47,10 @@ impl<'a> Opened<'a> {
     pub fn archive(&self) -> Result<Archive<'_>> {
         let Self { source, envelope, index } = self;
         match Index::parse(index, envelope.blocks_start(), envelope.index_start()) {
-            Ok(index) => Ok(Archive { source, envelope, index }),
+            Ok(index) if (source.abilities.accepts)(&index.sections) => {
+                Ok(Archive { source, envelope, index })
+            }
+            Ok(_) => Err(source.undecodable(DecodeError::PastLimit)),
             Err(error) => Err(source.undecodable(error)),
         }
     }

@@ -49,25 +49,35 @@ impl Archive<'_> {
 
     /// Sizes, and all that running the archive would ask and start.
     pub fn summary(&self) -> Message {
-        let sections = &self.index.sections;
+        let mut summary = self.with_words(self.sizes(), Tag::Command);
+        if self.index.sections.has(Tag::Environment) {
+            summary = self.with_words(summary.then("env:    "), Tag::Environment);
+        }
+        self.with_license(summary)
+    }
+
+    /// The same for an archive that has no command, in less code.
+    pub fn plain_summary(&self) -> Message {
+        self.with_license(self.sizes().then("\n"))
+    }
+
+    #[inline(never)]
+    fn sizes(&self) -> Message {
         let (files, size) = self.index.files_and_size();
         let template = "label:   %\nfiles:   % (% bytes)\nstub:    % bytes\npayload: % bytes\n\
             memory:  % MiB for each thread\ncommand:";
-        let mut summary = Message::new(template)
-            .name(sections.get(Tag::Label))
+        Message::new(template)
+            .name(self.index.sections.get(Tag::Label))
             .number(files)
             .number(size)
             .number(self.envelope.start)
             .number(self.envelope.header.length)
-            .number(self.index.memory_per_thread().div_ceil(1 << 20) as u64);
-        summary = self.with_words(summary, Tag::Command);
-        if sections.has(Tag::Environment) {
-            summary = self.with_words(summary.then("env:    "), Tag::Environment);
-        }
-        if sections.has(Tag::License) {
-            summary = summary.then("licence: must be accepted first\n");
-        }
-        summary
+            .number(self.index.memory_per_thread().div_ceil(1 << 20) as u64)
+    }
+
+    fn with_license(&self, summary: Message) -> Message {
+        let has_license = self.index.sections.has(Tag::License);
+        if has_license { summary.then("licence: must be accepted first\n") } else { summary }
     }
 
     #[inline(never)]

@@ -49,20 +49,19 @@ impl<'a> Sections<'a> {
                 None => {}
             }
         }
-        if sections.settings_memory() > limits::SETTINGS {
-            return Err(DecodeError::PastLimit);
-        }
         Ok(sections)
     }
 
-    fn settings_memory(&self) -> usize {
+    /// Whether the settings can be shown within [`limits::SETTINGS`]. A stub need not ask, since it
+    /// is the work of whoever wrote them.
+    pub fn are_within_limit(&self) -> bool {
         let mut memory = self.get(Tag::Label).len() + self.get(Tag::License).len();
         for tag in [Tag::Command, Tag::Environment] {
             for word in self.words(tag) {
                 memory += memory_to_show(word, tag == Tag::Environment);
             }
         }
-        memory
+        memory <= limits::SETTINGS
     }
 
     #[inline(always)]

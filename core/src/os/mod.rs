@@ -28,7 +28,7 @@ pub use first::First;
 #[cfg(feature = "std")]
 pub use hosted::run_on;
 #[cfg(not(feature = "std"))]
-pub use linux::freestanding::run_on;
+pub use linux::freestanding::{load_deferred_parts, run_on};
 pub use linux::{
     Access, CACHES, CURRENT_DIRECTORY, Command, Directory, Distrust, Error, Exit, File, Handle,
     Interruptions, Place, Result, STDERR, STDIN, STDOUT, TEMPORARY, absolute, affordable_threads,

@@ -4,10 +4,13 @@ use alloc::vec::Vec;
 
 use crate::layout::OFFSET_BITS;
 
-/// What `pack` appends to the model and the pieces: the zeros that end them, and a checksum.
-pub fn seal(packed: &mut Vec<u8>) {
-    packed.resize((packed.len() + OFFSET_BITS.div_ceil(8)).next_multiple_of(8), 0);
+/// Joins the model and the pieces for every start to the `deferred` pieces, and adds a checksum.
+pub fn seal(first: &[u8], deferred: &[u8]) -> Vec<u8> {
+    let end_of_list = [0; OFFSET_BITS.div_ceil(8)];
+    let mut packed = [first, &end_of_list, deferred, &end_of_list].concat();
+    packed.resize(packed.len().next_multiple_of(8), 0);
     packed.extend(checksum(packed.as_chunks().0));
+    packed
 }
 
 pub fn checksum(words: &[[u8; 8]]) -> [u8; 8] {

@@ -2,7 +2,8 @@
 //!
 //! The model is a list of nibbles: the *context* that follows each byte value, and then the code
 //! lengths of each context's token code and of each distance code. A piece is its offset in the
-//! image plus one, and its tokens, highest bit first, padded to a whole byte. Zeros end the pieces.
+//! image plus one, and its tokens, highest bit first, padded to a whole byte. Zeros end a list of
+//! pieces. There are two lists: the second has the pieces that a start may do without.
 
 /// The decoder may write this many bytes past a piece.
 pub const GAP: usize = 8;

@@ -11,19 +11,12 @@ use crate::{Machine, Piece, Tables, compress, seal, unpack};
 
 const OFFSETS: [usize; 3] = [0, 4000, 8000];
 
-fn packed(pieces: &[Vec<u8>; 3], kept: &[usize], machine: Machine) -> Vec<u8> {
+/// The base, and the last piece as a deferred one.
+fn packed(pieces: &[Vec<u8>; 3], machine: Machine) -> Vec<u8> {
     let pieces: Vec<_> =
         OFFSETS.into_iter().zip(pieces).map(|(offset, bytes)| Piece { offset, bytes }).collect();
     let compressed = compress(&pieces, machine);
-    let mut packed = compressed.model;
-    kept.iter().for_each(|&number| packed.extend(&compressed.pieces[number]));
-    seal(&mut packed);
-    packed
-}
-
-fn unpacked(packed: &[u8], machine: Machine) -> Option<Vec<u8>> {
-    let mut image = vec![0; 12_000];
-    unpack(packed, machine, &mut image, &mut Box::new(Tables::EMPTY)).then_some(image)
+    seal(&[&compressed.model[..], &compressed.pieces[0]].concat(), &compressed.pieces[2])
 }
 
 /// Noise, runs, and the bytes that calls are made of.
@@ -46,8 +39,15 @@ proptest! {
     })]
 
     #[test]
-    fn a_piece_needs_only_the_base(pieces in [piece(), piece(), piece()], machine in machine()) {
-        let image = unpacked(&packed(&pieces, &[0, 2], machine), machine).unwrap();
+    fn pieces_reach_their_places(pieces in [piece(), piece(), piece()], machine in machine()) {
+        let packed = packed(&pieces, machine);
+        let (mut image, mut tables) = (vec![0; 12_000], Box::new(Tables::EMPTY));
+
+        prop_assert!(unpack(&packed, machine, false, &mut image, &mut tables));
+        prop_assert!(image.starts_with(&pieces[0]));
+        prop_assert!(image[OFFSETS[1]..].iter().all(|&byte| byte == 0));
+
+        prop_assert!(unpack(&packed, machine, true, &mut image, &mut tables));
         prop_assert!(image.starts_with(&pieces[0]) && image[OFFSETS[2]..].starts_with(&pieces[2]));
         prop_assert!(image[OFFSETS[1]..OFFSETS[2]].iter().all(|&byte| byte == 0));
     }
@@ -58,9 +58,10 @@ proptest! {
         at: prop::sample::Index,
         bit in 0..8u8,
     ) {
-        let mut packed = packed(&pieces, &[0, 1], Machine::X86_64);
+        let mut packed = packed(&pieces, Machine::X86_64);
         let at = at.index(packed.len());
         packed[at] ^= 1 << bit;
-        prop_assert_eq!(unpacked(&packed, Machine::X86_64), None);
+        let mut tables = Box::new(Tables::EMPTY);
+        prop_assert!(!unpack(&packed, Machine::X86_64, true, &mut [0; 12_000], &mut tables));
     }
 }

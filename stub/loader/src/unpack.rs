@@ -24,8 +24,9 @@ struct Bits<'a> {
     word: u64,
 }
 
-/// Puts each piece at its place in `image`, and tells whether they were intact.
-pub fn unpack(packed: &[u8], machine: Machine, image: &mut [u8], tables: &mut Tables) -> bool {
+/// Puts each piece at its place in `image`, and tells whether they were intact. It may be called
+/// again, to add the deferred pieces.
+pub fn unpack(packed: &[u8], machine: Machine, mut with_deferred: bool, image: &mut [u8], tables: &mut Tables) -> bool {
     match (packed.as_chunks().0, packed.first_chunk()) {
         ([content @ .., stored], Some(model)) if checksum(content) == *stored => tables.read(model),
         _ => return false,
@@ -34,8 +35,11 @@ pub fn unpack(packed: &[u8], machine: Machine, image: &mut [u8], tables: &mut Ta
     let mut bits = Bits { input: packed, position: 8 * MODEL_LENGTH, word: 0 };
     for number in 0..MOST_PIECES {
         bits.refill();
-        let Some(start) = bits.take(OFFSET_BITS).checked_sub(1) else { break };
-        tables.pieces[number] = [start, tables.decode(&mut bits, image, start)];
+        match bits.take(OFFSET_BITS).checked_sub(1) {
+            Some(start) => tables.pieces[number] = [start, tables.decode(&mut bits, image, start)],
+            None if with_deferred => with_deferred = false,
+            None => break,
+        }
         bits.position = bits.position.next_multiple_of(8);
     }
     // Only now, since pieces copy from the base as it was compressed.
@@ -79,7 +83,7 @@ impl Tables {
     #[inline(always)]
     fn decode(&self, bits: &mut Bits, image: &mut [u8], start: usize) -> usize {
         // A match counts its distance as if the base stood right before the piece.
-        let skipped = start - self.pieces[0][1];
+        let skipped = start.wrapping_sub(self.pieces[0][1]);
         let (mut done, mut previous) = (start, 0);
         loop {
             bits.refill();

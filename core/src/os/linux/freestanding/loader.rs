@@ -15,12 +15,12 @@ use crate::os::linux::syscall::{call, plain, unchecked};
 #[cfg(target_arch = "x86_64")]
 global_asm!(
     ".section .text.loader_start, \"ax\"", ".global loader_start",
-    "loader_start:", "call {load}", "jmp rax", load = sym load
+    "loader_start:", "xor edi, edi", "call load_pieces", "jmp rax"
 );
 #[cfg(target_arch = "aarch64")]
 global_asm!(
     ".section .text.loader_start, \"ax\"", ".global loader_start", ".balign 4",
-    "loader_start:", "bl {load}", "br x0", load = sym load
+    "loader_start:", "mov w0, 0", "bl load_pieces", "br x0"
 );
 
 const MACHINE: Machine =
@@ -39,16 +39,32 @@ unsafe extern "C" {
     static mut IMAGE: [u8; IMAGE_SIZE];
 }
 
-/// Returns the stub's entry point, which is its first byte.
-extern "C" fn load() -> usize {
+/// Adds the pieces that `pack` has deferred, since a start may do without them. Only one thread may
+/// be running.
+pub fn load_deferred_parts() {
+    unsafe extern "C" {
+        /// The link gives the stub this name for the loader's [`load_pieces`].
+        safe fn loader_load_pieces(with_deferred: bool) -> usize;
+    }
+    loader_load_pieces(true);
+}
+
+/// Builds the image afresh, and returns its entry point, which is its first byte. What it held
+/// before comes back unchanged, so the stub itself may call this.
+#[unsafe(no_mangle)]
+extern "C" fn load_pieces(with_deferred: bool) -> usize {
     let (image, tables) = (&raw mut IMAGE, &raw mut TABLES);
-    // SAFETY: the link sets this memory aside, zeroed, and nothing else runs. The kernel has mapped
+    if with_deferred {
+        let _ = plain(__NR_mprotect, [image as usize, IMAGE_SIZE, (PROT_READ | PROT_WRITE) as usize]);
+    }
+    // SAFETY: the link sets this memory aside, and nothing else runs. The kernel has mapped
     // the launcher by that same length.
     let is_whole = unsafe {
         let length = LAUNCHER_LENGTH - (PIECES.as_ptr() as usize - LAUNCHER.as_ptr() as usize);
         unpack(
             core::slice::from_raw_parts(PIECES.as_ptr(), length),
             MACHINE,
+            with_deferred,
             &mut *image,
             &mut *tables,
         )

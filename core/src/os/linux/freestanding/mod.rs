@@ -6,4 +6,5 @@ mod loader;
 mod start;
 mod threads;
 
+pub use loader::load_deferred_parts;
 pub use threads::run_on;

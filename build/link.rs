@@ -17,7 +17,8 @@ pub fn write_stub(toolchain: &Toolchain, folder: &Path) -> Result<()> {
     };
     fs::create_dir_all(folder.join("pieces"))?;
     let loader = link(&library, "loader", "loader_start")?;
-    let load_pieces = object::File::parse(&*loader)?.symbol_by_name("load_pieces").ok_or("no loader")?.address();
+    let load_pieces =
+        object::File::parse(&*loader)?.symbol_by_name("load_pieces").ok_or("no loader")?.address();
     fs::write(folder.join("loader"), first_segment(loader)?)?;
     fs::write(folder.join("d"), first_segment(link(&library, "d", "decoder_main")?)?)?;
 
@@ -25,7 +26,10 @@ pub fn write_stub(toolchain: &Toolchain, folder: &Path) -> Result<()> {
     let object =
         toolchain.link(&library, "object", &["-r", "-u", "_start", "-u", "archive_main"])?;
     let pieces = pieces(&fs::read(&object)?)?;
-    fs::write(toolchain.work.join("pieces.ld"), layout(&pieces) + &format!("loader_load_pieces = {load_pieces};\n"))?;
+    fs::write(
+        toolchain.work.join("pieces.ld"),
+        layout(&pieces) + &format!("loader_load_pieces = {load_pieces};\n"),
+    )?;
     let stub = link(&object, "stub", "archive_main")?;
     let stub = object::File::parse(&*stub)?;
     let mut runs = Vec::new();

@@ -88,9 +88,11 @@ impl Toolchain {
         }
         let target_key = self.target.replace('-', "_");
         cargo
-            .args(["build", "--quiet", "--package", "pack-stub", "--profile", "stub"])
+            .args(["rustc", "--quiet", "--package", "pack-stub", "--profile", "stub"])
             .args(["--target", &self.target, "--target-dir"])
             .arg(&self.work)
+            // LLVM's own threshold for "z" is too low: some inlining makes code smaller.
+            .args(["--", "-Cllvm-args=-inline-threshold=30"])
             .env("RUSTC", &self.rustc)
             .env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"))
             .env_remove("ZSTD_SYS_USE_PKG_CONFIG")

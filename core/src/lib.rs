@@ -2,7 +2,7 @@
 //!
 //! | module | job |
 //! |---|---|
-//! | [`codec`] | bytes in, bytes out |
+//! | [`codec`] | bytes in, bytes out; a crate of its own |
 //! | [`format`] | the envelope, the index and the rules for names |
 //! | [`extract`] | opens an archive, stages and commits its files, and keeps the cache of apps |
 //! | [`os`] | all that those ask of the operating system |
@@ -15,12 +15,10 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
-pub mod codec;
+pub use pack_codec as codec;
 pub mod extract;
 pub mod format;
 pub mod message;
 pub mod os;
-#[cfg(test)]
-mod testing;
 pub mod text;
 pub mod time;

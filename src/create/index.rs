@@ -1,5 +1,7 @@
 //! Builds an archive's index, and picks the codec that it is stored with.
 
+use std::cmp::min_by_key;
+
 use pack_core::codec::{Codec, Progress};
 use pack_core::format::block::BlockHeader;
 use pack_core::format::index::write::{Content, IndexWriter};
@@ -74,10 +76,9 @@ pub fn encode(
         Ok(EncodedIndex { block, launcher })
     };
     let coded = encode_with(codec_for(index.len(), decoders, recipe))?;
-    let mut fast = encode_with(Codec::Cat)?;
+    let fast = min_by_key(encode_with(Codec::Cat)?, encode_with(Codec::Lz77)?, EncodedIndex::size);
     let mut allowance = WORTH_OF_SPEED;
     if recipe.app {
-        fast = std::cmp::min_by_key(fast, encode_with(Codec::Lz77)?, EncodedIndex::size);
         allowance += ((blocks_length + fast.launcher.len() as u64) / SHARE_FOR_AN_APP) as usize;
     }
     Ok(if coded.size() + allowance < fast.size() { coded } else { fast })

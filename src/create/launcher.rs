@@ -34,21 +34,25 @@ impl Launchers {
         Ok(Self { kind, features: Parts::default().with(used), stubs })
     }
 
-    /// The bytes that decoders for `choice` add to the launcher.
-    pub fn cost_of(&self, choice: &[Codec]) -> u64 {
-        let length = |codecs: &[Codec]| self.with(&Parts::decoders(codecs.iter().copied()), Codec::Cat).len();
-        (length(choice) - length(&[])) as u64
+    /// The bytes that `decoders` add to the launcher.
+    pub fn cost_of(&self, decoders: &Parts) -> u64 {
+        let length = |decoders| self.with(decoders, Codec::Cat).len() as u64;
+        length(decoders) - length(&Parts::default())
     }
 
     /// The launcher for blocks that need `decoders`, and an index that is coded with `index`.
     pub fn with(&self, decoders: &Parts, index: Codec) -> Vec<u8> {
         // Most starts of an app decode nothing but the index.
-        let can_wait = |part: &Part| self.features.has(Part::App) && matches!(part, Part::Decoder(_));
+        let can_wait =
+            |part: &Part| self.features.has(Part::App) && matches!(part, Part::Decoder(_));
         let deferred = Parts::default().with(decoders.iter().filter(can_wait));
         let at_once = decoders.iter().filter(|part| !can_wait(part));
         let parts = self.features.clone().with(at_once).with([Part::Decoder(index)]);
-        let programs: Vec<_> =
-            self.stubs.iter().map(|stubs| (stubs.cpu, stubs.program_deferring(&parts, &deferred))).collect();
+        let programs: Vec<_> = self
+            .stubs
+            .iter()
+            .map(|stubs| (stubs.cpu, stubs.program_deferring(&parts, &deferred)))
+            .collect();
         let mut launcher = match self.kind {
             Launcher::Elf => Vec::new(),
             // Every number has a fixed width, so the script's length does not depend on them.

@@ -14,6 +14,7 @@ use super::launcher::Launchers;
 use super::recipe::Recipe;
 use super::tree::{Node, NodeKind, Tree};
 use crate::encode::{Choice, only};
+use crate::stubs::Parts;
 
 /// In a large tree, the fast presets look into no file shorter than this.
 const WORTH_A_LOOK: u64 = 64 << 10;
@@ -57,7 +58,7 @@ impl Plan {
         let total = files().map(|(_, node)| node.size).fold(0, u64::saturating_add);
         let mut by_total = recipe.preset.rule().choose(total);
         // A decoder that is longer than the files cannot pay for itself.
-        if total < launchers.cost_of(by_total) {
+        if total < launchers.cost_of(&Parts::decoders(by_total.iter().copied())) {
             by_total = only(Codec::Cat);
         }
         let mut length_is_shared = HashMap::<u64, bool>::new();

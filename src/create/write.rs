@@ -22,7 +22,7 @@ use super::plan::Plan;
 use super::read::Reader;
 use super::recipe::Recipe;
 use super::tree::{NodeKind, Tree};
-use crate::encode::{Block, BlockEncoder, Observer, pipeline, threads_for};
+use crate::encode::{Block, BlockEncoder, Observer, Rule, pipeline, threads_for};
 use crate::error::{Error, Result, cannot};
 use crate::host;
 use crate::stubs::{Part, Parts};
@@ -61,11 +61,28 @@ struct Written {
 }
 
 impl Writer<'_> {
-    pub fn write(
+    /// Writes the archive. If its codecs were not the user's choice and save less than their
+    /// decoders cost, it is written again without them.
+    pub fn write(&self, settings: Vec<(Tag, Vec<u8>)>, observer: &dyn Observer) -> Result<Summary> {
+        let (summary, headers) = self.write_as_planned(settings.clone(), observer)?;
+        let saved: u64 =
+            headers.iter().map(|header| u64::from(header.length - header.coded_length)).sum();
+        let cost = self.launchers.cost_of(&Parts::default().with_blocks(&headers));
+        let were_chosen =
+            self.recipe.own_rule.is_some() || !self.recipe.codec_by_pattern.is_empty();
+        if were_chosen || saved == 0 || saved >= cost || self.plan.total > WORTH_MOVING {
+            return Ok(summary);
+        }
+        let recipe = &Recipe { own_rule: Some(Rule::always(Codec::Cat)), ..self.recipe.clone() };
+        let plan = &Plan::new(recipe, self.tree, self.launchers);
+        Writer { recipe, plan, ..*self }.write(settings, observer)
+    }
+
+    fn write_as_planned(
         &self,
         mut settings: Vec<(Tag, Vec<u8>)>,
         observer: &dyn Observer,
-    ) -> Result<Summary> {
+    ) -> Result<(Summary, Vec<BlockHeader>)> {
         let planned = self.planned_decoders();
         let start = (self.launchers.with(&planned, Codec::Cat).len() + HEADER_SIZE) as u64;
         let mut written = Written {
@@ -84,8 +101,13 @@ impl Writer<'_> {
         let is_worth_moving = written.end - written.start <= WORTH_MOVING;
         let kept = if is_worth_moving { Parts::default() } else { planned };
         let decoders = kept.with_blocks(&written.headers);
-        let EncodedIndex { block, launcher } =
-            index::encode(&index, &decoders, written.end - written.start, self.recipe, self.launchers)?;
+        let EncodedIndex { block, launcher } = index::encode(
+            &index,
+            &decoders,
+            written.end - written.start,
+            self.recipe,
+            self.launchers,
+        )?;
         self.move_blocks(&mut written, (launcher.len() + HEADER_SIZE) as u64)?;
 
         let (header, coded) = block.encoded();
@@ -97,13 +119,14 @@ impl Writer<'_> {
         let payload_size = end - launcher.len() as u64;
         self.write_at(0, &[&launcher, &envelope::header(&launcher, payload_size)])?;
         self.file.set_len(end).map_err(cannot("write", self.path))?;
-        Ok(Summary {
+        let summary = Summary {
             input_size: self.plan.total,
             launcher_size: launcher.len() as u64,
             payload_size,
             files_by_codec: self.count_files(&written.headers, &layout),
             memory: written.headers.iter().map(BlockHeader::memory).max().unwrap_or(0),
-        })
+        };
+        Ok((summary, written.headers))
     }
 
     /// What the blocks are likely to need.

@@ -55,5 +55,9 @@ pub fn abilities() -> Abilities {
         Codec::Lzw => lzw(),
         Codec::Lz77 => lz77(),
     };
-    Abilities { decoders: Decoders { for_codec, undo_filter: filters() }, spread: threads(), accepts: |_| true }
+    Abilities {
+        decoders: Decoders { for_codec, undo_filter: filters() },
+        spread: threads(),
+        accepts: |_| true,
+    }
 }

@@ -107,7 +107,9 @@ fn an_existing_file_stops_it_before_anything_is_written() {
 #[test]
 fn json_describes_entries_and_the_whole() {
     let sandbox = packed();
-    sandbox.ok(r"ln -s a in/soft; ln in/a in/z; echo >in/$'\xff'; pack -f in -o x.run -- true");
+    sandbox.ok(
+        r"ln -s a in/soft; ln in/a in/z; echo >in/$'\xff'; pack -f --codec cm in -o x.run -- true",
+    );
 
     let entries = sandbox.json("pack list --json x.run");
     let info = sandbox.json("pack info --json - <x.run");

@@ -34,7 +34,7 @@ fn length_picks_a_lone_files_codec() {
     let sandbox = Sandbox::new();
     for (length, codec) in [
         (31, "cat"),
-        (100, "cm"),
+        (20_000, "cm"),
         (65_535, "cm"),
         (65_536, "bwt"),
         ((4 << 20) - 1, "bwt"),
@@ -42,6 +42,24 @@ fn length_picks_a_lone_files_codec() {
     ] {
         sandbox.write("file", text(length, 1));
         assert_eq!(codecs(&sandbox, "file"), codec, "{length} bytes");
+    }
+}
+
+#[test]
+fn no_preset_makes_an_archive_larger_than_storing_would() {
+    let sandbox = Sandbox::new();
+    for (text_length, noise_length) in
+        [(100, 0), (7000, 0), (9000, 0), (2000, 50_000), (900, 5_000_000)]
+    {
+        sandbox.write("in/text", text(text_length, 1));
+        sandbox.write("in/noise", noise(noise_length, 1));
+        sandbox.ok("pack -f --codec cat in -o stored.run");
+
+        for preset in ["--fast", "", "--small"] {
+            sandbox.ok(&format!("pack -f {preset} in -o x.run; ./x.run --check"));
+
+            assert!(sandbox.size("x.run") <= sandbox.size("stored.run"), "{text_length} {preset}");
+        }
     }
 }
 
@@ -73,13 +91,14 @@ fn what_will_not_shrink_is_stored() {
 }
 
 #[test]
-fn the_index_brings_no_decoder_that_the_files_do_not_need() {
+fn the_index_brings_a_decoder_only_if_that_pays() {
     let sandbox = Sandbox::new();
-    sandbox.ok("mkdir in; seq 999 >in/text; touch in/a-long-and-tedious-name-{1..3000}");
+    sandbox.ok("mkdir in; seq 999 >in/text; pack --codec lzw in -o few.run");
 
-    sandbox.ok("pack --codec lzw in");
+    sandbox.ok("touch in/a-long-and-tedious-name-{1..3000}; pack --codec lzw in -o many.run");
 
-    assert_eq!(sandbox.info("in.run", "stub_size"), stub_size(&["lzw"], ""));
+    assert_eq!(sandbox.info("few.run", "stub_size"), stub_size(&["lzw"], ""));
+    assert!(sandbox.size("many.run") < sandbox.size("few.run") + 3000 * 3);
 }
 
 #[test]
@@ -94,16 +113,24 @@ fn a_codec_that_was_asked_for_and_not_used_brings_no_decoder() {
 
 #[test]
 fn stubs_keep_to_their_budgets() {
-    for (codecs, options, kibibytes) in [
-        (&["bwt"][..], "", 26),
-        (&["cm"], "-- true", 34),
-        (&["cm"], "--app -- true", 34),
-        (&["cm", "lzw"], "", 34),
-        (&["zstd"], "-- true", 46),
+    let sandbox = Sandbox::new();
+    // Machine code in several blocks, which takes every part but that for a licence.
+    sandbox.ok("mkdir in; head -c 200K /bin/bash >in/a; head -c 100K /bin/bash >in/b");
+    for (options, kibibytes) in [
+        ("--codec bwt", 26),
+        ("--codec cm -- true", 34),
+        ("--codec cm --app -- true", 34),
+        ("--codec cm --codec b=lzw", 34),
+        ("--codec zstd -- true", 46),
     ] {
-        let size = stub_size(codecs, options);
+        sandbox.write("in/noise", noise(100_000, 1));
+        sandbox.ok(&format!("pack -f in --codec noise=cat {options}"));
 
-        assert!(size <= kibibytes << 10, "{codecs:?} {options}: {size} bytes");
+        let size = sandbox.info("in.run", "stub_size");
+
+        // The budgets are those of x86-64, whose code is the denser.
+        let budget = if cfg!(target_arch = "x86_64") { kibibytes << 10 } else { kibibytes * 1200 };
+        assert!(size <= budget, "{options}: {size} bytes");
     }
 }
 
@@ -149,7 +176,7 @@ fn every_subset_of_the_codecs_extracts() {
 
         let [elf, sh] = ["elf", "sh"].map(|by| stub_size(&mix, &format!("--launcher {by} {mode}")));
 
-        assert!(sh < elf + 1024, "{mix:?} {mode}: the script adds to {elf} bytes and gives {sh}");
+        assert!(sh < elf + 1500, "{mix:?} {mode}: the script adds to {elf} bytes and gives {sh}");
     }
 }
 

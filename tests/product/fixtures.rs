@@ -13,7 +13,7 @@ pub fn packed() -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write("in/a", "first");
     sandbox.write("in/sub/b", text(3000, 1));
-    sandbox.ok("chmod 751 in; pack in -o x.run --label 'The label'");
+    sandbox.ok("chmod 751 in; pack in -o x.run --codec cm --label 'The label'");
     sandbox
 }
 

@@ -68,7 +68,7 @@ fn arguments_arrive_byte_for_byte() {
 }
 
 #[test]
-fn the_environment_gains_three_variables_and_nothing_else_changes() {
+fn the_environment_gains_four_variables_and_nothing_else_changes() {
     let sandbox = Sandbox::with_script("");
     let show_process = "sh -ec 'umask; cat; ls /proc/self/fd/'";
     let show_signals = "grep -E '^Sig(Blk|Ign)' /proc/self/status";
@@ -80,8 +80,10 @@ fn the_environment_gains_three_variables_and_nothing_else_changes() {
     ));
 
     assert_eq!(
-        sandbox.ok("env -i TMPDIR=tmp 'odd name=a b' USER_PWD=stale bin/env.run"),
-        "TMPDIR=tmp\nodd name=a b\nUSER_PWD=.\nARCHIVE_DIR=./bin\nARCHIVE_NAME=env.run"
+        sandbox.ok(
+            "env -i TMPDIR=tmp 'odd name=a b' USER_PWD=stale bin/env.run | sed 's/pack\\..*/X/'"
+        ),
+        "TMPDIR=tmp\nodd name=a b\nPACK_DIR=./tmp/X\nUSER_PWD=.\nARCHIVE_DIR=./bin\nARCHIVE_NAME=env.run"
     );
     let with_input = |command| sandbox.ok(&format!("umask 027; echo input | {command}"));
     assert_eq!(with_input("./process.run"), with_input(show_process));

@@ -24,7 +24,7 @@ fn every_mode_works_under_every_shell_and_leaves_nothing() {
         sandbox.ok(&format!("{shell} plain --target out; same in out; {shell} plain --check"));
         let installer = format!("echo input | d=mine exits 5 {shell} 'my setup' --quiet '' 'a b'");
         assert_eq!(sandbox.ok(&installer), "[][a b][mine][my setup]input");
-        assert_eq!(sandbox.ok(&format!("exits 5 {shell} ./app --help")), "[--help][][]");
+        assert_eq!(sandbox.ok(&format!("exits 5 {shell} ./app --help")), "[--help][][app]");
         assert!(sandbox.names("tmp").is_empty());
     }
 }
@@ -66,14 +66,23 @@ fn labels_and_names_never_become_shell_code() {
 
 #[test]
 fn a_cut_download_says_so() {
-    // With a cut stub, the script tries every place that it knows.
-    let Some(sandbox) = Sandbox::with_script("").isolated() else { return };
+    let sandbox = Sandbox::with_script("");
     sandbox.ok("pack --launcher sh in; head -c -9 in.run >late; head -c 5000 in.run >early");
 
     sandbox.fails("sh late", "9 bytes are missing");
-    sandbox.fails("sh early", "a whole download");
+    sandbox.fails("sh early", "incomplete; download it again");
 
     assert!(sandbox.names("tmp").is_empty());
+}
+
+#[test]
+fn converted_line_ends_are_named() {
+    let sandbox = Sandbox::with_script("");
+    sandbox.ok(r"pack --launcher sh in; sed 's/$/\r/' in.run >converted");
+
+    for shell in shells() {
+        sandbox.fails(&format!("{shell} converted"), "damaged by a download in text mode");
+    }
 }
 
 #[test]

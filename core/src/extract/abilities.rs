@@ -17,7 +17,11 @@ pub struct Abilities {
 }
 
 impl Abilities {
-    pub const ALL: Self = Self { decoders: Decoders::ALL, spread: Some(spread), accepts: |sections| sections.are_within_limit() };
+    pub const ALL: Self = Self {
+        decoders: Decoders::ALL,
+        spread: Some(spread),
+        accepts: |sections| sections.are_within_limit(),
+    };
 }
 
 #[inline(never)]

@@ -26,7 +26,13 @@ struct Bits<'a> {
 
 /// Puts each piece at its place in `image`, and tells whether they were intact. It may be called
 /// again, to add the deferred pieces.
-pub fn unpack(packed: &[u8], machine: Machine, mut with_deferred: bool, image: &mut [u8], tables: &mut Tables) -> bool {
+pub fn unpack(
+    packed: &[u8],
+    machine: Machine,
+    mut with_deferred: bool,
+    image: &mut [u8],
+    tables: &mut Tables,
+) -> bool {
     match (packed.as_chunks().0, packed.first_chunk()) {
         ([content @ .., stored], Some(model)) if checksum(content) == *stored => tables.read(model),
         _ => return false,

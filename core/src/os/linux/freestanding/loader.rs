@@ -14,13 +14,22 @@ use crate::os::linux::syscall::{call, plain, unchecked};
 // The stub starts with the stack as the kernel left it.
 #[cfg(target_arch = "x86_64")]
 global_asm!(
-    ".section .text.loader_start, \"ax\"", ".global loader_start",
-    "loader_start:", "xor edi, edi", "call load_pieces", "jmp rax"
+    ".section .text.loader_start, \"ax\"",
+    ".global loader_start",
+    "loader_start:",
+    "xor edi, edi",
+    "call load_pieces",
+    "jmp rax"
 );
 #[cfg(target_arch = "aarch64")]
 global_asm!(
-    ".section .text.loader_start, \"ax\"", ".global loader_start", ".balign 4",
-    "loader_start:", "mov w0, 0", "bl load_pieces", "br x0"
+    ".section .text.loader_start, \"ax\"",
+    ".global loader_start",
+    ".balign 4",
+    "loader_start:",
+    "mov w0, 0",
+    "bl load_pieces",
+    "br x0"
 );
 
 const MACHINE: Machine =
@@ -55,7 +64,8 @@ pub fn load_deferred_parts() {
 extern "C" fn load_pieces(with_deferred: bool) -> usize {
     let (image, tables) = (&raw mut IMAGE, &raw mut TABLES);
     if with_deferred {
-        let _ = plain(__NR_mprotect, [image as usize, IMAGE_SIZE, (PROT_READ | PROT_WRITE) as usize]);
+        let _ =
+            plain(__NR_mprotect, [image as usize, IMAGE_SIZE, (PROT_READ | PROT_WRITE) as usize]);
     }
     // SAFETY: the link sets this memory aside, and nothing else runs. The kernel has mapped
     // the launcher by that same length.

@@ -58,4 +58,29 @@ else
     bzip2 -9
 fi <"$input" >"$work/out" || fail "cannot compress \"$1\""
 
-if [ "$output" = - ]; then cat "$work/out"; else mv "$work/out" "$output"; fi
+# Gives the output the group, owner, mode and time of the file $1, as far as that is allowed.
+carry_over() {
+    read -r mode _ owner group _ <<END
+$(ls -dLln -- "$1")
+END
+    rights() { echo "$mode" | cut -c"$1" | tr st xx | tr -cd rwx; }
+    for_group=$(rights 5-7) for_others=$(rights 8-10)
+    if ! chgrp "$group" "$work/out"; then
+        # Nobody may gain by the change of group.
+        for_group=$(echo "$for_group" | tr -cd "=$for_others") for_others=$for_group
+    fi
+    kept=0
+    chmod "u=$(rights 2-4),g=$for_group,o=$for_others" "$work/out" || kept=1
+    touch -r "$1" "$work/out" || kept=1
+    chown "$owner" "$work/out" || true
+    return $kept
+}
+
+if [ "$output" = - ]; then
+    cat "$work/out"
+    exit
+fi
+if [ "$input" != "$work/in" ] && ! carry_over "$input" 2>/dev/null; then
+    printf 'compress.sh: warning: cannot give "%s" the mode and time of its input\n' "$output" >&2
+fi
+mv "$work/out" "$output"

@@ -28,16 +28,23 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub struct Error {
     message: String,
     hint: Option<String>,
+    /// Memory was refused and nothing was lost, so the step can be tried again.
+    pub(crate) wants_memory: bool,
 }
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), hint: None }
+        Self { message: message.into(), hint: None, wants_memory: false }
     }
 
     /// `cannot VERB "PATH": CAUSE`.
     pub(crate) fn cannot(verb: &str, path: &Path, cause: impl fmt::Display) -> Self {
         Self::new(format!("cannot {verb} {}: {cause}", quoted(path)))
+    }
+
+    /// Marks a step that can be tried again when more memory is free.
+    pub(crate) fn for_want_of_memory(self) -> Self {
+        Self { wants_memory: true, ..self }
     }
 
     /// Adds what the user can do about it.

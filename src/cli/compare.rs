@@ -13,7 +13,8 @@ use serde_json::{Value, json};
 use super::terminal::{percentage, print};
 use crate::encode::Preset;
 use crate::error::{Error, Result, cannot, escaped, quoted};
-use crate::files::{open_input, spool};
+use crate::files::{open_input, spool, spool_copy, spool_failed};
+use crate::host;
 use crate::single::{self, Method, Sink, Source};
 
 const ONE_THREAD: Option<NonZeroUsize> = Some(NonZeroUsize::MIN);
@@ -77,9 +78,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
 impl<'a> Sample<'a> {
     fn new(path: &'a Path) -> Result<Self> {
-        let mut copy = spool()?;
+        let copy = spool_copy(open_input(path)?, path)?;
         let unreadable = cannot("read", path);
-        let length = io::copy(&mut open_input(path)?, &mut copy).map_err(unreadable)?;
+        let length = copy.metadata().map_err(unreadable)?.len();
         let hash = hash_of(&copy).map_err(unreadable)?;
         Ok(Self { path, copy, length, hash })
     }
@@ -121,7 +122,9 @@ impl<'a> Sample<'a> {
             &mut Source::new(input, self.path, &|_| {}),
             &mut Sink { writer: &mut output, path: &std::env::temp_dir() },
         )?;
-        Ok((output, self.length as f64 / 1e6 / started.elapsed().as_secs_f64()))
+        let speed = self.length as f64 / 1e6 / started.elapsed().as_secs_f64();
+        host::check_written(&output).map_err(spool_failed)?;
+        Ok((output, speed))
     }
 }
 

@@ -5,6 +5,8 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 
+use super::terminal::Terminal;
+use crate::encode::Observer;
 use crate::error::{Result, cannot};
 use crate::files::{Destination, Output};
 use crate::host::Access;
@@ -41,10 +43,14 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         .collect::<Result<Vec<_>>>()?;
     let was_a_kit = directory.join("d.bz2").exists();
     std::fs::create_dir_all(directory).map_err(cannot("write", directory))?;
+    let mut first_warning = None;
     for ((_, bytes, access), destination) in files.into_iter().zip(&destinations) {
         let mut output = Output::sequential(destination, access)?;
         output.file.write_all(bytes).map_err(cannot("write", destination.path()))?;
-        output.commit()?;
+        first_warning = first_warning.or(output.commit()?);
+    }
+    if let Some(warning) = first_warning {
+        Terminal::new(true).warn(warning);
     }
     // decompress.sh would go on using the `d` that it unpacked from the earlier d.bz2.
     if was_a_kit {

@@ -8,6 +8,7 @@ mod arguments;
 mod cache;
 mod check;
 mod compare;
+mod convert;
 mod create;
 mod extract;
 mod inspect;

@@ -1,21 +1,22 @@
 //! `pack compress` and `pack decompress`.
 
-use std::ffi::OsStr;
-use std::fs::File;
-use std::io::{self, IsTerminal, Write};
+use std::cell::Cell;
+use std::io::{self, IsTerminal};
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use clap::Args;
 use pack_core::codec::Codec;
 
-use super::options::{PresetFlags, Work};
-use super::terminal::{Terminal, binary_destination, percentage};
-use crate::encode::{Observer, parse_codec};
-use crate::error::{Error, Result, cannot, quoted};
-use crate::files::{Destination, Output, is_standard, open_input};
-use crate::host::Access;
-use crate::single::{self, Format, Method, Sink, Source, is_known_extension};
+use super::convert::{self, Conversion, FileArguments};
+use super::options::PresetFlags;
+use super::terminal::{Terminal, binary_destination};
+use crate::encode::{Observer, Preset, parse_codec};
+use crate::error::{Error, Result, quoted};
+use crate::files::{Destination, is_standard};
+use crate::single::{self, Format, Method, Sink, Source, original_name};
+
+const IDLE_THREADS: &str = "--threads has no effect on other tools' formats, which take one thread";
 
 #[derive(Args)]
 pub struct CompressArguments {
@@ -40,102 +41,101 @@ pub struct DecompressArguments {
     files: FileArguments,
 }
 
-#[derive(Args)]
-struct FileArguments {
-    /// The file to read; it is never removed
-    #[arg(default_value = "-")]
-    input: PathBuf,
-    /// The file to write, or - [default: INPUT with the extension added or taken off]
-    output: Option<PathBuf>,
-    /// Replace OUTPUT if it exists
-    #[arg(short, long)]
-    force: bool,
-    #[command(flatten)]
-    work: Work,
+struct Compression {
+    method: Method,
+    threads: Option<NonZeroUsize>,
+}
+
+struct Decompression {
+    format: Option<Format>,
+    threads: Option<NonZeroUsize>,
+    has_warned_of_threads: Cell<bool>,
 }
 
 pub fn compress(arguments: &CompressArguments) -> Result<()> {
-    let files = &arguments.files;
-    let method = arguments
-        .format
-        .map_or(Method::Frame(arguments.preset.preset(), arguments.codec), Method::Foreign);
-    let output = output_path(files, |input| input.with_added_extension(method.extension()));
-    convert(files, &binary_destination(&output, files.force)?, |source, sink| {
-        single::compress(method, files.work.threads(), source, sink)
-    })
+    let CompressArguments { codec, format, ref files, .. } = *arguments;
+    let terminal = Terminal::new(files.work.quiet);
+    let mut preset = arguments.preset.preset();
+    if let Some(codec) = codec
+        && let Some(flag) = ignored_flag(preset, codec)
+    {
+        terminal.warn(format!("{flag} has no effect with --codec {}", codec.name()));
+        preset = Preset::Default;
+    }
+    let threads = files.work.threads();
+    if format.is_some() && threads.is_some() {
+        terminal.warn(IDLE_THREADS.into());
+    }
+    let method = format.map_or(Method::Frame(preset, codec), Method::Foreign);
+    convert::run(files, &Compression { method, threads })
+}
+
+/// The flag of `preset`, if it means nothing to `codec`. Only zstd can go faster than it does by
+/// default, and only it, cm and bwt can work harder.
+fn ignored_flag(preset: Preset, codec: Codec) -> Option<&'static str> {
+    match (preset, codec) {
+        (Preset::Default, _) | (_, Codec::Zstd) => None,
+        (Preset::Fast, _) => Some("--fast"),
+        (_, Codec::Cm | Codec::Bwt) => None,
+        (Preset::Small, _) => Some("--small"),
+        (Preset::Best, _) => Some("--best"),
+    }
 }
 
 pub fn decompress(arguments: &DecompressArguments) -> Result<()> {
-    let files = &arguments.files;
-    if is_standard(&files.input) && io::stdin().is_terminal() {
-        return Err(Error::new("cannot read compressed data from a terminal")
-            .hint("name a file, or pipe one in"));
-    }
-    let output = output_path(files, |input| match input.extension().and_then(OsStr::to_str) {
-        Some(extension) if is_known_extension(extension) => input.with_extension(""),
-        _ => input.with_added_extension("out"),
-    });
-    convert(files, &Destination::new(&output, files.force)?, |source, sink| {
-        single::decompress(arguments.format, files.work.threads(), source, sink)
-    })
+    let DecompressArguments { format, ref files } = *arguments;
+    let threads = files.work.threads();
+    convert::run(files, &Decompression { format, threads, has_warned_of_threads: Cell::new(false) })
 }
 
-fn output_path(files: &FileArguments, derive: impl Fn(&Path) -> PathBuf) -> PathBuf {
-    files.output.clone().unwrap_or_else(|| {
-        if is_standard(&files.input) { "-".into() } else { derive(&files.input) }
-    })
-}
-
-/// Runs `work` from the input to the destination, with a progress bar and a summary.
-fn convert(
-    files: &FileArguments,
-    destination: &Destination,
-    work: impl FnOnce(&mut Source, &mut Sink) -> Result<()>,
-) -> Result<()> {
-    let input = open_input(&files.input)?;
-    let metadata = input.metadata().map_err(cannot("read", &files.input))?;
-    let has_same_name = files.input == destination.path() && !is_standard(&files.input);
-    if destination.is(&metadata) || has_same_name {
-        return Err(Error::cannot("write", destination.path(), "it is also the input"));
-    }
-    let terminal = Terminal::new(files.work.quiet || is_standard(destination.path()));
-    let read = AtomicU64::new(0);
-    let watch = |bytes| {
-        read.fetch_add(bytes, Ordering::Relaxed);
-        terminal.advance(bytes);
-    };
-    let mut source = Source::new(input, &files.input, &watch);
-    if let Some(length) = source.length() {
-        terminal.begin(length);
-    }
-    // A private file's contents stay private.
-    let access = if metadata.is_file() { Access::of(&metadata) } else { Access::DATA };
-    let output = Output::sequential(destination, access)?;
-    let mut counted = Counted { file: &output.file, written: 0 };
-    work(&mut source, &mut Sink { writer: &mut counted, path: destination.path() })?;
-    let read = source.length().unwrap_or(read.load(Ordering::Relaxed));
-    let written = counted.written;
-    output.commit()?;
-    terminal.close(&format!(
-        "wrote {}: {written} bytes, {} of {read}",
-        quoted(destination.path()),
-        percentage(written, read)
-    ));
-    Ok(())
-}
-
-/// A writer that counts its bytes.
-struct Counted<'a> {
-    file: &'a File,
-    written: u64,
-}
-
-impl Write for Counted<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes).inspect(|&count| self.written += count as u64)
+impl Conversion for Compression {
+    fn output_for(&self, input: &Path) -> PathBuf {
+        input.with_added_extension(self.method.extension())
     }
 
-    fn flush(&mut self) -> io::Result<()> {
+    fn looks_like_input(&self, path: &Path) -> bool {
+        // Other formats' extensions prove nothing: many a file is called `.bin`.
+        path.extension().is_none_or(|extension| extension != self.method.extension())
+    }
+
+    fn destination(&self, _: &Path, output: &Path, force: bool) -> Result<Destination> {
+        binary_destination(output, force)
+    }
+
+    fn convert(&self, source: &mut Source, sink: &mut Sink, _: &dyn Observer) -> Result<()> {
+        single::compress(self.method, self.threads, source, sink)
+    }
+}
+
+impl Conversion for Decompression {
+    fn output_for(&self, input: &Path) -> PathBuf {
+        original_name(input).unwrap_or_else(|| input.with_added_extension("out"))
+    }
+
+    fn looks_like_input(&self, path: &Path) -> bool {
+        original_name(path).is_some()
+    }
+
+    fn destination(&self, input: &Path, output: &Path, force: bool) -> Result<Destination> {
+        if is_standard(input) && io::stdin().is_terminal() {
+            return Err(Error::new("cannot read compressed data from a terminal")
+                .hint("name a file, or pipe one in"));
+        }
+        Destination::new(output, force)
+    }
+
+    fn convert(&self, source: &mut Source, sink: &mut Sink, observer: &dyn Observer) -> Result<()> {
+        let is_empty = source.peek(1)?.is_empty();
+        let is_frame = self.format.is_none() && single::is_frame(source)?;
+        single::decompress(self.format, self.threads, source, sink)?;
+        if is_empty {
+            let name = quoted(source.path());
+            observer
+                .warn(format!("{name} is empty: so was its original, or it has been cut short"));
+        }
+        if self.threads.is_some() && !is_frame && !self.has_warned_of_threads.replace(true) {
+            observer.warn(IDLE_THREADS.into());
+        }
         Ok(())
     }
 }

@@ -68,7 +68,8 @@ impl Observer for Terminal {
 
 /// Writes a result to standard output.
 pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
-    match host::standard_output().and_then(|mut output| output.write_all(text.as_ref())) {
+    let write = |mut file: std::fs::File| file.write_all(text.as_ref()).and(host::close(file));
+    match host::standard_output().and_then(write) {
         // A reader that has seen enough is no failure.
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         written => written.map_err(cannot("write", Path::new("-"))),

@@ -54,7 +54,7 @@ pub fn create(
         (Tag::Environment, command::stored_environment(recipe)),
     ];
     let plan = plan::Plan::new(recipe, &tree, &launchers);
-    let output = Output::seekable(destination, Access::PROGRAM)?;
+    let mut output = Output::seekable(destination, Access::PROGRAM)?;
     let writer = write::Writer {
         recipe,
         tree: &tree,
@@ -64,6 +64,9 @@ pub fn create(
         path: destination.path(),
     };
     let summary = writer.write(settings, observer)?;
-    output.commit()?;
+    output.truncate(summary.launcher_size + summary.payload_size)?;
+    if let Some(warning) = output.commit()? {
+        observer.warn(warning);
+    }
     Ok(summary)
 }

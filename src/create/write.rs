@@ -96,7 +96,6 @@ impl Writer<'_> {
         let end = self.write_at(written.end, &[&[header.codec.id()], coded, &trailer])?;
         let payload_size = end - launcher.len() as u64;
         self.write_at(0, &[&launcher, &envelope::header(&launcher, payload_size)])?;
-        self.file.set_len(end).map_err(cannot("write", self.path))?;
         Ok(Summary {
             input_size: self.plan.total,
             launcher_size: launcher.len() as u64,

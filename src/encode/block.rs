@@ -7,9 +7,9 @@ use pack_core::codec::{Codec, DecodeError, Effort, Encoder, Filter, Progress, sn
 use pack_core::format::block::BlockHeader;
 use pack_core::format::checksum::checksum;
 use pack_core::format::limits;
-use pack_core::os::affordable_threads;
 
 use super::rule::Choice;
+use super::threads::granted_threads;
 use crate::error::{Error, Result};
 
 /// A shorter block is simply encoded, without asking first whether it is incompressible.
@@ -39,7 +39,7 @@ pub struct BlockEncoder {
     trial: Vec<u8>,
 }
 
-/// The number of threads for blocks of `length`: the user's, or else what the machine affords.
+/// The number of threads for blocks of `length`, of which the user may have `wanted` fewer or more.
 pub fn threads_for(
     wanted: Option<NonZeroUsize>,
     choice: Choice,
@@ -49,11 +49,13 @@ pub fn threads_for(
     let tables: usize = choice.iter().map(|codec| codec.encoding_memory(effort, length)).sum();
     // The block's bytes, their best coded form, and a trial.
     let buffers = 3 * length;
-    wanted.map_or_else(|| affordable_threads(tables + buffers), NonZeroUsize::get)
+    granted_threads(wanted, tables + buffers)
 }
 
 fn out_of_memory() -> Error {
-    Error::new("cannot compress: out of memory").hint("try fewer --threads, or a faster preset")
+    Error::new("cannot compress: out of memory")
+        .hint("allow it more memory, or try a faster preset")
+        .for_want_of_memory()
 }
 
 impl Block {
@@ -89,7 +91,7 @@ impl Block {
 }
 
 impl BlockEncoder {
-    /// Encodes `block`, which must not be empty.
+    /// Encodes `block`, which must not be empty. After a failure it can be encoded again.
     pub fn encode(&mut self, block: &mut Block, effort: Effort, progress: Progress) -> Result<()> {
         let header = self.keep_smallest(block, effort, progress).map_err(|_| out_of_memory())?;
         block.header = Some(header);
@@ -126,7 +128,9 @@ impl BlockEncoder {
             } else {
                 (&mut self.trial, Progress::UNWATCHED)
             };
-            self.encoder.encode(codec, effort, bytes, coded, progress)?;
+            self.encoder
+                .encode(codec, effort, bytes, coded, progress)
+                .inspect_err(|_| filter.undo(bytes))?;
             let tried = BlockHeader { codec, filter, coded_length: coded.len() as u32, ..stored };
             if tried.coded_length < best.coded_length && tried.memory() <= limits::DECODER_MEMORY {
                 best = tried;

@@ -9,8 +9,10 @@ mod observer;
 pub mod pipeline;
 mod preset;
 mod rule;
+mod threads;
 
 pub use block::{Block, BlockEncoder, threads_for};
 pub use observer::Observer;
 pub use preset::Preset;
 pub use rule::{Choice, Rule, only, parse_codec, parse_size};
+pub use threads::granted_threads;

@@ -1,12 +1,11 @@
 //! Opens what the user names to be read.
 
 use std::fs::File;
-use std::io;
 use std::path::Path;
 
 use pack_core::extract::{Abilities, Opened};
 
-use super::spool::spool;
+use super::spool::spool_copy;
 use crate::error::{Result, cannot};
 use crate::host;
 
@@ -22,13 +21,10 @@ pub fn open_input(path: &Path) -> Result<File> {
 
 /// Opens an archive. Its index is at its end, so one that comes from a pipe is copied first.
 pub fn open_archive(path: &Path) -> Result<Opened<'_>> {
-    let unreadable = cannot("read", path);
     let mut file = open_input(path)?;
-    let metadata = file.metadata().map_err(unreadable)?;
+    let metadata = file.metadata().map_err(cannot("read", path))?;
     if host::is_pipe(&metadata) || (is_standard(path) && !metadata.is_file()) {
-        let mut copy = spool()?;
-        io::copy(&mut file, &mut copy).map_err(unreadable)?;
-        file = copy;
+        file = spool_copy(file, path)?;
     }
     Ok(Opened::new(file.into(), host::name_bytes(path), Abilities::ALL)?)
 }

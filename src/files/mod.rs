@@ -12,4 +12,4 @@ mod spool;
 pub use destination::Destination;
 pub use input::{is_standard, open_archive, open_input};
 pub use output::Output;
-pub use spool::{spool, spool_failed};
+pub use spool::{spool, spool_copy, spool_failed};

@@ -1,14 +1,14 @@
 //! Output that appears whole or not at all: it is written beside its destination, then renamed.
 
-use std::fs::File;
-use std::io::{self, Seek};
+use std::fs::{self, File};
+use std::io::{self, Read, Seek};
 
 use tempfile::TempPath;
 
 use super::destination::Destination;
-use super::spool::spool;
-use crate::error::{Result, cannot};
-use crate::host::{self, Access};
+use super::spool::{spool, spool_failed};
+use crate::error::{Result, cannot, quoted};
+use crate::host::{self, Access, Shortfall};
 
 const TEMPORARY_PREFIX: &str = ".pack-";
 
@@ -16,6 +16,7 @@ const TEMPORARY_PREFIX: &str = ".pack-";
 pub struct Output<'a> {
     pub file: File,
     destination: &'a Destination,
+    access: Access,
     staging: Staging,
 }
 
@@ -40,57 +41,119 @@ impl<'a> Output<'a> {
             create_beside(destination, access)
         };
         let (file, staging) = opened.map_err(cannot("write", destination.path()))?;
-        Ok(Self { file, destination, staging })
+        Ok(Self { file, destination, access, staging })
     }
 
     /// Starts output that can be read and written at any offset.
     pub fn seekable(destination: &'a Destination, access: Access) -> Result<Self> {
         if destination.is_stream {
-            Ok(Self { file: spool()?, destination, staging: Staging::Spooled })
+            Ok(Self { file: spool()?, destination, access, staging: Staging::Spooled })
         } else {
             Self::sequential(destination, access)
         }
     }
 
-    /// Puts the output in its place.
-    pub fn commit(self) -> Result<()> {
-        let Self { mut file, destination, staging } = self;
+    /// Drops all that was written beyond `length`.
+    pub fn truncate(&mut self, length: u64) -> Result<()> {
+        let truncated = match self.file.set_len(length) {
+            Err(error) if host::is_refusal(&error) => self.truncate_by_copying(length),
+            outcome => outcome,
+        };
+        truncated.map_err(cannot("write", self.destination.path()))
+    }
+
+    fn truncate_by_copying(&mut self, length: u64) -> io::Result<()> {
+        if self.file.metadata()?.len() == length {
+            return Ok(());
+        }
+        let (copy, staging) = match self.staging {
+            Staging::Spooled => (tempfile::tempfile()?, Staging::Spooled),
+            _ => create_beside(self.destination, self.access)?,
+        };
+        copy_start(&self.file, length, &copy)?;
+        self.staging = staging;
+        host::close(std::mem::replace(&mut self.file, copy))
+    }
+
+    /// Puts the output in its place. Returns a warning if it did not get all of its [`Access`].
+    pub fn commit(self) -> Result<Option<String>> {
+        let Self { file, destination, access, staging } = self;
         let failed = cannot("write", destination.path());
-        let temporary = match staging {
-            Staging::Streamed => return Ok(()),
-            Staging::Spooled => return copy_to_stream(&mut file, destination).map_err(failed),
-            Staging::Named(path) => path,
-            Staging::Unnamed => tempfile::Builder::new()
-                .prefix(TEMPORARY_PREFIX)
-                .make_in(destination.directory(), |path| host::give_name(&file, path))
-                .map_err(failed)?
-                .into_temp_path(),
+        let (file, mut temporary) = match staging {
+            Staging::Streamed => return host::close(file).map(|()| None).map_err(failed),
+            Staging::Spooled => return copy_to_stream(file, destination).map(|()| None),
+            Staging::Named(path) => (file, path),
+            Staging::Unnamed => name_temporarily(file, destination, access).map_err(failed)?,
         };
-        // A program cannot be run while it is open for writing.
-        drop(file);
-        let renamed = if destination.force {
-            temporary.persist(destination.path())
+        let shortfall = access.grant(&file).map_err(failed)?;
+        // Before it takes a good file's place, since a write may fail as late as this.
+        host::close(file).map_err(failed)?;
+        if destination.force {
+            fs::rename(&temporary, destination.path()).map_err(failed)?;
         } else {
-            temporary.persist_noclobber(destination.path())
-        };
-        renamed.map_err(|refusal| match refusal.error.kind() {
-            io::ErrorKind::AlreadyExists => destination.already_exists(),
-            _ => failed(refusal.error),
-        })
+            host::rename_unless_taken(&temporary, destination.path()).map_err(
+                |error| match error.kind() {
+                    io::ErrorKind::AlreadyExists => destination.already_exists(),
+                    _ => failed(error),
+                },
+            )?;
+        }
+        temporary.disable_cleanup(true);
+        Ok(shortfall.map(|shortfall| warning(&shortfall, destination)))
     }
 }
 
 fn create_beside(destination: &Destination, access: Access) -> io::Result<(File, Staging)> {
-    let directory = destination.directory();
-    if let Some(file) = host::create_unnamed(directory, access)? {
+    if let Some(file) = host::create_unnamed(destination.directory(), access) {
         return Ok((file, Staging::Unnamed));
     }
-    let (file, path) = host::create_temporary(directory, TEMPORARY_PREFIX, access)?.into_parts();
-    Ok((file, Staging::Named(path)))
+    create_named(destination, access).map(|(file, path)| (file, Staging::Named(path)))
 }
 
-fn copy_to_stream(file: &mut File, destination: &Destination) -> io::Result<()> {
-    file.rewind()?;
-    io::copy(file, &mut destination.open_stream()?)?;
-    Ok(())
+fn create_named(destination: &Destination, access: Access) -> io::Result<(File, TempPath)> {
+    Ok(host::create_temporary(destination.directory(), TEMPORARY_PREFIX, access)?.into_parts())
+}
+
+/// Gives an unnamed file a temporary name or, where that is refused, copies it to one.
+fn name_temporarily(
+    file: File,
+    destination: &Destination,
+    access: Access,
+) -> io::Result<(File, TempPath)> {
+    let named = tempfile::Builder::new()
+        .prefix(TEMPORARY_PREFIX)
+        .make_in(destination.directory(), |path| host::give_name(&file, path));
+    if let Ok(named) = named {
+        return Ok((file, named.into_temp_path()));
+    }
+    let (copy, path) = create_named(destination, access)?;
+    copy_start(&file, u64::MAX, &copy)?;
+    host::close(file)?;
+    Ok((copy, path))
+}
+
+fn copy_to_stream(spool: File, destination: &Destination) -> Result<()> {
+    let failed = cannot("write", destination.path());
+    host::check_written(&spool).map_err(spool_failed)?;
+    let stream = destination.open_stream().map_err(failed)?;
+    copy_start(&spool, u64::MAX, &stream).and_then(|()| host::close(stream)).map_err(failed)?;
+    host::close(spool).map_err(spool_failed)
+}
+
+/// Copies the first `length` bytes, or all if there are fewer.
+fn copy_start(mut from: &File, length: u64, mut to: &File) -> io::Result<()> {
+    from.rewind()?;
+    io::copy(&mut from.take(length), &mut to).map(drop)
+}
+
+fn warning(shortfall: &Shortfall, destination: &Destination) -> String {
+    let name = quoted(destination.path());
+    match shortfall {
+        Shortfall::RunPermission => format!(
+            "cannot make {name} executable on this file system; copy it elsewhere and use chmod +x"
+        ),
+        Shortfall::Attributes(missing) => {
+            format!("cannot give {name} the {} of its input", missing.join(" and "))
+        }
+    }
 }

@@ -1,13 +1,29 @@
 //! Temporary files, which stand in for a pipe where the work needs to seek.
 
 use std::fs::File;
-use std::io;
+use std::io::{self, Read, Write};
+use std::path::Path;
 
 use crate::error::{Error, Result, cannot};
+use crate::host;
+
+const STEP: usize = 256 << 10;
 
 /// A file without a name, in the system's temporary directory.
 pub fn spool() -> Result<File> {
     tempfile::tempfile().map_err(spool_failed)
+}
+
+/// Such a file with all that is left of `input`, whose name is `path`.
+pub fn spool_copy(mut input: impl Read, path: &Path) -> Result<File> {
+    let mut copy = spool()?;
+    let mut buffer = vec![0; STEP];
+    loop {
+        match input.read(&mut buffer).map_err(cannot("read", path))? {
+            0 => return host::check_written(&copy).map(|()| copy).map_err(spool_failed),
+            count => copy.write_all(&buffer[..count]).map_err(spool_failed)?,
+        }
+    }
 }
 
 /// The error for a failure to make or write such a file.

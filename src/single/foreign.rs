@@ -1,18 +1,21 @@
 //! The files of compress, bzip2 and zstd.
 
-use std::io::{Read, Write};
-use std::path::Path;
+use std::io::{self, Read, Write};
 
 use pack_core::codec::lzw::{self, MAX_WIDTH, MIN_WIDTH};
+use zstd::zstd_safe::{get_error_name, zstd_sys::ZSTD_ErrorCode};
 
 use super::sink::Sink;
 use super::source::{STEP, Source};
-use crate::error::{Result, cannot};
+use crate::error::{Error, Result, cannot};
 
 pub const Z_MAGIC: [u8; 2] = [0x1f, 0x9d];
 
 /// In the third byte, above the widest code's width: the stream may hold clear codes.
 const Z_HAS_CLEAR: u8 = 0x80;
+
+/// The longest window that zstd writes, with `--long=31`, as a power of two.
+const ZSTD_WINDOW_LOG: u32 = 31;
 
 pub fn write_z(source: &mut Source, sink: &mut Sink) -> Result<()> {
     let mut coded = [&Z_MAGIC[..], &[Z_HAS_CLEAR | MAX_WIDTH as u8]].concat();
@@ -52,7 +55,7 @@ pub fn write_bz2(source: &mut Source, sink: &mut Sink) -> Result<()> {
 
 pub fn read_bz2(source: &mut Source, sink: &mut Sink) -> Result<()> {
     let path = source.path();
-    copy(bzip2::bufread::MultiBzDecoder::new(source), path, sink)
+    copy(bzip2::bufread::MultiBzDecoder::new(source), cannot("read", path), sink)
 }
 
 pub fn write_zst(source: &mut Source, sink: &mut Sink) -> Result<()> {
@@ -66,13 +69,30 @@ pub fn write_zst(source: &mut Source, sink: &mut Sink) -> Result<()> {
 
 pub fn read_zst(source: &mut Source, sink: &mut Sink) -> Result<()> {
     let path = source.path();
-    copy(zstd::Decoder::with_buffer(source).map_err(cannot("read", path))?, path, sink)
+    let unreadable = cannot("read", path);
+    let mut decoder = zstd::Decoder::with_buffer(source).map_err(unreadable)?;
+    decoder.window_log_max(ZSTD_WINDOW_LOG).map_err(unreadable)?;
+    // The library's errors come only as text. Its functions return their codes negated.
+    let no_memory =
+        get_error_name((ZSTD_ErrorCode::ZSTD_error_memory_allocation as usize).wrapping_neg());
+    let explain = |error: io::Error| {
+        if error.to_string() != no_memory {
+            return unreadable(error);
+        }
+        Error::cannot("read", path, "out of memory")
+            .hint("allow it more memory: a file from `zstd --long` needs up to 2 GiB")
+    };
+    copy(decoder, explain, sink)
 }
 
-fn copy(mut decoder: impl Read, path: &Path, sink: &mut Sink) -> Result<()> {
+fn copy(
+    mut decoder: impl Read,
+    explain: impl Fn(io::Error) -> Error,
+    sink: &mut Sink,
+) -> Result<()> {
     let mut buffer = vec![0; STEP];
     loop {
-        match decoder.read(&mut buffer).map_err(cannot("read", path))? {
+        match decoder.read(&mut buffer).map_err(&explain)? {
             0 => return Ok(()),
             count => sink.put(&buffer[..count])?,
         }

@@ -1,9 +1,18 @@
 //! The formats of single files, and their extensions.
 
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+
 use clap::ValueEnum;
 use pack_core::codec::Codec;
 
 use crate::encode::Preset;
+
+/// Of our own frames, and of all that compress.sh writes.
+pub const OWN_EXTENSION: &str = "pk";
+
+/// Each stands for `.tar` and a format's extension.
+const TAR_EXTENSIONS: [&str; 6] = ["tbz2", "tbz", "tzst", "taz", "taZ", "tZ"];
 
 /// A layout other than our own frames.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, ValueEnum)]
@@ -37,7 +46,7 @@ impl Method {
     pub fn extension(self) -> &'static str {
         match self {
             Self::Frame(_, Some(Codec::Lzw)) => "lzw",
-            Self::Frame(..) => "pk",
+            Self::Frame(..) => OWN_EXTENSION,
             Self::Foreign(Format::Hz) => "hz",
             Self::Foreign(Format::Tree) => "bin",
             Self::Foreign(Format::Huf) => "huf",
@@ -48,8 +57,16 @@ impl Method {
     }
 }
 
-/// Whether compression adds such an extension, so that decompression may take it off.
-pub fn is_known_extension(extension: &str) -> bool {
+/// The name that a file had before compression, if its extension tells.
+pub fn original_name(path: &Path) -> Option<PathBuf> {
+    match path.extension().and_then(OsStr::to_str)? {
+        extension if TAR_EXTENSIONS.contains(&extension) => Some(path.with_extension("tar")),
+        extension => is_known_extension(extension).then(|| path.with_extension("")),
+    }
+}
+
+/// Whether compression adds such an extension.
+fn is_known_extension(extension: &str) -> bool {
     let frames = [None, Some(Codec::Lzw)].map(|codec| Method::Frame(Preset::Default, codec));
     let foreign = Format::value_variants().iter().copied().map(Method::Foreign);
     frames.into_iter().chain(foreign).any(|method| method.extension() == extension)

@@ -1,18 +1,18 @@
 //! Writes and reads our own single-file format, the frame, on several threads.
 
 use std::num::NonZeroUsize;
+use std::sync::{Mutex, PoisonError};
 
 use pack_core::codec::Buffer;
-use pack_core::codec::{Codec, Progress};
-use pack_core::format::block::Decoders;
+use pack_core::codec::{Codec, DecodeError, Progress};
+use pack_core::format::block::{BlockHeader, Decoders};
 use pack_core::format::frame::{self, CodedBlock, FrameReader};
-use pack_core::message::Message;
-use pack_core::os::affordable_threads;
+use pack_core::message::{Cause, Message};
 
 use super::sink::Sink;
 use super::source::Source;
-use crate::encode::{Block, BlockEncoder, Preset, only, pipeline, threads_for};
-use crate::error::Result;
+use crate::encode::{Block, BlockEncoder, Preset, granted_threads, only, pipeline, threads_for};
+use crate::error::{Error, Result};
 use crate::host;
 
 /// A file that grows while it is read must not end up in blocks of a few bytes.
@@ -80,29 +80,46 @@ pub fn decompress(
     sink: &mut Sink,
 ) -> Result<()> {
     let name = host::name_bytes(source.path());
+    // Shared with the frame's reader, which never runs at the same time.
+    let source = Mutex::new(source);
+    let source = || source.lock().unwrap_or_else(PoisonError::into_inner);
     let mut read = |buffer: &mut [u8]| {
-        source.fill(buffer).map_err(|error| Message::new("%").text(&error.to_string()))
+        source().fill(buffer).map_err(|error| Message::new("%").text(&error.to_string()))
     };
     let mut frame = FrameReader::new(&mut read, name)?;
-    let Some(first) = frame.next_block()? else { return Ok(()) };
-    let threads =
-        threads.map_or_else(|| affordable_threads(first.header.memory()), NonZeroUsize::get);
+    let mut next_block = || {
+        let header = source().peek(BlockHeader::SIZE)?.to_vec();
+        // When memory is refused, the header is all that has been taken.
+        frame.next_block().map_err(to_error).inspect_err(|_| source().put_back(&header))
+    };
+    let Some(first) = next_block()? else { return Ok(()) };
+    let threads = granted_threads(threads, first.header.memory());
     let mut first = Some(first);
     pipeline::run(
         threads,
         |job: &mut Job| {
-            job.block = if first.is_some() { first.take() } else { frame.next_block()? };
+            job.block = if first.is_some() { first.take() } else { next_block()? };
             Ok(job.block.is_some())
         },
         |(), job| {
-            if let Some(block) = job.block.take() {
+            if let Some(block) = &job.block {
                 job.length = block
                     .decode(Decoders::ALL, &mut job.room, Progress::UNWATCHED)
-                    .map_err(|error| Message::undecodable(name, error))?
+                    .map_err(|error| to_error(Message::undecodable(name, error)))?
                     .len();
             }
+            job.block = None;
             Ok(())
         },
         |job| sink.put(&job.room.as_deref().unwrap_or_default()[..job.length]),
     )
+}
+
+fn to_error(message: Message) -> Error {
+    match message.cause() {
+        Some(Cause::Decoding(DecodeError::OutOfMemory)) => {
+            Error::from(message).for_want_of_memory()
+        }
+        _ => message.into(),
+    }
 }

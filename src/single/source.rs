@@ -1,14 +1,14 @@
 //! The input of a single-file job: a file or a pipe that can be looked ahead in.
 
 use std::fs::File;
-use std::io::{self, BufRead, Read, Seek, Write};
+use std::io::{self, BufRead, Read, Seek};
 use std::path::Path;
 
 use pack_core::codec::DecodeError;
 use pack_core::message::Message;
 
 use crate::error::{Error, Result, cannot};
-use crate::files::{spool, spool_failed};
+use crate::files::spool_copy;
 use crate::host;
 
 /// How much moves at a time where a format has no blocks.
@@ -81,6 +81,12 @@ impl<'a> Source<'a> {
         Ok(&ahead[..count.min(ahead.len())])
     }
 
+    /// Undoes the taking of `bytes`.
+    pub fn put_back(&mut self, bytes: &[u8]) {
+        self.ahead.splice(..self.taken, bytes.iter().copied());
+        self.taken = 0;
+    }
+
     /// Takes exactly `count` bytes.
     pub fn exactly(&mut self, count: usize) -> Result<Vec<u8>> {
         let mut bytes = vec![0; count];
@@ -117,13 +123,9 @@ impl<'a> Source<'a> {
         if let Some(length) = self.length {
             return Ok(length);
         }
-        let mut copy = spool()?;
-        let mut length = 0;
-        self.each_step(|bytes| {
-            length += bytes.len() as u64;
-            copy.write_all(bytes).map_err(spool_failed)
-        })?;
-        self.file = copy;
+        let path = self.path;
+        self.file = spool_copy(&mut *self, path)?;
+        let length = self.file.metadata().map_err(cannot("read", path))?.len();
         self.length = Some(length);
         self.restart().map(|()| length)
     }

@@ -1,5 +1,6 @@
 //! The packer's host interface on Linux.
 
+pub mod access;
 pub mod input;
 pub mod metadata;
 pub mod names;

@@ -1,34 +1,18 @@
 //! Creating and writing files.
 
-use std::fs::{File, Metadata, OpenOptions, Permissions};
-use std::io::{self, ErrorKind};
-use std::os::fd::{AsFd, AsRawFd};
-use std::os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt, PermissionsExt};
+use std::fs::{self, File, OpenOptions, Permissions};
+use std::io;
+use std::os::fd::{AsFd, AsRawFd, IntoRawFd};
+use std::os::unix::fs::{FileExt, OpenOptionsExt, PermissionsExt};
 use std::path::Path;
 
-use rustix::fs::{AtFlags, CWD};
+use rustix::fs::{AtFlags, CWD, RenameFlags};
 use tempfile::NamedTempFile;
+
+use super::access::Access;
 
 /// Holds a link to each file that this process has open.
 const OPEN_FILES: &str = "/proc/self/fd";
-
-/// Who may do what with a new file. The umask narrows it.
-#[derive(Clone, Copy)]
-pub struct Access {
-    mode: u32,
-}
-
-impl Access {
-    /// For a file that is read and written.
-    pub const DATA: Self = Self { mode: 0o666 };
-    /// For a file that is run too.
-    pub const PROGRAM: Self = Self { mode: 0o777 };
-
-    /// What an existing file allows.
-    pub fn of(metadata: &Metadata) -> Self {
-        Self { mode: metadata.mode() & 0o777 }
-    }
-}
 
 /// Standard output as a file, without `std`'s buffer.
 pub fn standard_output() -> io::Result<File> {
@@ -51,20 +35,14 @@ pub fn open_stream(path: &Path) -> io::Result<File> {
 
 /// Creates a file in `directory` that vanishes with this process unless [`give_name`] is called.
 /// `None` means that the system cannot do so there.
-pub fn create_unnamed(directory: &Path, access: Access) -> io::Result<Option<File>> {
+pub fn create_unnamed(directory: &Path, access: Access) -> Option<File> {
     if !Path::new(OPEN_FILES).is_dir() {
-        return Ok(None);
+        return None;
     }
     let mut options = OpenOptions::new();
-    options.read(true).write(true).mode(access.mode).custom_flags(libc::O_TMPFILE);
-    match options.open(directory) {
-        Ok(file) => Ok(Some(file)),
-        Err(error) => match error.kind() {
-            // The answers of file systems and kernels that lack O_TMPFILE.
-            ErrorKind::Unsupported | ErrorKind::IsADirectory | ErrorKind::InvalidInput => Ok(None),
-            _ => Err(error),
-        },
-    }
+    options.read(true).write(true).mode(access.mode_at_creation()).custom_flags(libc::O_TMPFILE);
+    // File systems refuse this in many ways. A real obstacle stops a named file too.
+    options.open(directory).ok()
 }
 
 /// Gives a file from [`create_unnamed`] the name `path`, which must be free.
@@ -79,8 +57,49 @@ pub fn create_temporary(
     prefix: &str,
     access: Access,
 ) -> io::Result<NamedTempFile> {
-    let permissions = Permissions::from_mode(access.mode);
+    let permissions = Permissions::from_mode(access.mode_at_creation());
     tempfile::Builder::new().prefix(prefix).permissions(permissions).tempfile_in(directory)
+}
+
+/// Whether `error` is how a file system says that it lacks an operation.
+pub fn is_refusal(error: &io::Error) -> bool {
+    use libc::{EACCES, EINVAL, ENOSYS, EOPNOTSUPP, EPERM};
+    matches!(error.raw_os_error(), Some(EACCES | EINVAL | ENOSYS | EOPNOTSUPP | EPERM))
+}
+
+/// Renames a file, and fails with `AlreadyExists` rather than replace another.
+pub fn rename_unless_taken(from: &Path, to: &Path) -> io::Result<()> {
+    let renamed = rustix::fs::renameat_with(CWD, from, CWD, to, RenameFlags::NOREPLACE);
+    match renamed.map_err(io::Error::from) {
+        Err(error) if is_refusal(&error) => {}
+        outcome => return outcome,
+    }
+    if fs::hard_link(from, to).is_ok() {
+        let _ = fs::remove_file(from);
+        return Ok(());
+    }
+    // Any file system can claim a name with an empty file, which is then ours to replace.
+    File::create_new(to)?;
+    fs::rename(from, to).or_else(|_| {
+        // Some rename only to a name that is free.
+        fs::remove_file(to)?;
+        fs::rename(from, to)
+    })
+}
+
+/// Closes a file that was written. NFS and quotas may report a failed write no sooner.
+#[allow(unsafe_code)]
+pub fn close(file: File) -> io::Result<()> {
+    // SAFETY: `into_raw_fd` gives the descriptor up, so nothing uses or closes it again.
+    match unsafe { libc::close(file.into_raw_fd()) } {
+        0 => Ok(()),
+        _ => Err(io::Error::last_os_error()),
+    }
+}
+
+/// Reports what [`close`] would, and leaves the file open: closing any copy flushes it.
+pub fn check_written(file: &File) -> io::Result<()> {
+    close(file.try_clone()?)
 }
 
 /// Writes at `offset`. The file's own position stays where it is.

@@ -3,6 +3,9 @@
 //! Each thread does all three in turn, so one thread is enough, and the result never depends on
 //! how many there are. A fixed number of jobs go round, which reuses their buffers and bounds the
 //! memory. An error or a panic in any stage stops every thread, and then reaches the caller.
+//!
+//! The exception is memory that is refused to one of several threads. Then all stop and free what
+//! they can, and half as many take up the work where it was left.
 
 use std::any::Any;
 use std::collections::BTreeMap;
@@ -10,9 +13,8 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
+use super::threads::MAX_THREADS;
 use crate::error::{Error, Result};
-
-const MAX_THREADS: usize = 64;
 
 struct Pipeline<Job, Fill, Drain> {
     input: Mutex<Input<Fill>>,
@@ -32,7 +34,11 @@ struct Output<Job, Drain> {
     next_number: usize,
     /// Finished jobs that wait for an earlier one, by number.
     waiting: BTreeMap<usize, Job>,
+    /// Filled jobs whose work failed, by number.
+    unfinished: BTreeMap<usize, Job>,
     free: Vec<Job>,
+    /// How many jobs are left over from a time with more threads, to be dropped once drained.
+    surplus: usize,
     failure: Option<Failure>,
 }
 
@@ -42,39 +48,55 @@ enum Failure {
 }
 
 /// Runs until `fill` answers that there is no more. Each thread has a `State` of its own.
+///
+/// `fill` and `work` are called again after an error that [wants memory](Error::wants_memory).
 pub fn run<Job: Default + Send, State: Default>(
     threads: usize,
     fill: impl FnMut(&mut Job) -> Result<bool> + Send,
     work: impl Fn(&mut State, &mut Job) -> Result<()> + Sync,
     drain: impl FnMut(&mut Job) -> Result<()> + Send,
 ) -> Result<()> {
-    let threads = threads.clamp(1, MAX_THREADS);
-    // One spare job lets a thread go on while an earlier, slower one holds up the output.
-    let jobs = if threads > 1 { threads + 1 } else { 1 };
+    let mut threads = threads.clamp(1, MAX_THREADS);
     let pipeline = Pipeline {
         input: Mutex::new(Input { fill, next_number: 0, ended: false }),
         output: Mutex::new(Output {
             drain,
             next_number: 0,
             waiting: BTreeMap::new(),
-            free: (0..jobs).map(|_| Job::default()).collect(),
+            unfinished: BTreeMap::new(),
+            free: Vec::new(),
+            surplus: 0,
             failure: None,
         }),
         changed: Condvar::new(),
     };
-    thread::scope(|scope| {
-        for _ in 1..threads {
-            // Where no more threads can be started, those that there are do the work.
-            if thread::Builder::new().spawn_scoped(scope, || pipeline.serve(&work)).is_err() {
-                break;
+    loop {
+        // One spare job lets a thread go on while an earlier, slower one holds up the output.
+        lock(&pipeline.output).provide(if threads > 1 { threads + 1 } else { 1 });
+        thread::scope(|scope| {
+            for _ in 1..threads {
+                // Where no more threads can be started, those that there are do the work.
+                if thread::Builder::new().spawn_scoped(scope, || pipeline.serve(&work)).is_err() {
+                    break;
+                }
             }
+            pipeline.serve(&work);
+        });
+        match lock(&pipeline.output).failure.take() {
+            None => return Ok(()),
+            Some(Failure::Error(error)) if error.wants_memory && threads > 1 => threads /= 2,
+            Some(Failure::Error(error)) => return Err(error),
+            Some(Failure::Panic(payload)) => panic::resume_unwind(payload),
         }
-        pipeline.serve(&work);
-    });
-    match lock(&pipeline.output).failure.take() {
-        None => Ok(()),
-        Some(Failure::Error(error)) => Err(error),
-        Some(Failure::Panic(payload)) => panic::resume_unwind(payload),
+    }
+}
+
+impl<Job: Default, Drain> Output<Job, Drain> {
+    /// Has `jobs` go round from now on, counting those under way. Free ones give up their buffers.
+    fn provide(&mut self, jobs: usize) {
+        let under_way = self.waiting.len() + self.unfinished.len();
+        self.free = (under_way..jobs).map(|_| Job::default()).collect();
+        self.surplus = under_way.saturating_sub(jobs);
     }
 }
 
@@ -88,7 +110,13 @@ where
         match panic::catch_unwind(AssertUnwindSafe(|| self.process_jobs(work))) {
             Ok(Ok(())) => {}
             Ok(Err(error)) => {
-                lock(&self.output).failure.get_or_insert(Failure::Error(error));
+                let failure = &mut lock(&self.output).failure;
+                // The first error counts, unless it is one that may pass.
+                if failure.as_ref().is_none_or(
+                    |first| matches!(first, Failure::Error(first) if first.wants_memory),
+                ) {
+                    *failure = Some(Failure::Error(error));
+                }
             }
             // A panic is a bug, which an earlier error must not hide.
             Err(payload) => lock(&self.output).failure = Some(Failure::Panic(payload)),
@@ -101,28 +129,35 @@ where
         work: &impl Fn(&mut State, &mut Job) -> Result<()>,
     ) -> Result<()> {
         let mut state = State::default();
-        while let Some(mut job) = self.wait_for_free_job() {
-            let Some(number) = self.fill(&mut job)? else {
-                lock(&self.output).free.push(job);
-                break;
-            };
-            work(&mut state, &mut job)?;
+        while let Some((number, mut job)) = self.next_job()? {
+            if let Err(error) = work(&mut state, &mut job) {
+                lock(&self.output).unfinished.insert(number, job);
+                return Err(error);
+            }
             self.drain_in_order(number, job)?;
             self.changed.notify_all();
         }
         Ok(())
     }
 
-    /// `None` once any thread has failed.
-    fn wait_for_free_job(&self) -> Option<Job> {
+    /// A filled job and its number. `None` once the input has ended, or any thread has failed.
+    fn next_job(&self) -> Result<Option<(usize, Job)>> {
         let mut output = lock(&self.output);
         while output.failure.is_none() {
-            if let Some(job) = output.free.pop() {
-                return Some(job);
+            if let Some(unfinished) = output.unfinished.pop_first() {
+                return Ok(Some(unfinished));
+            }
+            if let Some(mut job) = output.free.pop() {
+                drop(output);
+                if let Some(number) = self.fill(&mut job)? {
+                    return Ok(Some((number, job)));
+                }
+                lock(&self.output).free.push(job);
+                break;
             }
             output = self.changed.wait(output).unwrap_or_else(PoisonError::into_inner);
         }
-        None
+        Ok(None)
     }
 
     /// Fills `job` and returns its number, or `None` if the input has ended.
@@ -133,7 +168,7 @@ where
         }
         // Set first, so that `fill` is not called again after an error or a panic.
         input.ended = true;
-        if !(input.fill)(job)? {
+        if !(input.fill)(job).inspect_err(|error| input.ended = !error.wants_memory)? {
             return Ok(None);
         }
         input.ended = false;
@@ -150,7 +185,10 @@ where
         while let Some(mut job) = output.waiting.remove(&output.next_number) {
             (output.drain)(&mut job)?;
             output.next_number += 1;
-            output.free.push(job);
+            match output.surplus {
+                0 => output.free.push(job),
+                _ => output.surplus -= 1,
+            }
         }
         Ok(())
     }
@@ -162,73 +200,4 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 #[cfg(test)]
-mod tests {
-    use std::sync::mpsc;
-    use std::time::Duration;
-
-    use super::*;
-
-    const JOBS: usize = 200;
-    const BAD_JOB: usize = 20;
-    const STAGES: [&str; 3] = ["fill", "work", "drain"];
-
-    /// Turns a hang into a failure.
-    const GIVE_UP_AFTER: Duration = Duration::from_secs(120);
-
-    /// Sends numbered jobs through, and calls `visit` with the stage and number at every step.
-    /// Returns how the run ended, and the numbers that were drained.
-    fn run_numbered(
-        threads: usize,
-        visit: impl Fn(&'static str, usize) -> Result<()> + Send + Sync + 'static,
-    ) -> (thread::Result<Result<()>>, Vec<usize>) {
-        let (sender, receiver) = mpsc::channel();
-        thread::spawn(move || {
-            let (mut numbers, mut drained) = (0.., Vec::new());
-            let fill = |job: &mut usize| {
-                *job = numbers.next().unwrap();
-                visit("fill", *job).map(|()| *job < JOBS)
-            };
-            let work = |(): &mut (), job: &mut usize| visit("work", *job);
-            let drain = |job: &mut usize| visit("drain", *job).map(|()| drained.push(*job));
-            let outcome = panic::catch_unwind(AssertUnwindSafe(|| run(threads, fill, work, drain)));
-            sender.send((outcome, drained)).unwrap();
-        });
-        receiver.recv_timeout(GIVE_UP_AFTER).expect("the pipeline hangs")
-    }
-
-    #[test]
-    fn jobs_are_drained_in_order() {
-        for threads in [1, 2, 7] {
-            let (outcome, drained) = run_numbered(threads, |_, _| Ok(()));
-            outcome.unwrap().unwrap();
-            assert_eq!(drained, Vec::from_iter(0..JOBS));
-        }
-    }
-
-    #[test]
-    fn an_error_in_any_stage_reaches_the_caller() {
-        for bad_stage in STAGES {
-            let (outcome, drained) = run_numbered(4, move |stage, job| {
-                if (stage, job) == (bad_stage, BAD_JOB) { Err(Error::new(stage)) } else { Ok(()) }
-            });
-            assert_eq!(outcome.unwrap().unwrap_err().to_string(), bad_stage);
-            assert!(drained.iter().all(|&job| job < BAD_JOB));
-        }
-    }
-
-    #[test]
-    fn a_panic_in_any_stage_reaches_the_caller() {
-        for bad_stage in STAGES {
-            for threads in [1, 2, 7] {
-                let (outcome, drained) = run_numbered(threads, move |stage, job| {
-                    if (stage, job) == (bad_stage, BAD_JOB) {
-                        panic::panic_any(stage);
-                    }
-                    Ok(())
-                });
-                assert_eq!(outcome.unwrap_err().downcast_ref(), Some(&bad_stage));
-                assert!(drained.iter().all(|&job| job < BAD_JOB));
-            }
-        }
-    }
-}
+mod tests;

@@ -63,7 +63,7 @@ carry_over() {
     read -r mode _ owner group _ <<END
 $(ls -dLln -- "$1")
 END
-    rights() { echo "$mode" | cut -c"$1" | tr st xx | tr -cd rwx; }
+    rights() { echo "$mode" | cut -c"$1" | sed "s/[st]/x/" | tr -cd rwx; }
     for_group=$(rights 5-7) for_others=$(rights 8-10)
     if ! chgrp "$group" "$work/out"; then
         # Nobody may gain by the change of group.

@@ -39,7 +39,7 @@ pub struct BlockEncoder {
     trial: Vec<u8>,
 }
 
-/// The number of threads for blocks of `length`, of which the user may have `wanted` fewer or more.
+/// The number of threads for blocks of `length`: at most `wanted`, or what the machine affords.
 pub fn threads_for(
     wanted: Option<NonZeroUsize>,
     choice: Choice,

@@ -3,7 +3,6 @@
 use std::io::{self, Read, Write};
 
 use pack_core::codec::lzw::{self, MAX_WIDTH, MIN_WIDTH};
-use zstd::zstd_safe::{get_error_name, zstd_sys::ZSTD_ErrorCode};
 
 use super::sink::Sink;
 use super::source::{STEP, Source};
@@ -72,15 +71,13 @@ pub fn read_zst(source: &mut Source, sink: &mut Sink) -> Result<()> {
     let unreadable = cannot("read", path);
     let mut decoder = zstd::Decoder::with_buffer(source).map_err(unreadable)?;
     decoder.window_log_max(ZSTD_WINDOW_LOG).map_err(unreadable)?;
-    // The library's errors come only as text. Its functions return their codes negated.
-    let no_memory =
-        get_error_name((ZSTD_ErrorCode::ZSTD_error_memory_allocation as usize).wrapping_neg());
     let explain = |error: io::Error| {
-        if error.to_string() != no_memory {
+        if error.kind() != io::ErrorKind::OutOfMemory {
             return unreadable(error);
         }
         Error::cannot("read", path, "out of memory")
             .hint("allow it more memory: a file from `zstd --long` needs up to 2 GiB")
+            .for_want_of_memory()
     };
     copy(decoder, explain, sink)
 }

@@ -58,7 +58,8 @@ pub fn decompress(
     if start.len() < SHORTEST_CODED {
         let hint = "compress.sh stores a file under 32 bytes as it is; \
                     if it wrote this one, use decompress.sh";
-        sink.put(&read_short(&start, source).map_err(|error| error.hint(hint))?)
+        let explain = |error: Error| if error.wants_memory { error } else { error.hint(hint) };
+        sink.put(&read_short(&start, source).map_err(explain)?)
     } else if is_frame(source)? {
         frames::decompress(threads, source, sink)
     } else {

@@ -24,9 +24,15 @@ const CREATE_EXAMPLES: &str = "Examples:
 #[command(subcommand_value_name = "SUBCOMMAND", subcommand_help_heading = "Subcommands")]
 pub struct CommandLine {
     #[command(subcommand)]
-    pub action: Option<Action>,
+    action: Option<Action>,
     #[command(flatten)]
-    pub create: create::Arguments,
+    create: create::Arguments,
+}
+
+impl CommandLine {
+    pub fn into_action(self) -> Action {
+        self.action.unwrap_or(Action::Create(Box::new(self.create)))
+    }
 }
 
 #[derive(Subcommand)]

@@ -1,17 +1,18 @@
-//! `pack create`: turns its arguments into a [`Recipe`], and sums up what was written.
+//! `pack create`: turns its arguments into a [`Recipe`], and has the archive made.
 
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
-use indicatif::HumanBytes;
+use clap::builder::{OsStringValueParser, TypedValueParser};
 use pack_core::codec::Codec;
 
 use super::options::{PresetFlags, Work};
-use super::terminal::{Terminal, binary_destination, percentage};
-use crate::create::{Launcher, Pattern, Recipe, Summary, base_name, create};
-use crate::encode::{Rule, parse_codec};
-use crate::error::{Result, quoted};
+use super::summary::describe;
+use super::terminal::{Terminal, binary_destination};
+use crate::create::{Launcher, Pattern, Recipe, RootName, base_name, create};
+use crate::encode::{Observer, Rule, parse_codec};
+use crate::error::{Result, cannot};
 use crate::host;
 use crate::stubs::Cpu;
 
@@ -20,10 +21,13 @@ pub struct Arguments {
     /// One directory, whose contents become the archive's root; or files and directories to store
     /// by name
     #[arg(value_name = "INPUT", required = true)]
-    inputs: Vec<PathBuf>,
-    /// The archive to write, or - [default: NAME.run]
+    pub inputs: Vec<PathBuf>,
+    /// The archive to write, or - [default: INPUT.run]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
+    /// The directory that the archive extracts to [default: named like the one that is packed]
+    #[arg(long, value_parser = OsStringValueParser::new().try_map(RootName::new))]
+    name: Option<RootName>,
     #[command(flatten)]
     preset: PresetFlags,
     /// One codec for all files, or GLOB=NAME for some: cat, cm, bwt, zstd, huffman, lzw, lz77
@@ -53,6 +57,12 @@ pub struct Arguments {
     /// Leave out what matches: a name at any depth, or with a slash a path from the root
     #[arg(long, value_name = "GLOB", value_parser = Pattern::new)]
     exclude: Vec<Pattern>,
+    /// Leave out what matches a line of this file
+    #[arg(long, value_name = "FILE")]
+    exclude_from: Vec<PathBuf>,
+    /// Leave out .git, and what .gitignore files list
+    #[arg(long)]
+    gitignore: bool,
     /// Store what symlinks lead to
     #[arg(long)]
     follow: bool,
@@ -66,12 +76,28 @@ pub struct Arguments {
     command: Vec<OsString>,
 }
 
-pub fn run(arguments: Arguments) -> Result<()> {
+/// `hint` guesses what else the command line could mean, for when an input is missing.
+pub fn run(arguments: Arguments, hint: fn() -> Option<String>) -> Result<()> {
+    let missing = arguments
+        .inputs
+        .iter()
+        .find_map(|input| input.symlink_metadata().err().map(cannot("read", input)));
+    if let Some(error) = missing {
+        return Err(match hint() {
+            Some(hint) => error.hint(hint),
+            None => error,
+        });
+    }
     let output = arguments.output.clone().unwrap_or_else(|| default_output(&arguments.inputs));
     let destination = binary_destination(&output, arguments.force)?;
     let terminal = Terminal::new(arguments.work.quiet);
-    let summary = create(&arguments.into_recipe(), &destination, &terminal)?;
-    terminal.close(&describe(&summary, &output));
+    for codec in arguments.codecs_for_all().rev().skip(1) {
+        terminal
+            .warn(format!("--codec {} has no effect: a later --codec replaces it", codec.name()));
+    }
+    let recipe = arguments.into_recipe();
+    let summary = create(&recipe, &destination, &terminal)?;
+    terminal.close(&describe(&summary, recipe.launcher_kind(), &output));
     Ok(())
 }
 
@@ -79,7 +105,7 @@ impl Arguments {
     /// A mistake of a kind that clap cannot be told to look for.
     pub fn wrong_usage(&self) -> Option<&'static str> {
         let has_several_cpus = self.arch.iter().any(|cpu| *cpu != self.arch[0]);
-        if self.codec_for_all().is_some() && self.by_length.is_some() {
+        if self.codecs_for_all().next().is_some() && self.by_length.is_some() {
             Some("--codec NAME and --by-length both choose for all files; give one of them")
         } else if self.launcher == Some(Launcher::Elf) && has_several_cpus {
             Some("an ELF launcher runs on one processor; leave out --launcher elf for several")
@@ -90,15 +116,16 @@ impl Arguments {
         }
     }
 
-    /// The last `--codec` that has no glob.
-    fn codec_for_all(&self) -> Option<Codec> {
-        self.codec.iter().rev().find_map(|(pattern, codec)| pattern.is_none().then_some(*codec))
+    /// Each `--codec` that has no glob. The last one counts.
+    fn codecs_for_all(&self) -> impl DoubleEndedIterator<Item = Codec> {
+        self.codec.iter().filter_map(|(pattern, codec)| pattern.is_none().then_some(*codec))
     }
 
     fn into_recipe(self) -> Recipe {
-        let for_all = self.codec_for_all();
+        let for_all = self.codecs_for_all().next_back();
         Recipe {
             inputs: self.inputs,
+            name: self.name,
             preset: self.preset.preset(),
             codec_by_pattern: self
                 .codec
@@ -107,6 +134,8 @@ impl Arguments {
                 .collect(),
             own_rule: for_all.map(Rule::always).or(self.by_length),
             exclude: self.exclude,
+            exclude_from: self.exclude_from,
+            gitignore: self.gitignore,
             follow: self.follow,
             command: self.command,
             environment: self.env,
@@ -136,25 +165,4 @@ fn default_output(inputs: &[PathBuf]) -> PathBuf {
     let mut name = inputs.first().map(|input| base_name(input)).unwrap_or_default();
     name.push(".run");
     name.into()
-}
-
-fn describe(summary: &Summary, output: &Path) -> String {
-    let size = summary.launcher_size + summary.payload_size;
-    let by_codec: Vec<String> = summary
-        .files_by_codec
-        .iter()
-        .map(|(codec, count)| format!("{count} {}", codec.name()))
-        .collect();
-    format!(
-        "wrote {}: {size} bytes, {} of {}\n  \
-         stub:   {} bytes\n  \
-         files:  {}\n  \
-         memory: {} for each thread to extract",
-        quoted(output),
-        percentage(size, summary.input_size),
-        summary.input_size,
-        summary.launcher_size,
-        if by_codec.is_empty() { "none".into() } else { by_codec.join(", ") },
-        HumanBytes(summary.memory as u64),
-    )
 }

@@ -13,12 +13,10 @@ use pack_core::message::Message;
 use pack_core::os;
 use serde_json::{Value, json};
 
+use super::json::JsonPrinter;
 use super::terminal::print;
 use crate::error::Result;
 use crate::files::open_archive;
-
-/// A long list is printed this many entries at a time, to bound the memory.
-const ENTRIES_AT_ONCE: usize = 256;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -38,13 +36,14 @@ pub fn list(arguments: &Arguments) -> Result<()> {
             Err(error) => Err(Message::cannot("write", b"-", error).into()),
         };
     }
-    print("[")?;
-    for (number, entries) in archive.index.below_root().chunks(ENTRIES_AT_ONCE).enumerate() {
-        let lines: Vec<String> =
-            entries.iter().map(|entry| render(&describe(&archive.index, entry))).collect();
-        print(format!("{}\n{}", if number == 0 { "" } else { "," }, lines.join(",\n")))?;
+    let mut printer = JsonPrinter::default();
+    printer.raw("[")?;
+    for (number, entry) in archive.index.below_root().iter().enumerate() {
+        printer.raw(if number == 0 { "\n" } else { ",\n" })?;
+        printer.raw(&describe(&archive.index, entry).to_string())?;
     }
-    print("\n]\n")
+    printer.raw("\n]")?;
+    printer.finish()
 }
 
 fn describe(index: &Index, entry: &Entry) -> Value {
@@ -86,14 +85,11 @@ pub fn info(arguments: &Arguments) -> Result<()> {
         let counts: Vec<String> =
             by_codec.iter().map(|(codec, count)| format!("{count} {codec}")).collect();
         let more = format!("mode:    {}\ncodecs:  {}\n", mode(&archive), counts.join(", "));
-        return print([archive.summary().as_bytes(), more.as_bytes()].concat());
+        print(archive.summary().as_bytes())?;
+        return print(more);
     }
-    let sections = &archive.index.sections;
-    let optional = |bytes: &[u8]| (!bytes.is_empty()).then(|| text(bytes));
-    let words =
-        |tag| sections.words(tag).map(move |word| text(&show(word, tag == Tag::Environment)));
     let (files, size) = archive.index.files_and_size();
-    let value = json!({
+    let figures = json!({
         "format_version": VERSION,
         "stub_size": archive.envelope.start,
         "payload_size": archive.envelope.header.length,
@@ -103,13 +99,34 @@ pub fn info(arguments: &Arguments) -> Result<()> {
         "codecs": by_codec,
         "memory_per_thread": archive.index.memory_per_thread(),
         "mode": mode(&archive),
-        "name": optional(archive.index.entries[ROOT].name),
-        "label": optional(sections.get(Tag::Label)),
-        "license": optional(sections.get(Tag::License)),
-        "command": words(Tag::Command).collect::<Value>(),
-        "env": words(Tag::Environment).collect::<Value>(),
     });
-    print(render(&value) + "\n")
+    let mut printer = JsonPrinter::default();
+    // The object stays open for the texts.
+    let figures = figures.to_string();
+    printer.raw(figures.strip_suffix('}').unwrap_or(&figures))?;
+    print_texts(&archive.index, &mut printer)?;
+    printer.raw("}")?;
+    printer.finish()
+}
+
+fn print_texts(index: &Index, printer: &mut JsonPrinter) -> Result<()> {
+    for (key, bytes) in [
+        ("name", index.entries[ROOT].name),
+        ("label", index.sections.get(Tag::Label)),
+        ("license", index.sections.get(Tag::License)),
+    ] {
+        printer.raw(&format!(",\"{key}\":"))?;
+        if bytes.is_empty() { printer.raw("null") } else { printer.string(bytes) }?;
+    }
+    for (key, tag) in [("command", Tag::Command), ("env", Tag::Environment)] {
+        printer.raw(&format!(",\"{key}\":["))?;
+        for (number, word) in index.sections.words(tag).enumerate() {
+            printer.raw(if number == 0 { "" } else { "," })?;
+            printer.string(&show(word, tag == Tag::Environment))?;
+        }
+        printer.raw("]")?;
+    }
+    Ok(())
 }
 
 fn mode(archive: &Archive) -> &'static str {
@@ -133,18 +150,4 @@ fn files_by_codec(index: &Index) -> BTreeMap<&'static str, u64> {
 
 fn text(bytes: &[u8]) -> Value {
     String::from_utf8_lossy(bytes).into()
-}
-
-/// JSON with the characters escaped that it allows but a terminal would obey.
-fn render(value: &Value) -> String {
-    let mut rendered = String::new();
-    for character in value.to_string().chars() {
-        match character {
-            '\u{7f}'..='\u{9f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => {
-                rendered += &format!("\\u{:04x}", character as u32)
-            }
-            _ => rendered.push(character),
-        }
-    }
-    rendered
 }

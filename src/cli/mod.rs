@@ -10,27 +10,34 @@ mod check;
 mod compare;
 mod create;
 mod extract;
+mod hints;
 mod inspect;
+mod json;
 mod kit;
 mod options;
 mod single;
+mod summary;
 mod terminal;
 
 use std::process::ExitCode;
 
-use clap::error::ErrorKind;
+use clap::error::{ContextKind, ErrorKind};
 use clap::{CommandFactory, Parser};
 
 use crate::error::Result;
 use crate::host;
 use arguments::{Action, CommandLine};
 
+const WRONG_USAGE: u8 = 2;
+
 /// Runs the `pack` program. It is public only for that program's sake, and no part of the
 /// interface.
 pub fn main() -> ExitCode {
     host::behave_as_a_filter();
-    let line = CommandLine::parse();
-    let action = line.action.unwrap_or(Action::Create(Box::new(line.create)));
+    let action = match CommandLine::try_parse() {
+        Ok(line) => line.into_action(),
+        Err(refusal) => return refuse(refusal),
+    };
     if let Action::Create(arguments) = &action
         && let Some(mistake) = arguments.wrong_usage()
     {
@@ -45,9 +52,24 @@ pub fn main() -> ExitCode {
     }
 }
 
+/// Prints the help or the usage error that clap has made.
+fn refuse(mut refusal: clap::Error) -> ExitCode {
+    let Some(hint) = refusal.use_stderr().then(hint).flatten() else { refusal.exit() };
+    // clap's own tips would point another way.
+    refusal.remove(ContextKind::Suggested);
+    refusal.remove(ContextKind::SuggestedArg);
+    let _ = refusal.print();
+    terminal::tell(&format!("hint: {hint}"));
+    ExitCode::from(WRONG_USAGE)
+}
+
+fn hint() -> Option<String> {
+    hints::suggest(&std::env::args_os().skip(1).collect::<Vec<_>>())
+}
+
 fn run(action: Action) -> Result<()> {
     match action {
-        Action::Create(arguments) => create::run(*arguments),
+        Action::Create(arguments) => create::run(*arguments, hint),
         Action::List(arguments) => inspect::list(&arguments),
         Action::Info(arguments) => inspect::info(&arguments),
         Action::Check(arguments) => check::run(&arguments),

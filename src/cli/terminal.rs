@@ -1,5 +1,6 @@
 //! What `pack` shows: results on standard output, progress and warnings on standard error.
 
+use std::ffi::OsStr;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -7,7 +8,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use crate::encode::Observer;
-use crate::error::{Error, Result, cannot};
+use crate::error::{Error, Result, cannot, escaped};
 use crate::files::{Destination, is_standard};
 use crate::host;
 
@@ -87,6 +88,18 @@ pub fn binary_destination(path: &Path, force: bool) -> Result<Destination> {
             .hint("redirect it, or name a file"));
     }
     Destination::new(path, force)
+}
+
+/// A word as it would be typed to a shell.
+pub fn shell_word(word: impl AsRef<OsStr>) -> String {
+    let text = escaped(word).to_string();
+    let is_plain =
+        |character: char| character.is_alphanumeric() || "%+,-./:=@_".contains(character);
+    if !text.is_empty() && text.chars().all(is_plain) {
+        text
+    } else {
+        format!("'{}'", text.replace('\'', r"'\''"))
+    }
 }
 
 /// `part` as a percentage of `whole`.

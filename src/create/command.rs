@@ -9,8 +9,9 @@ use std::path::Path;
 use pack_core::format::index::write::put_word;
 use pack_core::format::word::{REFERENCE, REFERS_TO_HEAD, REFERS_TO_TAIL, REFERS_TO_TREE};
 
-use super::program::{is_in_archive, leads_to_a_file};
+use super::program::{file_at, is_in_archive};
 use super::recipe::Recipe;
+use super::script;
 use super::tree::Tree;
 use crate::encode::Observer;
 use crate::error::{Error, Result, escaped, quoted};
@@ -22,13 +23,16 @@ pub fn stored_command(recipe: &Recipe, tree: &Tree, observer: &dyn Observer) -> 
         return if recipe.app { Err(Error::new("an app needs a command")) } else { Ok(stored) };
     };
     put_word(&mut stored, &stored_program(program, recipe, tree, observer)?);
+    let paths: Vec<_> =
+        recipe.command.iter().map(|word| host::name_from_bytes(from_the_root(word))).collect();
+    script::check(&paths.iter().map(Path::new).collect::<Vec<_>>(), tree, observer);
     for argument in arguments {
         let bytes = host::name_bytes(argument);
         if !recipe.app {
             put_word(&mut stored, bytes);
             continue;
         }
-        if leads_to_a_file(Path::new(argument), tree) {
+        if file_at(Path::new(argument), tree).is_some() {
             observer.warn(format!(
                 "an app runs in its caller's directory; for the packed {}, write '$PACK_DIR/{}'",
                 quoted(argument),
@@ -47,10 +51,7 @@ fn stored_program(
     tree: &Tree,
     observer: &dyn Observer,
 ) -> Result<Vec<u8>> {
-    let given = host::name_bytes(program);
-    let name = after_variable(given, b"PACK_DIR")
-        .and_then(|rest| rest.strip_prefix(b"/"))
-        .unwrap_or(given);
+    let name = from_the_root(program);
     let path = host::name_from_bytes(name);
     if !is_in_archive(Path::new(&path), tree)? {
         let search = std::env::var_os("PATH").unwrap_or_default();
@@ -68,6 +69,12 @@ fn stored_program(
     } else {
         Ok([b"./", name].concat())
     }
+}
+
+/// A word without the `$PACK_DIR/` that it may start with.
+fn from_the_root(word: &OsStr) -> &[u8] {
+    let given = host::name_bytes(word);
+    after_variable(given, b"PACK_DIR").and_then(|rest| rest.strip_prefix(b"/")).unwrap_or(given)
 }
 
 pub fn stored_environment(recipe: &Recipe) -> Vec<u8> {

@@ -20,8 +20,7 @@ impl Launchers {
         let mut cpus = if recipe.cpus.is_empty() { vec![Cpu::OWN] } else { recipe.cpus.clone() };
         cpus.sort();
         cpus.dedup();
-        let usual = if cpus.len() > 1 { Launcher::Sh } else { Launcher::Elf };
-        let kind = recipe.launcher.unwrap_or(usual);
+        let kind = recipe.launcher_kind();
         let features = [
             (Part::Plain, recipe.command.is_empty()),
             (Part::App, recipe.app),

@@ -1,25 +1,29 @@
 //! Makes an archive from a [`Recipe`]. The data flows one way:
 //!
-//! 1. [`walk`] lists the inputs as a [`tree`].
+//! 1. [`walk`] lists the inputs as a [`tree`], without what it is to [`exclude`].
 //! 2. [`plan`] picks each file's codecs, and groups the files that are to share blocks.
 //! 3. [`read`] fills blocks with their bytes, and notes in a [`layout`] what went where.
 //! 4. [`mod@write`] has the blocks encoded, and writes them, the [`index`] and the [`launcher`].
 //!
-//! Beside the files, the index holds the settings: a label, a [`license`], and the [`command`].
+//! Beside the files, the index holds the settings: a label, a licence from a [`text_file`], and the [`command`].
 
 mod cache_name;
 mod command;
+mod exclude;
+mod gitignore;
 mod index;
 mod kind;
 mod launcher;
 mod layout;
-mod license;
+mod needless;
 mod pattern;
 mod plan;
 mod program;
 mod read;
 mod recipe;
+mod script;
 mod source;
+mod text_file;
 mod tree;
 mod walk;
 mod write;
@@ -28,7 +32,7 @@ use pack_core::format::section::Tag;
 
 pub use cache_name::is_cache_name;
 pub use pattern::Pattern;
-pub use recipe::{Launcher, Recipe};
+pub use recipe::{Launcher, Recipe, RootName};
 pub use walk::base_name;
 pub use write::Summary;
 
@@ -45,8 +49,10 @@ pub fn create(
 ) -> Result<Summary> {
     let launchers = launcher::Launchers::new(recipe)?;
     let tree = walk::walk(recipe, destination, observer)?;
+    needless::report(recipe, &tree, observer);
+    let license = recipe.license.as_deref();
     let license =
-        recipe.license.as_deref().map(|path| license::read(path, observer)).transpose()?;
+        license.map(|path| text_file::read_to_show(path, "the licence", observer)).transpose()?;
     let settings = vec![
         (Tag::Label, recipe.label.as_ref().map(host::name_bytes).unwrap_or_default().to_vec()),
         (Tag::License, license.unwrap_or_default().into_bytes()),

@@ -1,42 +1,101 @@
 //! The globs of `--exclude` and `--codec`.
+//!
+//! `globset` turns a glob into a regular expression over bytes, where `?` is half of an `é`. A
+//! [`Pattern`] matches what that expression does, and also what it would as one over characters.
 
 use std::path::Path;
 
-use globset::{GlobBuilder, GlobMatcher};
+use globset::GlobBuilder;
+use regex_automata::meta::Regex;
+use regex_automata::util::syntax;
+
+use crate::host;
+
+/// What may stand within brackets, as in `[[:digit:]]`, and `globset` does not know.
+const NAMED_CLASSES: [(&str, &str); 8] = [
+    ("[:alnum:]", "0-9A-Za-z"),
+    ("[:alpha:]", "A-Za-z"),
+    ("[:blank:]", " \t"),
+    ("[:digit:]", "0-9"),
+    ("[:lower:]", "a-z"),
+    ("[:space:]", " \t-\r"),
+    ("[:upper:]", "A-Z"),
+    ("[:xdigit:]", "0-9A-Fa-f"),
+];
 
 /// A glob. Without a slash it is held against a name at any depth; with one, against the whole
 /// path. With a closing slash it matches only directories.
 #[derive(Clone, Debug)]
 pub struct Pattern {
-    matcher: GlobMatcher,
+    text: String,
+    matcher: Regex,
     whole_path: bool,
     only_directories: bool,
 }
 
 impl Pattern {
-    pub fn new(glob: &str) -> Result<Self, String> {
-        let only_directories = glob.ends_with('/');
-        let glob = glob.trim_end_matches('/');
+    pub fn new(text: &str) -> Result<Self, String> {
+        let glob = text.trim_end_matches('/');
         let relative = glob.strip_prefix("./").or(glob.strip_prefix('/')).unwrap_or(glob);
-        let compiled = GlobBuilder::new(relative)
-            .literal_separator(true)
-            .build()
-            .map_err(|error| error.to_string())?;
+        let mut expressions = vec![over_bytes(relative)?];
+        if let Ok(expression) = over_bytes(&without_named_classes(relative)) {
+            expressions.push(over_characters(&expression));
+        }
+        let matcher = Regex::builder()
+            .syntax(syntax::Config::new().utf8(false).dot_matches_new_line(true))
+            .configure(Regex::config().utf8_empty(false))
+            .build_many(&expressions)
+            .map_err(|_| "the pattern is too complex")?;
         Ok(Self {
-            matcher: compiled.compile_matcher(),
+            text: text.into(),
+            matcher,
             whole_path: glob.contains('/'),
-            only_directories,
+            only_directories: text.ends_with('/'),
         })
+    }
+
+    /// As the user wrote it.
+    pub fn text(&self) -> &str {
+        &self.text
     }
 
     /// `path` is the path within the archive.
     pub(super) fn matches(&self, path: &Path, is_directory: bool) -> bool {
-        if self.only_directories && !is_directory {
-            false
-        } else if self.whole_path {
-            self.matcher.is_match(path)
+        let subject = if self.whole_path { Some(path.as_os_str()) } else { path.file_name() };
+        (is_directory || !self.only_directories)
+            && subject.is_some_and(|subject| self.matcher.is_match(host::name_bytes(subject)))
+    }
+}
+
+fn over_bytes(glob: &str) -> Result<String, String> {
+    let parsed = GlobBuilder::new(glob).literal_separator(true).build();
+    parsed.map(|glob| glob.regex().into()).map_err(|error| error.to_string())
+}
+
+fn without_named_classes(glob: &str) -> String {
+    let Some((before, within)) = glob.split_once('[') else { return glob.into() };
+    let within = NAMED_CLASSES
+        .iter()
+        .fold(within.to_owned(), |text, (name, ranges)| text.replace(name, ranges));
+    format!("{before}[{within}")
+}
+
+/// Drops the flag that asks for bytes, and joins the bytes written `\xNN` into their characters.
+fn over_characters(expression: &str) -> String {
+    let mut rest = expression.trim_start_matches("(?-u)");
+    let mut joined = Vec::new();
+    while let Some((plain, escape)) = rest.split_once('\\') {
+        joined.extend(plain.bytes());
+        let digits = escape.strip_prefix('x').and_then(|digits| digits.get(..2));
+        if let Some(byte) = digits.and_then(|digits| u8::from_str_radix(digits, 16).ok()) {
+            joined.push(byte);
+            rest = &escape["xNN".len()..];
         } else {
-            path.file_name().is_some_and(|name| self.matcher.is_match(name))
+            let (escaped, after) = escape.split_at(escape.ceil_char_boundary(1));
+            joined.push(b'\\');
+            joined.extend(escaped.bytes());
+            rest = after;
         }
     }
+    String::from_utf8_lossy(&joined).into_owned() + rest
 }

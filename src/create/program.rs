@@ -48,9 +48,12 @@ pub fn is_in_archive(program: &Path, tree: &Tree) -> Result<bool> {
     }
 }
 
-/// Whether `path`, from the archive's root, leads to one of its files.
-pub fn leads_to_a_file(path: &Path, tree: &Tree) -> bool {
-    matches!(find(tree, ROOT, path, &mut 0), Found::Node(node) if is_file(tree, node))
+/// The file that `path` leads to from the archive's root, if it leads to one.
+pub fn file_at(path: &Path, tree: &Tree) -> Option<u32> {
+    match find(tree, ROOT, path, &mut 0) {
+        Found::Node(node) if is_file(tree, node) => Some(node),
+        _ => None,
+    }
 }
 
 fn is_file(tree: &Tree, node: u32) -> bool {

@@ -1,11 +1,12 @@
 //! What the user asks for, whether on the command line or through the library.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use pack_core::codec::Codec;
+use pack_core::format::limits;
 
 use super::pattern::Pattern;
 use crate::encode::{Preset, Rule};
@@ -20,16 +21,42 @@ pub enum Launcher {
     Sh,
 }
 
+/// The name of the directory that an archive extracts to: one component of a path.
+#[derive(Clone, Debug)]
+pub struct RootName(OsString);
+
+impl RootName {
+    pub fn new(name: OsString) -> Result<Self, &'static str> {
+        if Path::new(&name).file_name() != Some(&name) {
+            Err("give one directory's name, with no slash, and neither . nor ..")
+        } else if name.len() > limits::NAME {
+            Err("a name may be at most 255 bytes long")
+        } else {
+            Ok(Self(name))
+        }
+    }
+
+    pub fn as_os_str(&self) -> &OsStr {
+        &self.0
+    }
+}
+
 /// Everything that decides an archive's bytes, and how to go about making it.
 #[derive(Clone, Debug, Default)]
 pub struct Recipe {
     pub inputs: Vec<PathBuf>,
+    /// In place of the packed directory's own.
+    pub name: Option<RootName>,
     pub preset: Preset,
     /// The codec of the files that match each pattern. The first match counts.
     pub codec_by_pattern: Vec<(Pattern, Codec)>,
     /// Goes by each other file's own length, in place of the preset's rule.
     pub own_rule: Option<Rule>,
     pub exclude: Vec<Pattern>,
+    /// Files with a pattern to exclude on each line.
+    pub exclude_from: Vec<PathBuf>,
+    /// Leave out what git ignores.
+    pub gitignore: bool,
     /// Store what symlinks lead to.
     pub follow: bool,
     /// The program to run after extraction, and its first arguments. Empty for a plain archive.
@@ -45,4 +72,12 @@ pub struct Recipe {
     pub cpus: Vec<Cpu>,
     /// `None` for as many as the machine affords.
     pub threads: Option<NonZeroUsize>,
+}
+
+impl Recipe {
+    /// The launcher that was asked for, or else the one that suits the processors.
+    pub fn launcher_kind(&self) -> Launcher {
+        let has_several_cpus = self.cpus.iter().any(|cpu| *cpu != self.cpus[0]);
+        self.launcher.unwrap_or(if has_several_cpus { Launcher::Sh } else { Launcher::Elf })
+    }
 }

@@ -8,6 +8,8 @@ use std::path::{Path, PathBuf};
 
 use pack_core::time::Time;
 
+use crate::error::quoted;
+
 /// The number of the root, which is its own parent.
 pub const ROOT: u32 = 0;
 
@@ -80,6 +82,31 @@ impl Tree {
             at = self.node(at).parent;
         }
         parts.into_iter().rev().collect()
+    }
+
+    /// A line to follow a warning, if `pattern` starts with an input's path as it is on disk and
+    /// not as it is in the archive. Otherwise nothing.
+    pub fn hint_for_pattern(&self, pattern: &str) -> String {
+        let without_dot = |path: &Path| path.strip_prefix(".").unwrap_or(path).to_owned();
+        let given = without_dot(Path::new(pattern));
+        let meant = self.inputs.iter().filter_map(|(&number, input)| {
+            let spellings = [
+                Some(without_dot(input)),
+                std::path::absolute(input).ok(),
+                input.canonicalize().ok(),
+                input.file_name().map(PathBuf::from),
+            ];
+            let mut starts = spellings.iter().flatten().filter(|it| !it.as_os_str().is_empty());
+            let rest = starts.find_map(|start| given.strip_prefix(start).ok())?;
+            let meant: PathBuf = self.path(number).iter().chain(rest).collect();
+            (meant != given && !meant.as_os_str().is_empty()).then(|| Path::new("/").join(meant))
+        });
+        meant.min().map_or(String::new(), |meant| {
+            format!(
+                "\nhint: a pattern's path starts at the archive's root; write {}",
+                quoted(meant)
+            )
+        })
     }
 
     /// The modification time that the archive gives a node.

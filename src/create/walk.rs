@@ -11,6 +11,7 @@ use std::path::{Path, PathBuf};
 use pack_core::format::limits;
 use pack_core::time::Time;
 
+use super::exclude::Exclusions;
 use super::recipe::Recipe;
 use super::tree::{Node, NodeKind, ROOT, Tree};
 use crate::encode::Observer;
@@ -34,6 +35,7 @@ struct Walker<'a> {
     recipe: &'a Recipe,
     destination: &'a Destination,
     observer: &'a dyn Observer,
+    exclusions: Exclusions<'a>,
     tree: Tree,
     /// The next is last. A list in place of recursion keeps depth off the stack and no directory
     /// open.
@@ -49,6 +51,7 @@ pub fn walk(recipe: &Recipe, destination: &Destination, observer: &dyn Observer)
         recipe,
         destination,
         observer,
+        exclusions: Exclusions::new(recipe, observer)?,
         tree: Tree { nodes: Vec::new(), inputs: HashMap::new(), latest: source_date_epoch()? },
         pending: Vec::new(),
         linked: HashMap::new(),
@@ -56,11 +59,15 @@ pub fn walk(recipe: &Recipe, destination: &Destination, observer: &dyn Observer)
     };
     walker.queue_inputs()?;
     if !matches!(&walker.pending[..], [only] if only.metadata.is_dir()) {
-        walker.make_up_root();
+        walker.make_up_root()?;
     }
     while let Some(next) = walker.pending.pop() {
         walker.add(next)?;
     }
+    if let Some(name) = &recipe.name {
+        walker.tree.nodes[ROOT as usize].name = name.as_os_str().into();
+    }
+    walker.exclusions.report(&walker.tree);
     Ok(walker.tree)
 }
 
@@ -126,7 +133,7 @@ impl Walker<'_> {
         Ok(())
     }
 
-    fn make_up_root(&mut self) {
+    fn make_up_root(&mut self) -> Result<()> {
         self.ancestors.push(None);
         self.tree.nodes.push(Node {
             name: Box::default(),
@@ -138,9 +145,20 @@ impl Walker<'_> {
             mode: MADE_UP_ROOT_MODE,
             sparse: false,
         });
-        let named = std::mem::take(&mut self.pending).into_iter();
-        self.pending =
-            named.filter(|input| !self.is_excluded(ROOT, &input.name, &input.metadata)).collect();
+        for input in std::mem::take(&mut self.pending) {
+            let source = input.source.as_deref().unwrap_or(Path::new(""));
+            if !self.is_excluded(ROOT, &input.name, &input.metadata)
+                && !self.exclusions.git_covers_input(source, input.metadata.is_dir())?
+            {
+                self.pending.push(input);
+            }
+        }
+        // With a name it is extracted as a directory, which should not date from 1970.
+        if self.recipe.name.is_some() {
+            let times = self.pending.iter().map(|input| host::modified(&input.metadata));
+            self.tree.nodes[ROOT as usize].modified = times.max().unwrap_or_default();
+        }
+        Ok(())
     }
 
     fn add(&mut self, Pending { name, metadata, parent, source }: Pending) -> Result<()> {
@@ -219,12 +237,12 @@ impl Walker<'_> {
         }
     }
 
-    fn is_excluded(&self, parent: u32, name: &OsStr, metadata: &Metadata) -> bool {
-        let path = std::cell::LazyCell::new(|| self.tree.path(parent).join(name));
-        self.recipe.exclude.iter().any(|pattern| pattern.matches(&path, metadata.is_dir()))
+    fn is_excluded(&mut self, parent: u32, name: &OsStr, metadata: &Metadata) -> bool {
+        self.exclusions.cover(&self.tree, parent, name, metadata.is_dir())
     }
 
     fn queue_children(&mut self, parent: u32, directory: &Path) -> Result<()> {
+        self.exclusions.enter(&self.tree, parent)?;
         let first = self.pending.len();
         for child in fs::read_dir(directory).map_err(cannot("read", directory))? {
             let child = child.map_err(cannot("read", directory))?;

@@ -7,7 +7,8 @@ use std::path::Path;
 use pack_core::extract::{Abilities, Opened};
 
 use super::spool::spool;
-use crate::error::{Result, cannot};
+use super::text_mode::is_converted;
+use crate::error::{Error, Result, cannot};
 use crate::host;
 
 /// Whether `path` stands for standard input or output.
@@ -30,5 +31,16 @@ pub fn open_archive(path: &Path) -> Result<Opened<'_>> {
         io::copy(&mut file, &mut copy).map_err(unreadable)?;
         file = copy;
     }
-    Ok(Opened::new(file.into(), host::name_bytes(path), Abilities::ALL)?)
+    let twin = file.try_clone().map_err(unreadable)?;
+    Opened::new(file.into(), host::name_bytes(path), Abilities::ALL).map_err(|refusal| {
+        if !is_converted(&twin) {
+            return refusal.into();
+        }
+        Error::cannot(
+            "read",
+            path,
+            "it is damaged: a transfer in text mode converted its line ends",
+        )
+        .hint("download or copy it again, in binary mode")
+    })
 }

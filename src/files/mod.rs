@@ -8,6 +8,7 @@ mod destination;
 mod input;
 mod output;
 mod spool;
+mod text_mode;
 
 pub use destination::Destination;
 pub use input::{is_standard, open_archive, open_input};

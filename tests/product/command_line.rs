@@ -20,13 +20,39 @@ fn the_summary_gives_sizes_ratio_and_codecs() {
         summary.starts_with(&format!("wrote \"in.run\": {} bytes, ", sandbox.size("in.run"))),
         "{summary}"
     );
-    assert!(
-        summary.contains("% of 3005")
-            && summary.contains("files:  2 cm")
-            && summary.contains("memory: "),
-        "{summary}"
-    );
+    for part in ["for 3005 bytes of files", "2 stored uncompressed", "memory: ", "--launcher sh"] {
+        assert!(summary.contains(part), "{summary}");
+    }
+    let larger = sandbox.ok("seq 20000 >in/a; pack -f in --codec cm --launcher sh 2>&1");
+    for part in ["% of the files' 111894 bytes", "2 compressed with cm", "or sh ./in.run"] {
+        assert!(larger.contains(part), "{larger}");
+    }
     assert_eq!(sandbox.ok("pack -qf in 2>&1"), "");
+}
+
+#[test]
+fn name_chooses_the_directory_that_an_archive_extracts_to() {
+    let sandbox = packed();
+
+    sandbox.ok("pack in -o one.run --name app-1.0; ./one.run");
+    sandbox.ok("pack in/a in/sub -o two.run --name both; ./two.run");
+
+    sandbox.ok("same in app-1.0; test both -nt /bin/sh");
+    assert_eq!(sandbox.names("both"), ["a", "sub"]);
+}
+
+#[test]
+fn info_shows_all_that_will_run() {
+    let sandbox = packed();
+    let licence = "é\"\u{202e}\n".repeat(9000);
+    sandbox.write("licence", &licence);
+    sandbox.ok("pack in --license licence --env 'A=$PACK_DIR' --env B=2 -- echo 'a b'");
+
+    let (text, json) = (sandbox.ok("pack info in.run"), sandbox.json("pack info --json in.run"));
+
+    assert!(text.contains("command: echo \"a b\"\nenv:     A=$PACK_DIR B=2\nlicence: "), "{text}");
+    assert_eq!(json["env"], serde_json::json!(["A=$PACK_DIR", "B=2"]));
+    assert_eq!(json["license"], licence);
 }
 
 #[test]
@@ -41,6 +67,12 @@ fn wrong_usage_exits_with_two() {
         "in --app",
         "in --env novalue -- true",
         "in --exclude '['",
+        "in --name a/b",
+        "in --name a/",
+        "in --name ..",
+        "in --name .",
+        "in --name ''",
+        "in --name $(printf %0256d 0)",
         "in --arch sparc",
         "in --launcher elf --arch x86_64,aarch64",
         "extract x.run --max-size much",

@@ -1,0 +1,49 @@
+//! What `pack` says when it has written an archive.
+
+use std::path::Path;
+
+use indicatif::HumanBytes;
+use pack_core::codec::Codec;
+
+use super::terminal::{percentage, shell_word};
+use crate::create::{Launcher, Summary};
+use crate::error::quoted;
+use crate::files::is_standard;
+
+pub fn describe(summary: &Summary, launcher: Launcher, output: &Path) -> String {
+    let (size, input_size) = (summary.launcher_size + summary.payload_size, summary.input_size);
+    // A percentage of a few bytes tells only how long the stub is.
+    let comparison = if size < input_size {
+        format!("{} of the files' {input_size} bytes", percentage(size, input_size))
+    } else {
+        format!("for {input_size} bytes of files")
+    };
+    let mut lines = vec![
+        format!("wrote {}: {size} bytes, {comparison}", quoted(output)),
+        format!("stub:   {} bytes of that are the code that extracts", summary.launcher_size),
+        format!("files:  {}", files(summary)),
+        format!("memory: {} for each thread to extract", HumanBytes(summary.memory as u64)),
+    ];
+    if !is_standard(output) {
+        lines.push(format!("run it: {}", how_to_run(launcher, output)));
+    }
+    lines.join("\n  ")
+}
+
+fn files(summary: &Summary) -> String {
+    let counts = summary.files_by_codec.iter().map(|(codec, count)| match codec {
+        Codec::Cat => format!("{count} stored uncompressed"),
+        _ => format!("{count} compressed with {}", codec.name()),
+    });
+    counts.reduce(|all, next| format!("{all}, {next}")).unwrap_or("none".into())
+}
+
+fn how_to_run(launcher: Launcher, output: &Path) -> String {
+    // A shell would look for a bare name on the PATH.
+    let is_bare = output.components().count() == 1;
+    let path = shell_word(Path::new(if is_bare { "." } else { "" }).join(output));
+    match launcher {
+        Launcher::Elf => format!("{path} (to run it as `sh FILE`, pack with --launcher sh)"),
+        Launcher::Sh => format!("{path}, or sh {path}"),
+    }
+}

@@ -1,0 +1,102 @@
+//! Reads a text file as editors save it: in any common encoding, and with any line ends.
+
+use std::io::Read;
+use std::path::Path;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, ISO_2022_JP, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::encode::Observer;
+use crate::error::{Error, Result, cannot, quoted};
+
+/// Several times the longest licences in use.
+const LONGEST: u64 = 4 << 20;
+
+/// In Windows-1252: the euro, an ellipsis, quotes, a bullet, dashes, ™, a fixed space, £, §, © and ®.
+const WESTERN_SIGNS: &[u8] = b"\x80\x85\x91\x92\x93\x94\x95\x96\x97\x99\xa0\xa3\xa7\xa9\xae";
+
+/// The text, with plain line ends. `role` is what it is for, as in "the licence".
+pub fn read(path: &Path, role: &str, observer: &dyn Observer) -> Result<String> {
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)
+        .and_then(|file| file.take(LONGEST + 1).read_to_end(&mut bytes))
+        .map_err(cannot("read", path))?;
+    if bytes.len() as u64 > LONGEST {
+        return Err(refusal(path, role, "it is longer than 4 MiB"));
+    }
+    let (text, encoding, malformed) = encoding_of(&bytes).decode(&bytes);
+    if malformed || text.contains('\0') || text.starts_with("%PDF") || text.starts_with("{\\rtf") {
+        let refusal = refusal(path, role, "it is not plain text in one encoding");
+        return Err(refusal.hint("save it as UTF-8 text"));
+    }
+    if ![UTF_8, UTF_16BE, UTF_16LE].contains(&encoding) {
+        observer.warn(format!(
+            "{} is not UTF-8, and is read as {}\nhint: if that guess is wrong, save it as UTF-8",
+            quoted(path),
+            encoding.name().replace("windows", "Windows")
+        ));
+    }
+    // Form feeds, the end-of-file mark of DOS and stray byte-order marks go too.
+    Ok(text
+        .replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+        .replace('\r', "\n")
+        .replace(['\x0c', '\x1a', '\u{feff}'], ""))
+}
+
+/// A text for the archive's user to read: not empty, and with one line end at its end.
+pub fn read_to_show(path: &Path, role: &str, observer: &dyn Observer) -> Result<String> {
+    match read(path, role, observer)?.trim_end() {
+        "" => Err(refusal(path, role, "it is empty")),
+        text => Ok(format!("{text}\n")),
+    }
+}
+
+fn refusal(path: &Path, role: &str, why: &str) -> Error {
+    Error::new(format!("cannot use {} as {role}: {why}", quoted(path)))
+}
+
+/// The likeliest encoding. A byte-order mark overrides it.
+fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+    let mostly_zero = |first: usize| {
+        bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count() * 4 > bytes.len()
+    };
+    match (mostly_zero(0), mostly_zero(1)) {
+        (true, false) => UTF_16BE,
+        (false, true) => UTF_16LE,
+        // It passes for ASCII, but for its escape sequences.
+        _ if bytes.is_ascii() && bytes.contains(&0x1b) && detect(bytes) == ISO_2022_JP => {
+            ISO_2022_JP
+        }
+        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => legacy_encoding_of(bytes),
+    }
+}
+
+/// For bytes that are not UTF-8. It is UTF-8 all the same for a damaged text, which is then refused.
+fn legacy_encoding_of(bytes: &[u8]) -> &'static Encoding {
+    let (mut well_formed, mut stray) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        well_formed += chunk.valid().bytes().filter(|byte| !byte.is_ascii()).count();
+        stray += chunk.invalid().len();
+    }
+    let guess = if has_only_western_signs(bytes) { WINDOWS_1252 } else { detect(bytes) };
+    // Other scripts form some UTF-8 by chance. Western text does not.
+    let is_damaged = well_formed >= 2 * stray || (well_formed > 0 && guess == WINDOWS_1252);
+    if is_damaged { UTF_8 } else { guess }
+}
+
+/// English with a © or curly quotes has no letters for the detector to go by.
+fn has_only_western_signs(bytes: &[u8]) -> bool {
+    let is_a_sign = |byte: &u8| WESTERN_SIGNS.contains(byte);
+    // Within a word, the same byte may be a letter of another alphabet.
+    let starts_a_word = |pair: &[u8]| pair[0] >= 0xa3 && pair[1].is_ascii_lowercase();
+    bytes.iter().all(|byte| byte.is_ascii() || is_a_sign(byte))
+        && !bytes.windows(2).any(starts_a_word)
+}
+
+fn detect(bytes: &[u8]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Allow);
+    detector.feed(bytes, true);
+    detector.guess(None, Utf8Detection::Deny)
+}

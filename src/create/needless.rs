@@ -11,6 +11,9 @@ use crate::host;
 pub fn report(recipe: &Recipe, tree: &Tree, observer: &dyn Observer) {
     let mut warnings = codec_choices(recipe, tree);
     warnings.extend(shadowed_variables(recipe));
+    if recipe.environment.iter().any(|entry| host::name_bytes(entry).starts_with(b"PACK_DIR=")) {
+        warnings.push("--env PACK_DIR has no effect: the archive sets that itself".into());
+    }
     let stores_all = recipe.own_rule == Some(Rule::always(Codec::Cat))
         && recipe.codec_by_pattern.iter().all(|&(_, codec)| codec == Codec::Cat);
     if stores_all && recipe.preset != Preset::Default {

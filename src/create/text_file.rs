@@ -4,7 +4,9 @@ use std::io::Read;
 use std::path::Path;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, ISO_2022_JP, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{
+    Encoding, ISO_2022_JP, ISO_8859_2, ISO_8859_4, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252,
+};
 
 use crate::encode::Observer;
 use crate::error::{Error, Result, cannot, quoted};
@@ -80,7 +82,13 @@ fn legacy_encoding_of(bytes: &[u8]) -> &'static Encoding {
         well_formed += chunk.valid().bytes().filter(|byte| !byte.is_ascii()).count();
         stray += chunk.invalid().len();
     }
-    let guess = if has_only_western_signs(bytes) { WINDOWS_1252 } else { detect(bytes) };
+    let detected = detect(bytes);
+    let is_western = has_only_western_signs(bytes)
+        || detected.decode(bytes).0 == WINDOWS_1252.decode(bytes).0
+        // These have Š in the place of ©, and no word of that one letter.
+        || ([ISO_8859_2, ISO_8859_4].contains(&detected)
+            && bytes.windows(2).any(|pair| matches!(pair, [0xa9, b' ' | b'0'..=b'9'])));
+    let guess = if is_western { WINDOWS_1252 } else { detected };
     // Other scripts form some UTF-8 by chance. Western text does not.
     let is_damaged = well_formed >= 2 * stray || (well_formed > 0 && guess == WINDOWS_1252);
     if is_damaged { UTF_8 } else { guess }

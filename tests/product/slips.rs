@@ -40,6 +40,7 @@ fn an_option_with_no_effect_warns() {
         ("--codec '*=cm' --by-length bwt", "--by-length or --codec NAME has no effect"),
         ("--arch $(uname -m),$(uname -m)", "no effect the second time"),
         ("--env A=1 --env A=2 -- true", "--env A=1 has no effect"),
+        ("--env PACK_DIR=x -- true", "--env PACK_DIR has no effect"),
         ("--gitignore", "--gitignore has no effect"),
         ("--exclude-from /dev/null", "matches nothing"),
         ("--exclude '*'", "the archive is empty"),
@@ -93,6 +94,8 @@ fn a_licence_in_a_legacy_encoding_is_detected() {
         (BIG5, "本軟體按原樣提供，不附帶任何形式的保證。版權所有。\n"),
         (WINDOWS_1250, "Wszelkie prawa zastrzeżone. Użytkownik może używać źródeł.\n"),
         (WINDOWS_1252, "Copyright © 2020 Acme®, “as is”, for £5\n"),
+        (WINDOWS_1252, "©2020 Müller GmbH\n"),
+        (WINDOWS_1252, "René\n"),
         (WINDOWS_1252, "Copyright © 2020 Jürgen Müller\n"),
     ] {
         sandbox.write("licence", encoding.encode(text).0);

@@ -51,7 +51,9 @@ fn entries() -> Vec<PathBuf> {
     });
     let mut entries: Vec<PathBuf> = caches
         .filter_map(|cache| std::fs::canonicalize(cache).and_then(std::fs::read_dir).ok())
-        .flat_map(|names| names.flatten().map(|entry| entry.path()))
+        .flat_map(Iterator::flatten)
+        .filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir()))
+        .map(|entry| entry.path())
         .filter(|path| is_cache_name(host::name_bytes(path)))
         .collect();
     entries.sort();

@@ -3,7 +3,7 @@
 use core::cell::Cell;
 
 use pack_core::extract::cache::{is_intact, open_entry};
-use pack_core::extract::{Options, Overwrite, Target, remove_tree};
+use pack_core::extract::{IsDone, Options, Overwrite, Target, remove_tree};
 use pack_core::format::section::Tag;
 use pack_core::message::{Message, Result};
 use pack_core::os::{self, CURRENT_DIRECTORY, Interruptions};
@@ -33,6 +33,8 @@ Example: ./tool --pack-list
     conflict_hint: "\nhint: pass --pack-overwrite to replace it",
 };
 
+const NEVER_DONE: IsDone = Options::CAUTIOUS.is_done;
+
 #[inline(never)]
 pub fn run(run: &mut Run) -> Result<()> {
     run.parse_arguments(&SYNTAX);
@@ -42,7 +44,7 @@ pub fn run(run: &mut Run) -> Result<()> {
         // A start looks only at names and lengths, so this is how other harm is mended.
         return each_cached(run, |run, entry| {
             match is_intact(&run.archive.index, &entry.directory) {
-                true => fill(run, entry, Overwrite::Everything),
+                true => fill(run, entry, Overwrite::Everything, NEVER_DONE),
                 false => Ok(()),
             }
         });
@@ -70,7 +72,7 @@ fn in_target<'a>(run: &Run<'a>) -> Result<&'a [u8]> {
     let target = Target::make(&run.archive, run.arguments.target)?;
     // An earlier start's files are no conflict, and no name or time tells them from another version's.
     let overwrite = if run.has(Flag::Overwrite) { Overwrite::Files } else { Overwrite::Identical };
-    fill(run, &target, overwrite).map(|()| target.path)
+    fill(run, &target, overwrite, NEVER_DONE).map(|()| target.path)
 }
 
 fn in_cache(run: &Run) -> Result<&'static [u8]> {
@@ -90,7 +92,8 @@ fn in_cache(run: &Run) -> Result<&'static [u8]> {
             if !has_consent.replace(true) {
                 run.obtain_consent().unwrap_or_else(|refusal| fail(refusal, FAILURE));
             }
-            fill(run, &entry, Overwrite::Everything)
+            // That lock does not reach another host, whose program may be using the files by now.
+            fill(run, &entry, Overwrite::Everything, is_intact)
         });
         if outcome.is_err() {
             let _ = CURRENT_DIRECTORY.remove_directory(entry.path);
@@ -101,11 +104,11 @@ fn in_cache(run: &Run) -> Result<&'static [u8]> {
 }
 
 #[inline(never)]
-fn fill(run: &Run, target: &Target, overwrite: Overwrite) -> Result<()> {
+fn fill(run: &Run, target: &Target, overwrite: Overwrite, is_done: IsDone) -> Result<()> {
     let is_durable = overwrite == Overwrite::Everything;
     let held = Interruptions::hold();
-    let outcome =
-        run.extract(target, Options { overwrite, is_durable, waits: true, ..run.options() }, held);
+    let options = Options { overwrite, is_durable, waits: true, is_done, ..run.options() };
+    let outcome = run.extract(target, options, held);
     held.release();
     outcome
 }

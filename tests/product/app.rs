@@ -1,15 +1,9 @@
 //! Archives that behave as the program that they hold.
 
+use crate::fixtures::app;
 use crate::needs::is_root;
 use crate::samples::text;
 use crate::sandbox::Sandbox;
-
-fn app(code: &str) -> Sandbox {
-    let sandbox = Sandbox::with_script(code);
-    sandbox.write("in/lib/data", text(2000, 1));
-    sandbox.ok("pack --app in -o tool -- ./run");
-    sandbox
-}
 
 const SHOW_CACHE: &str = "dirname \"$PACK_DIR\"";
 

@@ -121,3 +121,21 @@ fn setuid_and_setgid_come_back_only_on_request() {
         assert_eq!(sandbox.ok("stat -c %a a/f a/d b/f b/d"), "755\n1755\n6755\n3755");
     }
 }
+
+#[test]
+fn no_file_name_makes_an_archive_remove_itself_or_an_entry() {
+    let names = ".pack-stub .pack- .pack-0000000000000000 .pack-0000000000000000-000001";
+    let sandbox = Sandbox::new();
+    sandbox.ok(&format!("mkdir in; cd in; touch {names}"));
+    for launcher in ["elf", "sh"] {
+        for name in names.split(' ') {
+            sandbox.ok(&format!(
+                r"rm -rf out
+                pack -f in --launcher {launcher} -o {name}
+                ./{name} --target out
+                same in out
+                pack check {name}"
+            ));
+        }
+    }
+}

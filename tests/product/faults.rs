@@ -1,35 +1,15 @@
 //! A full disk, a write error or a kill never leaves a part of a file under its real name.
 
-use crate::fixtures::EXTRACTORS;
+use crate::fixtures::{EXTRACTORS, upgrade};
 use crate::needs::has;
-use crate::samples::{noise, text};
+use crate::samples::text;
 use crate::sandbox::Sandbox;
 
-/// An archive `x.run` of `in`, and an older version of that tree in `old`.
-fn upgrade() -> Sandbox {
-    let sandbox = Sandbox::new();
-    for (tree, seed) in [("in", 1), ("old", 2)] {
-        sandbox.write(&format!("{tree}/a"), text(1000, seed));
-        sandbox.write(
-            &format!("{tree}/sub/large"),
-            noise(if seed == 1 { 400_000 } else { 1000 }, seed),
-        );
-        sandbox.write(&format!("{tree}/z"), text(1000, seed + 2));
-    }
-    sandbox.ok(
-        "ln in/a in/hard; ln -s a in/soft; mkdir in/new; echo x >in/new/file; pack in -o x.run",
-    );
-    sandbox
-}
-
-/// Runs `x.run`, and kills it as it makes a system call for the `count`th time. strace counts for
-/// each thread, so the stub is held to one CPU, and with that to one thread. Returns false if it
+/// Runs `x.run`, and kills it as it makes a system call for the `count`th time. Returns false if it
 /// finished with fewer such calls.
 fn is_killed_at(sandbox: &Sandbox, call: &str, count: usize, options: &str) -> bool {
     let status = sandbox.ok(&format!(
-        r"cpu=$(sed -n 's/^Cpus_allowed_list:\s*\([0-9]*\).*/\1/p' /proc/self/status)
-        code taskset -c $cpu strace -o /dev/null -e inject={call}:signal=KILL:when={count} \
-            ./x.run --target out {options}"
+        "code traced -e inject={call}:signal=KILL:when={count} ./x.run --target out {options}"
     ));
     assert!(status == "137" || status == "0", "{call} {count}: exit status {status}");
     status == "137"

@@ -62,3 +62,28 @@ pub fn file_for_each(sandbox: &Sandbox, codecs: &[&str]) -> String {
     }
     codecs.iter().map(|codec| format!(" --codec {codec}={codec}")).collect()
 }
+
+/// An archive `x.run` of `in`, and an older version of that tree in `old`.
+pub fn upgrade() -> Sandbox {
+    let sandbox = Sandbox::new();
+    for (tree, seed) in [("in", 1), ("old", 2)] {
+        sandbox.write(&format!("{tree}/a"), text(1000, seed));
+        sandbox.write(
+            &format!("{tree}/sub/large"),
+            noise(if seed == 1 { 400_000 } else { 1000 }, seed),
+        );
+        sandbox.write(&format!("{tree}/z"), text(1000, seed + 2));
+    }
+    sandbox.ok(
+        "ln in/a in/hard; ln -s a in/soft; mkdir in/new; echo x >in/new/file; pack in -o x.run",
+    );
+    sandbox
+}
+
+/// An app `tool` whose program is this shell code.
+pub fn app(code: &str) -> Sandbox {
+    let sandbox = Sandbox::with_script(code);
+    sandbox.write("in/lib/data", text(2000, 1));
+    sandbox.ok("pack --app in -o tool -- ./run");
+    sandbox
+}

@@ -111,3 +111,21 @@ fn a_path_that_is_too_long_is_not_packed() {
 
     sandbox.fails("pack in", "at most 4,095 bytes");
 }
+
+#[test]
+fn millions_of_pieces_take_little_more_memory_than_their_index() {
+    const PIECES: usize = 5_000_000;
+    let sandbox = Sandbox::new();
+    // Each piece is the first byte of the one block.
+    let pieces = [2, 0, 0, 1].repeat(PIECES);
+    let file = Forgery::named("root").entry(FILE, 0, "f", 0o644);
+    Forgery { sizes: number(PIECES as u64), pieces, ..file }.write(&sandbox);
+
+    for read in ["./x.run --list", "./x.run --check", "pack list x.run", "pack check x.run"] {
+        sandbox.ok(&format!("ulimit -d 65536; {read}"));
+    }
+    // The limit on file sizes ends the work once the first pieces are held.
+    for extract in EXTRACTORS {
+        sandbox.fails(&format!("ulimit -d 90000 -f 1; {extract} --target out"), "file too large");
+    }
+}

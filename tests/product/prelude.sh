@@ -71,3 +71,16 @@ tmpfs() {
     mkdir -p "$1"
     mount -t tmpfs -o "$2,mode=755" none "$1"
 }
+
+# Runs a command on one CPU, and so pack on one thread.
+on_one_cpu() {
+    local cpu
+    cpu=$(sed -n 's/^Cpus_allowed_list:\s*\([0-9]*\).*/\1/p' /proc/self/status)
+    taskset -c "$cpu" "$@"
+}
+
+# traced OPTION... COMMAND...: logs a command's system calls to `trace`. strace counts calls for each
+# thread, so there is only one.
+traced() {
+    on_one_cpu strace -o trace "$@"
+}

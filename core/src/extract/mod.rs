@@ -31,6 +31,6 @@ mod transaction;
 
 pub use abilities::{Abilities, Spread, spread};
 pub use archive::{Archive, Opened};
-pub use options::{Options, Overwrite};
+pub use options::{IsDone, Options, Overwrite};
 pub use remove::remove_tree;
 pub use target::Target;

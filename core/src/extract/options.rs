@@ -3,7 +3,9 @@
 use core::num::NonZeroUsize;
 
 use crate::codec::Progress;
+use crate::format::index::Index;
 use crate::message::Message;
+use crate::os::Directory;
 
 /// What an entry may replace.
 #[derive(Clone, Copy, PartialEq)]
@@ -17,6 +19,9 @@ pub enum Overwrite {
     Everything,
 }
 
+/// Whether a target already holds what an index describes.
+pub type IsDone = fn(&Index, &Directory) -> bool;
+
 #[derive(Clone, Copy)]
 pub struct Options<'a> {
     pub overwrite: Overwrite,
@@ -24,6 +29,8 @@ pub struct Options<'a> {
     pub withheld_bits: u16,
     /// If another run is extracting this archive to the same place, wait for it and do not refuse.
     pub waits: bool,
+    /// Asked after that wait: whether the other run has left nothing to do.
+    pub is_done: IsDone,
     /// Have the files' bytes on the disk before they get their names.
     pub is_durable: bool,
     /// The most threads to use, if fewer than the machine affords.
@@ -43,6 +50,7 @@ impl Options<'_> {
         overwrite: Overwrite::Nothing,
         withheld_bits: Self::SETUID_AND_SETGID,
         waits: false,
+        is_done: |_, _| false,
         is_durable: false,
         threads: None,
         progress: Progress::UNWATCHED,

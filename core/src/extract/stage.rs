@@ -39,7 +39,7 @@ pub fn prepare(plan: &Plan, at: &mut Cursor, entry: &Entry, action: Action) -> o
                 .tolerate(Shortfall::Times, parent.set_modified_of(name, entry.modified))?;
         }
         EntryKind::File if !entry.is_one_piece => {
-            let file = parent.open(name, Access::Create)?;
+            let file = parent.open(name, creation(entry))?;
             file.extend_to(entry.size)?;
             file.close()?;
         }
@@ -53,7 +53,7 @@ pub fn prepare(plan: &Plan, at: &mut Cursor, entry: &Entry, action: Action) -> o
 pub fn write(plan: &Plan, at: &mut Cursor, piece: &Piece, bytes: &[u8]) -> Result<()> {
     let entry = plan.entry(piece.entry);
     let mut write = || {
-        let access = if entry.is_one_piece { Access::Create } else { Access::Write };
+        let access = if entry.is_one_piece { creation(entry) } else { Access::Write };
         let file = open(plan, at, entry, access)?;
         file.write_all_at(bytes, piece.file_offset)?;
         if entry.is_one_piece { finish_file(plan, entry, file) } else { file.close() }
@@ -97,6 +97,16 @@ fn open(plan: &Plan, at: &mut Cursor, entry: &Entry, access: Access) -> os::Resu
 }
 
 #[inline(never)]
+fn open_to_read(plan: &Plan, at: &mut Cursor, entry: &Entry) -> os::Result<File> {
+    at.parent(plan, entry)?.open_despite_mode(&plan.name_on_disk(entry))
+}
+
+fn creation(entry: &Entry) -> Access {
+    const OWNER_MAY_RUN: u16 = 0o100;
+    if entry.mode & OWNER_MAY_RUN == 0 { Access::Create } else { Access::CreateProgram }
+}
+
+#[inline(never)]
 fn finish_file(plan: &Plan, entry: &Entry, file: File) -> os::Result<()> {
     plan.shortfalls.set_attributes(&file, plan.mode_of(entry), entry.modified)?;
     file.close()
@@ -113,8 +123,8 @@ fn link_or_copy(plan: &Plan, at: &mut Cursor, entry: &Entry) -> os::Result<()> {
     if plan.shortfalls.tolerate(Shortfall::HardLinks, linked)? {
         return Ok(());
     }
-    let copy = open(plan, at, entry, Access::Create)?;
-    let source = open(plan, &mut at_original, original, Access::Read)?;
+    let copy = open(plan, at, entry, creation(original))?;
+    let source = open_to_read(plan, &mut at_original, original)?;
     each_step(&source, &mut |bytes, offset| copy.write_all_at(bytes, offset))?;
     finish_file(plan, original, copy)
 }
@@ -125,8 +135,8 @@ fn is_same(plan: &Plan, at: &mut Cursor, entry: &Entry) -> os::Result<bool> {
     if entry.kind == EntryKind::Symlink {
         return Ok(parent.read_symlink(entry.name)? == entry.target);
     }
-    let (old, mut same) = (parent.open(entry.name, Access::Read)?, true);
-    each_step(&open(plan, at, entry, Access::Read)?, &mut |new_bytes, offset| {
+    let (old, mut same) = (parent.open_despite_mode(entry.name)?, true);
+    each_step(&open_to_read(plan, at, entry)?, &mut |new_bytes, offset| {
         let old_bytes = &mut [0; STEP][..new_bytes.len()];
         old.read_exact_at(old_bytes, offset).map(|()| same &= old_bytes == new_bytes)
     })?;

@@ -37,7 +37,7 @@ pub fn run(
         if let Some(mode) = new_mode.or(mode_to_restore) {
             marker.note_mode(mode);
         }
-        stage_and_commit(&mut plan)
+        if (options.is_done)(&archive.index, root) { Ok(()) } else { stage_and_commit(&mut plan) }
     });
     let outcome = tidy_up(&mut plan, outcome);
     if outcome.is_ok() || !is_resuming {

@@ -30,6 +30,8 @@ pub enum Access {
     Write = O_WRONLY | O_NOFOLLOW | O_NONBLOCK,
     /// Makes a file that is private to its owner, and fails if the name is taken.
     Create = O_WRONLY | O_CREAT | O_EXCL,
+    /// As `Create`, and its owner may run it: some file systems take a mode only at this point.
+    CreateProgram = O_RDWR | O_CREAT | O_EXCL,
     /// Reads and writes a file, which is made if it is missing.
     Share = O_RDWR | O_CREAT | O_NOFOLLOW | O_NONBLOCK,
 }
@@ -37,8 +39,9 @@ pub enum Access {
 impl Directory {
     #[inline(never)]
     fn open_with(&self, name: &[u8], flags: u32) -> Result<i32> {
+        let mode = if flags == Access::CreateProgram as u32 { 0o700 } else { 0o600 };
         // SAFETY: flags and mode are plain numbers.
-        let opened = unsafe { self.at(name, (flags | O_CLOEXEC) as usize, 0o600, __NR_openat) };
+        let opened = unsafe { self.at(name, (flags | O_CLOEXEC) as usize, mode, __NR_openat) };
         opened.map(|descriptor| descriptor as i32)
     }
 
@@ -61,6 +64,20 @@ impl Directory {
 
     pub fn open(&self, name: &[u8], access: Access) -> Result<File> {
         self.open_with(name, access as u32).map(File::owning)
+    }
+
+    /// Opens a file of the user's own to read it, even if its mode forbids that.
+    #[inline(never)]
+    pub fn open_despite_mode(&self, name: &[u8]) -> Result<File> {
+        const OWNER_MAY_READ: u32 = 0o400;
+        match self.open(name, Access::Read) {
+            Err(Error::ACCESS) => {}
+            opened => return opened,
+        }
+        let mode = self.status_of(name)?.mode.into();
+        self.change(name, mode | OWNER_MAY_READ, __NR_fchmodat)?;
+        let opened = self.open(name, Access::Read);
+        self.change(name, mode, __NR_fchmodat).and(opened)
     }
 
     /// Opens a directory to look up names in, which needs no permission to read it.

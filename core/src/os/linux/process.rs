@@ -33,6 +33,12 @@ pub fn own_id() -> Pid {
     unsafe { unchecked(__NR_getpid, []) as Pid }
 }
 
+/// The process group of `pid`, where 0 stands for this process.
+pub fn group_of(pid: Pid) -> Pid {
+    // SAFETY: the call takes one number.
+    unsafe { unchecked(__NR_getpgid, [pid as usize]) as Pid }
+}
+
 /// Returns the child's ID in the parent and nothing in the child. Only one thread may be running.
 pub fn fork() -> Result<Option<Pid>> {
     let child = plain(__NR_clone, [SIGCHLD as usize, 0, 0, 0, 0])?;

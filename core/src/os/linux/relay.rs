@@ -10,7 +10,7 @@ use linux_raw_sys::prctl::{PR_SET_DUMPABLE, PR_SET_NAME};
 
 use super::error::Result;
 use super::file::File;
-use super::process::{Pid, exit, fork, send, set_property};
+use super::process::{Pid, exit, fork, group_of, send, set_property};
 use super::signals::{Arrival, bit, take};
 use super::syscall::{call, unchecked};
 use crate::time::Time;
@@ -58,7 +58,8 @@ fn start_witness(command: Pid) -> Result<(Pid, File)> {
     while let Ok(1..) = reading.read(note.as_flattened_mut()) {
         let (signal, sender) = (u32::from_ne_bytes(note[0]), Pid::from_ne_bytes(note[1]));
         let own = take(bit(signal), Some(&Time::default()));
-        if own.is_none_or(|own| own.sender != sender) {
+        // A command such as `timeout` leaves the group, and then gets none of the group's signals.
+        if own.is_none_or(|own| own.sender != sender) || group_of(command) != group_of(0) {
             send(command, signal);
         }
     }

@@ -107,7 +107,7 @@ fn an_app_starts_again_whatever_modes_its_tree_has() {
         let said = sandbox.ok(r"unprivileged sh -ec './tool; ./tool; ./tool --pack-check; ./tool
                 rm home/.cache/pack/*/run; ./tool
                 ./tool --pack-target out; ./tool --pack-target out'
-            same in out
+            same_contents in out
             same_contents in home/.cache/pack/*");
 
         assert_eq!(said, ["ran"; 6].join("\n"), "{modes}");

@@ -155,3 +155,16 @@ fn running_again_after_a_kill_spares_the_modes_of_the_users_directories() {
 
     assert_eq!(sandbox.ok("stat -c %a out/sub"), "700");
 }
+
+#[test]
+fn running_again_after_a_kill_removes_a_file_that_a_directory_has_replaced() {
+    if !has("strace") {
+        return;
+    }
+    let sandbox = upgrade();
+    sandbox.ok("cp -a old out; echo file >out/new");
+    assert!(is_killed_at(&sandbox, "renameat2", 4, "--overwrite"));
+    assert!(sandbox.path("out/new").is_dir());
+
+    sandbox.ok("./x.run --target out --overwrite; same_contents in out");
+}

@@ -124,3 +124,25 @@ fn both_modes_set_all_four_variables_afresh() {
         assert_eq!(said, format!("./work ./bin {name}"));
     }
 }
+
+#[test]
+fn the_archive_stops_and_goes_on_with_its_command() {
+    let sandbox = installer(r#"cd "$USER_PWD"; echo $$ >new; mv new command; exec sleep 100"#);
+    for group in ["", "-"] {
+        sandbox.ok(&format!(
+            r"stopped() {{ grep -q '^State:\s*T' /proc/$1/status; }}
+            rm -f command; set -m
+            env --default-signal ./x.run &
+            set +m
+            await '[ -e command ]'
+
+            kill -TSTP -- {group}$!
+            await 'stopped $! && stopped $(<command)'
+            kill -CONT -- {group}$!
+            await '! stopped $! && ! stopped $(<command)'
+
+            kill $!
+            exits 143 wait -f $!"
+        ));
+    }
+}

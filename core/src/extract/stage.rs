@@ -17,18 +17,19 @@ const STEP: usize = 32 << 10;
 /// Makes directories, symlinks, and the files that several threads will write to.
 pub fn prepare(plan: &Plan, at: &mut Cursor, entry: &Entry, action: Action) -> os::Result<Action> {
     // Nearly every entry is a file of one piece, for which `write` does all that there is to do.
-    if action.was_there() || action == Action::Inside && entry.is_one_piece {
+    if action == Action::Inside && entry.is_one_piece {
         return Ok(action);
     }
     let (parent, name) = (at.parent(plan, entry)?, &*plan.name_on_disk(entry));
-    if action.is_staged() {
-        // A killed run may have left these.
-        remove_tree(parent, name);
+    if action != Action::Inside {
+        // A killed run may have left these, even beside a directory that it has committed.
+        remove_tree(parent, &plan.staged_name(entry));
         if plan.is_resuming {
             remove_tree(parent, &plan.spare_name(entry));
         }
     }
     match entry.kind {
+        _ if action.was_there() => {}
         EntryKind::Directory => parent.make_directory(name, OWNER_ALL)?,
         EntryKind::Symlink => {
             let made = parent.make_symlink(name, entry.target);
@@ -93,12 +94,7 @@ pub fn finish_directory(plan: &Plan, at: &mut Cursor, entry: &Entry) -> os::Resu
 
 #[inline(never)]
 fn open(plan: &Plan, at: &mut Cursor, entry: &Entry, access: Access) -> os::Result<File> {
-    at.parent(plan, entry)?.open(&plan.name_on_disk(entry), access)
-}
-
-#[inline(never)]
-fn open_to_read(plan: &Plan, at: &mut Cursor, entry: &Entry) -> os::Result<File> {
-    at.parent(plan, entry)?.open_despite_mode(&plan.name_on_disk(entry))
+    at.parent(plan, entry)?.open_despite_mode(&plan.name_on_disk(entry), access)
 }
 
 fn creation(entry: &Entry) -> Access {
@@ -124,7 +120,7 @@ fn link_or_copy(plan: &Plan, at: &mut Cursor, entry: &Entry) -> os::Result<()> {
         return Ok(());
     }
     let copy = open(plan, at, entry, creation(original))?;
-    let source = open_to_read(plan, &mut at_original, original)?;
+    let source = open(plan, &mut at_original, original, Access::Read)?;
     each_step(&source, &mut |bytes, offset| copy.write_all_at(bytes, offset))?;
     finish_file(plan, original, copy)
 }
@@ -135,8 +131,8 @@ fn is_same(plan: &Plan, at: &mut Cursor, entry: &Entry) -> os::Result<bool> {
     if entry.kind == EntryKind::Symlink {
         return Ok(parent.read_symlink(entry.name)? == entry.target);
     }
-    let (old, mut same) = (parent.open_despite_mode(entry.name)?, true);
-    each_step(&open_to_read(plan, at, entry)?, &mut |new_bytes, offset| {
+    let (old, mut same) = (parent.open_despite_mode(entry.name, Access::Read)?, true);
+    each_step(&open(plan, at, entry, Access::Read)?, &mut |new_bytes, offset| {
         let old_bytes = &mut [0; STEP][..new_bytes.len()];
         old.read_exact_at(old_bytes, offset).map(|()| same &= old_bytes == new_bytes)
     })?;

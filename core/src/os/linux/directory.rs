@@ -66,18 +66,20 @@ impl Directory {
         self.open_with(name, access as u32).map(File::owning)
     }
 
-    /// Opens a file of the user's own to read it, even if its mode forbids that.
+    /// Opens a file of the user's own, even if its mode forbids that.
     #[inline(never)]
-    pub fn open_despite_mode(&self, name: &[u8]) -> Result<File> {
-        const OWNER_MAY_READ: u32 = 0o400;
-        match self.open(name, Access::Read) {
-            Err(Error::ACCESS) => {}
-            opened => return opened,
+    pub fn open_despite_mode(&self, name: &[u8], access: Access) -> Result<File> {
+        const OWNER_MAY_READ_AND_WRITE: u32 = 0o600;
+        let mut opened = self.open(name, access);
+        if let Err(Error::ACCESS) = opened
+            && let Ok(found) = self.status_of(name)
+        {
+            let mode = found.mode.into();
+            let _ = self.change(name, mode | OWNER_MAY_READ_AND_WRITE, __NR_fchmodat);
+            opened = self.open(name, access);
+            let _ = self.change(name, mode, __NR_fchmodat);
         }
-        let mode = self.status_of(name)?.mode.into();
-        self.change(name, mode | OWNER_MAY_READ, __NR_fchmodat)?;
-        let opened = self.open(name, Access::Read);
-        self.change(name, mode, __NR_fchmodat).and(opened)
+        opened
     }
 
     /// Opens a directory to look up names in, which needs no permission to read it.

@@ -12,6 +12,12 @@ const MAX_THREADS: u64 = 64;
 const FILES_PER_THREAD: u64 = 8;
 const FILES_RESERVED: u64 = 16;
 
+/// A thread's stack. The C library keeps it afterwards, so trying again with fewer threads does not
+/// win it back.
+const STACK: u64 = 2 << 20;
+
+const SMALLEST_PAGE: u64 = 4096;
+
 const UNLIMITED: u64 = u64::MAX;
 
 struct Room {
@@ -22,13 +28,14 @@ struct Room {
 /// The number of threads to use when each needs `memory_each` bytes; at least one.
 pub fn affordable_threads(memory_each: usize) -> usize {
     let available = number_in(&CURRENT_DIRECTORY, b"/proc/meminfo", b"MemAvailable:");
-    let mut room = Room {
-        cpus: allowed_cpus(),
-        memory: available.saturating_mul(1024).min(limit(RLIMIT_AS)).min(limit(RLIMIT_DATA)),
-    };
+    // Resource limits count the program itself too. Its size in pages comes first in this file.
+    let own = leading_number(&CURRENT_DIRECTORY.read_text(b"/proc/self/statm")).unwrap_or(0);
+    let allowed = limit(RLIMIT_AS).min(limit(RLIMIT_DATA)).saturating_sub(own * SMALLEST_PAGE);
+    let mut room =
+        Room { cpus: allowed_cpus(), memory: available.saturating_mul(1024).min(allowed) };
     room.obey_groups(b"/sys/fs/cgroup/", &CURRENT_DIRECTORY.read_text(b"/proc/self/cgroup"));
     // A quarter is left for the page cache and the rest of the process.
-    let by_memory = (room.memory - room.memory / 4) / (memory_each as u64 + 1);
+    let by_memory = (room.memory - room.memory / 4) / (memory_each as u64 + STACK);
     let by_files = limit(RLIMIT_NOFILE).saturating_sub(FILES_RESERVED) / FILES_PER_THREAD;
     room.cpus.min(by_memory).min(by_files).clamp(1, MAX_THREADS) as usize
 }

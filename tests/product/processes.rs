@@ -7,12 +7,12 @@ const START: &str = "setsid env --default-signal";
 
 /// Logs the signal `$1`. Signal 64 is handled after any other, and ends it.
 const LOGGER: &str = r#"cd "$USER_PWD"; trap 'echo got >>log' $1; trap 'exit 7' 64; : >ready
-    while :; do sleep 0.01 & wait $!; done"#;
+    while [ $((turns += 1)) -lt 3000 ]; do sleep 0.01 & wait $!; done"#;
 
 /// Starts a service in a session of its own, and waits for a signal to end it with the code `$1`.
 const SERVICE: &str = r#"cd "$USER_PWD"; trap "exit $1" TERM
     setsid sh -c 'echo $$ >new; mv new service; exec sleep 100' >/dev/null 2>&1 &
-    while :; do sleep 0.01; done"#;
+    while [ $((turns += 1)) -lt 3000 ]; do sleep 0.01; done"#;
 
 /// Shell code that tells whether the process in `$1` still runs.
 const RUNS: &str = r"runs() { grep -qs '^State:\s*[^ZX[:space:]]' /proc/$1/status; }";

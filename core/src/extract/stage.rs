@@ -17,18 +17,19 @@ const STEP: usize = 32 << 10;
 /// Makes directories, symlinks, and the files that several threads will write to.
 pub fn prepare(plan: &Plan, at: &mut Cursor, entry: &Entry, action: Action) -> os::Result<Action> {
     // Nearly every entry is a file of one piece, for which `write` does all that there is to do.
-    if action.was_there() || action == Action::Inside && entry.is_one_piece {
+    if action == Action::Inside && entry.is_one_piece {
         return Ok(action);
     }
     let (parent, name) = (at.parent(plan, entry)?, &*plan.name_on_disk(entry));
-    if action.is_staged() {
-        // A killed run may have left these.
-        remove_tree(parent, name);
+    if action != Action::Inside {
+        // A killed run may have left these, even beside a directory that it has committed.
+        remove_tree(parent, &plan.staged_name(entry));
         if plan.is_resuming {
             remove_tree(parent, &plan.spare_name(entry));
         }
     }
     match entry.kind {
+        _ if action.was_there() => {}
         EntryKind::Directory => parent.make_directory(name, OWNER_ALL)?,
         EntryKind::Symlink => {
             let made = parent.make_symlink(name, entry.target);
@@ -39,7 +40,7 @@ pub fn prepare(plan: &Plan, at: &mut Cursor, entry: &Entry, action: Action) -> o
                 .tolerate(Shortfall::Times, parent.set_modified_of(name, entry.modified))?;
         }
         EntryKind::File if !entry.is_one_piece => {
-            let file = parent.open(name, Access::Create)?;
+            let file = parent.open(name, creation(entry))?;
             file.extend_to(entry.size)?;
             file.close()?;
         }
@@ -53,7 +54,7 @@ pub fn prepare(plan: &Plan, at: &mut Cursor, entry: &Entry, action: Action) -> o
 pub fn write(plan: &Plan, at: &mut Cursor, piece: &Piece, bytes: &[u8]) -> Result<()> {
     let entry = plan.entry(piece.entry);
     let mut write = || {
-        let access = if entry.is_one_piece { Access::Create } else { Access::Write };
+        let access = if entry.is_one_piece { creation(entry) } else { Access::Write };
         let file = open(plan, at, entry, access)?;
         file.write_all_at(bytes, piece.file_offset)?;
         if entry.is_one_piece { finish_file(plan, entry, file) } else { file.close() }
@@ -93,7 +94,12 @@ pub fn finish_directory(plan: &Plan, at: &mut Cursor, entry: &Entry) -> os::Resu
 
 #[inline(never)]
 fn open(plan: &Plan, at: &mut Cursor, entry: &Entry, access: Access) -> os::Result<File> {
-    at.parent(plan, entry)?.open(&plan.name_on_disk(entry), access)
+    at.parent(plan, entry)?.open_despite_mode(&plan.name_on_disk(entry), access)
+}
+
+fn creation(entry: &Entry) -> Access {
+    const OWNER_MAY_RUN: u16 = 0o100;
+    if entry.mode & OWNER_MAY_RUN == 0 { Access::Create } else { Access::CreateProgram }
 }
 
 #[inline(never)]
@@ -113,7 +119,7 @@ fn link_or_copy(plan: &Plan, at: &mut Cursor, entry: &Entry) -> os::Result<()> {
     if plan.shortfalls.tolerate(Shortfall::HardLinks, linked)? {
         return Ok(());
     }
-    let copy = open(plan, at, entry, Access::Create)?;
+    let copy = open(plan, at, entry, creation(original))?;
     let source = open(plan, &mut at_original, original, Access::Read)?;
     each_step(&source, &mut |bytes, offset| copy.write_all_at(bytes, offset))?;
     finish_file(plan, original, copy)
@@ -125,7 +131,7 @@ fn is_same(plan: &Plan, at: &mut Cursor, entry: &Entry) -> os::Result<bool> {
     if entry.kind == EntryKind::Symlink {
         return Ok(parent.read_symlink(entry.name)? == entry.target);
     }
-    let (old, mut same) = (parent.open(entry.name, Access::Read)?, true);
+    let (old, mut same) = (parent.open_despite_mode(entry.name, Access::Read)?, true);
     each_step(&open(plan, at, entry, Access::Read)?, &mut |new_bytes, offset| {
         let old_bytes = &mut [0; STEP][..new_bytes.len()];
         old.read_exact_at(old_bytes, offset).map(|()| same &= old_bytes == new_bytes)

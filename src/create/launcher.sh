@@ -4,6 +4,7 @@
 # environment stays as it was. The stub removes itself and its directory.
 
 # A download in text mode makes two bytes of this line end. The closing # hides the line's own.
+# shellcheck disable=SC2194 # It is constant only in an intact file.
 case "
 " in ?) ;; *) echo "pack: this file is damaged by a download in text mode" >&2; exit 1; esac #
 set -- "$(

@@ -2,8 +2,10 @@
 
 use pack_core::codec::Codec;
 use pack_core::format::envelope::SH_START;
+use pack_core::format::section::Tag;
 
 use super::recipe::{Launcher, Recipe};
+use super::settings::Settings;
 use crate::error::Result;
 use crate::stubs::{Cpu, Part, Parts, Stubs};
 
@@ -16,16 +18,19 @@ pub struct Launchers {
 }
 
 impl Launchers {
-    pub fn new(recipe: &Recipe) -> Result<Self> {
+    pub fn new(recipe: &Recipe, settings: &Settings) -> Result<Self> {
         let mut cpus = if recipe.cpus.is_empty() { vec![Cpu::OWN] } else { recipe.cpus.clone() };
         cpus.sort();
         cpus.dedup();
         let kind = recipe.launcher_kind();
+        let mode = match (recipe.app, settings.has(Tag::Command)) {
+            (true, _) => Part::App,
+            (false, true) => Part::Installer,
+            (false, false) => Part::Plain,
+        };
         let features = [
-            (Part::Plain, recipe.command.is_empty()),
-            (Part::App, recipe.app),
-            (Part::Installer, !recipe.app && !recipe.command.is_empty()),
-            (Part::License, recipe.license.is_some()),
+            (mode, true),
+            (Part::License, settings.has(Tag::License)),
             (Part::Script, kind != Launcher::Elf),
         ];
         let used = features.into_iter().filter_map(|(part, is_used)| is_used.then_some(part));

@@ -5,7 +5,7 @@
 //! 3. [`read`] fills blocks with their bytes, and notes in a [`layout`] what went where.
 //! 4. [`mod@write`] has the blocks encoded, and writes them, the [`index`] and the [`launcher`].
 //!
-//! Beside the files, the index holds the settings: a label, a licence from a [`text_file`], and the [`command`].
+//! Beside the files, the index holds the [`settings`], such as the [`command`].
 
 mod cache_name;
 mod command;
@@ -22,13 +22,12 @@ mod program;
 mod read;
 mod recipe;
 mod script;
+mod settings;
 mod source;
 mod text_file;
 mod tree;
 mod walk;
 mod write;
-
-use pack_core::format::section::Tag;
 
 pub use cache_name::is_cache_name;
 pub use pattern::Pattern;
@@ -39,7 +38,7 @@ pub use write::Summary;
 use crate::encode::Observer;
 use crate::error::Result;
 use crate::files::{Destination, Output};
-use crate::host::{self, Access};
+use crate::host::Access;
 
 /// Writes the archive, whole or not at all.
 pub fn create(
@@ -47,18 +46,10 @@ pub fn create(
     destination: &Destination,
     observer: &dyn Observer,
 ) -> Result<Summary> {
-    let launchers = launcher::Launchers::new(recipe)?;
     let tree = walk::walk(recipe, destination, observer)?;
     needless::report(recipe, &tree, observer);
-    let license = recipe.license.as_deref();
-    let license =
-        license.map(|path| text_file::read_to_show(path, "the licence", observer)).transpose()?;
-    let settings = vec![
-        (Tag::Label, recipe.label.as_ref().map(host::name_bytes).unwrap_or_default().to_vec()),
-        (Tag::License, license.unwrap_or_default().into_bytes()),
-        (Tag::Command, command::stored_command(recipe, &tree, observer)?),
-        (Tag::Environment, command::stored_environment(recipe)),
-    ];
+    let settings = settings::Settings::new(recipe, &tree, observer)?;
+    let launchers = launcher::Launchers::new(recipe, &settings)?;
     let plan = plan::Plan::new(recipe, &tree, &launchers);
     let mut output = Output::seekable(destination, Access::PROGRAM)?;
     let writer = write::Writer {

@@ -21,6 +21,7 @@ use super::layout::Layout;
 use super::plan::Plan;
 use super::read::Reader;
 use super::recipe::Recipe;
+use super::settings::Settings;
 use super::tree::{NodeKind, Tree};
 use crate::encode::{Block, BlockEncoder, Observer, Rule, pipeline, threads_for};
 use crate::error::{Error, Result, cannot};
@@ -63,7 +64,7 @@ struct Written {
 impl Writer<'_> {
     /// Writes the archive. If its codecs were not the user's choice and save less than their
     /// decoders cost, it is written again without them.
-    pub fn write(&self, settings: Vec<(Tag, Vec<u8>)>, observer: &dyn Observer) -> Result<Summary> {
+    pub fn write(&self, settings: Settings, observer: &dyn Observer) -> Result<Summary> {
         let (summary, headers) = self.write_as_planned(settings.clone(), observer)?;
         let saved: u64 =
             headers.iter().map(|header| u64::from(header.length - header.coded_length)).sum();
@@ -80,7 +81,7 @@ impl Writer<'_> {
 
     fn write_as_planned(
         &self,
-        mut settings: Vec<(Tag, Vec<u8>)>,
+        mut settings: Settings,
         observer: &dyn Observer,
     ) -> Result<(Summary, Vec<BlockHeader>)> {
         let planned = self.planned_decoders();
@@ -94,10 +95,10 @@ impl Writer<'_> {
         let layout = self.write_blocks(&mut written, observer)?;
 
         if let Some(hash) = &mut written.hash {
-            hash.update(&index::build(self.tree, &written.headers, &layout, &settings));
-            settings.push((Tag::CacheName, cache_name(self.recipe, &hash.finalize())));
+            hash.update(&index::build(self.tree, &written.headers, &layout, &settings.0));
+            settings.0.push((Tag::CacheName, cache_name(self.recipe, &hash.finalize())));
         }
-        let index = index::build(self.tree, &written.headers, &layout, &settings);
+        let index = index::build(self.tree, &written.headers, &layout, &settings.0);
         let is_worth_moving = written.end - written.start <= WORTH_MOVING;
         let kept = if is_worth_moving { Parts::default() } else { planned };
         let decoders = kept.with_blocks(&written.headers);

@@ -14,6 +14,7 @@ pub enum Tag {
     Blocks = 1,
     Label = 2,
     Shapes = 3,
+    HelpText = 4,
     Names = 5,
     Times = 7,
     Sizes = 9,
@@ -23,9 +24,14 @@ pub enum Tag {
     Environment = 17,
     /// Makes the archive an app, and names its place in the cache.
     CacheName = 19,
+    Before = 21,
+    Cleanup = 23,
+    NeedsRoot = 25,
+    /// Makes the archive behave as makeself's do, and holds the settings for that.
+    Makeself = 27,
 }
 
-const TAG_LIMIT: usize = Tag::CacheName as usize + 1;
+const TAG_LIMIT: usize = Tag::Makeself as usize + 1;
 
 /// The sections' bytes. One that is absent reads as empty.
 pub struct Sections<'a>(Box<[&'a [u8]; TAG_LIMIT]>);

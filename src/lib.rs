@@ -25,6 +25,7 @@
 //! | module | job |
 //! |---|---|
 //! | `cli`, `api` | the program, and this library's interface |
+//! | `makeself` | makeself's command line, as a recipe |
 //! | `create`, `single` | making archives; compressing and decompressing single files |
 //! | `stubs` | the prebuilt stubs, and their parts |
 //! | `encode` | presets, and encoding blocks on several threads |
@@ -41,6 +42,7 @@ mod files;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod host;
+mod makeself;
 mod single;
 mod stubs;
 

@@ -3,6 +3,8 @@
 //!
 //! clap shows the doc comments of variants and fields as help, so they are written for users.
 
+use std::ffi::OsString;
+
 use clap::{Parser, Subcommand};
 
 use super::{cache, check, compare, create, extract, inspect, kit, single};
@@ -40,6 +42,13 @@ pub enum Action {
     /// Make an archive; the word may be left out
     #[command(after_help = CREATE_EXAMPLES)]
     Create(Box<create::Arguments>),
+    /// Make an archive from makeself's command line
+    #[command(disable_help_flag = true, after_help = "Example:\n  pack makeself dist setup.run 'My tool' ./install.sh")]
+    Makeself {
+        /// Options, then DIR OUT LABEL SCRIPT ARG...; `pack makeself --help` lists them
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        words: Vec<OsString>,
+    },
     /// List an archive's entries, with each file's ID byte and codec
     #[command(after_help = "Example:\n  pack list --json site.run")]
     List(inspect::Arguments),

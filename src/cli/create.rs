@@ -145,6 +145,7 @@ impl Arguments {
             launcher: self.launcher,
             cpus: self.arch,
             threads: self.work.threads(),
+            ..Recipe::default()
         }
     }
 }

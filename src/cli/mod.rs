@@ -15,6 +15,7 @@ mod hints;
 mod inspect;
 mod json;
 mod kit;
+mod makeself;
 mod options;
 mod single;
 mod summary;
@@ -71,6 +72,7 @@ fn hint() -> Option<String> {
 fn run(action: Action) -> Result<()> {
     match action {
         Action::Create(arguments) => create::run(*arguments, hint),
+        Action::Makeself { words } => makeself::run(words),
         Action::List(arguments) => inspect::list(&arguments),
         Action::Info(arguments) => inspect::info(&arguments),
         Action::Check(arguments) => check::run(&arguments),

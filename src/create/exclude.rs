@@ -103,6 +103,7 @@ impl<'a> Exclusions<'a> {
         for Exclusion { pattern, list, .. } in self.patterns.iter().filter(|it| !it.has_matched) {
             let (text, hint) = (quoted(pattern.text()), tree.hint_for_pattern(pattern.text()));
             match list {
+                None if pattern.is_optional => {}
                 None => {
                     warn(format!("--exclude {text} matches nothing that would be packed{hint}"))
                 }

@@ -24,13 +24,14 @@ impl Launchers {
         cpus.dedup();
         let kind = recipe.launcher_kind();
         let mode = match (recipe.app, settings.has(Tag::Command)) {
+            _ if settings.has(Tag::Makeself) => Part::Makeself,
             (true, _) => Part::App,
             (false, true) => Part::Installer,
             (false, false) => Part::Plain,
         };
         let features = [
             (mode, true),
-            (Part::License, settings.has(Tag::License)),
+            (Part::License, settings.has(Tag::License) && mode != Part::Makeself),
             (Part::Script, kind != Launcher::Elf),
         ];
         let used = features.into_iter().filter_map(|(part, is_used)| is_used.then_some(part));

@@ -31,8 +31,8 @@ mod write;
 
 pub use cache_name::is_cache_name;
 pub use pattern::Pattern;
-pub use recipe::{Launcher, Recipe, RootName};
-pub use walk::base_name;
+pub use recipe::{Launcher, Recipe, RootName, Times};
+pub use walk::{base_name, source_date_epoch};
 pub use write::Summary;
 
 use crate::encode::Observer;

@@ -29,29 +29,56 @@ const NAMED_CLASSES: [(&str, &str); 8] = [
 pub struct Pattern {
     text: String,
     matcher: Regex,
-    whole_path: bool,
+    subject: Subject,
     only_directories: bool,
+    /// It is one of a list for many trees, and need not match anything.
+    pub(super) is_optional: bool,
+}
+
+/// What a pattern is held against.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Subject {
+    Name,
+    Path,
+    /// The path after `./`, where a wildcard matches slashes too.
+    TarMember,
 }
 
 impl Pattern {
     pub fn new(text: &str) -> Result<Self, String> {
         let glob = text.trim_end_matches('/');
         let relative = glob.strip_prefix("./").or(glob.strip_prefix('/')).unwrap_or(glob);
-        let mut expressions = vec![over_bytes(relative)?];
-        if let Ok(expression) = over_bytes(&without_named_classes(relative)) {
-            expressions.push(over_characters(&expression));
+        Self::compile(text, &[relative], if glob.contains('/') { Subject::Path } else { Subject::Name })
+    }
+
+    /// A pattern as `tar --exclude` reads it: it may match from any name of a path on.
+    pub fn of_tar(text: &str) -> Result<Self, String> {
+        let mut glob = text.trim_end_matches('/').replace('{', "\\{").replace('}', "\\}");
+        while glob.contains("**") {
+            glob = glob.replace("**", "*");
+        }
+        Self::compile(text, &[&glob, &format!("*/{glob}")], Subject::TarMember)
+    }
+
+    fn compile(text: &str, globs: &[&str], subject: Subject) -> Result<Self, String> {
+        let mut expressions = Vec::new();
+        for glob in globs {
+            expressions.push(over_bytes(glob, subject)?);
+            if let Ok(expression) = over_bytes(&without_named_classes(glob), subject) {
+                expressions.push(over_characters(&expression));
+            }
         }
         let matcher = Regex::builder()
             .syntax(syntax::Config::new().utf8(false).dot_matches_new_line(true))
             .configure(Regex::config().utf8_empty(false))
             .build_many(&expressions)
             .map_err(|_| "the pattern is too complex")?;
-        Ok(Self {
-            text: text.into(),
-            matcher,
-            whole_path: glob.contains('/'),
-            only_directories: text.ends_with('/'),
-        })
+        Ok(Self { text: text.into(), matcher, subject, only_directories: text.ends_with('/'), is_optional: false })
+    }
+
+    #[must_use]
+    pub fn optional(self) -> Self {
+        Self { is_optional: true, ..self }
     }
 
     /// As the user wrote it.
@@ -61,14 +88,17 @@ impl Pattern {
 
     /// `path` is the path within the archive.
     pub(super) fn matches(&self, path: &Path, is_directory: bool) -> bool {
-        let subject = if self.whole_path { Some(path.as_os_str()) } else { path.file_name() };
-        (is_directory || !self.only_directories)
-            && subject.is_some_and(|subject| self.matcher.is_match(host::name_bytes(subject)))
+        let subject = match self.subject {
+            Subject::Name => Path::new(path.file_name().unwrap_or_default()),
+            Subject::Path => path,
+            Subject::TarMember => &Path::new(".").join(path),
+        };
+        (is_directory || !self.only_directories) && self.matcher.is_match(host::name_bytes(subject))
     }
 }
 
-fn over_bytes(glob: &str) -> Result<String, String> {
-    let parsed = GlobBuilder::new(glob).literal_separator(true).build();
+fn over_bytes(glob: &str, subject: Subject) -> Result<String, String> {
+    let parsed = GlobBuilder::new(glob).literal_separator(subject != Subject::TarMember).build();
     parsed.map(|glob| glob.regex().into()).map_err(|error| error.to_string())
 }
 

@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use pack_core::codec::Codec;
 use pack_core::format::limits;
+use pack_core::format::section::Tag;
+use pack_core::time::Time;
 
 use super::pattern::Pattern;
 use crate::encode::{Preset, Rule};
@@ -41,6 +43,22 @@ impl RootName {
     }
 }
 
+/// How stored times differ from the files' own.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Times {
+    pub earliest: Option<Time>,
+    pub latest: Option<Time>,
+    pub are_whole_seconds: bool,
+}
+
+impl Times {
+    pub fn stored(self, own: Time) -> Time {
+        let time = self.earliest.map_or(own, |earliest| earliest.max(own));
+        let time = self.latest.map_or(time, |latest| latest.min(time));
+        if self.are_whole_seconds { Time { nanoseconds: 0, ..time } } else { time }
+    }
+}
+
 /// Everything that decides an archive's bytes, and how to go about making it.
 #[derive(Clone, Debug, Default)]
 pub struct Recipe {
@@ -57,6 +75,12 @@ pub struct Recipe {
     pub exclude_from: Vec<PathBuf>,
     /// Leave out what git ignores.
     pub gitignore: bool,
+    /// Also leave out a directory that excluding has emptied.
+    pub prunes: bool,
+    /// In place of the files' own times.
+    pub times: Times,
+    /// For `pack makeself`, which makes its sections itself.
+    pub own_settings: Option<Vec<(Tag, Vec<u8>)>>,
     /// Store what symlinks lead to.
     pub follow: bool,
     /// The program to run after extraction, and its first arguments. Empty for a plain archive.

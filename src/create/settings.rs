@@ -15,6 +15,9 @@ pub struct Settings(pub Vec<(Tag, Vec<u8>)>);
 
 impl Settings {
     pub fn new(recipe: &Recipe, tree: &Tree, observer: &dyn Observer) -> Result<Self> {
+        if let Some(sections) = &recipe.own_settings {
+            return Ok(Self(sections.clone()));
+        }
         let license = recipe.license.as_deref();
         let license = license
             .map(|path| text_file::read_to_show(path, "the licence", observer))

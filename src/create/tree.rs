@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use pack_core::time::Time;
 
+use super::recipe::Times;
 use crate::error::quoted;
 
 /// The number of the root, which is its own parent.
@@ -39,8 +40,7 @@ pub struct Tree {
     pub nodes: Vec<Node>,
     /// Where the nodes that the user named are on disk: the root, or else its children.
     pub inputs: HashMap<u32, PathBuf>,
-    /// SOURCE_DATE_EPOCH: no stored time is later.
-    pub latest: Option<Time>,
+    pub times: Times,
 }
 
 impl Tree {
@@ -111,6 +111,6 @@ impl Tree {
 
     /// The modification time that the archive gives a node.
     pub fn stored_time(&self, node: &Node) -> Time {
-        self.latest.map_or(node.modified, |latest| latest.min(node.modified))
+        self.times.stored(node.modified)
     }
 }

@@ -3,7 +3,7 @@
 //! One directory as the input becomes the archive's root. Any other inputs become the children of
 //! a root that is made up for them.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, Metadata};
 use std::path::{Path, PathBuf};
@@ -12,7 +12,7 @@ use pack_core::format::limits;
 use pack_core::time::Time;
 
 use super::exclude::Exclusions;
-use super::recipe::Recipe;
+use super::recipe::{Recipe, Times};
 use super::tree::{Node, NodeKind, ROOT, Tree};
 use crate::encode::Observer;
 use crate::error::{Error, Result, cannot, quoted};
@@ -44,26 +44,32 @@ struct Walker<'a> {
     linked: HashMap<FileId, u32>,
     /// The directories above the latest node, by depth, to notice loops. A made-up root is `None`.
     ancestors: Vec<Option<FileId>>,
+    /// The directories that something was left out of.
+    thinned: HashSet<u32>,
 }
 
 pub fn walk(recipe: &Recipe, destination: &Destination, observer: &dyn Observer) -> Result<Tree> {
+    let times = Times { latest: recipe.times.latest.or(source_date_epoch()?), ..recipe.times };
     let mut walker = Walker {
         recipe,
         destination,
         observer,
         exclusions: Exclusions::new(recipe, observer)?,
-        tree: Tree { nodes: Vec::new(), inputs: HashMap::new(), latest: source_date_epoch()? },
+        tree: Tree { nodes: Vec::new(), inputs: HashMap::new(), times },
         pending: Vec::new(),
         linked: HashMap::new(),
         ancestors: Vec::new(),
+        thinned: HashSet::new(),
     };
     walker.queue_inputs()?;
     if !matches!(&walker.pending[..], [only] if only.metadata.is_dir()) {
         walker.make_up_root()?;
     }
     while let Some(next) = walker.pending.pop() {
+        walker.prune_below(next.parent);
         walker.add(next)?;
     }
+    walker.prune_below(ROOT);
     if let Some(name) = &recipe.name {
         walker.tree.nodes[ROOT as usize].name = name.as_os_str().into();
     }
@@ -71,7 +77,7 @@ pub fn walk(recipe: &Recipe, destination: &Destination, observer: &dyn Observer)
     Ok(walker.tree)
 }
 
-fn source_date_epoch() -> Result<Option<Time>> {
+pub fn source_date_epoch() -> Result<Option<Time>> {
     let Some(text) = std::env::var_os("SOURCE_DATE_EPOCH").filter(|text| !text.is_empty()) else {
         return Ok(None);
     };
@@ -238,7 +244,21 @@ impl Walker<'_> {
     }
 
     fn is_excluded(&mut self, parent: u32, name: &OsStr, metadata: &Metadata) -> bool {
-        self.exclusions.cover(&self.tree, parent, name, metadata.is_dir())
+        let is_excluded = self.exclusions.cover(&self.tree, parent, name, metadata.is_dir());
+        if is_excluded && self.recipe.prunes {
+            self.thinned.insert(parent);
+        }
+        is_excluded
+    }
+
+    /// Drops the latest directories after `parent`, if all that they held was left out.
+    fn prune_below(&mut self, parent: u32) {
+        while let Some(last) = (self.tree.nodes.len() as u32).checked_sub(1)
+            && last > parent
+            && self.thinned.remove(&last)
+        {
+            self.thinned.extend(self.tree.nodes.pop().map(|emptied| emptied.parent));
+        }
     }
 
     fn queue_children(&mut self, parent: u32, directory: &Path) -> Result<()> {

@@ -11,6 +11,7 @@ pub enum Part {
     Plain,
     Installer,
     App,
+    Makeself,
     /// Asking for consent to a licence.
     License,
     /// Starting from the `sh` launcher.
@@ -29,6 +30,7 @@ impl Part {
             Self::Threads => "threads",
             Self::Installer => "installer",
             Self::App => "app",
+            Self::Makeself => "makeself",
             Self::License => "license",
             Self::Script => "script",
             Self::Filters => "filters",

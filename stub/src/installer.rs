@@ -4,11 +4,10 @@ use pack_core::codec::DecodeError;
 use pack_core::extract::{Target, remove_tree};
 use pack_core::message::{Message, Result};
 use pack_core::os::{self, CURRENT_DIRECTORY, Exit, Interruptions};
-use pack_core::text::{append_digits, join};
 
 use crate::arguments::{Flag, Syntax};
 use crate::command::{give_up, stored_command};
-use crate::places::first_usable;
+use crate::places::{first_usable, fresh_directory};
 use crate::plain;
 use crate::run::Run;
 
@@ -62,7 +61,7 @@ pub fn run(run: &mut Run) -> Result<()> {
 
 fn extract_to_temporary(run: &Run, held: Interruptions) -> Result<Target<'static>> {
     first_usable(run, &os::TEMPORARY, "TMPDIR", &|_, place| {
-        let target = private_directory(place)?;
+        let target = fresh_directory(place, 0o700)?;
         let checked = target.check_volume(&run.archive);
         if let Err(error) = checked.and_then(|()| run.extract(&target, run.options(), held)) {
             remove_tree(&CURRENT_DIRECTORY, target.path);
@@ -70,17 +69,6 @@ fn extract_to_temporary(run: &Run, held: Interruptions) -> Result<Target<'static
         }
         Ok(target)
     })
-}
-
-fn private_directory(place: &[u8]) -> Result<Target<'static>> {
-    let mut path = join(&[place, b"/pack."]);
-    append_digits(&mut path, os::random(), 16, 16);
-    let path = path.leak();
-    match CURRENT_DIRECTORY.make_directory(path, 0o700).and_then(|()| CURRENT_DIRECTORY.enter(path))
-    {
-        Ok(directory) => Ok(Target::existing(directory, path)),
-        Err(error) => Err(Message::cannot("extract to", place, error)),
-    }
 }
 
 #[inline(never)]

@@ -1,7 +1,8 @@
 //! The program at the front of every archive, and `d`, the decoder of single files.
 //!
 //! [`start`] opens the archive that it is part of, and hands it to one mode: [`plain`] extracts,
-//! [`installer`] also runs a command and cleans up, and [`app`] becomes the command. The modes and
+//! [`installer`] also runs a command and cleans up, [`app`] becomes the command, and [`makeself`]
+//! behaves as that tool's archives do. The modes and
 //! the decoders are *parts*, which an archive carries only if it uses them; [`parts`] tells how.
 #![no_std]
 
@@ -13,6 +14,7 @@ mod command;
 mod exit;
 mod installer;
 mod license;
+mod makeself;
 mod parts;
 mod places;
 mod plain;

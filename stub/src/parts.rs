@@ -14,7 +14,7 @@ use pack_core::message::Result;
 use pack_core::os::{File, Invocation};
 
 use crate::run::{AskConsent, Run};
-use crate::{app, installer, license, plain, script};
+use crate::{app, installer, license, makeself, plain, script};
 
 pub type Mode = fn(&mut Run) -> Result<()>;
 
@@ -33,6 +33,7 @@ parts! {
     plain: Mode = plain::run;
     installer: Mode = installer::run;
     app: Mode = app::run;
+    makeself: Mode = makeself::run;
     license: AskConsent = license::ask;
     script: fn(&mut Invocation) -> pack_core::os::Result<File> = script::open_archive;
     threads: Spread = extract::spread;

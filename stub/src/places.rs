@@ -2,7 +2,8 @@
 
 use pack_core::extract::Target;
 use pack_core::message::{Cause, Message, Result};
-use pack_core::os::Place;
+use pack_core::os::{self, CURRENT_DIRECTORY, Place};
+use pack_core::text::{append_digits, join};
 
 use crate::run::Run;
 
@@ -28,4 +29,15 @@ pub fn first_usable(
     }
     let hint = "hint: set % to a directory of yours with room, where programs may run";
     Err(refusals.then(hint).text(variable))
+}
+
+/// Makes a directory in `place`, under a name that nobody can foresee.
+pub fn fresh_directory(place: &[u8], mode: u16) -> Result<Target<'static>> {
+    let mut path = join(&[place, b"/pack."]);
+    append_digits(&mut path, os::random(), 16, 16);
+    let path = path.leak();
+    match CURRENT_DIRECTORY.make_directory(path, mode).and_then(|()| CURRENT_DIRECTORY.enter(path)) {
+        Ok(directory) => Ok(Target::existing(directory, path)),
+        Err(error) => Err(Message::cannot("extract to", place, error)),
+    }
 }

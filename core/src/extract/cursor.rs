@@ -1,8 +1,10 @@
 //! Goes through the entries, with handles to the directories that they are in.
 //!
 //! Each is opened from its parent's handle, one name at a time and never through a symlink, so
-//! nothing that stands in the target or appears there meanwhile can lead out of it.
+//! nothing that stands in the target or appears there meanwhile can lead out of it. Only
+//! [`Overwrite::FilesAsTar`] makes an exception.
 
+use super::options::Overwrite;
 use super::plan::{Action, Plan};
 use crate::format::index::Entry;
 use crate::message::Result;
@@ -25,7 +27,12 @@ impl Cursor {
         let slot = usize::from(parent.depth) % KEPT;
         let kept = match self.0[slot].take() {
             Some(kept) if kept.0 == parent.number => kept,
-            _ => (parent.number, self.parent(plan, parent)?.enter(&plan.name_on_disk(parent))?),
+            _ => {
+                let may_be_a_link = plan.options.overwrite == Overwrite::FilesAsTar
+                    && plan.action(parent.number) == Action::Keep;
+                let open = if may_be_a_link { Directory::follow } else { Directory::enter };
+                (parent.number, open(self.parent(plan, parent)?, &plan.name_on_disk(parent))?)
+            }
         };
         Ok(&self.0[slot].insert(kept).1)
     }

@@ -26,6 +26,7 @@ mod report;
 mod select;
 mod stage;
 mod survey;
+mod tar_stream;
 mod target;
 mod transaction;
 
@@ -33,4 +34,5 @@ pub use abilities::{Abilities, Spread, spread};
 pub use archive::{Archive, Opened};
 pub use options::{IsDone, Options, Overwrite};
 pub use remove::remove_tree;
+pub use tar_stream::Contents;
 pub use target::Target;

@@ -15,6 +15,9 @@ pub enum Overwrite {
     Identical,
     /// Files and symlinks. A directory could hold what is not the archive's.
     Files,
+    /// As `Files`, but a directory that is there keeps its mode, and so does a symlink to one, which
+    /// is followed. That is what makeself's archives do.
+    FilesAsTar,
     /// For the cache of apps, where all is ours.
     Everything,
 }

@@ -26,9 +26,12 @@ pub fn survey(plan: &Plan, cursor: &mut Cursor, entry: &Entry, _: Action) -> os:
         overwrite => overwrite,
     };
     let is_directory = entry.kind == EntryKind::Directory;
+    if overwrite == Overwrite::FilesAsTar && is_directory && parent.follow(entry.name).is_ok() {
+        return Ok(Action::Keep);
+    }
     if found.kind == Kind::Directory && is_directory {
         let is_renewed = match overwrite {
-            Overwrite::Nothing => false,
+            Overwrite::Nothing | Overwrite::FilesAsTar => false,
             Overwrite::Identical => found.mode == plan.mode_of(entry),
             Overwrite::Files | Overwrite::Everything => true,
         };
@@ -47,7 +50,7 @@ pub fn survey(plan: &Plan, cursor: &mut Cursor, entry: &Entry, _: Action) -> os:
     match overwrite {
         Overwrite::Everything => Ok(Action::Replace),
         _ if found.kind == Kind::Directory => Err(Error::IS_DIRECTORY),
-        Overwrite::Files => Ok(Action::Replace),
+        Overwrite::Files | Overwrite::FilesAsTar => Ok(Action::Replace),
         Overwrite::Identical if may_be_same => Ok(Action::ReplaceIfSame),
         _ => Err(Error::EXISTS),
     }

@@ -59,7 +59,7 @@ pub fn run(
 fn open_up(plan: &Plan) -> Option<u16> {
     let mode = plan.root.status().ok()?.mode;
     let may_change = match plan.options.overwrite {
-        Overwrite::Nothing => false,
+        Overwrite::Nothing | Overwrite::FilesAsTar => false,
         Overwrite::Identical => mode == plan.mode_of(plan.entry(ROOT as u32)),
         Overwrite::Files | Overwrite::Everything => true,
     };

@@ -12,6 +12,8 @@ pub mod envelope;
 pub mod frame;
 pub mod index;
 pub mod limits;
+pub mod makeself;
 mod reader;
 pub mod section;
+pub mod tar;
 pub mod word;

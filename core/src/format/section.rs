@@ -62,6 +62,7 @@ impl<'a> Sections<'a> {
     /// is the work of whoever wrote them.
     pub fn are_within_limit(&self) -> bool {
         let mut memory = self.get(Tag::Label).len() + self.get(Tag::License).len();
+        memory += self.get(Tag::Makeself).len();
         for tag in [Tag::Command, Tag::Environment] {
             for word in self.words(tag) {
                 memory += memory_to_show(word, tag == Tag::Environment);
@@ -80,7 +81,13 @@ impl<'a> Sections<'a> {
     }
 
     pub fn words(&self, tag: Tag) -> Words<'a> {
-        Words(Reader::new(self.get(tag)))
+        Words::new(self.get(tag))
+    }
+}
+
+impl<'a> Words<'a> {
+    pub fn new(section: &'a [u8]) -> Self {
+        Self(Reader::new(section))
     }
 }
 

@@ -9,7 +9,7 @@ use super::error::{Error, Result};
 use super::file::File;
 use super::handle::{Handle, only_modified};
 use super::path::{self, CPath};
-use super::syscall::call;
+use super::syscall::{call, plain};
 use crate::os::status::Status;
 use crate::text::{append, join, until};
 use crate::time::Time;
@@ -95,6 +95,16 @@ impl Directory {
     /// Opens a directory to list, lock or change it too.
     pub fn open_directory(&self, name: &[u8]) -> Result<Self> {
         Ok(Self(Handle(self.open_with(name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW)?)))
+    }
+
+    /// Makes it the current directory.
+    pub fn move_into(&self) -> Result<()> {
+        self.act(__NR_fchdir, 0)
+    }
+
+    /// Closes `file`, so that its medium can be taken out. Its handle stands for this directory then.
+    pub fn displace(&self, file: &File) {
+        let _ = plain(__NR_dup3, [self.raw(), file.raw(), O_CLOEXEC as usize]);
     }
 
     /// Describes `name` itself, even if it is a symlink.

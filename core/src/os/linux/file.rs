@@ -21,6 +21,14 @@ impl File {
         Self(Handle(descriptor))
     }
 
+    /// The reading and the writing end of a new pipe.
+    pub(super) fn pipe() -> Result<[Self; 2]> {
+        let mut ends = [0i32; 2];
+        // SAFETY: the kernel writes two descriptors to `ends`.
+        unsafe { call(__NR_pipe2, [ends.as_mut_ptr() as usize, O_CLOEXEC as usize]) }?;
+        Ok(ends.map(Self::owning))
+    }
+
     /// Repeats a read or a write until all `length` bytes have moved.
     ///
     /// # Safety

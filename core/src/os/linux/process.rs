@@ -28,6 +28,16 @@ pub fn umask() -> u16 {
     mask as u16
 }
 
+pub fn set_umask(mask: u16) {
+    let _ = plain(__NR_umask, [mask.into()]);
+}
+
+/// The effective group.
+pub fn group_id() -> u32 {
+    // SAFETY: the call takes no arguments.
+    unsafe { unchecked(__NR_getegid, []) as u32 }
+}
+
 pub fn own_id() -> Pid {
     // SAFETY: the call takes no arguments.
     unsafe { unchecked(__NR_getpid, []) as Pid }

@@ -12,7 +12,7 @@ use super::error::Result;
 use super::file::File;
 use super::process::{Pid, exit, fork, group_of, send, set_property};
 use super::signals::{Arrival, bit, take};
-use super::syscall::{call, unchecked};
+use super::syscall::unchecked;
 use crate::time::Time;
 
 pub struct Relay {
@@ -45,10 +45,7 @@ impl Relay {
 }
 
 fn start_witness(command: Pid) -> Result<(Pid, File)> {
-    let mut ends = [0i32; 2];
-    // SAFETY: the kernel writes two descriptors to `ends`.
-    unsafe { call(__NR_pipe2, [ends.as_mut_ptr() as usize, O_CLOEXEC as usize]) }?;
-    let (reading, writing) = (File::owning(ends[0]), File::owning(ends[1]));
+    let [reading, writing] = File::pipe()?;
     if let Some(witness) = fork()? {
         return Ok((witness, writing));
     }

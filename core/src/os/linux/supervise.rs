@@ -82,7 +82,7 @@ impl Command {
             set_property(PR_SET_PDEATHSIG, SIGKILL);
             swap_ignored(SIGCHLD, Some(children_were_ignored));
             interruptions.release();
-            let entered = directory.act(__NR_fchdir, 0);
+            let entered = directory.move_into();
             give_up(self, entered.err().unwrap_or_else(|| self.take_over()))
         };
         let relay = Relay::new(child);
@@ -130,7 +130,7 @@ fn attend(child: Pid, relay: &Relay) -> Result<(Exit, bool)> {
 
 /// Collects one change of a child. An error means that there is no such child.
 #[inline(never)]
-fn wait(child: Pid, flags: u32) -> Result<Option<(Pid, Exit)>> {
+pub(super) fn wait(child: Pid, flags: u32) -> Result<Option<(Pid, Exit)>> {
     let mut status = 0u32;
     let arguments = [child as usize, &raw mut status as usize, flags as usize, 0];
     // SAFETY: the kernel writes one number to `status`.

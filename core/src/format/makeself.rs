@@ -1,0 +1,84 @@
+//! The section of an archive that behaves as makeself's do.
+
+use alloc::vec::Vec;
+
+use super::index::write::put_word;
+use super::section::{Sections, Tag, Words};
+
+/// What the archive's maker switched on. Each has the bit of its number.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Habit {
+    /// Extract to the target, and leave the files there.
+    Keep,
+    NoOverwrite,
+    KeepUmask,
+    NeedRoot,
+    ExportConf,
+    NoProgress,
+    NoX11,
+    NoWait,
+    Chown,
+    /// Let go of the medium that the archive is on.
+    Copy,
+}
+
+#[derive(Clone, Copy, Default, Debug)]
+pub struct Habits(u16);
+
+impl Habits {
+    pub fn has(self, habit: Habit) -> bool {
+        self.0 & 1 << habit as u16 != 0
+    }
+
+    pub fn set(&mut self, habit: Habit, is_on: bool) {
+        self.0 = self.0 & !(1 << habit as u16) | u16::from(is_on) << habit as u16;
+    }
+}
+
+/// The label, the licence and the startup command have their usual sections.
+#[derive(Clone, Copy, Default)]
+pub struct Makeself<'a> {
+    pub habits: Habits,
+    /// A path, which the shell expands.
+    pub target: &'a [u8],
+    /// The name of a program.
+    pub cleanup: &'a [u8],
+    /// The text of a script.
+    pub preextract: &'a [u8],
+    pub help_header: &'a [u8],
+    pub lsm: &'a [u8],
+    pub date: &'a [u8],
+    /// The name of the compressor that was asked for.
+    pub compressor: &'a [u8],
+}
+
+impl<'a> Makeself<'a> {
+    pub fn of(sections: &Sections<'a>) -> Self {
+        Self::parse(sections.get(Tag::Makeself))
+    }
+
+    pub fn parse(section: &'a [u8]) -> Self {
+        let mut words = Words::new(section);
+        let mut next = || words.next().unwrap_or_default();
+        Self {
+            habits: Habits(next().first_chunk().copied().map_or(0, u16::from_le_bytes)),
+            target: next(),
+            cleanup: next(),
+            preextract: next(),
+            help_header: next(),
+            lsm: next(),
+            date: next(),
+            compressor: next(),
+        }
+    }
+
+    pub fn to_bytes(self) -> Vec<u8> {
+        let Self { habits, target, cleanup, preextract, help_header, lsm, date, compressor } = self;
+        let habits = &habits.0.to_le_bytes();
+        let mut section = Vec::new();
+        for word in [habits, target, cleanup, preextract, help_header, lsm, date, compressor] {
+            put_word(&mut section, word);
+        }
+        section
+    }
+}

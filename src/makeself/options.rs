@@ -1,0 +1,169 @@
+//! Reads makeself's options.
+
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+
+use pack_core::format::makeself::Habit;
+
+use super::request::Request;
+use crate::error::{Error, Result, quoted};
+
+pub const USAGE: &str = "\
+Makes an archive from makeself's command line. It takes makeself's options when it runs, too.
+
+Usage: pack makeself [OPTION...] DIR OUT LABEL [SCRIPT [ARG...]]
+       pack makeself --append [OPTION...] DIR OUT
+
+Where it extracts to:
+  --notemp                a directory named like DIR, which stays [default: a temporary one]
+  --current               the user's current directory
+  --target DIR            this directory; variables in it are the user's
+  --nooverwrite           refuse if the directory exists
+
+What runs:
+  --preextract FILE       a script to run first, which can refuse
+  --cleanup PROGRAM       a program to run last, also after a signal
+  --license FILE          a text that the user must accept
+  --needroot              refuse other users
+  --keep-umask            leave the umask alone [default: 077]
+  --export-conf           give the script the MS_ variables
+  --copy                  let go of the medium that the archive is on
+  --chown, --nochown      drop setuid bits, as a change of owner would, or keep them
+  --nox11, --nowait       open no terminal window, or do not wait before it closes
+  --noprogress            show no progress bar
+
+What it holds:
+  --follow                store what symlinks lead to
+  --tar-extra OPTIONS     tar's excludes and --mtime; those for order, owner and verbosity pass
+  --help-header FILE, --lsm FILE, --packaging-date DATE
+
+Compression:
+  --gzip, --pigz, --zstd, --compress     the default preset; --fast with --complevel 3 or less
+  --lz4, --lzo                           --fast
+  --xz, --bzip2, --pbzip2, --bzip3, --zopfli     --small
+  --nocomp, --base64                     none
+  --threads N, -q, --quiet
+
+Accepted, and not needed: --sha256, --nomd5, --nocrc, --tar-format, --tar-quietly, --comp-extra.
+Refused: --header, --sign, and the options for gpg and openssl.
+
+Example:
+  pack makeself --notemp dist setup.run 'My tool' ./install.sh
+";
+
+const COMPRESSORS: [&str; 12] = [
+    "base64", "bzip2", "bzip3", "compress", "gzip", "lz4", "lzo", "pbzip2", "pigz", "xz", "zopfli", "zstd",
+];
+
+const HABITS: [(&str, Habit); 10] = [
+    ("--notemp", Habit::Keep),
+    ("--nooverwrite", Habit::NoOverwrite),
+    ("--keep-umask", Habit::KeepUmask),
+    ("--needroot", Habit::NeedRoot),
+    ("--export-conf", Habit::ExportConf),
+    ("--noprogress", Habit::NoProgress),
+    ("--nox11", Habit::NoX11),
+    ("--nowait", Habit::NoWait),
+    ("--chown", Habit::Chown),
+    ("--copy", Habit::Copy),
+];
+
+/// What a command line asks for.
+pub enum Line {
+    Help,
+    Version,
+    Archive(Box<Request>),
+}
+
+pub fn parse(words: Vec<OsString>) -> Result<Line> {
+    let mut request = Request::default();
+    let mut words = words.into_iter().peekable();
+    while let Some(word) = words.next_if(|word| word.as_encoded_bytes().starts_with(b"-")) {
+        let option = &*word.to_string_lossy();
+        let mut value = || words.next().ok_or_else(|| wrong_usage(&format!("{option} needs a value")));
+        match option {
+            "-h" | "--help" => return Ok(Line::Help),
+            "-v" | "--version" => return Ok(Line::Version),
+            _ => take(&mut request, option, &mut value)?,
+        }
+    }
+    let (Some(directory), Some(output)) = (words.next(), words.next()) else {
+        return Err(wrong_usage("it needs a directory, the archive's name and a label"));
+    };
+    (request.directory, request.output) = (directory.into(), output.into());
+    if !request.appends {
+        request.label = words.next().ok_or_else(|| wrong_usage("it needs a label after the archive's name"))?;
+        request.command = words.collect();
+        if request.command.is_empty() && !request.habits.has(Habit::Keep) {
+            let error = Error::new("without a script, the archive would extract its files only to remove them");
+            return Err(error.hint("name a script, or pass --notemp"));
+        }
+    }
+    Ok(Line::Archive(Box::new(request)))
+}
+
+fn take(request: &mut Request, option: &str, value: &mut dyn FnMut() -> Result<OsString>) -> Result<()> {
+    if let Some((_, habit)) = HABITS.iter().find(|(name, _)| *name == option) {
+        request.habits.set(*habit, true);
+        return Ok(());
+    }
+    if let Some(name) = COMPRESSORS.iter().find(|name| option.strip_prefix("--") == Some(name)) {
+        request.compressor = Some(name);
+        return Ok(());
+    }
+    match option {
+        "--nocomp" => request.compressor = Some("none"),
+        "--complevel" => request.level = Some(number(option, value()?)?),
+        "--threads" => request.threads = NonZeroUsize::new(number(option, value()?)?.into()),
+        "--nochown" => request.habits.set(Habit::Chown, false),
+        "--current" => {
+            request.is_current = true;
+            request.habits.set(Habit::Keep, true);
+        }
+        "--target" => {
+            request.target = value()?;
+            request.habits.set(Habit::Keep, true);
+        }
+        "--append" => request.appends = true,
+        "--follow" => request.follows = true,
+        "-q" | "--quiet" => request.is_quiet = true,
+        "--cleanup" => request.cleanup = value()?,
+        "--preextract" => request.preextract = Some(value()?.into()),
+        "--license" => request.license = Some(value()?.into()),
+        "--lsm" => request.lsm = Some(value()?.into()),
+        "--help-header" => request.help_header = Some(value()?.into()),
+        "--packaging-date" => request.date = Some(value()?),
+        "--tar-extra" => request.tar_extra = value()?,
+        "--untar-extra" => request.untar_extra = value()?,
+        "--comp-extra" => request.compressor_options = value()?,
+        "--tar-format" => _ = value()?,
+        // Every block has a checksum, and no list of files is printed.
+        "--sha256" | "--nomd5" | "--nocrc" | "--tar-quietly" => {}
+        _ => return Err(refusal(option)),
+    }
+    Ok(())
+}
+
+fn number(option: &str, value: OsString) -> Result<u16> {
+    let parsed = value.to_str().and_then(|text| text.trim().parse().ok());
+    parsed.ok_or_else(|| wrong_usage(&format!("{option} takes a number, and not {}", quoted(&value))))
+}
+
+fn refusal(option: &str) -> Error {
+    let way = match option {
+        "--header" => {
+            "the archive starts with pack's own stub; --preextract, --cleanup and --help-header add to it"
+        }
+        "--sign" => "sign the finished file, as with `gpg --detach-sign OUT`",
+        "--gpg-encrypt" | "--gpg-asymmetric-encrypt-sign" | "--gpg-extra" | "--ssl-encrypt"
+        | "--ssl-passwd" | "--ssl-pass-src" | "--ssl-no-md" => {
+            "encrypt the finished file, as with `gpg --symmetric OUT`"
+        }
+        _ => return wrong_usage(&format!("there is no option {}", quoted(option))),
+    };
+    Error::new(format!("makeself's {option} is not supported")).hint(way)
+}
+
+fn wrong_usage(mistake: &str) -> Error {
+    Error::new(mistake).hint("see `pack makeself --help`")
+}

@@ -1,0 +1,47 @@
+//! An archive that behaves as makeself's do, for the scripts that already drive those.
+//!
+//! [`options`] reads makeself's options, [`report`] answers those that only ask, and [`install`]
+//! extracts. The startup command is shell code, so [`shell`] hands the rest to `steps.sh`.
+
+mod ask;
+mod install;
+mod options;
+mod report;
+mod shell;
+
+use pack_core::codec::DecodeError;
+use pack_core::format::makeself::Habit;
+use pack_core::message::{Cause, Message, Result};
+use pack_core::os;
+
+use crate::exit::{FAILURE, fail};
+use crate::run::Run;
+use options::Options;
+
+/// The exit code for a damaged archive.
+pub const DAMAGED: u32 = 2;
+
+#[inline(never)]
+pub fn run(run: &mut Run) -> Result<()> {
+    let (options, question) = Options::parse(run);
+    if let Some(question) = question {
+        return report::answer(run, &options, question).map_err(exit_if_damaged);
+    }
+    if options.is_quiet && options.confirms {
+        fail(Message::new("--quiet and --confirm do not go together"), FAILURE);
+    }
+    if options.has(Habit::NeedRoot) && os::user_id() != 0 {
+        return Err(Message::new("this archive must be run as root\nhint: use sudo or su"));
+    }
+    if run.invocation.environment.get(b"SETUP_NOCHECK") != b"1" {
+        report::check_length(run).map_err(exit_if_damaged)?;
+    }
+    install::install(run, &options).map_err(exit_if_damaged)
+}
+
+fn exit_if_damaged(error: Message) -> Message {
+    if error.cause() == Some(Cause::Decoding(DecodeError::Damaged)) {
+        fail(error, DAMAGED);
+    }
+    error
+}

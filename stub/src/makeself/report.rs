@@ -1,0 +1,139 @@
+//! Answers the options that only ask. Scripts read these fields, so they have makeself's names.
+
+use alloc::vec::Vec;
+
+use pack_core::codec::{Codec, DecodeError};
+use pack_core::extract::Contents;
+use pack_core::format::makeself::Habit;
+use pack_core::format::section::Tag;
+use pack_core::message::{Cause, Message, Result};
+use pack_core::os::{self, Command, Error, Piped, STDOUT};
+use pack_core::text::{append, push_word};
+
+use super::options::{Options, Question};
+use crate::arguments::Flag;
+use crate::command::give_up;
+use crate::exit::printed;
+use crate::run::Run;
+
+const HELP: &str = "\
+Usage: % [OPTION...] [--] [ARG...]
+Extracts itself, and runs its script with ARGs.
+  --target DIR         extract to DIR, and keep the files
+  --keep               extract here, and keep the files
+  --noexec             run no script
+  --noexec-cleanup     do not run the cleanup script
+  --cleanup-args ARGS  further arguments for the cleanup script
+  --accept             accept the licence, if there is one
+  --confirm            ask before each step
+  --quiet, --noprogress, --nox11, --nodiskspace, --chown, --nochown
+These only report:
+  --info, --list, --check, --lsm, --show-preextract, --dumpconf, --help
+  --tar ARG...         give the files to tar, as in: --tar xvf ./README
+Example, for the script's own options: ./x.run -- --help
+";
+
+pub fn answer(run: &mut Run, options: &Options, question: Question) -> Result<()> {
+    let stored = &options.stored;
+    match question {
+        Question::Help => {
+            Message::new("%").bytes(stored.help_header).tell();
+            run.label().then(HELP).name(run.invocation.called).tell();
+            Ok(())
+        }
+        Question::Info => printed(info(run, options).print()),
+        Question::Dumpconf => printed(configuration(run, options).print()),
+        Question::Lsm if stored.lsm.is_empty() => printed(STDOUT.write_all(b"No LSM.\n")),
+        Question::Lsm => printed(STDOUT.write_all(stored.lsm)),
+        Question::ShowPreextract if stored.preextract.is_empty() => {
+            Err(Message::new("this archive has no pre-extraction script"))
+        }
+        Question::ShowPreextract => printed(STDOUT.write_all(stored.preextract)),
+        Question::Check => {
+            if options.is_quiet {
+                run.arguments.set(Flag::Quiet);
+            }
+            check_length(run).and_then(|()| run.check())
+        }
+        Question::List => {
+            printed(Message::new("Target directory: %\n").name(options.now.target).print())?;
+            give_to_tar(run, if options.is_quiet { b"tf" } else { b"tvf" }, &[], Contents::Zeros)
+        }
+        Question::Tar(letters) => give_to_tar(run, letters, options.rest, Contents::Real),
+    }
+}
+
+/// Other archives pass over what follows them. These take it for damage, as makeself's do.
+pub fn check_length(run: &Run) -> Result<()> {
+    let source = run.archive.source;
+    match source.file.status() {
+        Ok(file) if file.size > run.archive.envelope.end() => Err(source.undecodable(DecodeError::Damaged)),
+        _ => Ok(()),
+    }
+}
+
+fn info(run: &Run, options: &Options) -> Message {
+    let (stored, index) = (&options.stored, &run.archive.index);
+    let mut codecs = Vec::new();
+    for codec in Codec::ALL.iter().filter(|&&codec| codec != Codec::Cat) {
+        if index.blocks.iter().any(|block| block.header.codec == *codec) {
+            append(&mut codecs, b" ");
+            append(&mut codecs, codec.name().as_bytes());
+        }
+    }
+    let template = "Identification: %\nTarget directory: %\nUncompressed size: % KB\nCompression:%\n\
+        Checksum: XXH64\nDate of packaging: %\nBuilt with pack\n";
+    let mut info = Message::new(template)
+        .name(run.section(Tag::Label))
+        .name(options.now.target)
+        .number(index.files_and_size().1.div_ceil(1024))
+        .bytes(if codecs.is_empty() { b" none" } else { &codecs })
+        .name(stored.date);
+    if !options.script.is_empty() {
+        info = info.then("Script run after extraction:\n     % %\n").name(options.script).name(options.script_arguments);
+    }
+    if !stored.cleanup.is_empty() {
+        info = info.then("Cleanup script: %\n").name(stored.cleanup);
+    }
+    for (is_true, line) in [
+        (!stored.preextract.is_empty(), "A script runs before extraction; --show-preextract prints it\n"),
+        (!run.section(Tag::License).is_empty(), "A licence must be accepted\n"),
+        (stored.habits.has(Habit::NeedRoot), "It must be run as root\n"),
+        (stored.habits.has(Habit::Keep), "The files are kept\n"),
+        (!stored.habits.has(Habit::Keep), "The files are removed at the end\n"),
+    ] {
+        info = info.then(if is_true { line } else { "" });
+    }
+    info
+}
+
+fn configuration(run: &Run, options: &Options) -> Message {
+    let stored = &options.stored;
+    let letter = |habit| if stored.habits.has(habit) { "y" } else { "n" };
+    let template = "LABEL=\"%\"\nSCRIPT=\"%\"\nSCRIPTARGS=\"%\"\nCLEANUPSCRIPT=\"%\"\n\
+        archdirname=\"%\"\nKEEP=%\nNOOVERWRITE=%\n";
+    let mut lines = Message::new(template);
+    for value in [run.section(Tag::Label), options.script, options.script_arguments, stored.cleanup, stored.target] {
+        lines = lines.bytes(value);
+    }
+    lines.text(letter(Habit::Keep)).text(letter(Habit::NoOverwrite))
+}
+
+#[inline(never)]
+fn give_to_tar(run: &Run, letters: &'static [u8], rest: &[&'static [u8]], contents: Contents) -> Result<()> {
+    let mut arguments = Vec::new();
+    for word in [letters, b"-"].iter().chain(rest) {
+        push_word(&mut arguments, word);
+    }
+    let tar = Command { program: b"tar", called: b"tar", arguments, environment: run.invocation.environment };
+    let mut outcome = Ok(());
+    let mut feed = |pipe: &os::File| {
+        let mut sink = |bytes: &[u8]| pipe.write_all(bytes).map_err(|error| Message::cannot("write to", b"tar", error));
+        outcome = run.archive.write_tar(contents, &mut sink);
+    };
+    let exit = tar.run_piped(Piped::Input, &mut feed, give_up);
+    match outcome {
+        Err(error) if error.cause() != Some(Cause::System(Error::BROKEN_PIPE)) => Err(error),
+        _ => exit.map_err(|error| Message::cannot("run", tar.program, error))?.repeat(),
+    }
+}

@@ -82,10 +82,12 @@ impl Toolchain {
                 cargo.env_remove(name);
             }
         }
-        let mut flags = vec!["-Crelocation-model=static", "-Cforce-unwind-tables=no"];
-        if self.baseline == "x86-64" {
-            flags.push("-Ctarget-cpu=x86-64");
-        }
+        let for_cpu = match self.baseline {
+            "x86-64" => "-Ctarget-cpu=x86-64",
+            // Those routines ask the C library what the processor can do.
+            _ => "-Ctarget-feature=-outline-atomics",
+        };
+        let flags = ["-Crelocation-model=static", "-Cforce-unwind-tables=no", for_cpu];
         let target_key = self.target.replace('-', "_");
         cargo
             .args(["rustc", "--quiet", "--package", "pack-stub", "--profile", "stub"])

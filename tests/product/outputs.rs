@@ -35,14 +35,14 @@ fn an_error_at_close_fails_the_command_and_keeps_the_old_file() {
         let sandbox = with_input();
         sandbox.ok(&format!(
             r"pack compress in/f f.pk; mkdir out
-            strace -y -o trace -e trace=close pack {command}
+            on_one_cpu strace -y -o trace -e trace=close pack {command}
             echo precious >out/d.bz2"
         ));
 
         sandbox.fails(
             &format!(
                 r#"last=$(grep -n "<$PWD/out/" trace | tail -1 | cut -d: -f1)
-                strace -o /dev/null -e inject=close:error=ENOSPC:when=$last pack {command}"#
+                on_one_cpu strace -o /dev/null -e inject=close:error=ENOSPC:when=$last pack {command}"#
             ),
             "no space left",
         );

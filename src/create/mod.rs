@@ -24,6 +24,7 @@ mod recipe;
 mod script;
 mod settings;
 mod source;
+mod startup;
 mod text_file;
 mod tree;
 mod walk;
@@ -49,6 +50,9 @@ pub fn create(
     let tree = walk::walk(recipe, destination, observer)?;
     needless::report(recipe, &tree, observer);
     let settings = settings::Settings::new(recipe, &tree, observer)?;
+    if recipe.own_settings.is_some() {
+        startup::report(&settings, &tree, observer);
+    }
     let launchers = launcher::Launchers::new(recipe, &settings)?;
     let plan = plan::Plan::new(recipe, &tree, &launchers);
     let mut output = Output::seekable(destination, Access::PROGRAM)?;

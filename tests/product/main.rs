@@ -28,6 +28,8 @@ mod installer;
 mod launcher;
 mod library;
 mod limits;
+mod makeself;
+mod makeself_peer;
 mod needs;
 mod outputs;
 mod privacy;

@@ -43,7 +43,10 @@ pub enum Action {
     #[command(after_help = CREATE_EXAMPLES)]
     Create(Box<create::Arguments>),
     /// Make an archive from makeself's command line
-    #[command(disable_help_flag = true, after_help = "Example:\n  pack makeself dist setup.run 'My tool' ./install.sh")]
+    #[command(
+        disable_help_flag = true,
+        after_help = "Example:\n  pack makeself dist setup.run 'My tool' ./install.sh"
+    )]
     Makeself {
         /// Options, then DIR OUT LABEL SCRIPT ARG...; `pack makeself --help` lists them
         #[arg(trailing_var_arg = true, allow_hyphen_values = true)]

@@ -14,7 +14,10 @@ pub fn run(words: Vec<OsString>) -> Result<()> {
     let request = match parse(words)? {
         Line::Help => return print(USAGE),
         Line::Version => {
-            return print(format!("pack {}, with the command line of Makeself version 2.7\n", env!("CARGO_PKG_VERSION")));
+            return print(format!(
+                "pack {}, with the command line of Makeself version 2.7\n",
+                env!("CARGO_PKG_VERSION")
+            ));
         }
         Line::Archive(request) => request,
     };

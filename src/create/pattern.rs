@@ -48,7 +48,11 @@ impl Pattern {
     pub fn new(text: &str) -> Result<Self, String> {
         let glob = text.trim_end_matches('/');
         let relative = glob.strip_prefix("./").or(glob.strip_prefix('/')).unwrap_or(glob);
-        Self::compile(text, &[relative], if glob.contains('/') { Subject::Path } else { Subject::Name })
+        Self::compile(
+            text,
+            &[relative],
+            if glob.contains('/') { Subject::Path } else { Subject::Name },
+        )
     }
 
     /// A pattern as `tar --exclude` reads it: it may match from any name of a path on.
@@ -73,7 +77,13 @@ impl Pattern {
             .configure(Regex::config().utf8_empty(false))
             .build_many(&expressions)
             .map_err(|_| "the pattern is too complex")?;
-        Ok(Self { text: text.into(), matcher, subject, only_directories: text.ends_with('/'), is_optional: false })
+        Ok(Self {
+            text: text.into(),
+            matcher,
+            subject,
+            only_directories: text.ends_with('/'),
+            is_optional: false,
+        })
     }
 
     #[must_use]

@@ -28,7 +28,9 @@ pub fn report(settings: &Settings, tree: &Tree, observer: &dyn Observer) {
     for (number, node) in tree.numbered() {
         if matches!(node.kind, NodeKind::File) && node.mode & Options::SETUID_AND_SETGID != 0 {
             let name = quoted(tree.path(number));
-            observer.warn(format!("{name} is setuid or setgid, and will belong to whoever extracts it"));
+            observer.warn(format!(
+                "{name} is setuid or setgid, and will belong to whoever extracts it"
+            ));
         }
     }
 }

@@ -8,4 +8,3 @@ mod request;
 mod tar_options;
 
 pub use options::{Line, USAGE, parse};
-pub use request::Request;

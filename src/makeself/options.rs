@@ -52,7 +52,8 @@ Example:
 ";
 
 const COMPRESSORS: [&str; 12] = [
-    "base64", "bzip2", "bzip3", "compress", "gzip", "lz4", "lzo", "pbzip2", "pigz", "xz", "zopfli", "zstd",
+    "base64", "bzip2", "bzip3", "compress", "gzip", "lz4", "lzo", "pbzip2", "pigz", "xz", "zopfli",
+    "zstd",
 ];
 
 const HABITS: [(&str, Habit); 10] = [
@@ -80,7 +81,8 @@ pub fn parse(words: Vec<OsString>) -> Result<Line> {
     let mut words = words.into_iter().peekable();
     while let Some(word) = words.next_if(|word| word.as_encoded_bytes().starts_with(b"-")) {
         let option = &*word.to_string_lossy();
-        let mut value = || words.next().ok_or_else(|| wrong_usage(&format!("{option} needs a value")));
+        let mut value =
+            || words.next().ok_or_else(|| wrong_usage(&format!("{option} needs a value")));
         match option {
             "-h" | "--help" => return Ok(Line::Help),
             "-v" | "--version" => return Ok(Line::Version),
@@ -92,17 +94,24 @@ pub fn parse(words: Vec<OsString>) -> Result<Line> {
     };
     (request.directory, request.output) = (directory.into(), output.into());
     if !request.appends {
-        request.label = words.next().ok_or_else(|| wrong_usage("it needs a label after the archive's name"))?;
+        request.label =
+            words.next().ok_or_else(|| wrong_usage("it needs a label after the archive's name"))?;
         request.command = words.collect();
         if request.command.is_empty() && !request.habits.has(Habit::Keep) {
-            let error = Error::new("without a script, the archive would extract its files only to remove them");
+            let error = Error::new(
+                "without a script, the archive would extract its files only to remove them",
+            );
             return Err(error.hint("name a script, or pass --notemp"));
         }
     }
     Ok(Line::Archive(Box::new(request)))
 }
 
-fn take(request: &mut Request, option: &str, value: &mut dyn FnMut() -> Result<OsString>) -> Result<()> {
+fn take(
+    request: &mut Request,
+    option: &str,
+    value: &mut dyn FnMut() -> Result<OsString>,
+) -> Result<()> {
     if let Some((_, habit)) = HABITS.iter().find(|(name, _)| *name == option) {
         request.habits.set(*habit, true);
         return Ok(());
@@ -146,7 +155,8 @@ fn take(request: &mut Request, option: &str, value: &mut dyn FnMut() -> Result<O
 
 fn number(option: &str, value: OsString) -> Result<u16> {
     let parsed = value.to_str().and_then(|text| text.trim().parse().ok());
-    parsed.ok_or_else(|| wrong_usage(&format!("{option} takes a number, and not {}", quoted(&value))))
+    parsed
+        .ok_or_else(|| wrong_usage(&format!("{option} takes a number, and not {}", quoted(&value))))
 }
 
 fn refusal(option: &str) -> Error {
@@ -155,10 +165,13 @@ fn refusal(option: &str) -> Error {
             "the archive starts with pack's own stub; --preextract, --cleanup and --help-header add to it"
         }
         "--sign" => "sign the finished file, as with `gpg --detach-sign OUT`",
-        "--gpg-encrypt" | "--gpg-asymmetric-encrypt-sign" | "--gpg-extra" | "--ssl-encrypt"
-        | "--ssl-passwd" | "--ssl-pass-src" | "--ssl-no-md" => {
-            "encrypt the finished file, as with `gpg --symmetric OUT`"
-        }
+        "--gpg-encrypt"
+        | "--gpg-asymmetric-encrypt-sign"
+        | "--gpg-extra"
+        | "--ssl-encrypt"
+        | "--ssl-passwd"
+        | "--ssl-pass-src"
+        | "--ssl-no-md" => "encrypt the finished file, as with `gpg --symmetric OUT`",
         _ => return wrong_usage(&format!("there is no option {}", quoted(option))),
     };
     Error::new(format!("makeself's {option} is not supported")).hint(way)

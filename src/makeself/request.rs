@@ -83,7 +83,9 @@ impl Request {
         match (self.compressor.unwrap_or("gzip"), self.level) {
             ("none" | "base64", _) => Preset::Default,
             ("lz4" | "lzo", _) => Preset::Fast,
-            ("xz" | "bzip2" | "pbzip2" | "bzip3" | "zopfli", _) | ("zstd", Some(15..)) => Preset::Small,
+            ("xz" | "bzip2" | "pbzip2" | "bzip3" | "zopfli", _) | ("zstd", Some(15..)) => {
+                Preset::Small
+            }
             (_, Some(..=3)) => Preset::Fast,
             _ => Preset::Default,
         }

@@ -12,12 +12,39 @@ use crate::host;
 
 /// These set only the order, the owner, the format or what `tar` says, or ask for what is so anyway.
 const NEEDLESS: [&str; 22] = [
-    "-v", "-vv", "--verbose", "--totals", "--checkpoint", "--numeric-owner", "--no-same-owner", "-o",
-    "--posix", "--no-recursion", "--no-xattrs", "--no-acls", "--no-selinux", "--wildcards", "--no-anchored",
-    "--wildcards-match-slash", "-S", "--sparse", "-p", "--preserve-permissions", "--same-permissions", "--overwrite",
+    "-v",
+    "-vv",
+    "--verbose",
+    "--totals",
+    "--checkpoint",
+    "--numeric-owner",
+    "--no-same-owner",
+    "-o",
+    "--posix",
+    "--no-recursion",
+    "--no-xattrs",
+    "--no-acls",
+    "--no-selinux",
+    "--wildcards",
+    "--no-anchored",
+    "--wildcards-match-slash",
+    "-S",
+    "--sparse",
+    "-p",
+    "--preserve-permissions",
+    "--same-permissions",
+    "--overwrite",
 ];
 const NEEDLESS_WITH_A_VALUE: [&str; 10] = [
-    "--sort", "--owner", "--group", "--owner-map", "--group-map", "--format", "-H", "--pax-option", "--warning",
+    "--sort",
+    "--owner",
+    "--group",
+    "--owner-map",
+    "--group-map",
+    "--format",
+    "-H",
+    "--pax-option",
+    "--warning",
     "--checkpoint-action",
 ];
 
@@ -32,7 +59,8 @@ struct Options(std::vec::IntoIter<String>);
 impl Options {
     fn new(origin: &str, text: &OsStr) -> Result<Self> {
         let words = text.to_str().and_then(shlex::split);
-        let words = words.ok_or_else(|| Error::new(format!("{origin} has an open quote, or is not UTF-8")))?;
+        let words = words
+            .ok_or_else(|| Error::new(format!("{origin} has an open quote, or is not UTF-8")))?;
         Ok(Self(words.into_iter()))
     }
 
@@ -46,7 +74,9 @@ impl Options {
     }
 
     fn value(&mut self, name: &str, joined: Option<String>) -> Result<String> {
-        joined.or_else(|| self.0.next()).ok_or_else(|| Error::new(format!("tar's {name} needs a value")))
+        joined
+            .or_else(|| self.0.next())
+            .ok_or_else(|| Error::new(format!("tar's {name} needs a value")))
     }
 
     /// Passes over the option if it changes nothing.
@@ -68,7 +98,10 @@ pub fn apply(text: &OsStr, directory: &Path, recipe: &mut Recipe) -> Result<()> 
             "--exclude-from" | "-X" => {
                 let list = directory.join(options.value(&name, joined)?);
                 let lines = std::fs::read_to_string(&list).map_err(cannot("read", &list))?;
-                exclude_all(lines.lines().map(str::trim_end).filter(|line| !line.is_empty()), recipe)?;
+                exclude_all(
+                    lines.lines().map(str::trim_end).filter(|line| !line.is_empty()),
+                    recipe,
+                )?;
             }
             "--exclude-vcs" => exclude_all(VERSION_CONTROL.split(' '), recipe)?,
             "--exclude-backups" => exclude_all(BACKUPS.split(' '), recipe)?,
@@ -95,7 +128,8 @@ pub fn check_for_extraction(text: &OsStr) -> Result<()> {
 }
 
 fn pattern(text: &str) -> Result<Pattern> {
-    Pattern::of_tar(text).map_err(|why| Error::new(format!("cannot exclude {}: {why}", quoted(text))))
+    Pattern::of_tar(text)
+        .map_err(|why| Error::new(format!("cannot exclude {}: {why}", quoted(text))))
 }
 
 fn exclude_all<'a>(texts: impl Iterator<Item = &'a str>, recipe: &mut Recipe) -> Result<()> {
@@ -109,7 +143,10 @@ fn exclude_all<'a>(texts: impl Iterator<Item = &'a str>, recipe: &mut Recipe) ->
 fn parse_time(text: &str, directory: &Path) -> Result<Time> {
     if text.starts_with(['.', '/']) {
         let file = directory.join(text);
-        return file.metadata().map(|metadata| host::modified(&metadata)).map_err(cannot("read", &file));
+        return file
+            .metadata()
+            .map(|metadata| host::modified(&metadata))
+            .map_err(cannot("read", &file));
     }
     let by_date = || {
         let output = Command::new("date").args(["-d", text, "+%s"]).output().ok()?;
@@ -117,7 +154,8 @@ fn parse_time(text: &str, directory: &Path) -> Result<Time> {
     };
     match text.strip_prefix('@').and_then(|digits| digits.parse().ok()).or_else(by_date) {
         Some(seconds) => Ok(Time { seconds, nanoseconds: 0 }),
-        None => Err(Error::new(format!("tar's --mtime {} is not a date", quoted(text))).hint("write it as @SECONDS")),
+        None => Err(Error::new(format!("tar's --mtime {} is not a date", quoted(text)))
+            .hint("write it as @SECONDS")),
     }
 }
 
@@ -127,11 +165,15 @@ fn refusal(origin: &str, name: &str) -> Error {
             "`pack --gitignore` leaves out what .gitignore files list"
         }
         "--mode" => "set the modes with chmod before packing",
-        "--transform" | "--xform" | "--strip-components" => "lay the directory out as it is to be extracted",
+        "--transform" | "--xform" | "--strip-components" => {
+            "lay the directory out as it is to be extracted"
+        }
         "--xattrs" | "--acls" | "--selinux" | "--same-owner" => {
             "pack stores no owners or extended attributes; let the startup script set them"
         }
-        _ => "pack runs no tar: leave files out with --exclude, and do the rest before packing or in the script",
+        _ => {
+            "pack runs no tar: leave files out with --exclude, and do the rest before packing or in the script"
+        }
     };
     Error::new(format!("{} in {origin} is not supported", quoted(name))).hint(way)
 }

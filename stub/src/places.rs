@@ -36,7 +36,8 @@ pub fn fresh_directory(place: &[u8], mode: u16) -> Result<Target<'static>> {
     let mut path = join(&[place, b"/pack."]);
     append_digits(&mut path, os::random(), 16, 16);
     let path = path.leak();
-    match CURRENT_DIRECTORY.make_directory(path, mode).and_then(|()| CURRENT_DIRECTORY.enter(path)) {
+    match CURRENT_DIRECTORY.make_directory(path, mode).and_then(|()| CURRENT_DIRECTORY.enter(path))
+    {
         Ok(directory) => Ok(Target::existing(directory, path)),
         Err(error) => Err(Message::cannot("extract to", place, error)),
     }

@@ -31,7 +31,8 @@ fn the_compressor_picks_a_preset_and_info_tells_the_truth() {
     let sandbox = Sandbox::with_script("");
     sandbox.write("in/text", text(100_000, 1));
     for (options, codec) in [("", "bwt"), ("--lz4", "zstd"), ("--xz", "cm"), ("--nocomp", "none")] {
-        let info = sandbox.ok(&format!("makeself.sh {options} in x.run Label ./run; ./x.run --info"));
+        let info =
+            sandbox.ok(&format!("makeself.sh {options} in x.run Label ./run; ./x.run --info"));
 
         assert!(info.contains(&format!("\nCompression: {codec}\n")), "{options}: {info}");
     }
@@ -56,7 +57,9 @@ fn a_pre_extraction_script_runs_first_and_can_refuse() {
 fn texts_are_shown_as_they_are() {
     let sandbox = Sandbox::with_script("");
     sandbox.write("text", "tab\t'quote' `tick` $dollar");
-    sandbox.ok("pack makeself --lsm text --help-header text --packaging-date 'Some day' in x.run L ./run");
+    sandbox.ok(
+        "pack makeself --lsm text --help-header text --packaging-date 'Some day' in x.run L ./run",
+    );
 
     assert_eq!(sandbox.ok("./x.run --lsm"), "tab\t'quote' `tick` $dollar");
     assert!(sandbox.ok("./x.run --help 2>&1").starts_with("tab\t'quote' `tick` $dollar\n"));
@@ -67,12 +70,12 @@ fn texts_are_shown_as_they_are() {
 fn a_label_and_a_path_never_become_shell_code() {
     let sandbox = Sandbox::with_script("echo \"$MS_LABEL\"");
 
-    let said = sandbox.ok(r#"evil=$'\'"$(touch ~/owned)`touch ~/owned`'
+    let said = sandbox.ok(r#"evil=$'\'"$(touch owned)`touch owned`'
         pack makeself --export-conf in "$evil.run" "$evil" ./run
         sh "$evil.run" --target "$evil" "$evil""#);
 
-    assert_eq!(said, "'\"$(touch ~/owned)`touch ~/owned`");
-    assert!(sandbox.names("home").is_empty());
+    assert_eq!(said, "'\"$(touch owned)`touch owned`");
+    assert_eq!(sandbox.ok("find . -name owned"), "");
 }
 
 #[test]
@@ -146,16 +149,20 @@ fn needroot_refuses_other_users_but_still_reports() {
 fn copy_lets_the_script_unmount_the_medium() {
     let Some(sandbox) = Sandbox::with_script("umount \"$USER_PWD\"").isolated() else { return };
 
-    sandbox.ok("tmpfs disc rw; pack makeself --copy in disc/x.run Label ./run; (cd disc; exec ./x.run)");
+    sandbox.ok(
+        "tmpfs disc rw; pack makeself --copy in disc/x.run Label ./run; (cd disc; exec ./x.run)",
+    );
 }
 
 #[test]
 fn without_a_terminal_it_opens_a_window_unless_told_not_to() {
     let sandbox = Sandbox::with_script("echo \"ran $*\"");
     sandbox.write_program("bin/xset", "#!/bin/sh\n");
-    sandbox.write_program("bin/x-terminal-emulator", "#!/bin/sh\necho window; shift; exec \"$@\"\n");
+    sandbox
+        .write_program("bin/x-terminal-emulator", "#!/bin/sh\necho window; shift; exec \"$@\"\n");
     sandbox.ok("pack makeself in x.run Label ./run");
-    let run = |options: &str| sandbox.ok(&format!("PATH=$PWD/bin:$PATH DISPLAY=mock ./x.run {options}"));
+    let run =
+        |options: &str| sandbox.ok(&format!("PATH=$PWD/bin:$PATH DISPLAY=mock ./x.run {options}"));
 
     assert_eq!(run("'a b'"), "window\nran a b");
     assert_eq!(run("--nox11 'a b'"), "ran a b");

@@ -44,11 +44,23 @@ struct Stream<'a> {
 }
 
 impl Archive<'_> {
-    pub fn write_tar(&self, contents: Contents, sink: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
+    pub fn write_tar(
+        &self,
+        contents: Contents,
+        sink: &mut dyn FnMut(&[u8]) -> Result<()>,
+    ) -> Result<()> {
         let index = &self.index;
         let reader = BlockReader::new(self.source, &index.blocks)?;
         let window = self.fresh_window()?;
-        let mut stream = Stream { archive: self, reader, sink, window, filled: 0, pending: Vec::new(), length: 0 };
+        let mut stream = Stream {
+            archive: self,
+            reader,
+            sink,
+            window,
+            filled: 0,
+            pending: Vec::new(),
+            length: 0,
+        };
         let mut pieces = index.pieces();
         let mut headers = Vec::new();
         for entry in &index.entries {
@@ -146,7 +158,9 @@ impl Stream<'_> {
     #[inline(never)]
     fn flush(&mut self) -> Result<()> {
         while let Some(&Piece { block, .. }) = self.pending.first() {
-            let bytes = self.reader.read(&self.archive.index.blocks[block as usize], Progress::UNWATCHED)?;
+            let bytes = self
+                .reader
+                .read(&self.archive.index.blocks[block as usize], Progress::UNWATCHED)?;
             self.pending.retain(|piece| {
                 if piece.block == block {
                     let bytes = &bytes[piece.offset as usize..][..piece.length as usize];

@@ -50,7 +50,8 @@ impl Member<'_> {
         for (kind, text) in [(Kind::LongLink, self.link), (Kind::LongName, self.name)] {
             if text.len() > NAME.len() {
                 let size = text.len() as u64 + 1;
-                Member { kind, name: b"././@LongLink", link: b"", size, ..*self }.append_header(out);
+                Member { kind, name: b"././@LongLink", link: b"", size, ..*self }
+                    .append_header(out);
                 append(out, text);
                 append(out, &[0; RECORD][text.len() % RECORD..]);
             }

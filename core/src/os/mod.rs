@@ -31,7 +31,8 @@ pub use hosted::run_on;
 pub use linux::freestanding::{load_deferred_parts, run_on};
 pub use linux::{
     Access, CACHES, CURRENT_DIRECTORY, Command, Directory, Distrust, Error, Exit, File, Handle,
-    Interruptions, Piped, Place, Result, STDERR, STDIN, STDOUT, TEMPORARY, absolute, affordable_threads,
-    exit, file_clock, group_id, set_umask, open_own_file, open_private, random, split_path, umask, user_id,
+    Interruptions, Piped, Place, Result, STDERR, STDIN, STDOUT, TEMPORARY, absolute,
+    affordable_threads, exit, file_clock, group_id, open_own_file, open_private, random, set_umask,
+    split_path, umask, user_id,
 };
 pub use status::{Kind, Status, Volume};

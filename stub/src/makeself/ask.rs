@@ -30,7 +30,9 @@ pub fn obtain_consent(run: &Run, options: &Options) -> Result<()> {
         match read_answer().as_deref() {
             Some(b"y" | b"yes") => has_accepted = true,
             Some(b"n" | b"no") | None => {
-                return Err(Message::new("the licence was not accepted\nhint: answer y, or pass --accept"));
+                return Err(Message::new(
+                    "the licence was not accepted\nhint: answer y, or pass --accept",
+                ));
             }
             Some(_) => {}
         }
@@ -56,7 +58,9 @@ pub fn read_answer() -> Option<Vec<u8>> {
     while STDIN.read(&mut byte) == Ok(1) {
         match byte {
             [b'\n'] => return Some(line),
-            [b'!'..] if line.len() < LONGEST => append(&mut line, &[byte[0].to_ascii_lowercase()]),
+            [b'!'..=u8::MAX] if line.len() < LONGEST => {
+                append(&mut line, &[byte[0].to_ascii_lowercase()])
+            }
             _ => {}
         }
     }

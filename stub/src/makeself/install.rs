@@ -21,16 +21,11 @@ use crate::run::Run;
 /// The exit code after a signal, if the files were to be temporary.
 const INTERRUPTED: u32 = 15;
 
-const PRIVATE_UMASK: u16 = 0o077;
-
 pub fn install(run: &mut Run, options: &Options) -> Result<()> {
     if has_moved_to_a_window(run, options) {
         return Ok(());
     }
     obtain_consent(run, options)?;
-    if !options.has(Habit::KeepUmask) {
-        os::set_umask(PRIVATE_UMASK);
-    }
     if !options.is_quiet {
         run.label().tell();
     }
@@ -47,7 +42,8 @@ pub fn install(run: &mut Run, options: &Options) -> Result<()> {
         return Err(Message::new("nothing was extracted"));
     }
     let held = Interruptions::hold();
-    let target = if is_kept { kept_target(run, options, place) } else { temporary_target(run, options) };
+    let target =
+        if is_kept { kept_target(run, options, place) } else { temporary_target(run, options) };
     let outcome = target.and_then(|target| {
         let outcome = fill_and_start(run, options, &target, held);
         if !is_kept {
@@ -79,7 +75,8 @@ fn has_moved_to_a_window(run: &Run, options: &Options) -> bool {
         && !run.invocation.environment.get(b"DISPLAY").is_empty()
         && !STDIN.is_terminal();
     let window = command(run, options, Step::Window, b"", b"");
-    wants_a_window && window.run_piped(Piped::Input, &mut |_| {}, give_up).is_ok_and(Exit::is_success)
+    wants_a_window
+        && window.run_piped(Piped::Input, &mut |_| {}, give_up).is_ok_and(Exit::is_success)
 }
 
 fn target_path<'a>(run: &Run, options: &Options<'a>) -> Result<&'a [u8]> {
@@ -93,7 +90,11 @@ fn target_path<'a>(run: &Run, options: &Options<'a>) -> Result<&'a [u8]> {
             append(&mut expanded, &buffer[..count]);
         }
     };
-    match command(run, options, Step::Target, b"", b"").run_piped(Piped::Output, &mut gather, give_up) {
+    match command(run, options, Step::Target, b"", b"").run_piped(
+        Piped::Output,
+        &mut gather,
+        give_up,
+    ) {
         Ok(exit) if exit.is_success() && !expanded.is_empty() => Ok(expanded.leak()),
         _ => Err(Message::new("cannot expand \"%\"\nhint: pass --target").name(target)),
     }
@@ -120,14 +121,25 @@ fn temporary_target(run: &Run, options: &Options) -> Result<Target<'static>> {
 }
 
 /// Tells how the startup command ended, if there is one.
-fn fill_and_start(run: &Run, options: &Options, target: &Target, held: Interruptions) -> Result<Option<Exit>> {
-    if !options.now.preextract.is_empty() && may_go_on(options, Message::new("Run the pre-extraction script?")) {
+fn fill_and_start(
+    run: &Run,
+    options: &Options,
+    target: &Target,
+    held: Interruptions,
+) -> Result<Option<Exit>> {
+    if !options.now.preextract.is_empty()
+        && may_go_on(options, Message::new("Run the pre-extraction script?"))
+    {
         preextract(run, options, target, held)?;
     }
     let extraction = extract::Options {
         overwrite: Overwrite::FilesAsTar,
         // A change of owner would clear these bits.
-        withheld_bits: if options.has(Habit::Chown) { extract::Options::SETUID_AND_SETGID } else { 0 },
+        withheld_bits: if options.has(Habit::Chown) {
+            extract::Options::SETUID_AND_SETGID
+        } else {
+            0
+        },
         conflict_hint: "",
         ..run.options()
     };
@@ -137,7 +149,8 @@ fn fill_and_start(run: &Run, options: &Options, target: &Target, held: Interrupt
     }
     let question = Message::new("Run % %?").name(options.script).name(options.script_arguments);
     let is_wanted = options.script.is_empty() || may_go_on(options, question);
-    start(run, options, if is_wanted { Step::Start } else { Step::OnlyCleanup }, target, b"", held).map(Some)
+    start(run, options, if is_wanted { Step::Start } else { Step::OnlyCleanup }, target, b"", held)
+        .map(Some)
 }
 
 fn preextract(run: &Run, options: &Options, target: &Target, held: Interruptions) -> Result<()> {
@@ -153,12 +166,22 @@ fn preextract(run: &Run, options: &Options, target: &Target, held: Interruptions
     let _ = CURRENT_DIRECTORY.remove_file(&path);
     match outcome?.code() {
         0 => Ok(()),
-        code => Err(Message::new("the pre-extraction script refused, with status %").number(code.into())),
+        code => {
+            Err(Message::new("the pre-extraction script refused, with status %")
+                .number(code.into()))
+        }
     }
 }
 
 #[inline(never)]
-fn start(run: &Run, options: &Options, step: Step, target: &Target, program: &[u8], held: Interruptions) -> Result<Exit> {
+fn start(
+    run: &Run,
+    options: &Options,
+    step: Step,
+    target: &Target,
+    program: &[u8],
+    held: Interruptions,
+) -> Result<Exit> {
     let shell = command(run, options, step, os::absolute(target.path), program);
     if held.arrived() {
         return Err(Message::new("interrupted"));

@@ -21,9 +21,14 @@ use options::Options;
 /// The exit code for a damaged archive.
 pub const DAMAGED: u32 = 2;
 
+const PRIVATE_UMASK: u16 = 0o077;
+
 #[inline(never)]
 pub fn run(run: &mut Run) -> Result<()> {
     let (options, question) = Options::parse(run);
+    if !options.has(Habit::KeepUmask) {
+        os::set_umask(PRIVATE_UMASK);
+    }
     if let Some(question) = question {
         return report::answer(run, &options, question).map_err(exit_if_damaged);
     }

@@ -97,7 +97,8 @@ impl<'a> Options<'a> {
             let template = "this archive has no gpg signature\nhint: `pack check` finds damage";
             fail(Message::new(template), NO_SIGNATURE);
         } else {
-            let template = "unknown option \"%\"\nhint: see --help; the script's own options go after --";
+            let template =
+                "unknown option \"%\"\nhint: see --help; the script's own options go after --";
             fail(Message::new(template).name(option), FAILURE);
         }
         None
@@ -113,7 +114,8 @@ impl<'a> Options<'a> {
 }
 
 fn user_directory(run: &Run) -> &'static [u8] {
-    let identity = |path: &[u8]| CURRENT_DIRECTORY.follow(path)?.status().map(|found| found.identity);
+    let identity =
+        |path: &[u8]| CURRENT_DIRECTORY.follow(path)?.status().map(|found| found.identity);
     match run.invocation.environment.get(b"PWD") {
         named @ [b'/', ..] if identity(named) == identity(b".") => named,
         _ => os::absolute(b""),
@@ -149,7 +151,9 @@ const SWITCHES: [Switch; 13] = [
     ("--chown", |options| options.now.habits.set(Habit::Chown, true)),
     ("--nochown", |options| options.now.habits.set(Habit::Chown, false)),
     ("--noexec-cleanup", |options| options.now.cleanup = b""),
-    ("--noexec", |options| (options.script, options.now.cleanup, options.now.preextract) = (b"", b"", b"")),
+    ("--noexec", |options| {
+        (options.script, options.now.cleanup, options.now.preextract) = (b"", b"", b"")
+    }),
 ];
 
 #[inline(never)]

@@ -67,7 +67,9 @@ pub fn answer(run: &mut Run, options: &Options, question: Question) -> Result<()
 pub fn check_length(run: &Run) -> Result<()> {
     let source = run.archive.source;
     match source.file.status() {
-        Ok(file) if file.size > run.archive.envelope.end() => Err(source.undecodable(DecodeError::Damaged)),
+        Ok(file) if file.size > run.archive.envelope.end() => {
+            Err(source.undecodable(DecodeError::Damaged))
+        }
         _ => Ok(()),
     }
 }
@@ -90,13 +92,19 @@ fn info(run: &Run, options: &Options) -> Message {
         .bytes(if codecs.is_empty() { b" none" } else { &codecs })
         .name(stored.date);
     if !options.script.is_empty() {
-        info = info.then("Script run after extraction:\n     % %\n").name(options.script).name(options.script_arguments);
+        info = info
+            .then("Script run after extraction:\n     % %\n")
+            .name(options.script)
+            .name(options.script_arguments);
     }
     if !stored.cleanup.is_empty() {
         info = info.then("Cleanup script: %\n").name(stored.cleanup);
     }
     for (is_true, line) in [
-        (!stored.preextract.is_empty(), "A script runs before extraction; --show-preextract prints it\n"),
+        (
+            !stored.preextract.is_empty(),
+            "A script runs before extraction; --show-preextract prints it\n",
+        ),
         (!run.section(Tag::License).is_empty(), "A licence must be accepted\n"),
         (stored.habits.has(Habit::NeedRoot), "It must be run as root\n"),
         (stored.habits.has(Habit::Keep), "The files are kept\n"),
@@ -113,22 +121,40 @@ fn configuration(run: &Run, options: &Options) -> Message {
     let template = "LABEL=\"%\"\nSCRIPT=\"%\"\nSCRIPTARGS=\"%\"\nCLEANUPSCRIPT=\"%\"\n\
         archdirname=\"%\"\nKEEP=%\nNOOVERWRITE=%\n";
     let mut lines = Message::new(template);
-    for value in [run.section(Tag::Label), options.script, options.script_arguments, stored.cleanup, stored.target] {
+    for value in [
+        run.section(Tag::Label),
+        options.script,
+        options.script_arguments,
+        stored.cleanup,
+        stored.target,
+    ] {
         lines = lines.bytes(value);
     }
     lines.text(letter(Habit::Keep)).text(letter(Habit::NoOverwrite))
 }
 
 #[inline(never)]
-fn give_to_tar(run: &Run, letters: &'static [u8], rest: &[&'static [u8]], contents: Contents) -> Result<()> {
+fn give_to_tar(
+    run: &Run,
+    letters: &'static [u8],
+    rest: &[&'static [u8]],
+    contents: Contents,
+) -> Result<()> {
     let mut arguments = Vec::new();
     for word in [letters, b"-"].iter().chain(rest) {
         push_word(&mut arguments, word);
     }
-    let tar = Command { program: b"tar", called: b"tar", arguments, environment: run.invocation.environment };
+    let tar = Command {
+        program: b"tar",
+        called: b"tar",
+        arguments,
+        environment: run.invocation.environment,
+    };
     let mut outcome = Ok(());
     let mut feed = |pipe: &os::File| {
-        let mut sink = |bytes: &[u8]| pipe.write_all(bytes).map_err(|error| Message::cannot("write to", b"tar", error));
+        let mut sink = |bytes: &[u8]| {
+            pipe.write_all(bytes).map_err(|error| Message::cannot("write to", b"tar", error))
+        };
         outcome = run.archive.write_tar(contents, &mut sink);
     };
     let exit = tar.run_piped(Piped::Input, &mut feed, give_up);

@@ -27,7 +27,8 @@ impl Command {
         give_up: fn(&Self, Error) -> !,
     ) -> Result<Exit> {
         let [reading, writing] = File::pipe()?;
-        let (own, theirs) = if piped == Piped::Input { (writing, reading) } else { (reading, writing) };
+        let (own, theirs) =
+            if piped == Piped::Input { (writing, reading) } else { (reading, writing) };
         let children_were_ignored = swap_ignored(SIGCHLD, Some(false));
         let Some(child) = fork()? else {
             // If the stream was closed, the pipe has its number already, and must only stay open.

@@ -5,7 +5,7 @@
 
 use clap::{Parser, Subcommand};
 
-use super::{cache, check, compare, create, extract, inspect, kit, single};
+use super::{add, cache, check, compare, create, extract, inspect, kit, single};
 
 const CREATE_EXAMPLES: &str = "Examples:
   pack site -o site.run                       an archive that extracts itself
@@ -35,11 +35,25 @@ impl CommandLine {
     }
 }
 
+impl Action {
+    /// A mistake of a kind that clap cannot be told to look for.
+    pub fn wrong_usage(&self) -> Option<&'static str> {
+        match self {
+            Self::Create(arguments) => arguments.wrong_usage(),
+            Self::Add(arguments) => arguments.compression.wrong_usage(),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Subcommand)]
 pub enum Action {
     /// Make an archive; the word may be left out
     #[command(after_help = CREATE_EXAMPLES)]
     Create(Box<create::Arguments>),
+    /// Add files to an archive, or replace some of its own
+    #[command(after_help = "Example:\n  pack add site.run news.html")]
+    Add(add::Arguments),
     /// List an archive's entries, with each file's ID byte and codec
     #[command(after_help = "Example:\n  pack list --json site.run")]
     List(inspect::Arguments),

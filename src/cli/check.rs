@@ -3,12 +3,10 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use pack_core::codec::Progress;
-use pack_core::extract::Options;
 
 use super::options::Work;
 use super::terminal::Terminal;
-use crate::encode::Observer;
+use crate::encode::check_archive;
 use crate::error::{Result, quoted};
 use crate::files::open_archive;
 
@@ -22,18 +20,8 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let opened = open_archive(&arguments.archive)?;
     let archive = opened.archive()?;
-    archive.check_launcher()?;
     let terminal = Terminal::new(arguments.work.quiet);
-    terminal.begin(archive.index.decoded_size);
-    let watch = |bytes| {
-        terminal.advance(bytes as u64);
-        true
-    };
-    archive.check(&Options {
-        threads: arguments.work.threads(),
-        progress: Progress(&watch),
-        ..Options::CAUTIOUS
-    })?;
+    check_archive(&archive, arguments.work.threads(), &terminal)?;
     terminal.close(&format!("{} is intact", quoted(&arguments.archive)));
     Ok(())
 }

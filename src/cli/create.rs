@@ -5,13 +5,12 @@ use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::{OsStringValueParser, TypedValueParser};
-use pack_core::codec::Codec;
 
-use super::options::{PresetFlags, Work};
+use super::options::Work;
+use super::storing::{Compression, Selection};
 use super::summary::describe;
 use super::terminal::{Terminal, binary_destination};
-use crate::create::{Launcher, Pattern, Recipe, RootName, base_name, create};
-use crate::encode::{Observer, Rule, parse_codec};
+use crate::create::{Launcher, Recipe, RootName, base_name, create};
 use crate::error::{Result, cannot};
 use crate::host;
 use crate::stubs::Cpu;
@@ -29,13 +28,7 @@ pub struct Arguments {
     #[arg(long, value_parser = OsStringValueParser::new().try_map(RootName::new))]
     name: Option<RootName>,
     #[command(flatten)]
-    preset: PresetFlags,
-    /// One codec for all files, or GLOB=NAME for some: cat, cm, bwt, zstd, huffman, lzw, lz77
-    #[arg(long, value_name = "[GLOB=]NAME", value_parser = parse_codec_choice)]
-    codec: Vec<(Option<Pattern>, Codec)>,
-    /// Pick by each file's own length, as in 32=cat,128K=cm,4M=bwt,zstd
-    #[arg(long, value_name = "RULE")]
-    by_length: Option<Rule>,
+    compression: Compression,
     /// Make a cached single-file program, not an installer
     #[arg(long, requires = "command")]
     app: bool,
@@ -54,18 +47,8 @@ pub struct Arguments {
     /// The processors to run on [default: this machine's]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     arch: Vec<Cpu>,
-    /// Leave out what matches: a name at any depth, or with a slash a path from the root
-    #[arg(long, value_name = "GLOB", value_parser = Pattern::new)]
-    exclude: Vec<Pattern>,
-    /// Leave out what matches a line of this file
-    #[arg(long, value_name = "FILE")]
-    exclude_from: Vec<PathBuf>,
-    /// Leave out .git, and what .gitignore files list
-    #[arg(long)]
-    gitignore: bool,
-    /// Store what symlinks lead to
-    #[arg(long)]
-    follow: bool,
+    #[command(flatten)]
+    selection: Selection,
     /// Replace OUT if it exists
     #[arg(short, long)]
     force: bool,
@@ -91,10 +74,7 @@ pub fn run(arguments: Arguments, hint: fn() -> Option<String>) -> Result<()> {
     let output = arguments.output.clone().unwrap_or_else(|| default_output(&arguments.inputs));
     let destination = binary_destination(&output, arguments.force)?;
     let terminal = Terminal::new(arguments.work.quiet);
-    for codec in arguments.codecs_for_all().rev().skip(1) {
-        terminal
-            .warn(format!("--codec {} has no effect: a later --codec replaces it", codec.name()));
-    }
+    arguments.compression.warn_of_replaced_codecs(&terminal);
     let recipe = arguments.into_recipe();
     let summary = create(&recipe, &destination, &terminal)?;
     terminal.close(&describe(&summary, recipe.launcher_kind(), &output));
@@ -105,8 +85,8 @@ impl Arguments {
     /// A mistake of a kind that clap cannot be told to look for.
     pub fn wrong_usage(&self) -> Option<&'static str> {
         let has_several_cpus = self.arch.iter().any(|cpu| *cpu != self.arch[0]);
-        if self.codecs_for_all().next().is_some() && self.by_length.is_some() {
-            Some("--codec NAME and --by-length both choose for all files; give one of them")
+        if let Some(mistake) = self.compression.wrong_usage() {
+            Some(mistake)
         } else if self.launcher == Some(Launcher::Elf) && has_several_cpus {
             Some("an ELF launcher runs on one processor; leave out --launcher elf for several")
         } else if !self.env.iter().all(is_assignment) {
@@ -116,27 +96,10 @@ impl Arguments {
         }
     }
 
-    /// Each `--codec` that has no glob. The last one counts.
-    fn codecs_for_all(&self) -> impl DoubleEndedIterator<Item = Codec> {
-        self.codec.iter().filter_map(|(pattern, codec)| pattern.is_none().then_some(*codec))
-    }
-
     fn into_recipe(self) -> Recipe {
-        let for_all = self.codecs_for_all().next_back();
         Recipe {
             inputs: self.inputs,
             name: self.name,
-            preset: self.preset.preset(),
-            codec_by_pattern: self
-                .codec
-                .into_iter()
-                .filter_map(|(pattern, codec)| Some((pattern?, codec)))
-                .collect(),
-            own_rule: for_all.map(Rule::always).or(self.by_length),
-            exclude: self.exclude,
-            exclude_from: self.exclude_from,
-            gitignore: self.gitignore,
-            follow: self.follow,
             command: self.command,
             environment: self.env,
             app: self.app,
@@ -145,14 +108,8 @@ impl Arguments {
             launcher: self.launcher,
             cpus: self.arch,
             threads: self.work.threads(),
+            ..self.selection.into_recipe(self.compression)
         }
-    }
-}
-
-fn parse_codec_choice(text: &str) -> Result<(Option<Pattern>, Codec), String> {
-    match text.rsplit_once('=') {
-        Some((glob, name)) => Ok((Some(Pattern::new(glob)?), parse_codec(name)?)),
-        None => Ok((None, parse_codec(text)?)),
     }
 }
 

@@ -6,7 +6,7 @@
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 
 use super::arguments::{Action, CommandLine};
 use super::terminal::shell_word;
@@ -20,7 +20,8 @@ const MOST_WORDS: usize = 200;
 const LEAST_LIKENESS: f64 = 0.7;
 
 /// What other archivers call pack's subcommands.
-const SYNONYMS: [(&str, &str); 6] = [
+const SYNONYMS: [(&str, &str); 7] = [
+    ("append", "add"),
     ("ls", "list"),
     ("show", "info"),
     ("test", "check"),
@@ -143,8 +144,7 @@ fn exists(path: impl AsRef<Path>) -> bool {
 }
 
 fn parse(words: &[OsString]) -> Option<Action> {
-    let line = CommandLine::try_parse_from([&["pack".into()], words].concat());
-    line.ok().map(CommandLine::into_action)
+    super::parse::parse(&[&["pack".into()], words].concat()).ok()
 }
 
 fn shown(words: &[OsString]) -> String {

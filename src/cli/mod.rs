@@ -1,9 +1,11 @@
 //! The `pack` program: reads the command line, and hands each subcommand to its module.
 //!
 //! To add a subcommand, give it a module with its `Arguments` and a `run`, a variant in
-//! [`arguments`], and a line in [`run`]. Wrong usage ends with status 2, any other error with 1.
+//! [`arguments`], a line in [`run`], and its name in [`parse`]. Wrong usage ends with status 2,
+//! any other error with 1.
 
 mod about;
+mod add;
 mod arguments;
 mod cache;
 mod check;
@@ -16,14 +18,16 @@ mod inspect;
 mod json;
 mod kit;
 mod options;
+mod parse;
 mod single;
+mod storing;
 mod summary;
 mod terminal;
 
 use std::process::ExitCode;
 
+use clap::CommandFactory;
 use clap::error::{ContextKind, ErrorKind};
-use clap::{CommandFactory, Parser};
 
 use crate::error::Result;
 use crate::host;
@@ -35,13 +39,11 @@ const WRONG_USAGE: u8 = 2;
 /// interface.
 pub fn main() -> ExitCode {
     host::behave_as_a_filter();
-    let action = match CommandLine::try_parse() {
-        Ok(line) => line.into_action(),
+    let action = match parse::parse(&std::env::args_os().collect::<Vec<_>>()) {
+        Ok(action) => action,
         Err(refusal) => return refuse(refusal),
     };
-    if let Action::Create(arguments) = &action
-        && let Some(mistake) = arguments.wrong_usage()
-    {
+    if let Some(mistake) = action.wrong_usage() {
         CommandLine::command().error(ErrorKind::ArgumentConflict, mistake).exit();
     }
     match run(action) {
@@ -71,6 +73,7 @@ fn hint() -> Option<String> {
 fn run(action: Action) -> Result<()> {
     match action {
         Action::Create(arguments) => create::run(*arguments, hint),
+        Action::Add(arguments) => add::run(arguments),
         Action::List(arguments) => inspect::list(&arguments),
         Action::Info(arguments) => inspect::info(&arguments),
         Action::Check(arguments) => check::run(&arguments),

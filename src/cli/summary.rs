@@ -11,6 +11,15 @@ use crate::error::quoted;
 use crate::files::is_standard;
 
 pub fn describe(summary: &Summary, launcher: Launcher, output: &Path) -> String {
+    let contents = describe_contents(summary, output);
+    if is_standard(output) {
+        return contents;
+    }
+    format!("{contents}\n  run it: {}", how_to_run(launcher, output))
+}
+
+/// The same without the way to run it.
+pub fn describe_contents(summary: &Summary, output: &Path) -> String {
     let (size, input_size) = (summary.launcher_size + summary.payload_size, summary.input_size);
     // A percentage of a few bytes tells only how long the stub is.
     let comparison = if size < input_size {
@@ -24,9 +33,7 @@ pub fn describe(summary: &Summary, launcher: Launcher, output: &Path) -> String 
         format!("files:  {}", files(summary)),
         format!("memory: {} for each thread to extract", HumanBytes(summary.memory as u64)),
     ];
-    if !is_standard(output) {
-        lines.push(format!("run it: {}", how_to_run(launcher, output)));
-    }
+    lines.extend(summary.replaced.map(|count| format!("paths:  {count} replaced")));
     lines.join("\n  ")
 }
 

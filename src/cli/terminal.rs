@@ -54,6 +54,7 @@ impl Observer for Terminal {
 
     fn begin(&self, total_bytes: u64) {
         self.bar.set_length(total_bytes);
+        self.bar.reset();
     }
 
     fn advance(&self, bytes: u64) {

@@ -125,7 +125,9 @@ impl<'a> Exclusions<'a> {
             warn("--gitignore has no effect: there is no .gitignore and no .git".into());
         }
         if self.has_left_out && tree.nodes.len() == 1 {
-            warn("everything is excluded, so the archive is empty".into());
+            let result =
+                if self.recipe.is_addition { "nothing is added" } else { "the archive is empty" };
+            warn(format!("everything is excluded, so {result}"));
         }
     }
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use pack_core::format::index::write::{Extent, Place};
 
+#[derive(Clone)]
 pub struct Layout {
     extents: Vec<Extent>,
     /// For each node, its part of `extents`.

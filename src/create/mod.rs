@@ -6,12 +6,17 @@
 //! 4. [`mod@write`] has the blocks encoded, and writes them, the [`index`] and the [`launcher`].
 //!
 //! Beside the files, the index holds the [`settings`], such as the [`command`].
+//!
+//! To [`mod@add`] to an archive is to make a new one, in which some blocks are [`kept`].
 
+mod add;
 mod cache_name;
 mod command;
+mod draft;
 mod exclude;
 mod gitignore;
 mod index;
+mod kept;
 mod kind;
 mod launcher;
 mod layout;
@@ -29,6 +34,7 @@ mod tree;
 mod walk;
 mod write;
 
+pub use add::add;
 pub use cache_name::is_cache_name;
 pub use pattern::Pattern;
 pub use recipe::{Launcher, Recipe, RootName};
@@ -37,7 +43,7 @@ pub use write::Summary;
 
 use crate::encode::Observer;
 use crate::error::Result;
-use crate::files::{Destination, Output};
+use crate::files::Destination;
 use crate::host::Access;
 
 /// Writes the archive, whole or not at all.
@@ -49,21 +55,7 @@ pub fn create(
     let tree = walk::walk(recipe, destination, observer)?;
     needless::report(recipe, &tree, observer);
     let settings = settings::Settings::new(recipe, &tree, observer)?;
-    let launchers = launcher::Launchers::new(recipe, &settings)?;
-    let plan = plan::Plan::new(recipe, &tree, &launchers);
-    let mut output = Output::seekable(destination, Access::PROGRAM)?;
-    let writer = write::Writer {
-        recipe,
-        tree: &tree,
-        plan: &plan,
-        launchers: &launchers,
-        file: &output.file,
-        path: destination.path(),
-    };
-    let summary = writer.write(settings, observer)?;
-    output.truncate(summary.launcher_size + summary.payload_size)?;
-    if let Some(warning) = output.commit()? {
-        observer.warn(warning);
-    }
-    Ok(summary)
+    let kept = &kept::Kept::nothing(&tree);
+    let contents = write::Contents { recipe, tree: &tree, kept, settings };
+    contents.write(destination, Access::PROGRAM, observer)
 }

@@ -9,12 +9,13 @@ use std::path::Path;
 
 use pack_core::codec::{Codec, Effort};
 
+use super::kept::Kept;
 use super::kind::Kind;
 use super::launcher::Launchers;
 use super::recipe::Recipe;
 use super::tree::{Node, NodeKind, Tree};
-use crate::encode::{Choice, only};
-use crate::stubs::Parts;
+use crate::encode::{Choice, Preset, only};
+use crate::stubs::{Part, Parts};
 
 /// In a large tree, the fast presets look into no file shorter than this.
 const WORTH_A_LOOK: u64 = 64 << 10;
@@ -48,19 +49,18 @@ pub struct Group {
 
 pub struct Plan {
     pub groups: Vec<Group>,
-    /// The length of all files together.
+    /// The length of all files that are to be read.
     pub total: u64,
 }
 
 impl Plan {
-    pub fn new(recipe: &Recipe, tree: &Tree, launchers: &Launchers) -> Self {
-        let files = || tree.numbered().filter(|(_, node)| matches!(node.kind, NodeKind::File));
+    pub fn new(recipe: &Recipe, tree: &Tree, kept: &Kept, launchers: &Launchers) -> Self {
+        let files = || {
+            let new_nodes = tree.numbered().filter(|&(number, _)| !kept.has(number));
+            new_nodes.filter(|(_, node)| matches!(node.kind, NodeKind::File))
+        };
         let total = files().map(|(_, node)| node.size).fold(0, u64::saturating_add);
-        let mut by_total = recipe.preset.rule().choose(total);
-        // A decoder that is longer than the files cannot pay for itself.
-        if total < launchers.cost_of(&Parts::decoders(by_total.iter().copied())) {
-            by_total = only(Codec::Cat);
-        }
+        let by_total = choose_by_total(recipe.preset, total, &kept.decoders(), launchers);
         let mut length_is_shared = HashMap::<u64, bool>::new();
         for (_, node) in files() {
             length_is_shared.entry(node.size).and_modify(|shared| *shared = true).or_default();
@@ -101,6 +101,25 @@ impl Plan {
         }
         Self { groups, total }
     }
+}
+
+/// The codecs for files of `total` bytes, in an archive whose stub has the `present` parts anyway.
+fn choose_by_total(preset: Preset, total: u64, present: &Parts, launchers: &Launchers) -> Choice {
+    const SLOWEST_FIRST: [Codec; 3] = [Codec::Cm, Codec::Bwt, Codec::Zstd];
+    let is_present = |codec: &Codec| *codec != Codec::Cat && present.has(Part::Decoder(*codec));
+    let choice = preset.rule().choose(total);
+    let mut fast_enough = SLOWEST_FIRST.into_iter().skip_while(|codec| !choice.contains(codec));
+    if preset == Preset::Default
+        && let Some(codec) = fast_enough.find(is_present)
+    {
+        return only(codec);
+    }
+    let needed = present.clone().with(choice.iter().copied().map(Part::Decoder));
+    // A decoder that is longer than the files cannot pay for itself.
+    if total < launchers.cost_of(&needed).saturating_sub(launchers.cost_of(present)) {
+        return only(Codec::ALL.into_iter().find(is_present).unwrap_or(Codec::Cat));
+    }
+    choice
 }
 
 /// What the files of one group have in common. Groups are stored in this order.

@@ -9,6 +9,7 @@ use std::collections::hash_map::Entry;
 use fastcdc::v2020::FastCDC;
 use pack_core::format::index::write::{Extent, Place};
 
+use super::kept::Kept;
 use super::kind::Kind;
 use super::layout::Layout;
 use super::plan::{Group, Item, Plan};
@@ -57,6 +58,7 @@ impl<'a> Reader<'a> {
     pub fn new(
         tree: &'a Tree,
         plan: &'a Plan,
+        kept: &Kept,
         by_content: bool,
         observer: &'a dyn Observer,
     ) -> Self {
@@ -67,11 +69,11 @@ impl<'a> Reader<'a> {
             by_content,
             group: 0,
             item: 0,
-            block: 0,
+            block: kept.blocks.len() as u32,
             current: None,
             seen: HashMap::new(),
             seen_with: &[],
-            layout: Layout::new(tree.nodes.len()),
+            layout: kept.layout.clone(),
         }
     }
 

@@ -45,6 +45,8 @@ impl RootName {
 #[derive(Clone, Debug, Default)]
 pub struct Recipe {
     pub inputs: Vec<PathBuf>,
+    /// The inputs join the files of an archive that exists.
+    pub is_addition: bool,
     /// In place of the packed directory's own.
     pub name: Option<RootName>,
     pub preset: Preset,

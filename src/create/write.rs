@@ -14,7 +14,9 @@ use pack_core::format::limits;
 use pack_core::format::section::Tag;
 
 use super::cache_name::cache_name;
+use super::draft::Draft;
 use super::index::{self, EncodedIndex};
+use super::kept::Kept;
 use super::kind::Kind;
 use super::launcher::Launchers;
 use super::layout::Layout;
@@ -24,8 +26,9 @@ use super::recipe::Recipe;
 use super::settings::Settings;
 use super::tree::{NodeKind, Tree};
 use crate::encode::{Block, BlockEncoder, Observer, Rule, pipeline, threads_for};
-use crate::error::{Error, Result, cannot};
-use crate::host;
+use crate::error::{Error, Result};
+use crate::files::{Destination, Output};
+use crate::host::Access;
 use crate::stubs::{Part, Parts};
 
 /// When fewer codecs were used than planned, a payload up to this long is moved to follow a
@@ -40,42 +43,68 @@ pub struct Summary {
     pub files_by_codec: BTreeMap<Codec, u64>,
     /// What each thread needs to extract it.
     pub memory: usize,
+    /// If files were added to an archive, how many of its entries they replaced.
+    pub replaced: Option<usize>,
 }
 
-/// All that goes into the archive, and the file that it goes to.
-pub struct Writer<'a> {
+/// All that goes into an archive.
+pub struct Contents<'a> {
     pub recipe: &'a Recipe,
     pub tree: &'a Tree,
-    pub plan: &'a Plan,
-    pub launchers: &'a Launchers,
-    pub file: &'a File,
-    pub path: &'a Path,
+    pub kept: &'a Kept<'a>,
+    pub settings: Settings,
 }
 
-/// The blocks that have been written.
-struct Written {
-    start: u64,
-    end: u64,
-    headers: Vec<BlockHeader>,
-    /// Of an app's blocks, for its name in the cache.
-    hash: Option<blake3::Hasher>,
+/// The contents with a plan for them, and the file that they go to.
+struct Writer<'a> {
+    recipe: &'a Recipe,
+    tree: &'a Tree,
+    kept: &'a Kept<'a>,
+    plan: &'a Plan,
+    launchers: &'a Launchers,
+    file: &'a File,
+    path: &'a Path,
+}
+
+impl Contents<'_> {
+    /// Writes the archive, whole or not at all.
+    pub fn write(
+        self,
+        destination: &Destination,
+        access: Access,
+        observer: &dyn Observer,
+    ) -> Result<Summary> {
+        let Self { recipe, tree, kept, settings } = self;
+        let launchers = &Launchers::new(recipe, &settings)?;
+        let plan = &Plan::new(recipe, tree, kept, launchers);
+        let mut output = Output::seekable(destination, access)?;
+        let (file, path) = (&output.file, destination.path());
+        let writer = Writer { recipe, tree, kept, plan, launchers, file, path };
+        let summary = writer.write(settings, observer)?;
+        output.truncate(summary.launcher_size + summary.payload_size)?;
+        if let Some(warning) = output.commit()? {
+            observer.warn(warning);
+        }
+        Ok(summary)
+    }
 }
 
 impl Writer<'_> {
     /// Writes the archive. If its codecs were not the user's choice and save less than their
     /// decoders cost, it is written again without them.
-    pub fn write(&self, settings: Settings, observer: &dyn Observer) -> Result<Summary> {
+    fn write(&self, settings: Settings, observer: &dyn Observer) -> Result<Summary> {
         let (summary, headers) = self.write_as_planned(settings.clone(), observer)?;
-        let saved: u64 =
-            headers.iter().map(|header| u64::from(header.length - header.coded_length)).sum();
+        let new = headers[self.kept.blocks.len()..].iter();
+        let saved: u64 = new.map(|header| u64::from(header.length - header.coded_length)).sum();
         let cost = self.launchers.cost_of(&Parts::default().with_blocks(&headers));
+        let cost = cost.saturating_sub(self.launchers.cost_of(&self.kept.decoders()));
         let were_chosen =
             self.recipe.own_rule.is_some() || !self.recipe.codec_by_pattern.is_empty();
         if were_chosen || saved == 0 || saved >= cost || self.plan.total > WORTH_MOVING {
             return Ok(summary);
         }
         let recipe = &Recipe { own_rule: Some(Rule::always(Codec::Cat)), ..self.recipe.clone() };
-        let plan = &Plan::new(recipe, self.tree, self.launchers);
+        let plan = &Plan::new(recipe, self.tree, self.kept, self.launchers);
         Writer { recipe, plan, ..*self }.write(settings, observer)
     }
 
@@ -86,7 +115,9 @@ impl Writer<'_> {
     ) -> Result<(Summary, Vec<BlockHeader>)> {
         let planned = self.planned_decoders();
         let start = (self.launchers.with(&planned, Codec::Cat).len() + HEADER_SIZE) as u64;
-        let mut written = Written {
+        let mut written = Draft {
+            file: self.file,
+            path: self.path,
             start,
             end: start,
             headers: Vec::new(),
@@ -94,14 +125,19 @@ impl Writer<'_> {
         };
         let layout = self.write_blocks(&mut written, observer)?;
 
+        let build_index = |settings: &Settings| {
+            let mut index = index::build(self.tree, &written.headers, &layout, &settings.0);
+            index.extend(&self.kept.unknown_sections);
+            index
+        };
         if let Some(hash) = &mut written.hash {
-            hash.update(&index::build(self.tree, &written.headers, &layout, &settings.0));
+            hash.update(&build_index(&settings));
             settings.0.push((Tag::CacheName, cache_name(self.recipe, &hash.finalize())));
         }
-        let index = index::build(self.tree, &written.headers, &layout, &settings.0);
+        let index = build_index(&settings);
         let is_worth_moving = written.end - written.start <= WORTH_MOVING;
-        let kept = if is_worth_moving { Parts::default() } else { planned };
-        let decoders = kept.with_blocks(&written.headers);
+        let reserved = if is_worth_moving { Parts::default() } else { planned };
+        let decoders = reserved.with_blocks(&written.headers);
         let EncodedIndex { block, launcher } = index::encode(
             &index,
             &decoders,
@@ -109,22 +145,23 @@ impl Writer<'_> {
             self.recipe,
             self.launchers,
         )?;
-        self.move_blocks(&mut written, (launcher.len() + HEADER_SIZE) as u64)?;
+        written.move_blocks((launcher.len() + HEADER_SIZE) as u64)?;
 
         let (header, coded) = block.encoded();
         if header.memory() > limits::DECODER_MEMORY {
             return Err(Error::cannot("write", self.path, "its names take more than 200 MiB"));
         }
         let trailer = envelope::trailer(header);
-        let end = self.write_at(written.end, &[&[header.codec.id()], coded, &trailer])?;
+        let end = written.write_at(written.end, &[&[header.codec.id()], coded, &trailer])?;
         let payload_size = end - launcher.len() as u64;
-        self.write_at(0, &[&launcher, &envelope::header(&launcher, payload_size)])?;
+        written.write_at(0, &[&launcher, &envelope::header(&launcher, payload_size)])?;
         let summary = Summary {
-            input_size: self.plan.total,
+            input_size: self.tree.nodes.iter().map(|node| node.size).fold(0, u64::saturating_add),
             launcher_size: launcher.len() as u64,
             payload_size,
             files_by_codec: self.count_files(&written.headers, &layout),
             memory: written.headers.iter().map(BlockHeader::memory).max().unwrap_or(0),
+            replaced: None,
         };
         Ok((summary, written.headers))
     }
@@ -136,16 +173,21 @@ impl Writer<'_> {
             groups().flat_map(|group| &group.items).any(|item| item.kind == Kind::Program);
         let has_several_blocks = groups().any(|group| self.plan.total > group.block_length as u64);
         Parts::decoders(groups().flat_map(|group| group.choice).copied())
+            .with(self.kept.decoders().iter())
             .with((has_code || self.plan.total > WORTH_MOVING).then_some(Part::Filters))
             .with(has_several_blocks.then_some(Part::Threads))
     }
 
-    fn write_blocks(&self, written: &mut Written, observer: &dyn Observer) -> Result<Layout> {
+    fn write_blocks(&self, written: &mut Draft, observer: &dyn Observer) -> Result<Layout> {
+        for kept in &self.kept.blocks {
+            written.append(kept.block.header, &kept.read_coded()?)?;
+        }
         let effort = self.recipe.preset.effort();
         let threads = self.plan.groups.iter().map(|group| {
             threads_for(self.recipe.threads, group.choice, effort, group.block_length)
         });
-        let mut reader = Reader::new(self.tree, self.plan, effort == Effort::Thorough, observer);
+        let mut reader =
+            Reader::new(self.tree, self.plan, self.kept, effort == Effort::Thorough, observer);
         let watch = |bytes| {
             observer.advance(bytes as u64);
             true
@@ -159,47 +201,10 @@ impl Writer<'_> {
             },
             |block| {
                 let (header, coded) = block.encoded();
-                written.headers.push(header);
-                if let Some(hash) = &mut written.hash {
-                    hash.update(coded);
-                }
-                written.end = self.write_at(written.end, &[&[header.codec.id()], coded])?;
-                Ok(())
+                written.append(header, coded)
             },
         )?;
         Ok(reader.layout)
-    }
-
-    /// Writes `parts` one after another from `offset` on, and returns where they end.
-    fn write_at(&self, mut offset: u64, parts: &[&[u8]]) -> Result<u64> {
-        for part in parts {
-            host::write_all_at(self.file, part, offset).map_err(cannot("write", self.path))?;
-            offset += part.len() as u64;
-        }
-        Ok(offset)
-    }
-
-    /// Moves the blocks to `start`, if they are not there.
-    fn move_blocks(&self, written: &mut Written, start: u64) -> Result<()> {
-        const STEP: u64 = 1 << 20;
-        if start == written.start {
-            return Ok(());
-        }
-        let length = written.end - written.start;
-        let mut offsets: Vec<u64> = (0..length).step_by(STEP as usize).collect();
-        // No step may overwrite bytes that are yet to be moved.
-        if start > written.start {
-            offsets.reverse();
-        }
-        for offset in offsets {
-            let mut bytes = vec![0; STEP.min(length - offset) as usize];
-            host::read_exact_at(self.file, &mut bytes, written.start + offset)
-                .map_err(cannot("write", self.path))?;
-            self.write_at(start + offset, &[&bytes])?;
-        }
-        written.start = start;
-        written.end = start + length;
-        Ok(())
     }
 
     /// Counts each file under the codec of its first block.

@@ -5,6 +5,7 @@
 //! several at once. An [`Observer`] hears how far the work has come.
 
 mod block;
+mod check;
 mod observer;
 pub mod pipeline;
 mod preset;
@@ -12,6 +13,7 @@ mod rule;
 mod threads;
 
 pub use block::{Block, BlockEncoder, threads_for};
+pub use check::check_archive;
 pub use observer::Observer;
 pub use preset::Preset;
 pub use rule::{Choice, Rule, only, parse_codec, parse_size};

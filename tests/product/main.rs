@@ -4,6 +4,8 @@
 //! `prelude.sh` has the shell functions that those lines use. `fixtures`, `samples`, `forge` and
 //! `golden_files` supply inputs, and `needs` decides what is skipped.
 
+mod add;
+mod add_keeps;
 mod app;
 mod archive;
 mod arm64;

@@ -44,6 +44,11 @@ impl<'a> Opened<'a> {
         Ok(Self { index: reader.out, source, envelope })
     }
 
+    /// The decoded index.
+    pub fn index_bytes(&self) -> &[u8] {
+        &self.index
+    }
+
     pub fn archive(&self) -> Result<Archive<'_>> {
         let Self { source, envelope, index } = self;
         match Index::parse(index, envelope.blocks_start(), envelope.index_start()) {

@@ -58,6 +58,12 @@ impl<'a> Sections<'a> {
         Ok(sections)
     }
 
+    /// Each section of an `index` that parses, known or not, with its tag's number.
+    pub fn each(index: &'a [u8]) -> impl Iterator<Item = (u64, &'a [u8])> {
+        let mut words = Words(Reader::new(index));
+        core::iter::from_fn(move || Some((words.0.number(), words.next()?)))
+    }
+
     /// Whether the settings can be shown within [`limits::SETTINGS`]. A stub need not ask, since it
     /// is the work of whoever wrote them.
     pub fn are_within_limit(&self) -> bool {

@@ -55,6 +55,15 @@ impl Access {
         }))
     }
 
+    /// The same for a file whose content differs from the original's, and so has times of its own.
+    #[must_use]
+    pub fn without_times(mut self) -> Self {
+        if let Kind::Like(original) = &mut self.0 {
+            (original.accessed, original.modified) = (None, None);
+        }
+        self
+    }
+
     pub(super) fn mode_at_creation(self) -> u32 {
         match self.0 {
             Kind::Data => 0o666,

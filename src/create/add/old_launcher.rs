@@ -1,0 +1,47 @@
+//! Tells from an archive's launcher what kind it is, and which processors it runs on.
+
+use std::path::Path;
+
+use clap::ValueEnum;
+use pack_core::extract::Archive;
+use pack_core::format::envelope::SH_START;
+use pack_core::format::limits;
+
+use crate::create::recipe::Launcher;
+use crate::error::{Error, Result};
+use crate::stubs::Cpu;
+
+/// Where an ELF file names its processor: `e_machine`.
+const ELF_MACHINE_AT: usize = 18;
+
+pub fn identify(archive: &Archive, path: &Path) -> Result<(Launcher, Vec<Cpu>)> {
+    let mut launcher = vec![0; archive.envelope.start.min(limits::LAUNCHER) as usize];
+    archive.source.read_exact_at(&mut launcher, 0)?;
+    let kind = kind_of(&launcher);
+    let all = Cpu::value_variants().iter().copied();
+    let cpus: Vec<Cpu> = all.filter(|&cpu| runs_on(&launcher, kind, cpu)).collect();
+    if cpus.is_empty() {
+        return Err(Error::cannot("add to", path, "it has no launcher that this pack can make"));
+    }
+    Ok((kind, cpus))
+}
+
+fn kind_of(launcher: &[u8]) -> Launcher {
+    if launcher.starts_with(SH_START) { Launcher::Sh } else { Launcher::Elf }
+}
+
+fn runs_on(launcher: &[u8], kind: Launcher, cpu: Cpu) -> bool {
+    if kind == Launcher::Elf {
+        let machine: u16 = match cpu {
+            Cpu::X86_64 => 62,
+            Cpu::Aarch64 => 183,
+        };
+        return launcher.get(ELF_MACHINE_AT..ELF_MACHINE_AT + 2) == Some(&machine.to_le_bytes());
+    }
+    // Every release's script has a case for each processor, which says where its stub starts.
+    holds(launcher, format!("{}) o=", cpu.name()).as_bytes())
+}
+
+fn holds(launcher: &[u8], wanted: &[u8]) -> bool {
+    launcher.windows(wanted.len()).any(|bytes| bytes == wanted)
+}

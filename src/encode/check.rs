@@ -1,0 +1,24 @@
+//! Checks that all which an archive holds is as it was encoded.
+
+use std::num::NonZeroUsize;
+
+use pack_core::codec::Progress;
+use pack_core::extract::{Archive, Options};
+
+use super::observer::Observer;
+use crate::error::Result;
+
+/// Verifies the launcher's checksum, and decodes every block to verify its own.
+pub fn check_archive(
+    archive: &Archive,
+    threads: Option<NonZeroUsize>,
+    observer: &dyn Observer,
+) -> Result<()> {
+    archive.check_launcher()?;
+    observer.begin(archive.index.decoded_size);
+    let watch = |bytes| {
+        observer.advance(bytes as u64);
+        true
+    };
+    Ok(archive.check(&Options { threads, progress: Progress(&watch), ..Options::CAUTIOUS })?)
+}

@@ -1,7 +1,6 @@
 //! `pack add`: the tree that results, and what is refused.
 
 use crate::fixtures::{EXTRACTORS, installer, packed, varied};
-use crate::needs::has;
 use crate::samples::{noise, text};
 use crate::sandbox::Sandbox;
 
@@ -124,9 +123,6 @@ fn a_failed_write_leaves_the_archive_as_it_was() {
 
 #[test]
 fn additions_at_one_time_all_arrive() {
-    if !has("xargs") {
-        return;
-    }
     let sandbox = packed();
 
     sandbox.ok("touch {1..6}; seq 6 | xargs -P6 -n1 pack add x.run; ./x.run --target out");

@@ -1,6 +1,7 @@
 //! `pack add`: the tree that results, and what is refused.
 
 use crate::fixtures::{EXTRACTORS, installer, packed, varied};
+use crate::forge::Forgery;
 use crate::samples::{noise, text};
 use crate::sandbox::Sandbox;
 
@@ -92,6 +93,17 @@ fn what_is_refused_leaves_the_archive_as_it_was() {
         assert_eq!(sandbox.names("."), names);
     }
     sandbox.exits(2, "pack add x.run in --codec cm --by-length bwt", "give one of them");
+}
+
+#[test]
+fn the_program_that_runs_first_cannot_become_a_link() {
+    let sandbox = Sandbox::new();
+    let mut forgery = Forgery::named("root").file(0, "a").file(1, "b");
+    forgery.other_sections.push((21, b"\x03./a".into()));
+    forgery.write(&sandbox);
+    sandbox.ok("mkdir new; ln -s b new/a; pack add x.run tmp");
+
+    sandbox.fails("pack add x.run new", "cannot be a link");
 }
 
 #[test]

@@ -38,8 +38,8 @@ fn runs_on(launcher: &[u8], kind: Launcher, cpu: Cpu) -> bool {
         };
         return launcher.get(ELF_MACHINE_AT..ELF_MACHINE_AT + 2) == Some(&machine.to_le_bytes());
     }
-    // Every release's script has a case for each processor, which says where its stub starts.
-    holds(launcher, format!("{}) o=", cpu.name()).as_bytes())
+    // Every script has a case for each processor, which says where its stub starts.
+    holds(launcher, format!("{}) ", cpu.name()).as_bytes())
 }
 
 fn holds(launcher: &[u8], wanted: &[u8]) -> bool {

@@ -10,7 +10,7 @@ use pack_core::format::word;
 use crate::create::kept::Kept;
 use crate::create::program::{file_at, is_in_archive};
 use crate::create::settings::Settings;
-use crate::create::tree::Tree;
+use crate::create::tree::{NodeKind, Tree};
 use crate::error::{Error, Result};
 use crate::host;
 
@@ -57,6 +57,16 @@ pub fn check_programs(sections: &Sections, tree: &Tree, kept: &Kept) -> Result<(
         // A bare name is looked for on the user's PATH.
         if stored.contains(&b'/') && file_at(program, tree).is_some_and(|node| !kept.has(node)) {
             is_in_archive(program, tree)?;
+        }
+    }
+    // This one is extracted alone, so it cannot depend on another entry.
+    if let Some(stored) = sections.words(Tag::Before).next().and_then(|it| it.strip_prefix(b"./")) {
+        let program = host::name_from_bytes(stored);
+        let is_itself =
+            |node| matches!(tree.node(node).kind, NodeKind::File) && tree.path(node) == program;
+        if !file_at(Path::new(&program), tree).is_some_and(is_itself) {
+            let why = "it runs before the rest is extracted, and so cannot be a link";
+            return Err(Error::cannot("replace", Path::new(&program), why));
         }
     }
     Ok(())

@@ -7,7 +7,7 @@ use std::ffi::OsString;
 
 use clap::{Parser, Subcommand};
 
-use super::{cache, check, compare, create, extract, inspect, kit, single};
+use super::{add, cache, check, compare, create, extract, inspect, kit, single};
 
 const CREATE_EXAMPLES: &str = "Examples:
   pack site -o site.run                       an archive that extracts itself
@@ -37,6 +37,17 @@ impl CommandLine {
     }
 }
 
+impl Action {
+    /// A mistake of a kind that clap cannot be told to look for.
+    pub fn wrong_usage(&self) -> Option<&'static str> {
+        match self {
+            Self::Create(arguments) => arguments.wrong_usage(),
+            Self::Add(arguments) => arguments.compression.wrong_usage(),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Subcommand)]
 pub enum Action {
     /// Make an archive; the word may be left out
@@ -52,6 +63,9 @@ pub enum Action {
         #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
         words: Vec<OsString>,
     },
+    /// Add files to an archive, or replace some of its own
+    #[command(after_help = "Example:\n  pack add site.run news.html")]
+    Add(add::Arguments),
     /// List an archive's entries, with each file's ID byte and codec
     #[command(after_help = "Example:\n  pack list --json site.run")]
     List(inspect::Arguments),

@@ -48,6 +48,18 @@ pub struct Arguments {
     /// A text that the user must accept first
     #[arg(long, value_name = "FILE")]
     license: Option<PathBuf>,
+    /// A text for the archive's help to show
+    #[arg(long, value_name = "FILE")]
+    help_text: Option<PathBuf>,
+    /// Refuse to extract or run for anyone but root
+    #[arg(long)]
+    need_root: bool,
+    /// A program to run before the other files are extracted; if it fails, the archive stops
+    #[arg(long, value_name = "PROGRAM")]
+    before: Option<OsString>,
+    /// A program to run in the tree at the end, also after a failure or a signal
+    #[arg(long, value_name = "PROGRAM")]
+    cleanup: Option<OsString>,
     /// What the archive starts with [default: elf, or sh for several processors]
     #[arg(long, value_name = "KIND")]
     launcher: Option<Launcher>,
@@ -142,6 +154,10 @@ impl Arguments {
             app: self.app,
             label: self.label,
             license: self.license,
+            help_text: self.help_text,
+            needs_root: self.need_root,
+            before: self.before,
+            cleanup: self.cleanup,
             launcher: self.launcher,
             cpus: self.arch,
             threads: self.work.threads(),

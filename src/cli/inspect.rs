@@ -85,7 +85,7 @@ pub fn info(arguments: &Arguments) -> Result<()> {
         let counts: Vec<String> =
             by_codec.iter().map(|(codec, count)| format!("{count} {codec}")).collect();
         let more = format!("mode:    {}\ncodecs:  {}\n", mode(&archive), counts.join(", "));
-        print(archive.summary().as_bytes())?;
+        print(archive.with_hooks(archive.summary()).as_bytes())?;
         return print(more);
     }
     let (files, size) = archive.index.files_and_size();
@@ -99,6 +99,7 @@ pub fn info(arguments: &Arguments) -> Result<()> {
         "codecs": by_codec,
         "memory_per_thread": archive.index.memory_per_thread(),
         "mode": mode(&archive),
+        "needs_root": archive.index.sections.has(Tag::NeedsRoot),
     });
     let mut printer = JsonPrinter::default();
     // The object stays open for the texts.
@@ -114,11 +115,17 @@ fn print_texts(index: &Index, printer: &mut JsonPrinter) -> Result<()> {
         ("name", index.entries[ROOT].name),
         ("label", index.sections.get(Tag::Label)),
         ("license", index.sections.get(Tag::License)),
+        ("help_text", index.sections.get(Tag::HelpText)),
     ] {
         printer.raw(&format!(",\"{key}\":"))?;
         if bytes.is_empty() { printer.raw("null") } else { printer.string(bytes) }?;
     }
-    for (key, tag) in [("command", Tag::Command), ("env", Tag::Environment)] {
+    for (key, tag) in [
+        ("command", Tag::Command),
+        ("env", Tag::Environment),
+        ("before", Tag::Before),
+        ("cleanup", Tag::Cleanup),
+    ] {
         printer.raw(&format!(",\"{key}\":["))?;
         for (number, word) in index.sections.words(tag).enumerate() {
             printer.raw(if number == 0 { "" } else { "," })?;

@@ -45,5 +45,6 @@ fn how_to_run(launcher: Launcher, output: &Path) -> String {
     match launcher {
         Launcher::Elf => format!("{path} (to run it as `sh FILE`, pack with --launcher sh)"),
         Launcher::Sh => format!("{path}, or sh {path}"),
+        Launcher::Pipe => format!("{path}, sh {path}, or curl URL | sh"),
     }
 }

@@ -22,7 +22,7 @@ pub fn stored_command(recipe: &Recipe, tree: &Tree, observer: &dyn Observer) -> 
     let Some((program, arguments)) = recipe.command.split_first() else {
         return if recipe.app { Err(Error::new("an app needs a command")) } else { Ok(stored) };
     };
-    put_word(&mut stored, &stored_program(program, recipe, tree, observer)?);
+    put_word(&mut stored, &stored_program(program, recipe.app, tree, observer)?);
     let paths: Vec<_> =
         recipe.command.iter().map(|word| host::name_from_bytes(from_the_root(word))).collect();
     script::check(&paths.iter().map(Path::new).collect::<Vec<_>>(), tree, observer);
@@ -45,9 +45,9 @@ pub fn stored_command(recipe: &Recipe, tree: &Tree, observer: &dyn Observer) -> 
 }
 
 /// An installer starts in the extracted tree and an app does not, so their words differ.
-fn stored_program(
+pub fn stored_program(
     program: &OsStr,
-    recipe: &Recipe,
+    is_app: bool,
     tree: &Tree,
     observer: &dyn Observer,
 ) -> Result<Vec<u8>> {
@@ -62,7 +62,7 @@ fn stored_program(
             ));
         }
         Ok(name.to_vec())
-    } else if recipe.app {
+    } else if is_app {
         Ok([&[REFERENCE, REFERS_TO_TREE, b'/'], name.strip_prefix(b"./").unwrap_or(name)].concat())
     } else if name.contains(&b'/') {
         Ok(name.to_vec())
@@ -72,7 +72,7 @@ fn stored_program(
 }
 
 /// A word without the `$PACK_DIR/` that it may start with.
-fn from_the_root(word: &OsStr) -> &[u8] {
+pub fn from_the_root(word: &OsStr) -> &[u8] {
     let given = host::name_bytes(word);
     after_variable(given, b"PACK_DIR").and_then(|rest| rest.strip_prefix(b"/")).unwrap_or(given)
 }

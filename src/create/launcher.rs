@@ -9,6 +9,12 @@ use super::settings::Settings;
 use crate::error::Result;
 use crate::stubs::{Cpu, Part, Parts, Stubs};
 
+/// The sections that [`Part::Terms`] acts on or tells of.
+const TERMS: [Tag; 4] = [Tag::HelpText, Tag::NeedsRoot, Tag::Before, Tag::Cleanup];
+
+/// More than any shell reads ahead of the command that it runs: dash takes 8,192 bytes at once.
+const EMPTY_LINES: usize = 8200;
+
 /// The launchers that one recipe can have. They differ in what they can decode.
 pub struct Launchers {
     kind: Launcher,
@@ -31,7 +37,11 @@ impl Launchers {
         let features = [
             (mode, true),
             (Part::License, settings.has(Tag::License)),
-            (Part::Script, kind != Launcher::Elf),
+            (Part::Script, kind == Launcher::Sh),
+            (Part::Pipe, kind == Launcher::Pipe),
+            (Part::Terms, TERMS.into_iter().any(|tag| settings.has(tag))),
+            (Part::Before, settings.has(Tag::Before)),
+            (Part::Cleanup, settings.has(Tag::Cleanup)),
         ];
         let used = features.into_iter().filter_map(|(part, is_used)| is_used.then_some(part));
         let stubs = cpus.into_iter().map(Stubs::for_cpu).collect::<Result<_>>()?;
@@ -61,6 +71,7 @@ impl Launchers {
             Launcher::Elf => Vec::new(),
             // Every number has a fixed width, so the script's length does not depend on them.
             Launcher::Sh => sh_script(&programs, sh_script(&programs, 0).len()),
+            Launcher::Pipe => pipe_script(&programs, pipe_script(&programs, 0).len()),
         };
         launcher.extend(programs.into_iter().flat_map(|(_, program)| program));
         launcher
@@ -74,10 +85,27 @@ fn sh_script(programs: &[(Cpu, Vec<u8>)], mut end: usize) -> Vec<u8> {
         cases += &format!("{}) o={:<7} n={:<6};;", cpu.name(), end + 1, program.len());
         end += program.len();
     }
-    let code = include_str!("launcher.sh")
-        .lines()
-        .map(str::trim_start)
-        .filter(|line| !line.is_empty() && !line.starts_with('#'));
-    let code = code.collect::<Vec<_>>().join("\n").replace("CPU) o=1 n=1 ;;", &cases);
+    let code = without_comments(include_str!("launcher.sh")).replace("CPU) o=1 n=1 ;;", &cases);
     [SH_START, format!("{end:<7}\n{code}\n").as_bytes()].concat()
+}
+
+/// The same for a pipe, where no byte can be passed over without reading it.
+fn pipe_script(programs: &[(Cpu, Vec<u8>)], start: usize) -> Vec<u8> {
+    let total: usize = programs.iter().map(|(_, program)| program.len()).sum();
+    let (mut cases, mut before) = (String::new(), 0);
+    for (cpu, program) in programs {
+        let (length, after) = (program.len(), total - before - program.len());
+        cases += &format!("{}) b={before} n={length} a={after};;", cpu.name());
+        before += length;
+    }
+    let end = format!("{:<7}", start + total);
+    let code = without_comments(include_str!("pipe.sh"))
+        .replace("CPU) b=0 n=1 a=0 ;;", &cases)
+        .replace("LENGTH", &end);
+    [SH_START, format!("{end}\n{code}\n{}#\n", "\n".repeat(EMPTY_LINES)).as_bytes()].concat()
+}
+
+fn without_comments(script: &str) -> String {
+    let lines = script.lines().map(str::trim_start);
+    lines.filter(|line| !line.is_empty() && !line.starts_with('#')).collect::<Vec<_>>().join("\n")
 }

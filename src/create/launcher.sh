@@ -9,7 +9,7 @@ case "
 " in ?) ;; *) echo "pack: this file is damaged by a download in text mode" >&2; exit 1; esac #
 set -- "$(
     e() { echo "pack: $*" >&2; exit 1; }
-    { [ -f "$0" ] && head -n2 <"$0"; } | grep -q '^#pack ' || e "save the archive to a file first, then run it by its path"
+    { [ -f "$0" ] && head -n2 <"$0"; } | grep -q '^#pack ' || e "save the archive to a file first, or pack it with --launcher pipe"
     case $(uname -m) in
     CPU) o=1 n=1 ;;
     *) e "this archive cannot run on $(uname -m)"

@@ -11,6 +11,7 @@ mod cache_name;
 mod command;
 mod exclude;
 mod gitignore;
+mod hooks;
 mod index;
 mod kind;
 mod launcher;

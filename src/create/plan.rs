@@ -9,6 +9,7 @@ use std::path::Path;
 
 use pack_core::codec::{Codec, Effort};
 
+use super::hooks::before_file;
 use super::kind::Kind;
 use super::launcher::Launchers;
 use super::recipe::Recipe;
@@ -67,7 +68,7 @@ impl Plan {
         }
         let thorough = recipe.preset.effort() == Effort::Thorough;
         let look_at_all = thorough || tree.nodes.len() < LARGE_TREE;
-        let items: Vec<Item> = files()
+        let mut items: Vec<Item> = files()
             .map(|(number, node)| {
                 let path = std::cell::LazyCell::new(|| tree.path(number));
                 let by_pattern = recipe
@@ -90,7 +91,12 @@ impl Plan {
                 }
             })
             .collect();
-        let mut groups = into_groups(items, tree, thorough);
+        // It runs before the rest is decoded. As the first, it refers to no other block's bytes.
+        let before = before_file(recipe, tree);
+        let alone = items.iter().position(|item| Some(item.node) == before);
+        let mut groups =
+            into_groups(Vec::from_iter(alone.map(|at| items.remove(at))), tree, thorough);
+        groups.extend(into_groups(items, tree, thorough));
         for group in &mut groups {
             let length = group
                 .items

@@ -19,6 +19,8 @@ pub enum Launcher {
     Elf,
     /// A shell script, which `sh FILE` runs without a run bit
     Sh,
+    /// A shell script that also runs from a pipe, as in `curl URL | sh`
+    Pipe,
 }
 
 /// The name of the directory that an archive extracts to: one component of a path.
@@ -67,6 +69,12 @@ pub struct Recipe {
     pub app: bool,
     pub label: Option<OsString>,
     pub license: Option<PathBuf>,
+    pub help_text: Option<PathBuf>,
+    pub needs_root: bool,
+    /// The program that runs ahead of the extraction, and can refuse it.
+    pub before: Option<OsString>,
+    /// The program that runs at the end, whatever became of the command.
+    pub cleanup: Option<OsString>,
     pub launcher: Option<Launcher>,
     /// Empty for this machine's.
     pub cpus: Vec<Cpu>,

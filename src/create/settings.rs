@@ -1,10 +1,12 @@
 //! All that an index holds beside the files: the label, the licence, the command and so on.
 
+use std::path::Path;
+
 use pack_core::format::section::Tag;
 
 use super::recipe::Recipe;
 use super::tree::Tree;
-use super::{command, text_file};
+use super::{command, hooks, text_file};
 use crate::encode::Observer;
 use crate::error::Result;
 use crate::host;
@@ -15,15 +17,19 @@ pub struct Settings(pub Vec<(Tag, Vec<u8>)>);
 
 impl Settings {
     pub fn new(recipe: &Recipe, tree: &Tree, observer: &dyn Observer) -> Result<Self> {
-        let license = recipe.license.as_deref();
-        let license = license
-            .map(|path| text_file::read_to_show(path, "the licence", observer))
-            .transpose()?;
+        let text = |path: Option<&Path>, role| {
+            let text = path.map(|path| text_file::read_to_show(path, role, observer));
+            text.transpose().map(|text| text.unwrap_or_default().into_bytes())
+        };
         Ok(Self(vec![
             (Tag::Label, recipe.label.as_ref().map(host::name_bytes).unwrap_or_default().to_vec()),
-            (Tag::License, license.unwrap_or_default().into_bytes()),
+            (Tag::License, text(recipe.license.as_deref(), "the licence")?),
             (Tag::Command, command::stored_command(recipe, tree, observer)?),
             (Tag::Environment, command::stored_environment(recipe)),
+            (Tag::HelpText, text(recipe.help_text.as_deref(), "the help text")?),
+            (Tag::Before, hooks::stored_before(recipe, tree, observer)?),
+            (Tag::Cleanup, hooks::stored_cleanup(recipe, tree, observer)?),
+            (Tag::NeedsRoot, if recipe.needs_root { vec![1] } else { Vec::new() }),
         ]))
     }
 

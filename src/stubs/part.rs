@@ -15,6 +15,14 @@ pub enum Part {
     License,
     /// Starting from the `sh` launcher.
     Script,
+    /// Starting from the `pipe` launcher.
+    Pipe,
+    /// The help text, the need for root, and the lines of the summary for that and the next two.
+    Terms,
+    /// Running a program ahead of the extraction.
+    Before,
+    /// Running a program at the end.
+    Cleanup,
     /// Decoding several blocks at once.
     Threads,
     /// Undoing the filters for machine code.
@@ -31,6 +39,10 @@ impl Part {
             Self::App => "app",
             Self::License => "license",
             Self::Script => "script",
+            Self::Pipe => "pipe",
+            Self::Terms => "terms",
+            Self::Before => "before",
+            Self::Cleanup => "cleanup",
             Self::Filters => "filters",
             Self::Decoder(codec) => codec.name(),
         }

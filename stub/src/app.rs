@@ -66,11 +66,14 @@ pub fn run(run: &mut Run) -> Result<()> {
         return printed(Message::new("%\n").bytes(tree).print());
     }
     let command = stored_command(run, tree);
+    if let Some(cleanup) = run.cleanup {
+        (cleanup.after_app)(run, &command, tree);
+    }
     give_up(&command, command.take_over())
 }
 
 fn in_target<'a>(run: &Run<'a>) -> Result<&'a [u8]> {
-    run.obtain_consent()?;
+    run.admit(None)?;
     let target = Target::make(&run.archive, run.arguments.target)?;
     // An earlier start's files are no conflict, and no name or time tells them from another version's.
     let overwrite = if run.has(Flag::Overwrite) { Overwrite::Files } else { Overwrite::Identical };
@@ -92,7 +95,7 @@ fn in_cache(run: &Run) -> Result<&'static [u8]> {
         }
         let outcome = entry.check_volume(&run.archive).and_then(|()| {
             if !has_consent.replace(true) {
-                run.obtain_consent().unwrap_or_else(|refusal| fail(refusal, FAILURE));
+                run.admit(Some(&entry)).unwrap_or_else(|refusal| fail(refusal, FAILURE));
             }
             // That lock does not reach another host, whose program may be using the files by now.
             fill(run, &entry, Overwrite::Everything, is_intact)

@@ -45,7 +45,7 @@ pub struct Syntax {
     pub summary: fn(&Archive) -> Message,
 }
 
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Arguments {
     flags: u32,
     pub target: Option<&'static [u8]>,

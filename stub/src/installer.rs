@@ -40,7 +40,7 @@ pub fn run(run: &mut Run) -> Result<()> {
         return plain::extract(run);
     }
     run.say(run.label());
-    run.obtain_consent()?;
+    run.admit(None)?;
     let held = Interruptions::hold();
     let outcome = if run.arguments.target.is_some() || run.has(Flag::Keep) {
         plain::extract_to_target(run, held).and_then(|target| install(run, &target, held))
@@ -60,7 +60,8 @@ pub fn run(run: &mut Run) -> Result<()> {
     }
 }
 
-fn extract_to_temporary(run: &Run, held: Interruptions) -> Result<Target<'static>> {
+#[inline(always)]
+pub fn extract_to_temporary(run: &Run, held: Interruptions) -> Result<Target<'static>> {
     first_usable(run, &os::TEMPORARY, "TMPDIR", &|_, place| {
         let target = private_directory(place)?;
         let checked = target.check_volume(&run.archive);
@@ -92,9 +93,12 @@ fn install(run: &Run, target: &Target, held: Interruptions) -> Result<Exit> {
         command.environment.set(b"PWD", tree);
     }
     // A terminal's signal from before the command exists would never reach it.
-    if held.arrived() {
-        return Err(run.archive.source.undecodable(DecodeError::Interrupted));
-    }
-    let outcome = command.run(&target.directory, held, give_up);
-    outcome.map_err(|error| Message::cannot("run", command.program, error))
+    let outcome = if held.arrived() {
+        Err(run.archive.source.undecodable(DecodeError::Interrupted))
+    } else {
+        let outcome = command.run(&target.directory, held, give_up);
+        outcome.map_err(|error| Message::cannot("run", command.program, error))
+    };
+    run.clean_up(target, held);
+    outcome
 }

@@ -13,8 +13,8 @@ use pack_core::format::block::Decoders;
 use pack_core::message::Result;
 use pack_core::os::{File, Invocation};
 
-use crate::run::{AskConsent, Run};
-use crate::{app, installer, license, plain, script};
+use crate::run::{ApplyTerms, AskConsent, Before, Cleanup, Run};
+use crate::{app, hooks, installer, license, pipe, plain, script, terms};
 
 pub type Mode = fn(&mut Run) -> Result<()>;
 
@@ -35,6 +35,10 @@ parts! {
     app: Mode = app::run;
     license: AskConsent = license::ask;
     script: fn(&mut Invocation) -> pack_core::os::Result<File> = script::open_archive;
+    pipe: fn(&mut Invocation) -> pack_core::os::Result<File> = pipe::open_archive;
+    terms: ApplyTerms = terms::apply;
+    before: Before = hooks::before;
+    cleanup: Cleanup = hooks::CLEANUP;
     threads: Spread = extract::spread;
     filters: fn(Filter, &mut [u8]) = Filter::undo;
     cm: Decode = codec::cm::decode;

@@ -38,9 +38,12 @@ pub fn run(run: &mut Run) -> Result<()> {
 #[inline(never)]
 pub fn extract(run: &Run) -> Result<()> {
     run.say(run.label());
-    run.obtain_consent()?;
+    run.admit(None)?;
     let held = Interruptions::hold();
     let outcome = extract_to_target(run, held);
+    if let Ok(target) = &outcome {
+        run.clean_up(target, held);
+    }
     held.release();
     run.say(Message::new("extracted to \"%\"\n").name(outcome?.path));
     Ok(())

@@ -4,7 +4,7 @@ use pack_core::codec::Progress;
 use pack_core::extract::{Archive, Options, Overwrite, Target};
 use pack_core::format::section::Tag;
 use pack_core::message::{Message, Result};
-use pack_core::os::{Interruptions, Invocation};
+use pack_core::os::{Command, Interruptions, Invocation};
 
 use crate::arguments::{Arguments, Flag, Syntax};
 use crate::exit::{finish, printed};
@@ -13,12 +13,29 @@ use crate::progress::Bar;
 /// Shows a licence and asks whether it is accepted. The text is the prefix of the mode's options.
 pub type AskConsent = fn(&[u8], &str) -> Result<()>;
 
+/// Answers with the author's additions to the help and the summary, or refuses a user who is not root.
+pub type ApplyTerms = fn(&Run, &Syntax);
+
+/// Returns only if the `--before` program agrees. The target is one that was made ahead of it.
+pub type Before = fn(&Run, Option<&Target>);
+
+/// The ways to run the `--cleanup` program in the tree at a path.
+#[derive(Clone, Copy)]
+pub struct Cleanup {
+    pub now: fn(&Run, &[u8], Interruptions),
+    /// Runs an app's command as a child first, and in the end exits as that did.
+    pub after_app: fn(&Run, &Command, &[u8]) -> !,
+}
+
 pub struct Run<'a> {
     pub archive: Archive<'a>,
     pub invocation: &'a Invocation,
     pub arguments: Arguments,
-    /// Missing if the archive has no licence.
+    /// Missing if the archive has no licence, as the next three are if it has no use for them.
     pub ask_consent: Option<AskConsent>,
+    pub apply_terms: Option<ApplyTerms>,
+    pub before: Option<Before>,
+    pub cleanup: Option<Cleanup>,
 }
 
 impl<'a> Run<'a> {
@@ -38,6 +55,9 @@ impl<'a> Run<'a> {
     /// If the user has asked only for help, a summary or a listing, prints that and ends the process.
     #[inline(never)]
     pub fn answer_questions(&self, syntax: &Syntax) {
+        if let Some(apply) = self.apply_terms {
+            apply(self, syntax);
+        }
         finish(printed(if self.has(Flag::Help) {
             self.label().then(syntax.help).name(self.invocation.called).print()
         } else if self.has(Flag::Info) {
@@ -73,6 +93,22 @@ impl<'a> Run<'a> {
                 ask(self.section(Tag::License), self.arguments.prefix)
             }
             _ => Ok(()),
+        }
+    }
+
+    /// Gets leave to extract: the user's consent, and then that of the `--before` program.
+    #[inline(never)]
+    pub fn admit(&self, prepared: Option<&Target>) -> Result<()> {
+        self.obtain_consent()?;
+        if let Some(before) = self.before {
+            before(self, prepared);
+        }
+        Ok(())
+    }
+
+    pub fn clean_up(&self, target: &Target, held: Interruptions) {
+        if let Some(cleanup) = self.cleanup {
+            (cleanup.now)(self, target.path, held);
         }
     }
 

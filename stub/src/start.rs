@@ -16,7 +16,7 @@ extern "C" fn archive_main(invocation: &mut Invocation) -> ! {
 }
 
 fn open_and_run(invocation: &mut Invocation) -> Result<()> {
-    let file = match parts::script() {
+    let file = match parts::script().or(parts::pipe()) {
         Some(open_archive) => open_archive(invocation),
         None => os::open_own_file(invocation.program),
     };
@@ -28,6 +28,9 @@ fn open_and_run(invocation: &mut Invocation) -> Result<()> {
         invocation,
         arguments: Arguments::default(),
         ask_consent: parts::license(),
+        apply_terms: parts::terms(),
+        before: parts::before(),
+        cleanup: parts::cleanup(),
     };
     let mode = parts::app().or(parts::installer()).or(parts::plain());
     mode.expect("pack gives each archive a mode")(&mut run)

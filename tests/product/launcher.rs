@@ -46,7 +46,7 @@ fn a_pipe_gets_told_to_save_the_file() {
     sandbox.ok("pack --launcher sh in");
     for shell in shells() {
         sandbox.fails(&format!("{shell} <(cat in.run)"), "save the archive to a file first");
-        sandbox.fails(&format!("cat in.run | {shell}"), "save the archive to a file first");
+        sandbox.fails(&format!("cat in.run | {shell}"), "first, or pack it with --launcher pipe");
     }
 }
 

@@ -61,6 +61,17 @@ impl Archive<'_> {
         self.with_license(self.sizes().then("\n"))
     }
 
+    /// Adds to a summary what runs before and after the command, and who may start it.
+    pub fn with_hooks(&self, mut summary: Message) -> Message {
+        for (heading, tag) in [("before: ", Tag::Before), ("cleanup:", Tag::Cleanup)] {
+            if self.index.sections.has(tag) {
+                summary = self.with_words(summary.then(heading), tag);
+            }
+        }
+        let needs_root = self.index.sections.has(Tag::NeedsRoot);
+        if needs_root { summary.then("user:    must be root\n") } else { summary }
+    }
+
     #[inline(never)]
     fn sizes(&self) -> Message {
         let (files, size) = self.index.files_and_size();

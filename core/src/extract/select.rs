@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use super::archive::Archive;
 use crate::format::index::{EntryKind, Index, ROOT};
 use crate::message::{Message, Result};
-use crate::text::{fields, unescaped};
+use crate::text::{fields, unescaped, without};
 
 impl Archive<'_> {
     /// Keeps the entries at `paths`, all below them and the directories above them. A path is given
@@ -36,6 +36,20 @@ impl Archive<'_> {
         pass_bytes_to_links(index);
         count_sizes(index);
         Ok(())
+    }
+
+    /// This archive with only the file at `path` and the directories above it, in little enough
+    /// code for a stub. The path must be the file's own, and not a link's.
+    pub fn with_only(&self, path: &[u8]) -> Self {
+        let mut index = self.index.clone();
+        let mut own_path = Vec::new();
+        for entry in &mut index.entries[ROOT + 1..] {
+            own_path.clear();
+            self.index.append_path(&mut own_path, entry);
+            entry.is_wanted = matches!(without(path, &own_path), Some([] | [b'/', ..]));
+        }
+        count_sizes(&mut index);
+        Self { index, ..*self }
     }
 }
 

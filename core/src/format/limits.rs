@@ -11,6 +11,6 @@ pub const DECODER_MEMORY: usize = 250 << 20;
 pub const LAUNCHER: u64 = 1 << 24;
 /// Bytes in a file.
 pub const FILE: u64 = 1 << 50;
-/// Memory for the label, the licence, the command and its variables, with their references filled
+/// Memory for the texts, the programs to run and their variables, with their references filled
 /// in. It is several times what a licence may have and what Linux passes to a program.
 pub const SETTINGS: usize = 32 << 20;

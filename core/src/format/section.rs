@@ -34,6 +34,7 @@ pub enum Tag {
 const TAG_LIMIT: usize = Tag::Makeself as usize + 1;
 
 /// The sections' bytes. One that is absent reads as empty.
+#[derive(Clone)]
 pub struct Sections<'a>(Box<[&'a [u8]; TAG_LIMIT]>);
 
 /// The words of a section that holds a list of them, each after its length.
@@ -61,8 +62,9 @@ impl<'a> Sections<'a> {
     /// Whether the settings can be shown within [`limits::SETTINGS`]. A stub need not ask, since it
     /// is the work of whoever wrote them.
     pub fn are_within_limit(&self) -> bool {
-        let mut memory = self.get(Tag::Label).len() + self.get(Tag::License).len();
-        for tag in [Tag::Command, Tag::Environment] {
+        let texts = [Tag::Label, Tag::License, Tag::HelpText];
+        let mut memory: usize = texts.into_iter().map(|tag| self.get(tag).len()).sum();
+        for tag in [Tag::Command, Tag::Environment, Tag::Before, Tag::Cleanup] {
             for word in self.words(tag) {
                 memory += memory_to_show(word, tag == Tag::Environment);
             }

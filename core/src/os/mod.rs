@@ -32,6 +32,7 @@ pub use linux::freestanding::{load_deferred_parts, run_on};
 pub use linux::{
     Access, CACHES, CURRENT_DIRECTORY, Command, Directory, Distrust, Error, Exit, File, Handle,
     Interruptions, Place, Result, STDERR, STDIN, STDOUT, TEMPORARY, absolute, affordable_threads,
-    exit, file_clock, open_own_file, open_private, random, split_path, umask, user_id,
+    exit, file_clock, open_own_file, open_private, random, split_path, take_input_from_terminal,
+    umask, user_id,
 };
 pub use status::{Kind, Status, Volume};

@@ -7,6 +7,7 @@ use super::pieces::Pieces;
 use crate::format::section::{Sections, Tag};
 use crate::text::append;
 
+#[derive(Clone)]
 pub struct Index<'a> {
     pub sections: Sections<'a>,
     pub blocks: Vec<Block>,

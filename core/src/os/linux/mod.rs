@@ -19,6 +19,7 @@ mod resources;
 mod signals;
 mod supervise;
 mod syscall;
+mod terminal;
 
 pub use command::Command;
 pub use directory::{Access, CURRENT_DIRECTORY, Directory, open_own_file};
@@ -31,3 +32,4 @@ pub use process::{exit, file_clock, random, umask, user_id};
 pub use resources::affordable_threads;
 pub use signals::Interruptions;
 pub use supervise::Exit;
+pub use terminal::take_input_from_terminal;

@@ -5,7 +5,7 @@
 
 use linux_raw_sys::general::*;
 
-use super::process::Pid;
+use super::process::{Pid, own_id, send};
 use super::syscall::{call, unchecked};
 use crate::time::Time;
 
@@ -53,11 +53,33 @@ impl Interruptions {
         false
     }
 
+    /// Takes away those that are waiting, so that only later ones count.
+    pub fn set_aside(self) -> SetAside {
+        let mut taken: Set = 0;
+        while let Some(arrival) = take(!(HARMLESS | self.earlier_mask), Some(&Time::default())) {
+            taken |= bit(arrival.signal);
+        }
+        SetAside(taken)
+    }
+
     /// Lets them through: one that is waiting ends the process now.
     pub fn release(self) {
         // Taken first, these cannot keep the error from being told.
         while take(OF_WRITES & !self.earlier_mask, Some(&Time::default())).is_some() {}
         change_mask(SIG_SETMASK, self.earlier_mask);
+    }
+}
+
+/// Signals that were waiting.
+#[must_use]
+pub struct SetAside(Set);
+
+impl SetAside {
+    /// Makes them wait again.
+    pub fn put_back(self) {
+        for signal in (1..=Set::BITS).filter(|&signal| self.0 & bit(signal) != 0) {
+            send(own_id(), signal);
+        }
     }
 }
 

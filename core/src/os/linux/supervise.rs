@@ -82,7 +82,8 @@ impl Command {
             set_property(PR_SET_PDEATHSIG, SIGKILL);
             swap_ignored(SIGCHLD, Some(children_were_ignored));
             interruptions.release();
-            let entered = directory.act(__NR_fchdir, 0);
+            let stays = core::ptr::eq(directory, &CURRENT_DIRECTORY);
+            let entered = if stays { Ok(()) } else { directory.act(__NR_fchdir, 0) };
             give_up(self, entered.err().unwrap_or_else(|| self.take_over()))
         };
         let relay = Relay::new(child);
@@ -94,6 +95,8 @@ impl Command {
         if was_interrupted && adopts && !exit.is_success() {
             end_orphans();
         }
+        // An app that takes this process over later would inherit that.
+        set_property(PR_SET_CHILD_SUBREAPER, 0);
         swap_ignored(SIGCHLD, Some(children_were_ignored));
         change_mask(SIG_SETMASK, held);
         Ok(exit)

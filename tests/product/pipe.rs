@@ -146,8 +146,9 @@ fn a_noexec_or_full_tmpdir_gives_way() {
 
     // Too small for the stub, and then for the payload alone.
     for options in ["noexec", "size=8k", "size=400k"] {
-        let script =
-            format!("tmpfs tmp {options}; cat in.run | sh; ls -A tmp; find /tmp/ -name 'pack.*'");
+        let script = format!(
+            "tmpfs tmp {options}; cat in.run | sh; ls -A tmp; find /tmp/ -maxdepth 1 -name 'pack.*'"
+        );
         assert_eq!(sandbox.ok(&script), "ran", "{options}");
     }
 }

@@ -105,9 +105,10 @@ fn makeselfs_order(words: &[OsString]) -> Option<String> {
     }
     parse(&meant)?;
     let with_options = [options, &meant].concat();
+    let as_it_is = shown(&[&["makeself".into()], words].concat());
     Some(match parse(&with_options) {
         Some(_) => format!("that is makeself's order; write: {}", shown(&with_options)),
-        None => format!("that is makeself's order; without its options, write: {}", shown(&meant)),
+        None => format!("that is makeself's command line; write: {as_it_is}"),
     })
 }
 

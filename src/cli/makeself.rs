@@ -3,9 +3,9 @@
 use std::ffi::OsString;
 use std::path::Path;
 
-use super::summary::describe;
+use super::summary::{describe, describe_contents};
 use super::terminal::{Terminal, print};
-use crate::create::{Launcher, create};
+use crate::create::{Launcher, add, create};
 use crate::error::Result;
 use crate::files::{Destination, is_standard};
 use crate::makeself::{Line, USAGE, parse};
@@ -25,6 +25,11 @@ pub fn run(words: Vec<OsString>) -> Result<()> {
     let recipe = request.recipe(&terminal)?;
     // To makeself, a dash is a name like any other.
     let output = if is_standard(&request.output) { Path::new("./-") } else { &request.output };
+    if request.appends {
+        let summary = add(output, &recipe, &terminal)?;
+        terminal.close(&describe_contents(&summary, output));
+        return Ok(());
+    }
     let summary = create(&recipe, &Destination::new(output, true)?, &terminal)?;
     terminal.close(&describe(&summary, Launcher::Sh, output));
     Ok(())

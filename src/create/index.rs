@@ -76,7 +76,11 @@ pub fn encode(
         Ok(EncodedIndex { block, launcher })
     };
     let coded = encode_with(codec_for(index.len(), decoders, recipe))?;
-    let fast = min_by_key(encode_with(Codec::Cat)?, encode_with(Codec::Lz77)?, EncodedIndex::size);
+    let mut fast = encode_with(Codec::Cat)?;
+    // It cannot beat a stronger codec whose decoder is there anyway.
+    if recipe.app || !decoders.has(Part::Decoder(coded.block.encoded().0.codec)) {
+        fast = min_by_key(fast, encode_with(Codec::Lz77)?, EncodedIndex::size);
+    }
     let mut allowance = WORTH_OF_SPEED;
     if recipe.app {
         allowance += ((blocks_length + fast.launcher.len() as u64) / SHARE_FOR_AN_APP) as usize;

@@ -15,6 +15,7 @@ mod command;
 mod draft;
 mod exclude;
 mod gitignore;
+mod hooks;
 mod index;
 mod kept;
 mod kind;

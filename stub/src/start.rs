@@ -12,7 +12,7 @@ use crate::{exit, makeself, parts};
 #[unsafe(no_mangle)]
 #[allow(improper_ctypes_definitions, reason = "both sides are Rust")]
 extern "C" fn archive_main(invocation: &mut Invocation) -> ! {
-    let file = match parts::script() {
+    let file = match parts::script().or(parts::pipe()) {
         Some(open_archive) => open_archive(invocation),
         None => os::open_own_file(invocation.program),
     };
@@ -24,6 +24,9 @@ extern "C" fn archive_main(invocation: &mut Invocation) -> ! {
         invocation,
         arguments: Arguments::default(),
         ask_consent: parts::license(),
+        apply_terms: parts::terms(),
+        before: parts::before(),
+        cleanup: parts::cleanup(),
     };
     let mode = parts::app().or(parts::installer()).or(parts::makeself()).or(parts::plain());
     exit::finish(mode.expect("pack gives each archive a mode")(&mut run))

@@ -33,6 +33,6 @@ pub use linux::{
     Access, CACHES, CURRENT_DIRECTORY, Command, Directory, Distrust, Error, Exit, File, Handle,
     Interruptions, Piped, Place, Result, STDERR, STDIN, STDOUT, TEMPORARY, absolute,
     affordable_threads, exit, file_clock, group_id, open_own_file, open_private, random, set_umask,
-    split_path, umask, user_id,
+    split_path, take_input_from_terminal, umask, user_id,
 };
 pub use status::{Kind, Status, Volume};

@@ -35,7 +35,7 @@ struct Merger<'a> {
 }
 
 pub fn merge(index: &Index, added: Tree) -> Result<Merged> {
-    let tree = Tree { nodes: Vec::new(), inputs: HashMap::new(), latest: added.latest };
+    let tree = Tree { nodes: Vec::new(), inputs: HashMap::new(), times: added.times };
     let mut merger = Merger {
         index,
         merged: Merged { tree, old_entries: Vec::new(), replaced: Vec::new() },

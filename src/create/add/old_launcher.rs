@@ -7,6 +7,7 @@ use pack_core::extract::Archive;
 use pack_core::format::envelope::SH_START;
 use pack_core::format::limits;
 
+use crate::create::launcher::EMPTY_LINES;
 use crate::create::recipe::Launcher;
 use crate::error::{Error, Result};
 use crate::stubs::Cpu;
@@ -27,7 +28,13 @@ pub fn identify(archive: &Archive, path: &Path) -> Result<(Launcher, Vec<Cpu>)> 
 }
 
 fn kind_of(launcher: &[u8]) -> Launcher {
-    if launcher.starts_with(SH_START) { Launcher::Sh } else { Launcher::Elf }
+    if !launcher.starts_with(SH_START) {
+        Launcher::Elf
+    } else if holds(launcher, &[b'\n'; EMPTY_LINES]) {
+        Launcher::Pipe
+    } else {
+        Launcher::Sh
+    }
 }
 
 fn runs_on(launcher: &[u8], kind: Launcher, cpu: Cpu) -> bool {

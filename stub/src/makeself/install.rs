@@ -190,7 +190,6 @@ fn start(
         target.directory.displace(&run.archive.source.file);
         let _ = target.directory.move_into();
     }
-    let here = CURRENT_DIRECTORY.follow(b".");
-    let outcome = shell.run(here.as_ref().unwrap_or(&target.directory), held, give_up);
+    let outcome = shell.run(&CURRENT_DIRECTORY, held, give_up);
     outcome.map_err(|error| Message::cannot("run", shell.program, error))
 }

@@ -94,7 +94,7 @@ impl Toolchain {
             .args(["--target", &self.target, "--target-dir"])
             .arg(&self.work)
             // LLVM's own threshold for "z" is too low: some inlining makes code smaller.
-            .args(["--", "-Cllvm-args=-inline-threshold=30"])
+            .args(["--", "-Cllvm-args=-inline-threshold=25"])
             .env("RUSTC", &self.rustc)
             .env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"))
             .env_remove("ZSTD_SYS_USE_PKG_CONFIG")

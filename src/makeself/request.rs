@@ -108,7 +108,6 @@ impl Request {
             help_header: &lines(self.help_header.as_deref())?,
             lsm: &lines(self.lsm.as_deref())?,
             date: host::name_bytes(&date),
-            compressor: self.compressor.unwrap_or("gzip").as_bytes(),
         };
         Ok(vec![
             (Tag::Label, host::name_bytes(&self.label).to_vec()),

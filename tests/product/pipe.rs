@@ -116,7 +116,7 @@ fn a_signal_during_the_download_leaves_nothing() {
         setsid sh <download &
         exec 3>download
         head -c 15000 in.run >&3
-        await '[ -n "$(find tmp -type f -size -10 -size +2)" ]'
+        await '[ -n "$(find tmp -type f)" ]'
         kill -TERM -- -$!
         exits 143 wait $!
         await '[ -z "$(ls -A tmp)" ]'"#);

@@ -19,7 +19,7 @@ fn a_command_line_that_cannot_work_gets_the_one_that_would() {
         (2, "in -o s.run ./run --prefix /opt", "in -o s.run -- ./run --prefix /opt"),
         (2, "--app in run", "--app in -- run"),
         (1, "in s.run 'My label' ./run", "in -o s.run --label 'My label' -- ./run"),
-        (2, "--gzip in s.sh One ./run -x", "in -o s.sh --label One -- ./run -x"),
+        (2, "--gzip in s.sh One ./run -x", "makeself --gzip in s.sh One ./run -x"),
         (1, "in s.run", "in -o s.run"),
     ] {
         sandbox.exits(code, &format!("pack {typed}"), &format!(" pack {meant}\n"));

@@ -48,8 +48,6 @@ pub struct Makeself<'a> {
     pub help_header: &'a [u8],
     pub lsm: &'a [u8],
     pub date: &'a [u8],
-    /// The name of the compressor that was asked for.
-    pub compressor: &'a [u8],
 }
 
 impl<'a> Makeself<'a> {
@@ -68,15 +66,14 @@ impl<'a> Makeself<'a> {
             help_header: next(),
             lsm: next(),
             date: next(),
-            compressor: next(),
         }
     }
 
     pub fn to_bytes(self) -> Vec<u8> {
-        let Self { habits, target, cleanup, preextract, help_header, lsm, date, compressor } = self;
+        let Self { habits, target, cleanup, preextract, help_header, lsm, date } = self;
         let habits = &habits.0.to_le_bytes();
         let mut section = Vec::new();
-        for word in [habits, target, cleanup, preextract, help_header, lsm, date, compressor] {
+        for word in [habits, target, cleanup, preextract, help_header, lsm, date] {
             put_word(&mut section, word);
         }
         section

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use pack_core::format::makeself::{Habit, Habits};
+use pack_core::format::makeself::Habit;
 use pack_core::format::section::Tag;
 use pack_core::os::Command;
 use pack_core::text::{append, push_word};
@@ -29,9 +29,9 @@ pub enum Step {
 /// `tree` is where the files are extracted to.
 #[inline(never)]
 pub fn command(run: &Run, options: &Options, step: Step, tree: &[u8], program: &[u8]) -> Command {
-    let letter = |habits: Habits, habit| if habits.has(habit) { b"y" } else { b"n" };
-    let (stored, now) = (&options.stored, &options.now);
-    let variables: [(&str, &[u8]); 16] = [
+    let letter = |is_on| if is_on { b"y" } else { b"n" };
+    let now = &options.now;
+    let variables: [(&str, &[u8]); 12] = [
         ("USER_PWD", options.user_directory),
         ("tmpdir", tree),
         ("program", program),
@@ -41,13 +41,9 @@ pub fn command(run: &Run, options: &Options, step: Step, tree: &[u8], program: &
         ("cleanup_script", now.cleanup),
         ("cleanupargs", options.cleanup_arguments),
         ("targetdir", now.target),
-        ("archdirname", stored.target),
-        ("compressor", stored.compressor),
-        ("keep", letter(now.habits, Habit::Keep)),
-        ("stored_keep", letter(stored.habits, Habit::Keep)),
-        ("nooverwrite", letter(stored.habits, Habit::NoOverwrite)),
-        ("export_conf", letter(stored.habits, Habit::ExportConf)),
-        ("quiet", if options.is_quiet { b"y" } else { b"n" }),
+        ("keep", letter(options.has(Habit::Keep))),
+        ("export_conf", letter(options.has(Habit::ExportConf))),
+        ("quiet", letter(options.is_quiet)),
     ];
     let mut code = Vec::new();
     for (name, value) in variables {

@@ -51,9 +51,9 @@ step_start() {
     enter_tree
     [ "$keep" = y ] || trap 'clean_up; exit 15' HUP INT QUIT TERM
     if [ "$export_conf" = y ]; then
-        export MS_BUNDLE="$0" MS_LABEL="$label" MS_SCRIPT="$script" MS_SCRIPTARGS="$scriptargs" \
-            MS_ARCHDIRNAME="$archdirname" MS_KEEP="$stored_keep" MS_NOOVERWRITE="$nooverwrite" \
-            MS_COMPRESS="$compressor"
+        export MS_BUNDLE="$0" MS_LABEL="$label" MS_SCRIPT="$script" MS_SCRIPTARGS="$scriptargs"
+# makeself exports these too, and always empty.
+        export MS_ARCHDIRNAME= MS_KEEP= MS_NOOVERWRITE= MS_COMPRESS=
     fi
     res=0
     [ -z "$script" ] || eval "\"$script\" $scriptargs \"\$@\"" || res=$?

@@ -53,7 +53,7 @@ step_start() {
     if [ "$export_conf" = y ]; then
         export MS_BUNDLE="$0" MS_LABEL="$label" MS_SCRIPT="$script" MS_SCRIPTARGS="$scriptargs"
 # makeself exports these too, and always empty.
-        export MS_ARCHDIRNAME= MS_KEEP= MS_NOOVERWRITE= MS_COMPRESS=
+        export MS_ARCHDIRNAME='' MS_KEEP='' MS_NOOVERWRITE='' MS_COMPRESS=''
     fi
     res=0
     [ -z "$script" ] || eval "\"$script\" $scriptargs \"\$@\"" || res=$?

@@ -61,7 +61,7 @@ pub fn run(run: &mut Run) -> Result<()> {
 
 #[inline(always)]
 pub fn extract_to_temporary(run: &Run, held: Interruptions) -> Result<Target<'static>> {
-    first_usable(run, &os::TEMPORARY, "TMPDIR", &|_, place| {
+    first_usable(run, &os::TEMPORARY, os::TEMPORARY_VARIABLE, &|_, place| {
         let target = fresh_directory(place, 0o700)?;
         let checked = target.check_volume(&run.archive);
         if let Err(error) = checked.and_then(|()| run.extract(&target, run.options(), held)) {

@@ -9,9 +9,9 @@ const LONG_WORK: u64 = 1 << 20;
 
 const WIDTH: u64 = 32;
 
-/// Draws both ends, and leaves the cursor after the first.
-const FRAME: &[u8] = b"[\x1b[32C]\r[";
-const ERASE_LINE: &[u8] = b"\r\x1b[K";
+/// Draws both ends, and leaves the cursor after the first. Not every console knows escape sequences.
+const FRAME: &[u8] = b"[                                ]\r[";
+const ERASE_LINE: &[u8] = b"\r                                  \r";
 
 /// It is erased when it is dropped.
 pub struct Bar {

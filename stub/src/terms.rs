@@ -35,7 +35,7 @@ fn show_help_text(run: &Run, syntax: &Syntax) {
 
 fn require_root(run: &Run) {
     if run.archive.index.sections.has(Tag::NeedsRoot) && os::user_id() != 0 {
-        let refusal = Message::new("\"%\" must be run as root\nhint: run it with sudo");
-        fail(refusal.name(run.archive.source.name), FAILURE);
+        let refusal = Message::new("\"%\" %").name(run.archive.source.name);
+        fail(refusal.text(os::HOW_TO_BE_ROOT), FAILURE);
     }
 }

@@ -6,7 +6,7 @@ use super::abilities::Abilities;
 use super::locate::locate;
 use crate::codec::{Buffer, DecodeError, Progress};
 use crate::format::checksum::checksum;
-use crate::format::envelope::Envelope;
+use crate::format::envelope::{Envelope, SIGNED_FIELDS, is_for_windows};
 use crate::format::index::{Block, Index};
 use crate::format::limits;
 use crate::message::{Message, Result};
@@ -78,6 +78,11 @@ impl Archive<'_> {
     pub fn check_launcher(&self) -> Result<()> {
         let mut launcher = vec![0; self.envelope.start.min(limits::LAUNCHER) as usize];
         self.source.read_exact_at(&mut launcher, 0)?;
+        if is_for_windows(&launcher) {
+            for field in SIGNED_FIELDS {
+                launcher.get_mut(field).unwrap_or_default().fill(0);
+            }
+        }
         if checksum(&launcher, 0) == self.envelope.header.launcher_checksum {
             return Ok(());
         }

@@ -19,6 +19,7 @@ mod commit;
 mod cursor;
 mod locate;
 mod marker;
+mod names;
 mod options;
 mod plan;
 mod remove;

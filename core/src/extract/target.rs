@@ -4,11 +4,12 @@ use alloc::vec::Vec;
 
 use super::archive::Archive;
 use super::attributes::OWNER_ALL;
+use super::names::check_names;
 use super::options::Options;
 use super::transaction;
 use crate::format::index::ROOT;
 use crate::message::{Cause, Message, Result};
-use crate::os::{CURRENT_DIRECTORY, Directory, Error};
+use crate::os::{CURRENT_DIRECTORY, Directory, Error, is_separator};
 use crate::text::push_word;
 
 pub struct Target<'a> {
@@ -29,10 +30,11 @@ impl<'a> Target<'a> {
     /// Opens `chosen`, or else the archive's default, and makes what is missing of it.
     pub fn make(archive: &Archive<'a>, chosen: Option<&'a [u8]>) -> Result<Self> {
         let root = &archive.index.entries[ROOT];
+        check_names(archive)?;
         let path = chosen.unwrap_or(if root.name.is_empty() { b"." } else { root.name });
         let own_end = without_closing_dots(path).len();
         let (mut made, mut is_new, mut refusal) = (Vec::new(), false, None);
-        for end in (1..=own_end).filter(|&end| path.get(end).is_none_or(|&byte| byte == b'/')) {
+        for end in (1..=own_end).filter(|&end| path.get(end).is_none_or(|&byte| is_separator(byte))) {
             let stands_for_root = end == own_end && !root.name.is_empty();
             // Others never get more than the archive gives them, and may not write until the end.
             let mode = if stands_for_root { root.mode & 0o055 | OWNER_ALL } else { 0o777 };

@@ -4,6 +4,7 @@ use super::archive::Archive;
 use super::attributes::{OWNER_ALL, Shortfall, Shortfalls};
 use super::cursor::{Order, for_each};
 use super::marker::Marker;
+use super::names::check_names;
 use super::options::{Options, Overwrite};
 use super::plan::{Action, Plan};
 use super::{blocks, commit, stage, survey};
@@ -21,6 +22,7 @@ pub fn run(
     root_path: &[u8],
     is_new: bool,
 ) -> Result<()> {
+    check_names(archive)?;
     let entries = &archive.index.entries;
     let mut actions = reserve(entries.len()).map_err(|error| archive.source.undecodable(error))?;
     while actions.len() < actions.capacity() {

@@ -1,6 +1,7 @@
 //! What surrounds the blocks: the launcher before them, the header and the trailer.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::block::BlockHeader;
 use super::checksum::checksum;
@@ -20,6 +21,13 @@ pub const SH_START: &[u8] = b"#!/bin/sh\n#pack ";
 
 /// Where an ELF launcher holds its own length: `p_filesz` of the first program header.
 pub const ELF_LENGTH_AT: usize = 96;
+
+/// In a Windows launcher this stands right before that same place, within the DOS program.
+pub const WINDOWS_MARK: [u8; 4] = *b"pack";
+
+/// What Authenticode rewrites in a Windows launcher: its checksum, and where the signature lies.
+/// They are zeros when the launcher's checksum is taken.
+pub const SIGNED_FIELDS: [Range<usize>; 2] = [216..220, 296..304];
 
 /// Enough of a file's start to tell its launcher's length.
 pub type Head = [u8; ELF_LENGTH_AT + 4];
@@ -55,10 +63,16 @@ impl Envelope {
     }
 }
 
+pub fn is_for_windows(launcher: &[u8]) -> bool {
+    launcher.starts_with(b"MZ") && launcher.get(ELF_LENGTH_AT - 4..ELF_LENGTH_AT) == Some(&WINDOWS_MARK)
+}
+
 /// The length that a launcher gives for itself; 0 if `head` starts none.
 pub fn launcher_length(head: &Head) -> u64 {
     match head.last_chunk() {
-        Some(length) if head.starts_with(b"\x7fELF") => u32::from_le_bytes(*length).into(),
+        Some(length) if head.starts_with(b"\x7fELF") || is_for_windows(head) => {
+            u32::from_le_bytes(*length).into()
+        }
         _ => without(head, SH_START).and_then(leading_number).unwrap_or(0),
     }
 }

@@ -16,4 +16,5 @@ pub mod makeself;
 mod reader;
 pub mod section;
 pub mod tar;
+pub mod windows_names;
 pub mod word;

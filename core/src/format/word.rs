@@ -11,7 +11,8 @@ pub const REFERENCE: u8 = 0;
 pub const REFERS_TO_TREE: u8 = b'D';
 /// The value that the variable being set had before, then a colon; nothing if it was empty.
 pub const REFERS_TO_HEAD: u8 = b'H';
-/// A colon, then that value; nothing if it was empty.
+/// A colon, then that value; nothing if it was empty. As small letters, these two have the
+/// semicolon that Windows has between paths.
 pub const REFERS_TO_TAIL: u8 = b'T';
 
 /// A stored word with its references filled in. `earlier` is the value that its variable had.
@@ -21,12 +22,13 @@ pub fn expand(mut word: &[u8], tree: &[u8], earlier: &[u8]) -> Vec<u8> {
     loop {
         append(&mut text, cut(&mut word, REFERENCE));
         let Some(&letter) = word.split_off_first() else { return text };
-        let (first, second): (&[u8], &[u8]) = match letter {
+        let separator = if letter.is_ascii_lowercase() { b";" } else { b":" };
+        let (first, second): (&[u8], &[u8]) = match letter.to_ascii_uppercase() {
             REFERS_TO_TREE => (tree, b""),
             // A stray colon would put the current directory on a search path.
             _ if earlier.is_empty() => (b"", b""),
-            REFERS_TO_HEAD => (earlier, b":"),
-            _ => (b":", earlier),
+            REFERS_TO_HEAD => (earlier, separator),
+            _ => (separator, earlier),
         };
         append(&mut text, first);
         append(&mut text, second);

@@ -37,7 +37,13 @@ impl Environment {
     }
 }
 
+const VARIABLES_IGNORE_CASE: bool = cfg!(any(windows, feature = "windows"));
+
 #[inline(never)]
 fn value_of<'a>(entry: &'a [u8], name: &[u8]) -> Option<&'a [u8]> {
+    if VARIABLES_IGNORE_CASE {
+        let (own_name, rest) = entry.split_at_checked(name.len())?;
+        return without(rest, b"=").filter(|_| own_name.eq_ignore_ascii_case(name));
+    }
     without(without(entry, name)?, b"=")
 }

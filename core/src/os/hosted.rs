@@ -5,7 +5,7 @@ use std::boxed::Box;
 use std::vec::Vec;
 
 use super::environment::Environment;
-use super::linux::{File, memory};
+use super::system::memory;
 use crate::codec::buffer::PAGE;
 
 /// Runs `job` on up to `count` threads, this one among them, and waits for all.
@@ -28,12 +28,6 @@ pub fn environment() -> Environment {
         [name.as_encoded_bytes(), b"=", value.as_encoded_bytes()].concat().leak()
     });
     Environment(Box::leak(entries.collect::<Vec<_>>().into()))
-}
-
-impl From<std::fs::File> for File {
-    fn from(file: std::fs::File) -> Self {
-        Self::owning(std::os::fd::IntoRawFd::into_raw_fd(file))
-    }
 }
 
 /// The system's allocator, but with fresh pages for the codecs' buffers: the system's would clear

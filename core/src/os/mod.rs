@@ -13,26 +13,44 @@
 //! is one (`hosted`), and otherwise from the system's own `freestanding` runtime.
 #![allow(unsafe_code)]
 
-#[cfg(not(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64"))))]
-compile_error!("pack runs on Linux, on x86-64 and ARM64");
-
 mod environment;
 mod first;
-#[cfg(feature = "std")]
-pub mod hosted;
-mod linux;
+mod name_rules;
 mod status;
+
+cfg_select! {
+    any(windows, feature = "windows") => {
+        mod windows;
+        use windows as system;
+    }
+    all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")) => {
+        mod linux;
+        use linux as system;
+    }
+    _ => {
+        compile_error!("pack runs on Linux, on x86-64 and ARM64, and on Windows");
+    }
+}
+
+cfg_select! {
+    feature = "std" => {
+        pub mod hosted;
+        pub use hosted::run_on;
+    }
+    _ => {
+        mod allocator;
+        pub use system::freestanding::{load_deferred_parts, run_on};
+    }
+}
 
 pub use environment::{Environment, Invocation};
 pub use first::First;
-#[cfg(feature = "std")]
-pub use hosted::run_on;
-#[cfg(not(feature = "std"))]
-pub use linux::freestanding::{load_deferred_parts, run_on};
-pub use linux::{
-    Access, CACHES, CURRENT_DIRECTORY, Command, Directory, Distrust, Error, Exit, File, Handle,
-    Interruptions, Piped, Place, Result, STDERR, STDIN, STDOUT, TEMPORARY, absolute,
-    affordable_threads, exit, file_clock, group_id, open_own_file, open_private, random, set_umask,
-    split_path, take_input_from_terminal, umask, user_id,
-};
 pub use status::{Kind, Status, Volume};
+pub use system::{
+    Access, CACHES, CURRENT_DIRECTORY, Command, Directory, Distrust, Error, Exit, File, HOW_TO_BE_ROOT, Handle,
+    Interruptions, NAME_RULES, Place, Result, STDERR, STDIN, STDOUT, TEMPORARY, TEMPORARY_VARIABLE, absolute,
+    affordable_threads, exit, file_clock, group_id, is_separator, open_own_file, open_private, random,
+    split_path, umask, user_id,
+};
+/// What only this system has, for the stub parts that only it has.
+pub use system::own;

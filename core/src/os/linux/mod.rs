@@ -7,8 +7,6 @@ mod command_line;
 mod directory;
 mod error;
 mod file;
-#[cfg(not(feature = "std"))]
-pub mod freestanding;
 mod handle;
 pub mod memory;
 mod path;
@@ -22,16 +20,28 @@ mod supervise;
 mod syscall;
 mod terminal;
 
+cfg_select! {
+    feature = "std" => {
+        mod hosted;
+    }
+    _ => {
+        pub mod freestanding;
+    }
+}
+
 pub use command::Command;
 pub use directory::{Access, CURRENT_DIRECTORY, Directory, open_own_file};
 pub use error::{Error, Result};
 pub use file::{File, STDERR, STDIN, STDOUT};
 pub use handle::Handle;
-pub use path::{absolute, split_path};
-pub use piped::Piped;
-pub use places::{CACHES, Distrust, Place, TEMPORARY, open_private};
-pub use process::{exit, file_clock, group_id, random, set_umask, umask, user_id};
+pub use path::{absolute, is_separator, split_path};
+pub use places::{CACHES, Distrust, Place, TEMPORARY, TEMPORARY_VARIABLE, open_private};
+pub use process::{exit, file_clock, group_id, random, umask, user_id};
 pub use resources::affordable_threads;
 pub use signals::Interruptions;
 pub use supervise::Exit;
 pub use terminal::take_input_from_terminal;
+
+/// Any name that the format allows is a name here, and the same only as itself.
+pub const NAME_RULES: Option<super::name_rules::NameRules> = None;
+pub const HOW_TO_BE_ROOT: &str = "must be run as root\nhint: run it with sudo";

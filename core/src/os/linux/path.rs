@@ -51,6 +51,10 @@ pub fn absolute(path: &[u8]) -> &'static [u8] {
     join(&[here, slash, path]).leak()
 }
 
+pub fn is_separator(byte: u8) -> bool {
+    byte == b'/'
+}
+
 /// The directory and the last name of an absolute path.
 #[inline(never)]
 pub fn split_path(path: &[u8]) -> (&[u8], &[u8]) {

@@ -31,6 +31,8 @@ const fn place(variable: Option<&'static str>, below: &'static str, sharing: Sha
     Place { variable, below, sharing }
 }
 
+pub const TEMPORARY_VARIABLE: &str = "TMPDIR";
+
 /// For installers. The last serves on a machine that has none of the others.
 pub static TEMPORARY: [Place; 6] = [
     place(Some("TMPDIR"), "", Sharing::Plain),

@@ -1,7 +1,6 @@
 //! What a program without libc must bring itself: an entry point, memory, threads, and the `mem*`
 //! functions that compilers call.
 
-mod allocator;
 mod loader;
 mod start;
 mod threads;

@@ -10,7 +10,7 @@ use crate::os::linux::command_line;
 use crate::text::push_word;
 
 #[cfg(target_arch = "x86_64")]
-global_asm!(include_str!("x86_64.s"), start = sym start);
+global_asm!(include_str!("x86_64.s"), include_str!("../../memory_x86_64.s"), start = sym start);
 #[cfg(target_arch = "aarch64")]
 global_asm!(include_str!("aarch64.s"), start = sym start);
 

@@ -1,4 +1,4 @@
-//! Memory. Small blocks come from an arena, and others are pages of their own.
+//! The stub's memory. Small blocks come from an arena, and others are pages of their own.
 //!
 //! The stub is short-lived, so only the codecs' buffers are ever taken back. They are told by their
 //! alignment, which lets the compiler drop all the code that frees anything else.
@@ -8,7 +8,7 @@ use core::cell::UnsafeCell;
 use core::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::codec::buffer::PAGE;
-use crate::os::linux::memory::{map, unmap};
+use super::system::memory::{map, unmap};
 
 const ARENA_SIZE: usize = 1 << 20;
 const LARGEST_SMALL: usize = ARENA_SIZE / 16;

@@ -1,0 +1,69 @@
+//! The entry point, which hands the command line and the variables to `archive_main`.
+
+use alloc::vec::Vec;
+
+use crate::os::environment::{Environment, Invocation};
+use crate::os::windows::command_line::split_own;
+use crate::os::windows::file::STDERR;
+use crate::os::windows::process::exit;
+use crate::os::windows::wide::{append_narrow, path_from};
+use crate::text::push_word;
+
+core::arch::global_asm!(include_str!("../../memory_x86_64.s"));
+
+unsafe extern "C" {
+    #[allow(improper_ctypes, reason = "both sides are Rust")]
+    safe fn archive_main(invocation: &mut Invocation) -> !;
+}
+
+unsafe extern "win64" {
+    safe fn SetDefaultDllDirectories(flags: u32) -> i32;
+    safe fn GetCommandLineW() -> *const u16;
+    safe fn GetEnvironmentStringsW() -> *const u16;
+    fn GetModuleFileNameW(module: usize, out: *mut u16, room: u32) -> u32;
+}
+
+#[unsafe(no_mangle)]
+extern "win64" fn windows_start() -> ! {
+    // Archives are run from the folder of downloads, where any DLL may lie.
+    const LOAD_LIBRARY_SEARCH_SYSTEM32: u32 = 0x800;
+    SetDefaultDllDirectories(LOAD_LIBRARY_SEARCH_SYSTEM32);
+
+    let (mut variables, mut words) = (Vec::new(), Vec::new());
+    // SAFETY: the line is terminated, and the variables end with an empty one. The last function
+    // writes within the room that it is given.
+    let program = unsafe {
+        let mut at = GetEnvironmentStringsW();
+        while let variable @ [_, ..] = string(&mut at) {
+            push_word(&mut variables, variable);
+        }
+        for typed in split_own(string(&mut GetCommandLineW())) {
+            push_word(&mut words, typed.word);
+        }
+        &*path_from(&|out, room| GetModuleFileNameW(0, out, room)).leak()
+    };
+    let (&called, arguments) = words.leak().split_first().unwrap_or((&program, &[]));
+    archive_main(&mut Invocation { program, called, arguments, environment: Environment(variables.leak()) })
+}
+
+/// # Safety
+/// `at` must point to a terminated string. It is moved past that.
+#[inline(never)]
+unsafe fn string(at: &mut *const u16) -> &'static [u8] {
+    let (mut length, mut text) = (0, Vec::new());
+    // SAFETY: the caller's promise. A volatile read keeps this from becoming a call to `wcslen`.
+    unsafe {
+        while at.add(length).read_volatile() != 0 {
+            length += 1;
+        }
+        append_narrow(&mut text, core::slice::from_raw_parts(*at, length));
+        *at = at.add(length + 1);
+    }
+    text.leak()
+}
+
+#[panic_handler]
+fn panic(_: &core::panic::PanicInfo) -> ! {
+    let _ = STDERR.write_all(b"pack: out of memory, or an internal error\n");
+    exit(1)
+}

@@ -1,0 +1,28 @@
+//! Threads.
+
+use crate::os::windows::api::{HANDLE, INFINITE, WaitForSingleObject};
+use crate::os::windows::handle::Handle;
+
+type Job<'a> = &'a (dyn Fn() + Sync);
+
+unsafe extern "win64" {
+    fn CreateThread(security: usize, stack: usize, start: extern "win64" fn(&Job) -> u32, job: &Job, flags: u32, id: usize) -> HANDLE;
+}
+
+/// Runs `job` on up to `count` threads, this one among them, and waits for all.
+///
+/// Where threads cannot be started, fewer run it; so the job must take its work from a queue.
+pub fn run_on(count: usize, job: Job) {
+    if count <= 1 {
+        return job();
+    }
+    // SAFETY: the job outlives the thread, which is awaited below.
+    let thread = Handle(unsafe { CreateThread(0, 0, enter, &job, 0, 0) });
+    run_on(count - 1, job);
+    WaitForSingleObject(thread.0, INFINITE);
+}
+
+extern "win64" fn enter(job: &Job) -> u32 {
+    job();
+    0
+}

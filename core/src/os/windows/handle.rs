@@ -1,0 +1,157 @@
+//! What open files and open directories have in common.
+
+use super::api::*;
+use super::error::{Error, Result, check, succeeded};
+use crate::os::status::{Kind, Status, Volume};
+use crate::time::Time;
+
+/// Closed on drop.
+pub struct Handle(pub(super) HANDLE);
+
+/// Windows counts time in tenths of microseconds, from 1601.
+const TICKS_A_SECOND: i64 = 10_000_000;
+const SECONDS_BEFORE_1970: i64 = 11_644_473_600;
+
+/// The bit of a reparse tag that says that it stands for another name.
+const NAME_SURROGATE: u32 = 0x2000_0000;
+
+/// What every file and directory is said to have.
+const MODE: u16 = 0o755;
+
+impl Handle {
+    #[inline(never)]
+    pub(super) fn raw(&self) -> HANDLE {
+        match self.0 {
+            STD_ERROR_HANDLE..=STD_INPUT_HANDLE => GetStdHandle(self.0 as u32),
+            handle => handle,
+        }
+    }
+
+    /// `T` must be the record of that class.
+    #[inline(always)]
+    pub(super) fn set<T: ?Sized>(&self, class: Information, record: &T) -> Result<()> {
+        let (length, start) = (size_of_val(record) as u32, core::ptr::from_ref(record).cast());
+        // SAFETY: the function reads within the record.
+        check(unsafe { NtSetInformationFile(self.0, &mut [0; 2], start, length, class) })
+    }
+
+    /// `T` must be the record of that class, and made of numbers alone.
+    #[inline(always)]
+    fn query<T: Default>(&self, class: Information) -> Result<T> {
+        let mut record = T::default();
+        let (length, start) = (size_of::<T>() as u32, (&raw mut record).cast());
+        // SAFETY: the function writes within the record.
+        check(unsafe { NtQueryInformationFile(self.0, &mut [0; 2], start, length, class) })?;
+        Ok(record)
+    }
+
+    /// Whether it is a symlink or a junction.
+    pub(super) fn is_a_link(&self) -> bool {
+        self.reparse_tag().is_some_and(|tag| tag & NAME_SURROGATE != 0)
+    }
+
+    /// Whether it is a reparse point that leads nowhere else, as the files of a cloud drive are.
+    pub(super) fn is_a_placeholder(&self) -> bool {
+        self.reparse_tag().is_some_and(|tag| tag & NAME_SURROGATE == 0)
+    }
+
+    #[inline(never)]
+    fn reparse_tag(&self) -> Option<u32> {
+        let [attributes, tag]: [u32; 2] = self.query(Information::AttributeTag).ok()?;
+        (attributes & FILE_ATTRIBUTE_REPARSE_POINT != 0).then_some(tag)
+    }
+
+    #[inline(never)]
+    pub fn status(&self) -> Result<Status> {
+        self.query(Information::NetworkOpen).map(|facts| status_from(&facts, false))
+    }
+
+    pub fn set_mode(&self, _: u16) -> Result<()> {
+        Ok(())
+    }
+
+    #[inline(never)]
+    pub fn set_modified(&self, time: Time) -> Result<()> {
+        let ticks = time.seconds.saturating_add(SECONDS_BEFORE_1970).saturating_mul(TICKS_A_SECOND);
+        let written = ticks.saturating_add(time.nanoseconds / 100).max(1);
+        self.set(Information::Basic, &Basic { written, ..Basic::default() })
+    }
+
+    /// Takes the exclusive lock, waiting for it. It ends when the handle is closed. Directories have
+    /// none, and work goes on without.
+    pub fn lock(&self) {
+        let _ = self.lock_with(0);
+    }
+
+    /// Takes the exclusive lock, unless another process has it.
+    pub fn try_lock(&self) -> bool {
+        const FAIL_IMMEDIATELY: u32 = 1;
+        self.lock_with(FAIL_IMMEDIATELY) != Err(Error::IN_USE)
+    }
+
+    #[inline(never)]
+    fn lock_with(&self, flags: u32) -> Result<()> {
+        const EXCLUSIVE: u32 = 2;
+        // A lock here keeps readers out too, so it is on a byte far past the end.
+        let mut at = Overlapped { offset: 1 << 30, ..Overlapped::default() };
+        // SAFETY: the handle is synchronous, so `at` is not used after the call.
+        succeeded(unsafe { LockFileEx(self.0, EXCLUSIVE | flags, 0, 1, 0, &mut at) })
+    }
+
+    /// Only administrators may flush a whole volume.
+    pub fn sync_volume(&self) -> Result<()> {
+        Err(Error::UNSUPPORTED)
+    }
+
+    /// Describes the file system that holds this file.
+    pub fn volume(&self) -> Result<Volume> {
+        const FS_SIZE_INFORMATION: u32 = 3;
+        #[derive(Default)]
+        #[repr(C)]
+        struct Sizes {
+            units: u64,
+            free_units: u64,
+            sectors_a_unit: u32,
+            bytes_a_sector: u32,
+        }
+        let mut sizes = Sizes::default();
+        let (start, length) = ((&raw mut sizes).cast(), size_of::<Sizes>() as u32);
+        // SAFETY: the function writes within `sizes`.
+        check(unsafe { NtQueryVolumeInformationFile(self.0, &mut [0; 2], start, length, FS_SIZE_INFORMATION) })?;
+        let unit = u64::from(sizes.sectors_a_unit) * u64::from(sizes.bytes_a_sector);
+        let free = if sizes.units == 0 { u64::MAX } else { sizes.free_units.saturating_mul(unit) };
+        Ok(Volume { free, runs_programs: true })
+    }
+}
+
+impl Drop for Handle {
+    #[inline(never)]
+    fn drop(&mut self) {
+        // SAFETY: the handle is this value's alone.
+        unsafe { CloseHandle(self.0) };
+    }
+}
+
+#[inline(never)]
+pub fn time_from(ticks: i64) -> Time {
+    Time { seconds: ticks / TICKS_A_SECOND - SECONDS_BEFORE_1970, nanoseconds: ticks % TICKS_A_SECOND * 100 }
+}
+
+#[inline(never)]
+pub fn status_from(facts: &Facts, is_a_link: bool) -> Status {
+    Status {
+        kind: match facts.attributes & FILE_ATTRIBUTE_DIRECTORY {
+            _ if is_a_link => Kind::Symlink,
+            0 => Kind::File,
+            _ => Kind::Directory,
+        },
+        mode: MODE,
+        size: facts.size,
+        modified: time_from(facts.written),
+        // FAT has no time of change.
+        changed: time_from(if facts.changed == 0 { i64::MAX } else { facts.changed }),
+        owner: 0,
+        group: 0,
+        identity: 0,
+    }
+}

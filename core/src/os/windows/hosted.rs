@@ -1,0 +1,12 @@
+//! For a program that has `std`.
+
+use std::os::windows::io::IntoRawHandle;
+
+use super::file::File;
+use super::handle::Handle;
+
+impl From<std::fs::File> for File {
+    fn from(file: std::fs::File) -> Self {
+        Self(Handle(file.into_raw_handle() as isize))
+    }
+}

@@ -1,0 +1,81 @@
+//! Looks a name up in an open directory, or a user's path from the current one.
+
+use core::mem::MaybeUninit;
+
+use super::api::*;
+use super::error::{Error, Result, check};
+use super::handle::Handle;
+use super::path::native;
+use super::wide::{LONGEST_PATH, each_unit};
+
+/// Stands for the current directory, where a name may be any path.
+pub const CURRENT: HANDLE = 0;
+
+/// Virus scanners and indexers hold a new file for a moment.
+const RETRIES: u32 = 10;
+const MILLISECONDS_BETWEEN_RETRIES: u32 = 100;
+
+/// How to open.
+#[derive(Clone, Copy)]
+pub struct Opening {
+    pub access: u32,
+    pub disposition: u32,
+    pub options: u32,
+    /// Who may use what is made; null to inherit that.
+    pub security: *const u8,
+}
+
+impl Opening {
+    /// What has the name, even if it is a link.
+    pub const fn itself(access: u32) -> Self {
+        Self { access, disposition: FILE_OPEN, options: FILE_OPEN_REPARSE_POINT, security: core::ptr::null() }
+    }
+}
+
+/// Calls `act` with `name` in the form that ntdll takes.
+#[inline(never)]
+pub fn with_name(root: HANDLE, name: &[u8], act: &mut dyn FnMut(ObjectAttributes) -> NTSTATUS) -> Result<()> {
+    const CASE_INSENSITIVE: u32 = 0x40;
+    let name = match name {
+        _ if root == CURRENT => &native(name),
+        b"." => &[][..],
+        _ => name,
+    };
+    let (mut units, mut count) = ([MaybeUninit::<u16>::uninit(); LONGEST_PATH], 0);
+    each_unit(name, &mut |unit| {
+        if let Some(place) = units.get_mut(count) {
+            place.write(if unit == b'/'.into() { b'\\'.into() } else { unit });
+        }
+        count += 1;
+    });
+    let length = u16::try_from(2 * count).map_err(|_| Error::TOO_LONG)?;
+    let name = &UnicodeString { length, capacity: length, units: units.as_ptr().cast() };
+    let (length, security) = (size_of::<ObjectAttributes>() as u32, core::ptr::null());
+    check(act(ObjectAttributes { length, root, name, attributes: CASE_INSENSITIVE, security, quality: 0 }))
+}
+
+/// Others may go on reading, writing and removing what is open.
+#[inline(never)]
+pub fn open(root: HANDLE, name: &[u8], how: Opening) -> Result<Handle> {
+    const SHARE_ALL: u32 = 7;
+    let (access, options) = (how.access | SYNCHRONIZE, how.options | FILE_SYNCHRONOUS_IO_NONALERT);
+    let mut handle = 0;
+    with_name(root, name, &mut |object| {
+        let object = &ObjectAttributes { security: how.security, ..object };
+        // SAFETY: the name and the security descriptor outlive the call.
+        unsafe { NtCreateFile(&mut handle, access, object, &mut [0; 2], 0, FILE_ATTRIBUTE_NORMAL, SHARE_ALL, how.disposition, options, 0, 0) }
+    })?;
+    Ok(Handle(handle))
+}
+
+/// Tries again for a second while `is_passing` says so of the error.
+#[inline(never)]
+pub fn patiently(is_passing: fn(Error) -> bool, attempt: &mut dyn FnMut() -> Result<()>) -> Result<()> {
+    for _ in 0..RETRIES {
+        match attempt() {
+            Err(error) if is_passing(error) => Sleep(MILLISECONDS_BETWEEN_RETRIES),
+            outcome => return outcome,
+        }
+    }
+    attempt()
+}

@@ -1,0 +1,43 @@
+//! Windows 10 and later, on x86-64.
+//!
+//! Names and text are UTF-8 outside this folder. Files are opened through `ntdll`, which alone can
+//! look a name up in an open directory, and which has no limit of 260 characters. Modes, owners and
+//! symlinks have no counterpart here.
+
+mod api;
+mod command;
+mod command_line;
+mod directory;
+mod error;
+mod file;
+mod handle;
+mod interruptions;
+mod lookup;
+pub mod memory;
+mod path;
+mod places;
+mod process;
+mod supervise;
+mod wide;
+
+cfg_select! {
+    feature = "std" => {
+        mod hosted;
+    }
+    _ => {
+        pub mod freestanding;
+    }
+}
+
+pub use command::Command;
+pub use directory::{Access, CURRENT_DIRECTORY, Directory, open_own_file};
+pub use error::{Error, Result};
+pub use file::{File, STDERR, STDIN, STDOUT};
+pub use handle::Handle;
+pub use interruptions::Interruptions;
+pub use path::{NAME_RULES, absolute, is_separator, split_path};
+pub use places::{CACHES, Distrust, Place, TEMPORARY, TEMPORARY_VARIABLE, open_private};
+pub use process::{HOW_TO_BE_ROOT, affordable_threads, exit, file_clock, group_id, random, umask, user_id};
+pub use supervise::Exit;
+
+pub mod own {}

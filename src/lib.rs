@@ -26,6 +26,7 @@
 //! |---|---|
 //! | `cli`, `api` | the program, and this library's interface |
 //! | `create`, `single` | making archives; compressing and decompressing single files |
+//! | `bundle` | finding the shared libraries that a tree needs |
 //! | `stubs` | the prebuilt stubs, and their parts |
 //! | `encode` | presets, and encoding blocks on several threads |
 //! | `files` | opening input, and output that appears whole or not at all |
@@ -33,6 +34,7 @@
 //! | `host` | all that depends on the operating system |
 
 mod api;
+mod bundle;
 mod cli;
 mod create;
 mod encode;

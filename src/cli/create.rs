@@ -1,10 +1,10 @@
 //! `pack create`: turns its arguments into a [`Recipe`], and has the archive made.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use clap::Args;
 use clap::builder::{OsStringValueParser, TypedValueParser};
+use clap::{ArgGroup, Args};
 use pack_core::codec::Codec;
 
 use super::options::{PresetFlags, Work};
@@ -17,6 +17,7 @@ use crate::host;
 use crate::stubs::Cpu;
 
 #[derive(Args)]
+#[command(group = ArgGroup::new("program").args(["command", "bundle_libs", "bundle"]).multiple(true))]
 pub struct Arguments {
     /// One directory, whose contents become the archive's root; or files and directories to store
     /// by name
@@ -37,10 +38,17 @@ pub struct Arguments {
     #[arg(long, value_name = "RULE")]
     by_length: Option<Rule>,
     /// Make a cached single-file program, not an installer
-    #[arg(long, requires = "command")]
+    #[arg(long, requires = "program")]
     app: bool,
+    /// Carry the programs' shared libraries, to run on any Linux; an app of one program then needs
+    /// no COMMAND
+    #[arg(long)]
+    bundle_libs: bool,
+    /// Also carry a library that is opened by name, as in libz.so.1; implies --bundle-libs
+    #[arg(long, value_name = "LIBRARY")]
+    bundle: Vec<OsString>,
     /// Set a variable for the command; $PACK_DIR in it is the extracted tree
-    #[arg(long, value_name = "KEY=VALUE", requires = "command")]
+    #[arg(long, value_name = "KEY=VALUE", requires = "program")]
     env: Vec<OsString>,
     /// A line to print when the archive starts
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
@@ -109,10 +117,28 @@ impl Arguments {
             Some("--codec NAME and --by-length both choose for all files; give one of them")
         } else if self.launcher == Some(Launcher::Elf) && has_several_cpus {
             Some("an ELF launcher runs on one processor; leave out --launcher elf for several")
+        } else if self.bundles() && has_several_cpus {
+            Some("bundled libraries are for one processor; give --arch only one")
+        } else if (self.app || !self.env.is_empty()) && self.command().is_empty() {
+            Some("give a COMMAND after --; only an --app of one program can do without")
         } else if !self.env.iter().all(is_assignment) {
             Some("--env takes KEY=VALUE")
         } else {
             None
+        }
+    }
+
+    fn bundles(&self) -> bool {
+        self.bundle_libs || !self.bundle.is_empty()
+    }
+
+    /// The one that was given, or else an app's only file.
+    fn command(&self) -> Vec<OsString> {
+        match &self.inputs[..] {
+            [program] if self.app && self.command.is_empty() && !program.is_dir() => {
+                vec![Path::new(".").join(base_name(program)).into()]
+            }
+            _ => self.command.clone(),
         }
     }
 
@@ -123,6 +149,7 @@ impl Arguments {
 
     fn into_recipe(self) -> Recipe {
         let for_all = self.codecs_for_all().next_back();
+        let (command, bundles) = (self.command(), self.bundles());
         Recipe {
             inputs: self.inputs,
             name: self.name,
@@ -137,7 +164,8 @@ impl Arguments {
             exclude_from: self.exclude_from,
             gitignore: self.gitignore,
             follow: self.follow,
-            command: self.command,
+            command,
+            libraries: bundles.then_some(self.bundle),
             environment: self.env,
             app: self.app,
             label: self.label,

@@ -1,13 +1,16 @@
 //! What `pack` says when it has written an archive.
 
+use std::collections::BTreeSet;
+use std::ffi::OsString;
 use std::path::Path;
 
 use indicatif::HumanBytes;
 use pack_core::codec::Codec;
 
 use super::terminal::{percentage, shell_word};
+use crate::bundle::Report;
 use crate::create::{Launcher, Summary};
-use crate::error::quoted;
+use crate::error::{escaped, quoted};
 use crate::files::is_standard;
 
 pub fn describe(summary: &Summary, launcher: Launcher, output: &Path) -> String {
@@ -24,10 +27,34 @@ pub fn describe(summary: &Summary, launcher: Launcher, output: &Path) -> String 
         format!("files:  {}", files(summary)),
         format!("memory: {} for each thread to extract", HumanBytes(summary.memory as u64)),
     ];
+    let Report { added, left_to_host } = &summary.libraries;
+    if !added.is_empty() {
+        lines.push(format!("added:  {}", names(added)));
+        lines.push(
+            "        their licences apply to the archive; check them before you share it".into(),
+        );
+    }
+    if !left_to_host.is_empty() {
+        lines.push(format!("host's: {}", names(left_to_host)));
+        lines.push("        graphics drivers are not bundled, so users must have these".into());
+    }
     if !is_standard(output) {
         lines.push(format!("run it: {}", how_to_run(launcher, output)));
     }
     lines.join("\n  ")
+}
+
+/// A list on as many lines as it takes.
+fn names(names: &BTreeSet<OsString>) -> String {
+    const WIDTH: usize = 88;
+    let mut lines: Vec<String> = Vec::new();
+    for name in names.iter().map(|name| escaped(name).to_string()) {
+        match lines.last_mut() {
+            Some(line) if line.len() + name.len() < WIDTH => *line += &format!(" {name}"),
+            _ => lines.push(name),
+        }
+    }
+    lines.join("\n          ")
 }
 
 fn files(summary: &Summary) -> String {

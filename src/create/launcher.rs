@@ -30,6 +30,7 @@ impl Launchers {
         };
         let features = [
             (mode, true),
+            (Part::Relocation, settings.has(Tag::Blanks)),
             (Part::License, settings.has(Tag::License)),
             (Part::Script, kind != Launcher::Elf),
         ];

@@ -1,6 +1,7 @@
 //! Makes an archive from a [`Recipe`]. The data flows one way:
 //!
-//! 1. [`walk`] lists the inputs as a [`tree`], without what it is to [`exclude`].
+//! 1. [`walk`] lists the inputs as a [`tree`], without what it is to [`exclude`]. Their
+//!    shared [`libraries`] may join them.
 //! 2. [`plan`] picks each file's codecs, and groups the files that are to share blocks.
 //! 3. [`read`] fills blocks with their bytes, and notes in a [`layout`] what went where.
 //! 4. [`mod@write`] has the blocks encoded, and writes them, the [`index`] and the [`launcher`].
@@ -15,6 +16,7 @@ mod index;
 mod kind;
 mod launcher;
 mod layout;
+mod libraries;
 mod needless;
 mod pattern;
 mod plan;
@@ -35,6 +37,8 @@ pub use recipe::{Launcher, Recipe, RootName};
 pub use walk::base_name;
 pub use write::Summary;
 
+use pack_core::format::section::Tag;
+
 use crate::encode::Observer;
 use crate::error::Result;
 use crate::files::{Destination, Output};
@@ -46,9 +50,16 @@ pub fn create(
     destination: &Destination,
     observer: &dyn Observer,
 ) -> Result<Summary> {
-    let tree = walk::walk(recipe, destination, observer)?;
+    let mut tree = walk::walk(recipe, destination, observer)?;
     needless::report(recipe, &tree, observer);
-    let settings = settings::Settings::new(recipe, &tree, observer)?;
+    let libraries = libraries::add(recipe, &mut tree, observer)?;
+    let mut recipe = recipe.clone();
+    if !recipe.command.is_empty() {
+        recipe.environment.splice(..0, libraries.environment);
+    }
+    let recipe = &recipe;
+    let mut settings = settings::Settings::new(recipe, &tree, observer)?;
+    settings.0.push((Tag::Blanks, libraries.blanks));
     let launchers = launcher::Launchers::new(recipe, &settings)?;
     let plan = plan::Plan::new(recipe, &tree, &launchers);
     let mut output = Output::seekable(destination, Access::PROGRAM)?;
@@ -65,5 +76,5 @@ pub fn create(
     if let Some(warning) = output.commit()? {
         observer.warn(warning);
     }
-    Ok(summary)
+    Ok(Summary { libraries: libraries.report, ..summary })
 }

@@ -65,6 +65,8 @@ pub struct Recipe {
     pub environment: Vec<OsString>,
     /// Extract once to a cache, and not afresh for each run.
     pub app: bool,
+    /// Carry the shared libraries that the files need, and these, which they open by name.
+    pub libraries: Option<Vec<OsString>>,
     pub label: Option<OsString>,
     pub license: Option<PathBuf>,
     pub launcher: Option<Launcher>,

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use super::plan::Item;
 use super::tree::{Node, Tree};
 use crate::error::{Error, Result, cannot};
+use crate::files::Overlay;
 use crate::host;
 
 /// Files are read this much at a time; holes and repeats are found in such steps.
@@ -19,13 +20,15 @@ pub struct Source<'a> {
     node: &'a Node,
     path: PathBuf,
     file: File,
+    overlay: Option<&'a Overlay>,
 }
 
 impl<'a> Source<'a> {
     pub fn open(tree: &'a Tree, item: &'a Item) -> Result<Self> {
         let path = tree.source(item.node);
         let file = host::open_without_waiting(&path).map_err(cannot("read", &path))?;
-        Ok(Self { item, offset: 0, node: tree.node(item.node), path, file })
+        let overlay = tree.overlays.get(&item.node);
+        Ok(Self { item, offset: 0, node: tree.node(item.node), path, file, overlay })
     }
 
     pub fn is_at_end(&self) -> bool {
@@ -46,6 +49,10 @@ impl<'a> Source<'a> {
     pub fn read<'b>(&self, room: &'b mut [u8]) -> Result<&'b [u8]> {
         let left = self.node.size - self.offset;
         let wanted = left.min(STEP as u64) as usize;
+        if let Some(overlay) = self.overlay {
+            let outcome = overlay.read_exact_at(&self.file, &mut room[..wanted], self.offset);
+            return outcome.map(|()| &room[..wanted]).map_err(cannot("read", &self.path));
+        }
         let asked = wanted + usize::from(left <= STEP as u64);
         let mut filled = 0;
         loop {
@@ -65,11 +72,12 @@ impl<'a> Source<'a> {
 
     /// A file that took several reads could have been changed between them.
     pub fn check_unchanged(&self) -> Result<()> {
-        if self.node.size < STEP as u64 {
+        if self.node.size < STEP as u64 && self.overlay.is_none() {
             return Ok(());
         }
         let metadata = self.file.metadata().map_err(cannot("read", &self.path))?;
-        if (metadata.len(), host::modified(&metadata)) == (self.node.size, self.node.modified) {
+        let length = self.overlay.map_or(self.node.size, |overlay| overlay.original_length);
+        if (metadata.len(), host::modified(&metadata)) == (length, self.node.modified) {
             Ok(())
         } else {
             Err(self.changed("changed"))

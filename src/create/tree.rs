@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use pack_core::time::Time;
 
 use crate::error::quoted;
+use crate::files::Overlay;
 
 /// The number of the root, which is its own parent.
 pub const ROOT: u32 = 0;
@@ -37,8 +38,11 @@ pub struct Node {
 pub struct Tree {
     /// Parents come first, and each directory's children by rising name.
     pub nodes: Vec<Node>,
-    /// Where the nodes that the user named are on disk: the root, or else its children.
+    /// Where the nodes that the user named are on disk: the root, or else its children. Bundled
+    /// libraries are here too.
     pub inputs: HashMap<u32, PathBuf>,
+    /// Changes to make to files as they are read. Such a node has the changed size.
+    pub overlays: HashMap<u32, Overlay>,
     /// SOURCE_DATE_EPOCH: no stored time is later.
     pub latest: Option<Time>,
 }
@@ -57,7 +61,7 @@ impl Tree {
     pub fn source(&self, number: u32) -> PathBuf {
         self.path_from(number, |ancestor| {
             // The depth spares most nodes the lookup.
-            let may_be_input = self.node(ancestor).depth <= 1;
+            let may_be_input = ancestor == number || self.node(ancestor).depth <= 1;
             if may_be_input { self.inputs.get(&ancestor).map(PathBuf::as_path) } else { None }
         })
     }

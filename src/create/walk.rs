@@ -52,7 +52,12 @@ pub fn walk(recipe: &Recipe, destination: &Destination, observer: &dyn Observer)
         destination,
         observer,
         exclusions: Exclusions::new(recipe, observer)?,
-        tree: Tree { nodes: Vec::new(), inputs: HashMap::new(), latest: source_date_epoch()? },
+        tree: Tree {
+            nodes: Vec::new(),
+            inputs: HashMap::new(),
+            overlays: HashMap::new(),
+            latest: source_date_epoch()?,
+        },
         pending: Vec::new(),
         linked: HashMap::new(),
         ancestors: Vec::new(),

@@ -23,6 +23,7 @@ use super::read::Reader;
 use super::recipe::Recipe;
 use super::settings::Settings;
 use super::tree::{NodeKind, Tree};
+use crate::bundle::Report;
 use crate::encode::{Block, BlockEncoder, Observer, Rule, pipeline, threads_for};
 use crate::error::{Error, Result, cannot};
 use crate::host;
@@ -40,6 +41,7 @@ pub struct Summary {
     pub files_by_codec: BTreeMap<Codec, u64>,
     /// What each thread needs to extract it.
     pub memory: usize,
+    pub libraries: Report,
 }
 
 /// All that goes into the archive, and the file that it goes to.
@@ -124,6 +126,7 @@ impl Writer<'_> {
             launcher_size: launcher.len() as u64,
             payload_size,
             files_by_codec: self.count_files(&written.headers, &layout),
+            libraries: Report::default(),
             memory: written.headers.iter().map(BlockHeader::memory).max().unwrap_or(0),
         };
         Ok((summary, written.headers))

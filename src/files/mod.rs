@@ -7,10 +7,12 @@
 mod destination;
 mod input;
 mod output;
+mod overlay;
 mod spool;
 mod text_mode;
 
 pub use destination::Destination;
 pub use input::{is_standard, open_archive, open_input};
 pub use output::Output;
+pub use overlay::Overlay;
 pub use spool::{spool, spool_copy, spool_failed};

@@ -15,6 +15,8 @@ pub enum Part {
     License,
     /// Starting from the `sh` launcher.
     Script,
+    /// Writing the target's path into programs that carry their libraries.
+    Relocation,
     /// Decoding several blocks at once.
     Threads,
     /// Undoing the filters for machine code.
@@ -31,6 +33,7 @@ impl Part {
             Self::App => "app",
             Self::License => "license",
             Self::Script => "script",
+            Self::Relocation => "relocation",
             Self::Filters => "filters",
             Self::Decoder(codec) => codec.name(),
         }

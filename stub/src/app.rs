@@ -4,7 +4,6 @@ use core::cell::Cell;
 
 use pack_core::extract::cache::{is_intact, open_entry};
 use pack_core::extract::{IsDone, Options, Overwrite, Target, remove_tree};
-use pack_core::format::section::Tag;
 use pack_core::message::{Message, Result};
 use pack_core::os::{self, CURRENT_DIRECTORY, Interruptions};
 
@@ -80,7 +79,7 @@ fn in_target<'a>(run: &Run<'a>) -> Result<&'a [u8]> {
 fn in_cache(run: &Run) -> Result<&'static [u8]> {
     let has_consent = Cell::new(false);
     let entry = first_usable(run, &os::CACHES, "PACK_CACHE_DIR", &|place, cache| {
-        let entry = open_entry(place, cache, run.section(Tag::CacheName), true)?;
+        let entry = open_entry(place, cache, run.archive.name_in_cache(cache), true)?;
         let is_ready = || is_intact(&run.archive.index, &entry.directory);
         if is_ready() {
             return Ok(entry);
@@ -122,7 +121,7 @@ fn fill(run: &Run, target: &Target, overwrite: Overwrite, is_done: IsDone) -> Re
 fn each_cached(run: &Run, act: fn(&Run, &Target) -> Result<()>) -> Result<()> {
     for place in &os::CACHES {
         if let Some(cache) = place.path(run.invocation.environment)
-            && let Ok(entry) = open_entry(place, cache, run.section(Tag::CacheName), false)
+            && let Ok(entry) = open_entry(place, cache, run.archive.name_in_cache(cache), false)
         {
             entry.directory.lock();
             act(run, &entry)?;

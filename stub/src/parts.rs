@@ -8,7 +8,7 @@
 #![allow(unsafe_code, reason = "a slot names its section, and is read as it is in memory")]
 
 use pack_core::codec::{self, Codec, Decode, Filter};
-use pack_core::extract::{self, Abilities, Spread};
+use pack_core::extract::{self, Abilities, Relocation, Spread};
 use pack_core::format::block::Decoders;
 use pack_core::message::Result;
 use pack_core::os::{File, Invocation};
@@ -35,6 +35,7 @@ parts! {
     app: Mode = app::run;
     license: AskConsent = license::ask;
     script: fn(&mut Invocation) -> pack_core::os::Result<File> = script::open_archive;
+    relocation: Relocation = Relocation::ABLE;
     threads: Spread = extract::spread;
     filters: fn(Filter, &mut [u8]) = Filter::undo;
     cm: Decode = codec::cm::decode;
@@ -58,6 +59,7 @@ pub fn abilities() -> Abilities {
     Abilities {
         decoders: Decoders { for_codec, undo_filter: filters() },
         spread: threads(),
+        relocation: relocation(),
         accepts: |_| true,
     }
 }

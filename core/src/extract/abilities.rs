@@ -1,17 +1,33 @@
 //! What a program that extracts can do. `pack` can do it all, and a stub what its archive needs.
 
+use super::blanks;
+use super::plan::Plan;
 use crate::format::block::Decoders;
 use crate::format::section::Sections;
+use crate::message::Result;
 use crate::os::{affordable_threads, run_on};
 
 /// Runs a job on up to so many threads, each of which needs so many bytes. Returns how many it used.
 pub type Spread = fn(usize, usize, &(dyn Fn() + Sync)) -> usize;
+
+/// For archives whose files have blanks for the target's path.
+#[derive(Clone, Copy)]
+pub struct Relocation {
+    pub(super) fill_blanks: fn(&Plan) -> Result<()>,
+    /// An app's name in the cache at a path.
+    pub(super) name_in_cache: fn(&[u8], &[u8]) -> &'static [u8],
+}
+
+impl Relocation {
+    pub const ABLE: Self = Self { fill_blanks: blanks::fill, name_in_cache: blanks::name_in_cache };
+}
 
 #[derive(Clone, Copy)]
 pub struct Abilities {
     pub decoders: Decoders,
     /// Without it, one thread does all the work.
     pub spread: Option<Spread>,
+    pub relocation: Option<Relocation>,
     /// Checks what only a reader of other people's archives must.
     pub accepts: fn(&Sections) -> bool,
 }
@@ -20,6 +36,7 @@ impl Abilities {
     pub const ALL: Self = Self {
         decoders: Decoders::ALL,
         spread: Some(spread),
+        relocation: Some(Relocation::ABLE),
         accepts: |sections| sections.are_within_limit(),
     };
 }

@@ -9,6 +9,7 @@ use crate::format::checksum::checksum;
 use crate::format::envelope::Envelope;
 use crate::format::index::{Block, Index};
 use crate::format::limits;
+use crate::format::section::Tag;
 use crate::message::{Message, Result};
 use crate::os::File;
 
@@ -69,6 +70,16 @@ impl Source<'_> {
 }
 
 impl Archive<'_> {
+    /// The name of an app's entry in the cache at `cache`.
+    #[inline(never)]
+    pub fn name_in_cache(&self, cache: &[u8]) -> &[u8] {
+        let name = self.index.sections.get(Tag::CacheName);
+        match &self.source.abilities.relocation {
+            Some(able) if self.index.sections.has(Tag::Blanks) => (able.name_in_cache)(name, cache),
+            _ => name,
+        }
+    }
+
     /// Checks the launcher, which reading the payload does not depend on.
     pub fn check_launcher(&self) -> Result<()> {
         let mut launcher = vec![0; self.envelope.start.min(limits::LAUNCHER) as usize];

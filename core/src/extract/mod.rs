@@ -13,6 +13,7 @@
 mod abilities;
 mod archive;
 mod attributes;
+mod blanks;
 mod blocks;
 pub mod cache;
 mod commit;
@@ -29,7 +30,7 @@ mod survey;
 mod target;
 mod transaction;
 
-pub use abilities::{Abilities, Spread, spread};
+pub use abilities::{Abilities, Relocation, Spread, spread};
 pub use archive::{Archive, Opened};
 pub use options::{IsDone, Options, Overwrite};
 pub use remove::remove_tree;

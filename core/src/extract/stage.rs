@@ -93,7 +93,7 @@ pub fn finish_directory(plan: &Plan, at: &mut Cursor, entry: &Entry) -> os::Resu
 }
 
 #[inline(never)]
-fn open(plan: &Plan, at: &mut Cursor, entry: &Entry, access: Access) -> os::Result<File> {
+pub fn open(plan: &Plan, at: &mut Cursor, entry: &Entry, access: Access) -> os::Result<File> {
     at.parent(plan, entry)?.open_despite_mode(&plan.name_on_disk(entry), access)
 }
 
@@ -103,7 +103,7 @@ fn creation(entry: &Entry) -> Access {
 }
 
 #[inline(never)]
-fn finish_file(plan: &Plan, entry: &Entry, file: File) -> os::Result<()> {
+pub fn finish_file(plan: &Plan, entry: &Entry, file: File) -> os::Result<()> {
     plan.shortfalls.set_attributes(&file, plan.mode_of(entry), entry.modified)?;
     file.close()
 }

@@ -9,6 +9,8 @@ pub const BLOCK: usize = 64 << 20;
 /// Memory to decode any one block, the index among them: input, output and tables.
 pub const DECODER_MEMORY: usize = 250 << 20;
 pub const LAUNCHER: u64 = 1 << 24;
+/// Bytes in a blank.
+pub const BLANK: u64 = 64 << 10;
 /// Bytes in a file.
 pub const FILE: u64 = 1 << 50;
 /// Memory for the label, the licence, the command and its variables, with their references filled

@@ -6,6 +6,7 @@
 //!
 //! Everything here works on bytes in memory, and makes no system call.
 
+pub mod blank;
 pub mod block;
 pub mod checksum;
 pub mod envelope;

@@ -29,9 +29,11 @@ pub enum Tag {
     NeedsRoot = 25,
     /// Makes the archive behave as makeself's do, and holds the settings for that.
     Makeself = 27,
+    /// Places in files for the target's path.
+    Blanks = 29,
 }
 
-const TAG_LIMIT: usize = Tag::Makeself as usize + 1;
+const TAG_LIMIT: usize = Tag::Blanks as usize + 1;
 
 /// The sections' bytes. One that is absent reads as empty.
 pub struct Sections<'a>(Box<[&'a [u8]; TAG_LIMIT]>);

@@ -36,6 +36,7 @@ impl Error {
     pub const ENDS_EARLY: Self = Self::new(ENODATA);
     pub const EXISTS: Self = Self::new(EEXIST);
     pub const IS_DIRECTORY: Self = Self::new(EISDIR);
+    pub const NAME_TOO_LONG: Self = Self::new(ENAMETOOLONG);
     pub const NOT_EMPTY: Self = Self::new(ENOTEMPTY);
     pub const NOT_FOUND: Self = Self::new(ENOENT);
     pub const NO_MEMORY: Self = Self::new(ENOMEM);

@@ -7,6 +7,10 @@
 mod app;
 mod archive;
 mod arm64;
+mod bundled_files;
+mod bundled_libc;
+mod bundled_programs;
+mod bundling;
 mod cache;
 mod codecs;
 mod command_line;

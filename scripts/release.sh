@@ -26,7 +26,7 @@ save() {
 
 umask 022
 install -D "$PACK" "$tree/bin/pack"
-install "$root/scripts/huffman-zip" "$root/scripts/huffcompress" "$tree/bin"
+install "$root/scripts/huffman-zip" "$root/scripts/huffcompress" "$root/scripts/makeself.sh" "$tree/bin"
 install "$root/scripts/install.sh" "$tree"
 save "$share/man/man1/pack.1" "$PACK" man
 save "$share/bash-completion/completions/pack" "$PACK" completions bash

@@ -25,6 +25,7 @@
 //! | module | job |
 //! |---|---|
 //! | `cli`, `api` | the program, and this library's interface |
+//! | `makeself` | makeself's command line, as a recipe |
 //! | `create`, `single` | making archives; compressing and decompressing single files |
 //! | `bundle` | finding the shared libraries that a tree needs |
 //! | `stubs` | the prebuilt stubs, and their parts |
@@ -43,6 +44,7 @@ mod files;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod host;
+mod makeself;
 mod single;
 mod stubs;
 

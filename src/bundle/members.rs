@@ -19,6 +19,8 @@ pub struct TreeFile {
     pub path: PathBuf,
     pub source: PathBuf,
     pub is_command: bool,
+    /// It runs before the rest of the tree is extracted.
+    pub runs_alone: bool,
 }
 
 pub struct Member {
@@ -53,6 +55,9 @@ impl Members {
         let mut found = Vec::new();
         for file in files {
             match elf::read(&file.source, cpu)? {
+                Reading::Dynamic(elf) if file.runs_alone && elf.is_program() => {
+                    leave(&file, "it runs before they are extracted")?;
+                }
                 Reading::Dynamic(elf) => {
                     let real = file.source.canonicalize().map_err(cannot("read", &file.source))?;
                     found.push(Member { file, real, elf: *elf });

@@ -7,6 +7,7 @@ use clap::Args;
 use pack_core::extract::Archive;
 use pack_core::format::envelope::VERSION;
 use pack_core::format::index::{Entry, EntryKind, Index, ROOT};
+use pack_core::format::makeself::{Habit, Makeself};
 use pack_core::format::section::Tag;
 use pack_core::format::word::show;
 use pack_core::message::Message;
@@ -81,11 +82,13 @@ pub fn info(arguments: &Arguments) -> Result<()> {
     let opened = open_archive(&arguments.archive)?;
     let archive = opened.archive()?;
     let by_codec = files_by_codec(&archive.index);
+    let makeself = Makeself::of(&archive.index.sections);
     if !arguments.json {
         let counts: Vec<String> =
             by_codec.iter().map(|(codec, count)| format!("{count} {codec}")).collect();
         let more = format!("mode:    {}\ncodecs:  {}\n", mode(&archive), counts.join(", "));
-        print(archive.summary().as_bytes())?;
+        print(archive.with_hooks(archive.summary()).as_bytes())?;
+        print(makeself_lines(&makeself))?;
         return print(more);
     }
     let (files, size) = archive.index.files_and_size();
@@ -99,6 +102,8 @@ pub fn info(arguments: &Arguments) -> Result<()> {
         "codecs": by_codec,
         "memory_per_thread": archive.index.memory_per_thread(),
         "mode": mode(&archive),
+        "needs_root": archive.index.sections.has(Tag::NeedsRoot) || makeself.habits.has(Habit::NeedRoot),
+        "is_makeself": archive.index.sections.has(Tag::Makeself),
     });
     let mut printer = JsonPrinter::default();
     // The object stays open for the texts.
@@ -109,16 +114,45 @@ pub fn info(arguments: &Arguments) -> Result<()> {
     printer.finish()
 }
 
+/// What else an archive that behaves as makeself's do would run.
+fn makeself_lines(makeself: &Makeself) -> Vec<u8> {
+    let mut lines = Message::new(if makeself.habits.has(Habit::NeedRoot) {
+        "user:    must be root\n"
+    } else {
+        ""
+    });
+    for (heading, text) in [
+        ("target:  ", makeself.target),
+        ("before:  ", makeself.preextract),
+        ("cleanup: ", makeself.cleanup),
+    ] {
+        if !text.is_empty() {
+            lines = lines.then("%%\n").text(heading).name(text);
+        }
+    }
+    lines.as_bytes().to_vec()
+}
+
 fn print_texts(index: &Index, printer: &mut JsonPrinter) -> Result<()> {
+    let makeself = Makeself::of(&index.sections);
     for (key, bytes) in [
         ("name", index.entries[ROOT].name),
         ("label", index.sections.get(Tag::Label)),
         ("license", index.sections.get(Tag::License)),
+        ("help_text", index.sections.get(Tag::HelpText)),
+        ("makeself_target", makeself.target),
+        ("makeself_preextract", makeself.preextract),
+        ("makeself_cleanup", makeself.cleanup),
     ] {
         printer.raw(&format!(",\"{key}\":"))?;
         if bytes.is_empty() { printer.raw("null") } else { printer.string(bytes) }?;
     }
-    for (key, tag) in [("command", Tag::Command), ("env", Tag::Environment)] {
+    for (key, tag) in [
+        ("command", Tag::Command),
+        ("env", Tag::Environment),
+        ("before", Tag::Before),
+        ("cleanup", Tag::Cleanup),
+    ] {
         printer.raw(&format!(",\"{key}\":["))?;
         for (number, word) in index.sections.words(tag).enumerate() {
             printer.raw(if number == 0 { "" } else { "," })?;

@@ -14,6 +14,15 @@ use crate::error::{escaped, quoted};
 use crate::files::is_standard;
 
 pub fn describe(summary: &Summary, launcher: Launcher, output: &Path) -> String {
+    let contents = describe_contents(summary, output);
+    if is_standard(output) {
+        return contents;
+    }
+    format!("{contents}\n  run it: {}", how_to_run(launcher, output))
+}
+
+/// The same without the way to run it.
+pub fn describe_contents(summary: &Summary, output: &Path) -> String {
     let (size, input_size) = (summary.launcher_size + summary.payload_size, summary.input_size);
     // A percentage of a few bytes tells only how long the stub is.
     let comparison = if size < input_size {
@@ -27,6 +36,7 @@ pub fn describe(summary: &Summary, launcher: Launcher, output: &Path) -> String 
         format!("files:  {}", files(summary)),
         format!("memory: {} for each thread to extract", HumanBytes(summary.memory as u64)),
     ];
+    lines.extend(summary.replaced.map(|count| format!("paths:  {count} replaced")));
     let Report { added, left_to_host } = &summary.libraries;
     if !added.is_empty() {
         lines.push(format!("added:  {}", names(added)));
@@ -37,9 +47,6 @@ pub fn describe(summary: &Summary, launcher: Launcher, output: &Path) -> String 
     if !left_to_host.is_empty() {
         lines.push(format!("host's: {}", names(left_to_host)));
         lines.push("        graphics drivers are not bundled, so users must have these".into());
-    }
-    if !is_standard(output) {
-        lines.push(format!("run it: {}", how_to_run(launcher, output)));
     }
     lines.join("\n  ")
 }
@@ -72,5 +79,6 @@ fn how_to_run(launcher: Launcher, output: &Path) -> String {
     match launcher {
         Launcher::Elf => format!("{path} (to run it as `sh FILE`, pack with --launcher sh)"),
         Launcher::Sh => format!("{path}, or sh {path}"),
+        Launcher::Pipe => format!("{path}, sh {path}, or curl URL | sh"),
     }
 }

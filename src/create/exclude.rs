@@ -103,6 +103,7 @@ impl<'a> Exclusions<'a> {
         for Exclusion { pattern, list, .. } in self.patterns.iter().filter(|it| !it.has_matched) {
             let (text, hint) = (quoted(pattern.text()), tree.hint_for_pattern(pattern.text()));
             match list {
+                None if pattern.is_optional => {}
                 None => {
                     warn(format!("--exclude {text} matches nothing that would be packed{hint}"))
                 }
@@ -125,7 +126,9 @@ impl<'a> Exclusions<'a> {
             warn("--gitignore has no effect: there is no .gitignore and no .git".into());
         }
         if self.has_left_out && tree.nodes.len() == 1 {
-            warn("everything is excluded, so the archive is empty".into());
+            let result =
+                if self.recipe.is_addition { "nothing is added" } else { "the archive is empty" };
+            warn(format!("everything is excluded, so {result}"));
         }
     }
 }

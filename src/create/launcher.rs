@@ -2,6 +2,7 @@
 
 use pack_core::codec::Codec;
 use pack_core::format::envelope::SH_START;
+use pack_core::format::makeself::Makeself;
 use pack_core::format::section::Tag;
 
 use super::recipe::{Launcher, Recipe};
@@ -9,12 +10,20 @@ use super::settings::Settings;
 use crate::error::Result;
 use crate::stubs::{Cpu, Part, Parts, Stubs};
 
+/// The sections that [`Part::Terms`] acts on or tells of.
+const TERMS: [Tag; 4] = [Tag::HelpText, Tag::NeedsRoot, Tag::Before, Tag::Cleanup];
+
+/// More than any shell reads ahead of the command that it runs: dash takes 8,192 bytes at once.
+pub const EMPTY_LINES: usize = 8200;
+
 /// The launchers that one recipe can have. They differ in what they can decode.
 pub struct Launchers {
     kind: Launcher,
     /// The parts that the recipe needs, whatever its blocks turn out to be.
     features: Parts,
     stubs: Vec<Stubs>,
+    /// For those who look at the start of the script.
+    comment: String,
 }
 
 impl Launchers {
@@ -24,19 +33,29 @@ impl Launchers {
         cpus.dedup();
         let kind = recipe.launcher_kind();
         let mode = match (recipe.app, settings.has(Tag::Command)) {
+            _ if settings.has(Tag::Makeself) => Part::Makeself,
             (true, _) => Part::App,
             (false, true) => Part::Installer,
             (false, false) => Part::Plain,
         };
         let features = [
             (mode, true),
+            (Part::License, settings.has(Tag::License) && mode != Part::Makeself),
+            (Part::Script, kind == Launcher::Sh),
+            (Part::Pipe, kind == Launcher::Pipe),
+            (Part::Terms, TERMS.into_iter().any(|tag| settings.has(tag))),
+            (Part::Before, settings.has(Tag::Before)),
+            (Part::Cleanup, settings.has(Tag::Cleanup)),
             (Part::Relocation, settings.has(Tag::Blanks)),
-            (Part::License, settings.has(Tag::License)),
-            (Part::Script, kind != Launcher::Elf),
         ];
         let used = features.into_iter().filter_map(|(part, is_used)| is_used.then_some(part));
         let stubs = cpus.into_iter().map(Stubs::for_cpu).collect::<Result<_>>()?;
-        Ok(Self { kind, features: Parts::default().with(used), stubs })
+        Ok(Self {
+            kind,
+            features: Parts::default().with(used),
+            stubs,
+            comment: date_comment(settings),
+        })
     }
 
     /// The bytes that `decoders` add to the launcher.
@@ -61,24 +80,52 @@ impl Launchers {
         let mut launcher = match self.kind {
             Launcher::Elf => Vec::new(),
             // Every number has a fixed width, so the script's length does not depend on them.
-            Launcher::Sh => sh_script(&programs, sh_script(&programs, 0).len()),
+            Launcher::Sh => {
+                sh_script(&programs, &self.comment, sh_script(&programs, &self.comment, 0).len())
+            }
+            Launcher::Pipe => pipe_script(&programs, pipe_script(&programs, 0).len()),
         };
-        launcher.extend(programs.into_iter().flat_map(|(_, program)| program));
+        programs.iter().for_each(|(_, program)| launcher.extend_from_slice(program));
         launcher
     }
 }
 
-/// The script, for `programs` that follow it from byte `end` on. Nothing of the user's goes into it.
-fn sh_script(programs: &[(Cpu, Vec<u8>)], mut end: usize) -> Vec<u8> {
+/// People look for this line in makeself's archives. Only printable ASCII goes into it.
+fn date_comment(settings: &Settings) -> String {
+    let date = Makeself::parse(settings.get(Tag::Makeself)).date.iter().take(80);
+    let date: String =
+        date.map(|&byte| char::from(byte)).filter(|c| (' '..='~').contains(c)).collect();
+    if date.is_empty() { date } else { format!("# Date of packaging: {date}\n") }
+}
+
+/// The script, for `programs` that follow it from byte `end` on. None of its code is the user's.
+fn sh_script(programs: &[(Cpu, Vec<u8>)], comment: &str, mut end: usize) -> Vec<u8> {
     let mut cases = String::new();
     for (cpu, program) in programs {
         cases += &format!("{}) o={:<7} n={:<6};;", cpu.name(), end + 1, program.len());
         end += program.len();
     }
-    let code = include_str!("launcher.sh")
-        .lines()
-        .map(str::trim_start)
-        .filter(|line| !line.is_empty() && !line.starts_with('#'));
-    let code = code.collect::<Vec<_>>().join("\n").replace("CPU) o=1 n=1 ;;", &cases);
-    [SH_START, format!("{end:<7}\n{code}\n").as_bytes()].concat()
+    let code = without_comments(include_str!("launcher.sh")).replace("CPU) o=1 n=1 ;;", &cases);
+    [SH_START, format!("{end:<7}\n{comment}{code}\n").as_bytes()].concat()
+}
+
+/// The same for a pipe, where no byte can be passed over without reading it.
+fn pipe_script(programs: &[(Cpu, Vec<u8>)], start: usize) -> Vec<u8> {
+    let total: usize = programs.iter().map(|(_, program)| program.len()).sum();
+    let (mut cases, mut before) = (String::new(), 0);
+    for (cpu, program) in programs {
+        let (length, after) = (program.len(), total - before - program.len());
+        cases += &format!("{}) b={before} n={length} a={after};;", cpu.name());
+        before += length;
+    }
+    let end = format!("{:<7}", start + total);
+    let code = without_comments(include_str!("pipe.sh"))
+        .replace("CPU) b=0 n=1 a=0 ;;", &cases)
+        .replace("LENGTH", &end);
+    [SH_START, format!("{end}\n{code}\n{}#\n", "\n".repeat(EMPTY_LINES)).as_bytes()].concat()
+}
+
+fn without_comments(script: &str) -> String {
+    let lines = script.lines().map(str::trim_start);
+    lines.filter(|line| !line.is_empty() && !line.starts_with('#')).collect::<Vec<_>>().join("\n")
 }

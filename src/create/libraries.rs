@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use pack_core::format::blank::Blank;
 use pack_core::time::Time;
 
+use super::hooks::before_file;
 use super::program::file_at;
 use super::recipe::Recipe;
 use super::tree::{Node, NodeKind, ROOT, Tree};
@@ -42,12 +43,14 @@ pub fn add(recipe: &Recipe, tree: &mut Tree, observer: &dyn Observer) -> Result<
         NodeKind::HardLink(original) => original,
         _ => number,
     });
+    let before = before_file(recipe, tree);
     let files = tree.numbered().filter(|(_, node)| matches!(node.kind, NodeKind::File));
     let files = files.map(|(number, _)| TreeFile {
         number,
         path: tree.path(number),
         source: tree.source(number),
         is_command: command == Some(number),
+        runs_alone: before == Some(number),
     });
     let cpu = recipe.cpus.first().copied().unwrap_or(Cpu::OWN);
     let Some(bundle) = bundle::bundle(files, named, cpu, observer)? else {

@@ -7,12 +7,18 @@
 //! 4. [`mod@write`] has the blocks encoded, and writes them, the [`index`] and the [`launcher`].
 //!
 //! Beside the files, the index holds the [`settings`], such as the [`command`].
+//!
+//! To [`mod@add`] to an archive is to make a new one, in which some blocks are [`kept`].
 
+mod add;
 mod cache_name;
 mod command;
+mod draft;
 mod exclude;
 mod gitignore;
+mod hooks;
 mod index;
+mod kept;
 mod kind;
 mod launcher;
 mod layout;
@@ -26,22 +32,24 @@ mod recipe;
 mod script;
 mod settings;
 mod source;
+mod startup;
 mod text_file;
 mod tree;
 mod walk;
 mod write;
 
+pub use add::add;
 pub use cache_name::is_cache_name;
 pub use pattern::Pattern;
-pub use recipe::{Launcher, Recipe, RootName};
-pub use walk::base_name;
+pub use recipe::{Launcher, Recipe, RootName, Times};
+pub use walk::{base_name, source_date_epoch};
 pub use write::Summary;
 
 use pack_core::format::section::Tag;
 
 use crate::encode::Observer;
 use crate::error::Result;
-use crate::files::{Destination, Output};
+use crate::files::Destination;
 use crate::host::Access;
 
 /// Writes the archive, whole or not at all.
@@ -51,8 +59,8 @@ pub fn create(
     observer: &dyn Observer,
 ) -> Result<Summary> {
     let mut tree = walk::walk(recipe, destination, observer)?;
-    needless::report(recipe, &tree, observer);
     let libraries = libraries::add(recipe, &mut tree, observer)?;
+    needless::report(recipe, &tree, observer);
     let mut recipe = recipe.clone();
     if !recipe.command.is_empty() {
         recipe.environment.splice(..0, libraries.environment);
@@ -60,21 +68,11 @@ pub fn create(
     let recipe = &recipe;
     let mut settings = settings::Settings::new(recipe, &tree, observer)?;
     settings.0.push((Tag::Blanks, libraries.blanks));
-    let launchers = launcher::Launchers::new(recipe, &settings)?;
-    let plan = plan::Plan::new(recipe, &tree, &launchers);
-    let mut output = Output::seekable(destination, Access::PROGRAM)?;
-    let writer = write::Writer {
-        recipe,
-        tree: &tree,
-        plan: &plan,
-        launchers: &launchers,
-        file: &output.file,
-        path: destination.path(),
-    };
-    let summary = writer.write(settings, observer)?;
-    output.truncate(summary.launcher_size + summary.payload_size)?;
-    if let Some(warning) = output.commit()? {
-        observer.warn(warning);
+    if recipe.own_settings.is_some() {
+        startup::report(&settings, &tree, observer);
     }
+    let kept = &kept::Kept::nothing(&tree);
+    let contents = write::Contents { recipe, tree: &tree, kept, settings };
+    let summary = contents.write(destination, Access::PROGRAM, observer)?;
     Ok(Summary { libraries: libraries.report, ..summary })
 }

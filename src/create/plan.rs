@@ -9,12 +9,14 @@ use std::path::Path;
 
 use pack_core::codec::{Codec, Effort};
 
+use super::hooks::before_file;
+use super::kept::Kept;
 use super::kind::Kind;
 use super::launcher::Launchers;
 use super::recipe::Recipe;
 use super::tree::{Node, NodeKind, Tree};
-use crate::encode::{Choice, only};
-use crate::stubs::Parts;
+use crate::encode::{Choice, Preset, only};
+use crate::stubs::{Part, Parts};
 
 /// In a large tree, the fast presets look into no file shorter than this.
 const WORTH_A_LOOK: u64 = 64 << 10;
@@ -29,6 +31,10 @@ const OWN_BLOCKS_FROM: u64 = 1 << 20;
 
 /// Where blocks are tried with several codecs, an extension with this many bytes gets its own.
 const OWN_CHOICE_FROM: u64 = 4 << 20;
+
+/// How much of an app with bundled libraries `--small` gives to `cm`.
+const PERCENT_FOR_CM: u64 = 30;
+const MOST_FOR_CM: u64 = 8 << 20;
 
 /// A file to be stored.
 pub struct Item {
@@ -48,26 +54,25 @@ pub struct Group {
 
 pub struct Plan {
     pub groups: Vec<Group>,
-    /// The length of all files together.
+    /// The length of all files that are to be read.
     pub total: u64,
 }
 
 impl Plan {
-    pub fn new(recipe: &Recipe, tree: &Tree, launchers: &Launchers) -> Self {
-        let files = || tree.numbered().filter(|(_, node)| matches!(node.kind, NodeKind::File));
+    pub fn new(recipe: &Recipe, tree: &Tree, kept: &Kept, launchers: &Launchers) -> Self {
+        let files = || {
+            let new_nodes = tree.numbered().filter(|&(number, _)| !kept.has(number));
+            new_nodes.filter(|(_, node)| matches!(node.kind, NodeKind::File))
+        };
         let total = files().map(|(_, node)| node.size).fold(0, u64::saturating_add);
-        let mut by_total = recipe.preset.rule().choose(total);
-        // A decoder that is longer than the files cannot pay for itself.
-        if total < launchers.cost_of(&Parts::decoders(by_total.iter().copied())) {
-            by_total = only(Codec::Cat);
-        }
+        let by_total = choose_by_total(recipe.preset, total, &kept.decoders(), launchers);
         let mut length_is_shared = HashMap::<u64, bool>::new();
         for (_, node) in files() {
             length_is_shared.entry(node.size).and_modify(|shared| *shared = true).or_default();
         }
         let thorough = recipe.preset.effort() == Effort::Thorough;
         let look_at_all = thorough || tree.nodes.len() < LARGE_TREE;
-        let items: Vec<Item> = files()
+        let mut items: Vec<Item> = files()
             .map(|(number, node)| {
                 let path = std::cell::LazyCell::new(|| tree.path(number));
                 let by_pattern = recipe
@@ -90,17 +95,68 @@ impl Plan {
                 }
             })
             .collect();
-        let mut groups = into_groups(items, tree, thorough);
+        let has_dense_share = recipe.app
+            && recipe.libraries.is_some()
+            && recipe.preset == Preset::Small
+            && recipe.own_rule.is_none()
+            && recipe.codec_by_pattern.is_empty()
+            && by_total.contains(&Codec::Zstd);
+        if has_dense_share {
+            give_share_to_cm(&mut items, tree, total);
+        }
+        // It runs before the rest is decoded. As the first, it refers to no other block's bytes.
+        let before = before_file(recipe, tree);
+        let alone = items.iter().position(|item| Some(item.node) == before);
+        let mut groups =
+            into_groups(Vec::from_iter(alone.map(|at| items.remove(at))), tree, thorough);
+        groups.extend(into_groups(items, tree, thorough));
         for group in &mut groups {
             let length = group
                 .items
                 .iter()
                 .map(|item| tree.node(item.node).size)
                 .fold(0, u64::saturating_add);
-            group.block_length = recipe.preset.block_length(group.choice, length, total);
+            group.block_length = if has_dense_share && group.choice == [Codec::Cm] {
+                // It takes nearly all of the time, so two cores should share it.
+                length.div_ceil(2) as usize
+            } else {
+                recipe.preset.block_length(group.choice, length, total)
+            };
         }
         Self { groups, total }
     }
+}
+
+/// zstd leaves machine code some 6% longer than xz does. An app is extracted only once, so it can
+/// afford to make up for that with the slow `cm`, on as many of its programs and libraries as fit.
+fn give_share_to_cm(items: &mut [Item], tree: &Tree, total: u64) {
+    let mut left = (total / 100 * PERCENT_FOR_CM).min(MOST_FOR_CM);
+    let mut code: Vec<_> = items.iter_mut().filter(|item| item.kind == Kind::Program).collect();
+    code.sort_by_key(|item| std::cmp::Reverse(tree.node(item.node).size));
+    for item in code {
+        if let Some(rest) = left.checked_sub(tree.node(item.node).size) {
+            (left, item.choice) = (rest, only(Codec::Cm));
+        }
+    }
+}
+
+/// The codecs for files of `total` bytes, in an archive whose stub has the `present` parts anyway.
+fn choose_by_total(preset: Preset, total: u64, present: &Parts, launchers: &Launchers) -> Choice {
+    const SLOWEST_FIRST: [Codec; 3] = [Codec::Cm, Codec::Bwt, Codec::Zstd];
+    let is_present = |codec: &Codec| *codec != Codec::Cat && present.has(Part::Decoder(*codec));
+    let choice = preset.rule().choose(total);
+    let mut fast_enough = SLOWEST_FIRST.into_iter().skip_while(|codec| !choice.contains(codec));
+    if preset == Preset::Default
+        && let Some(codec) = fast_enough.find(is_present)
+    {
+        return only(codec);
+    }
+    let needed = present.clone().with(choice.iter().copied().map(Part::Decoder));
+    // A decoder that is longer than the files cannot pay for itself.
+    if total < launchers.cost_of(&needed).saturating_sub(launchers.cost_of(present)) {
+        return only(Codec::ALL.into_iter().find(is_present).unwrap_or(Codec::Cat));
+    }
+    choice
 }
 
 /// What the files of one group have in common. Groups are stored in this order.

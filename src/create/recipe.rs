@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use pack_core::codec::Codec;
 use pack_core::format::limits;
+use pack_core::format::section::Tag;
+use pack_core::time::Time;
 
 use super::pattern::Pattern;
 use crate::encode::{Preset, Rule};
@@ -19,6 +21,8 @@ pub enum Launcher {
     Elf,
     /// A shell script, which `sh FILE` runs without a run bit
     Sh,
+    /// A shell script that also runs from a pipe, as in `curl URL | sh`
+    Pipe,
 }
 
 /// The name of the directory that an archive extracts to: one component of a path.
@@ -41,10 +45,28 @@ impl RootName {
     }
 }
 
+/// How stored times differ from the files' own.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Times {
+    pub earliest: Option<Time>,
+    pub latest: Option<Time>,
+    pub are_whole_seconds: bool,
+}
+
+impl Times {
+    pub fn stored(self, own: Time) -> Time {
+        let time = self.earliest.map_or(own, |earliest| earliest.max(own));
+        let time = self.latest.map_or(time, |latest| latest.min(time));
+        if self.are_whole_seconds { Time { nanoseconds: 0, ..time } } else { time }
+    }
+}
+
 /// Everything that decides an archive's bytes, and how to go about making it.
 #[derive(Clone, Debug, Default)]
 pub struct Recipe {
     pub inputs: Vec<PathBuf>,
+    /// The inputs join the files of an archive that exists.
+    pub is_addition: bool,
     /// In place of the packed directory's own.
     pub name: Option<RootName>,
     pub preset: Preset,
@@ -57,6 +79,12 @@ pub struct Recipe {
     pub exclude_from: Vec<PathBuf>,
     /// Leave out what git ignores.
     pub gitignore: bool,
+    /// Also leave out a directory that excluding has emptied.
+    pub prunes: bool,
+    /// In place of the files' own times.
+    pub times: Times,
+    /// For `pack makeself`, which makes its sections itself.
+    pub own_settings: Option<Vec<(Tag, Vec<u8>)>>,
     /// Store what symlinks lead to.
     pub follow: bool,
     /// The program to run after extraction, and its first arguments. Empty for a plain archive.
@@ -69,6 +97,12 @@ pub struct Recipe {
     pub libraries: Option<Vec<OsString>>,
     pub label: Option<OsString>,
     pub license: Option<PathBuf>,
+    pub help_text: Option<PathBuf>,
+    pub needs_root: bool,
+    /// The program that runs ahead of the extraction, and can refuse it.
+    pub before: Option<OsString>,
+    /// The program that runs at the end, whatever became of the command.
+    pub cleanup: Option<OsString>,
     pub launcher: Option<Launcher>,
     /// Empty for this machine's.
     pub cpus: Vec<Cpu>,

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use pack_core::time::Time;
 
+use super::recipe::Times;
 use crate::error::quoted;
 use crate::files::Overlay;
 
@@ -43,8 +44,7 @@ pub struct Tree {
     pub inputs: HashMap<u32, PathBuf>,
     /// Changes to make to files as they are read. Such a node has the changed size.
     pub overlays: HashMap<u32, Overlay>,
-    /// SOURCE_DATE_EPOCH: no stored time is later.
-    pub latest: Option<Time>,
+    pub times: Times,
 }
 
 impl Tree {
@@ -93,18 +93,23 @@ impl Tree {
     pub fn hint_for_pattern(&self, pattern: &str) -> String {
         let without_dot = |path: &Path| path.strip_prefix(".").unwrap_or(path).to_owned();
         let given = without_dot(Path::new(pattern));
-        let meant = self.inputs.iter().filter_map(|(&number, input)| {
-            let spellings = [
-                Some(without_dot(input)),
-                std::path::absolute(input).ok(),
-                input.canonicalize().ok(),
-                input.file_name().map(PathBuf::from),
-            ];
-            let mut starts = spellings.iter().flatten().filter(|it| !it.as_os_str().is_empty());
-            let rest = starts.find_map(|start| given.strip_prefix(start).ok())?;
-            let meant: PathBuf = self.path(number).iter().chain(rest).collect();
-            (meant != given && !meant.as_os_str().is_empty()).then(|| Path::new("/").join(meant))
-        });
+        let meant = self
+            .inputs
+            .iter()
+            .filter(|(number, _)| self.node(**number).depth <= 1)
+            .filter_map(|(&number, input)| {
+                let spellings = [
+                    Some(without_dot(input)),
+                    std::path::absolute(input).ok(),
+                    input.canonicalize().ok(),
+                    input.file_name().map(PathBuf::from),
+                ];
+                let mut starts = spellings.iter().flatten().filter(|it| !it.as_os_str().is_empty());
+                let rest = starts.find_map(|start| given.strip_prefix(start).ok())?;
+                let meant: PathBuf = self.path(number).iter().chain(rest).collect();
+                (meant != given && !meant.as_os_str().is_empty())
+                    .then(|| Path::new("/").join(meant))
+            });
         meant.min().map_or(String::new(), |meant| {
             format!(
                 "\nhint: a pattern's path starts at the archive's root; write {}",
@@ -115,6 +120,6 @@ impl Tree {
 
     /// The modification time that the archive gives a node.
     pub fn stored_time(&self, node: &Node) -> Time {
-        self.latest.map_or(node.modified, |latest| latest.min(node.modified))
+        self.times.stored(node.modified)
     }
 }

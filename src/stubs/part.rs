@@ -11,10 +11,19 @@ pub enum Part {
     Plain,
     Installer,
     App,
+    Makeself,
     /// Asking for consent to a licence.
     License,
     /// Starting from the `sh` launcher.
     Script,
+    /// Starting from the `pipe` launcher.
+    Pipe,
+    /// The help text, the need for root, and the lines of the summary for that and the next two.
+    Terms,
+    /// Running a program ahead of the extraction.
+    Before,
+    /// Running a program at the end.
+    Cleanup,
     /// Writing the target's path into programs that carry their libraries.
     Relocation,
     /// Decoding several blocks at once.
@@ -31,8 +40,13 @@ impl Part {
             Self::Threads => "threads",
             Self::Installer => "installer",
             Self::App => "app",
+            Self::Makeself => "makeself",
             Self::License => "license",
             Self::Script => "script",
+            Self::Pipe => "pipe",
+            Self::Terms => "terms",
+            Self::Before => "before",
+            Self::Cleanup => "cleanup",
             Self::Relocation => "relocation",
             Self::Filters => "filters",
             Self::Decoder(codec) => codec.name(),

@@ -1,11 +1,14 @@
 //! Which libraries `--bundle-libs` finds, and what becomes of the files that use them.
 
 use crate::bundling::{script, with_and_without_proc, with_c};
+use crate::forge::{CONTENT, Forgery, number};
 use crate::sandbox::Sandbox;
 
 const PRINTS_ANSWER: &str = r#"int answer(void); int main(void) { printf("%d ", answer()); }"#;
 
-const OPENS_A_LIBRARY: &str = r#"int main(int count, char **names) {
+const OPENS_A_LIBRARY: &str = r#"#include <dlfcn.h>
+#include <stdio.h>
+int main(int count, char **names) {
     void *library = dlopen(names[1], RTLD_NOW);
     if (!library) return puts(dlerror()), 1;
     printf("%d ", ((int (*)(void))dlsym(library, "answer"))());
@@ -33,7 +36,8 @@ fn runpaths_are_followed_and_the_input_stays_as_it_was() {
     ));
 
     assert_eq!(with_and_without_proc(&sandbox, "inside /app"), "42");
-    assert_eq!(sandbox.ok("pack list first | grep -c '^-.*libanswer\\|B[0-9].*libanswer'"), "1");
+    assert_eq!(sandbox.ok("pack list first | grep -c '^-.*libanswer'"), "1");
+    sandbox.fails("pack add first main.c", "it carries shared libraries");
 }
 
 #[test]
@@ -82,8 +86,7 @@ fn a_missing_library_stops_a_program_and_only_warns_for_a_plug_in() {
 #[test]
 fn plug_ins_and_named_libraries_bring_what_they_need() {
     let Some(sandbox) = chain() else { return };
-    let opener = with_c(OPENS_A_LIBRARY).unwrap();
-    sandbox.write("main.c", opener.read("main.c"));
+    sandbox.write("main.c", OPENS_A_LIBRARY);
 
     sandbox.ok(&script(
         r"cc main.c -o in/bin/tool -ldl; library outside/libnamed.so 'int answer(void) { return 7; }'
@@ -176,6 +179,45 @@ fn what_cannot_be_bundled_is_named() {
     sandbox.exits(0, "pack -f --bundle-libs in", "\"in/cut\" gets no libraries: it is a damaged");
     sandbox.fails("pack -f --app --bundle-libs in/cut", "it is a damaged ELF file");
 
+    sandbox.ok("rm in/cut; cp /bin/true in/check");
+    sandbox.exits(
+        0,
+        "pack -f --bundle-libs --before ./check in -- ./run",
+        "it runs before they are",
+    );
+
     sandbox.ok("mkdir in/.pack-lib");
     sandbox.fails("pack -f --bundle-libs in", "the libraries need that name");
+}
+
+#[test]
+fn small_gives_cm_a_share_of_an_app_but_not_of_an_installer() {
+    let sandbox = Sandbox::new();
+
+    sandbox.ok("pack --small --app --bundle-libs /bin/true -o app; ./app");
+    sandbox.ok("pack --small --bundle-libs /bin/true -o installer -- ./true");
+
+    assert_eq!(sandbox.ok("pack list app | grep -c ' cm .*ld-linux'"), "1");
+    assert!(!sandbox.ok("pack list installer").contains(" cm "));
+}
+
+#[test]
+fn a_blank_cannot_reach_beyond_its_own_file() {
+    let sandbox = Sandbox::new();
+    let extract = |[entry, offset, room]: [u64; 3], word: &[u8]| {
+        let fields = [entry, offset, room, word.len() as u64].map(number).concat();
+        let mut forgery = Forgery::named("root").file(0, "file").symlink(1, "link", "../victim");
+        forgery.other_sections.push((29, [&fields, word, &[0]].concat()));
+        forgery.write(&sandbox);
+        "pack extract x.run --target out"
+    };
+    sandbox.write("victim", CONTENT);
+
+    for blank in [[0, 0, 0], [2, 0, 4], [3, 0, 4], [1, 3, 4], [1, u64::MAX, 4]] {
+        sandbox.fails(extract(blank, b"new"), "damaged");
+    }
+    sandbox.fails(extract([1, 0, 6], b"\0D"), "name too long");
+    sandbox.ok(extract([1, 1, 4], b"new"));
+
+    assert_eq!([sandbox.read("out/file"), sandbox.read("victim")], [b"fnewed", CONTENT]);
 }

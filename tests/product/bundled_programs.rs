@@ -78,6 +78,6 @@ fn a_musl_program_gets_its_own_loader_and_libraries() {
         bundle tool; echo junk >root/libanswer.so"#,
     ));
 
-    let run = "code inside -- /app; export LD_LIBRARY_PATH=/; code inside /app";
+    let run = "code inside /app; export LD_LIBRARY_PATH=/; code inside /app";
     assert_eq!(with_and_without_proc(&sandbox, run), "42\n42");
 }

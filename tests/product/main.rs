@@ -4,6 +4,8 @@
 //! `prelude.sh` has the shell functions that those lines use. `fixtures`, `samples`, `forge` and
 //! `golden_files` supply inputs, and `needs` decides what is skipped.
 
+mod add;
+mod add_keeps;
 mod app;
 mod archive;
 mod arm64;
@@ -27,13 +29,17 @@ mod golden_files;
 mod guide;
 mod harness;
 mod help;
+mod hooks;
 mod install;
 mod installer;
 mod launcher;
 mod library;
 mod limits;
+mod makeself;
+mod makeself_peer;
 mod needs;
 mod outputs;
+mod pipe;
 mod privacy;
 mod processes;
 mod rollback;

@@ -45,6 +45,11 @@ impl<'a> Opened<'a> {
         Ok(Self { index: reader.out, source, envelope })
     }
 
+    /// The decoded index.
+    pub fn index_bytes(&self) -> &[u8] {
+        &self.index
+    }
+
     pub fn archive(&self) -> Result<Archive<'_>> {
         let Self { source, envelope, index } = self;
         match Index::parse(index, envelope.blocks_start(), envelope.index_start()) {
@@ -70,13 +75,13 @@ impl Source<'_> {
 }
 
 impl Archive<'_> {
-    /// The name of an app's entry in the cache at `cache`.
+    /// The name of the running app's entry in the cache at `cache`.
     #[inline(never)]
     pub fn name_in_cache(&self, cache: &[u8]) -> &[u8] {
         let name = self.index.sections.get(Tag::CacheName);
         match &self.source.abilities.relocation {
-            Some(able) if self.index.sections.has(Tag::Blanks) => (able.name_in_cache)(name, cache),
-            _ => name,
+            Some(able) => (able.name_in_cache)(name, cache),
+            None => name,
         }
     }
 

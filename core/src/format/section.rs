@@ -36,6 +36,7 @@ pub enum Tag {
 const TAG_LIMIT: usize = Tag::Blanks as usize + 1;
 
 /// The sections' bytes. One that is absent reads as empty.
+#[derive(Clone)]
 pub struct Sections<'a>(Box<[&'a [u8]; TAG_LIMIT]>);
 
 /// The words of a section that holds a list of them, each after its length.
@@ -60,11 +61,18 @@ impl<'a> Sections<'a> {
         Ok(sections)
     }
 
+    /// Each section of an `index` that parses, known or not, with its tag's number.
+    pub fn each(index: &'a [u8]) -> impl Iterator<Item = (u64, &'a [u8])> {
+        let mut words = Words(Reader::new(index));
+        core::iter::from_fn(move || Some((words.0.number(), words.next()?)))
+    }
+
     /// Whether the settings can be shown within [`limits::SETTINGS`]. A stub need not ask, since it
     /// is the work of whoever wrote them.
     pub fn are_within_limit(&self) -> bool {
-        let mut memory = self.get(Tag::Label).len() + self.get(Tag::License).len();
-        for tag in [Tag::Command, Tag::Environment] {
+        let texts = [Tag::Label, Tag::License, Tag::HelpText, Tag::Makeself];
+        let mut memory: usize = texts.into_iter().map(|tag| self.get(tag).len()).sum();
+        for tag in [Tag::Command, Tag::Environment, Tag::Before, Tag::Cleanup] {
             for word in self.words(tag) {
                 memory += memory_to_show(word, tag == Tag::Environment);
             }
@@ -82,7 +90,13 @@ impl<'a> Sections<'a> {
     }
 
     pub fn words(&self, tag: Tag) -> Words<'a> {
-        Words(Reader::new(self.get(tag)))
+        Words::new(self.get(tag))
+    }
+}
+
+impl<'a> Words<'a> {
+    pub fn new(section: &'a [u8]) -> Self {
+        Self(Reader::new(section))
     }
 }
 

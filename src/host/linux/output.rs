@@ -1,9 +1,9 @@
 //! Creating and writing files.
 
-use std::fs::{self, File, OpenOptions, Permissions};
+use std::fs::{self, File, OpenOptions};
 use std::io;
 use std::os::fd::{AsFd, AsRawFd, IntoRawFd};
-use std::os::unix::fs::{FileExt, OpenOptionsExt, PermissionsExt};
+use std::os::unix::fs::{FileExt, OpenOptionsExt};
 use std::path::Path;
 
 use rustix::fs::{AtFlags, CWD, RenameFlags};
@@ -57,8 +57,10 @@ pub fn create_temporary(
     prefix: &str,
     access: Access,
 ) -> io::Result<NamedTempFile> {
-    let permissions = Permissions::from_mode(access.mode_at_creation());
-    tempfile::Builder::new().prefix(prefix).permissions(permissions).tempfile_in(directory)
+    let mut options = OpenOptions::new();
+    options.read(true).write(true).create_new(true).mode(access.mode_at_creation());
+    // Opened here, because tempfile's own errors would hide the system's.
+    tempfile::Builder::new().prefix(prefix).make_in(directory, |path| options.open(path))
 }
 
 /// Whether `error` is how a file system says that it lacks an operation.

@@ -2,6 +2,7 @@
 
 use alloc::vec;
 use alloc::vec::Vec;
+use core::cmp::min_by_key;
 
 use super::huffman::code_lengths;
 use crate::layout::*;
@@ -40,6 +41,7 @@ impl Token {
 }
 
 /// Code lengths.
+#[derive(Clone)]
 pub struct Model {
     pub context_after: [u8; 256],
     pub tokens: Vec<Vec<u8>>,
@@ -84,17 +86,49 @@ impl Model {
             }
         }
         self.distances = distances.iter().map(|counts| code_lengths(counts)).collect();
-        self.fit_codes(&after_byte);
-        // As in k-means: each byte moves to the context whose code suits it best.
+        // Clustering ends at the nearest optimum, so it is also tried with each context dissolved.
+        let mut best = self.clustered(&after_byte);
+        for dissolved in 0..CONTEXTS {
+            best = min_by_key(best.reseeded(dissolved, &after_byte), best, |model| {
+                model.prices(&after_byte).sum::<u64>()
+            });
+        }
+        best
+    }
+
+    /// For each byte, the bits of all tokens that follow it.
+    fn prices(&self, after_byte: &[Vec<u64>]) -> impl Iterator<Item = u64> {
+        let pairs = self.context_after.iter().zip(after_byte);
+        pairs.map(|(&context, counts)| total_price(counts, &self.tokens[usize::from(context)]))
+    }
+
+    /// A model in which `context` starts afresh, from the byte that gains most by a code of its own.
+    fn reseeded(&self, context: usize, after_byte: &[Vec<u64>]) -> Self {
+        let gains = self.prices(after_byte).zip(after_byte).map(|(price, counts)| {
+            (price.saturating_sub(total_price(counts, &code_lengths(counts))), counts)
+        });
+        let mut model = self.clone();
+        model.tokens[context] = gains.max().map_or(vec![], |(_, counts)| code_lengths(counts));
+        model.assign_contexts(after_byte);
+        model.clustered(after_byte)
+    }
+
+    /// As in k-means: codes are fitted to the contexts and contexts to the codes, in turn.
+    fn clustered(mut self, after_byte: &[Vec<u64>]) -> Self {
+        self.fit_codes(after_byte);
         for _ in 0..CLUSTERING_ROUNDS {
-            for (context, counts) in self.context_after.iter_mut().zip(&after_byte) {
-                let best =
-                    (0..CONTEXTS).min_by_key(|&other| total_price(counts, &self.tokens[other]));
-                *context = best.unwrap_or_default() as u8;
-            }
-            self.fit_codes(&after_byte);
+            self.assign_contexts(after_byte);
+            self.fit_codes(after_byte);
         }
         self
+    }
+
+    /// Each byte moves to the context whose code suits it best.
+    fn assign_contexts(&mut self, after_byte: &[Vec<u64>]) {
+        for (context, counts) in self.context_after.iter_mut().zip(after_byte) {
+            let best = (0..CONTEXTS).min_by_key(|&other| total_price(counts, &self.tokens[other]));
+            *context = best.unwrap_or_default() as u8;
+        }
     }
 
     fn fit_codes(&mut self, after_byte: &[Vec<u64>]) {

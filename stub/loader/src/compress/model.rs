@@ -15,6 +15,9 @@ const UNSEEN: u8 = LONGEST_CODE as u8 + 1;
 
 const CLUSTERING_ROUNDS: usize = 4;
 
+/// With fewer tokens, other clusters would save next to nothing.
+const TOKENS_WORTH_A_SEARCH: usize = 10_000;
+
 #[derive(Clone, Copy)]
 pub struct Token {
     /// The byte before it.
@@ -88,6 +91,9 @@ impl Model {
         self.distances = distances.iter().map(|counts| code_lengths(counts)).collect();
         // Clustering ends at the nearest optimum, so it is also tried with each context dissolved.
         let mut best = self.clustered(&after_byte);
+        if pieces.iter().map(Vec::len).sum::<usize>() < TOKENS_WORTH_A_SEARCH {
+            return best;
+        }
         for dissolved in 0..CONTEXTS {
             best = min_by_key(best.reseeded(dissolved, &after_byte), best, |model| {
                 model.prices(&after_byte).sum::<u64>()

@@ -3,43 +3,48 @@
 use std::path::{Path, PathBuf};
 
 use clap::Subcommand;
-use indicatif::HumanBytes;
+use indicatif::{HumanBytes, HumanDuration};
 use pack_core::extract::cache::open_entry;
 use pack_core::extract::remove_tree;
 use pack_core::os;
 
 use super::terminal::{print, tell};
-use crate::create::is_cache_name;
+use crate::create::app_name;
 use crate::error::{Error, Result, escaped, quoted};
 use crate::host;
 
 #[derive(Subcommand)]
 pub enum Action {
-    /// Show each cached app's size and place
+    /// Show each cached app's size, place, name and last use
     #[command(after_help = "Example:\n  pack cache list")]
     List,
-    /// Remove every cached app; each extracts again when it is next run
+    /// Remove every cached app that is not running; each extracts again when it is next run
     #[command(after_help = "Example:\n  pack cache clean")]
     Clean,
 }
 
 pub fn run(action: &Action) -> Result<()> {
-    let mut total = 0;
-    for entry in entries() {
-        let size = size_on_disk(&entry);
-        total += size;
-        match action {
-            Action::List => {
-                let size = HumanBytes(size).to_string();
-                print(format!("{size:>11}  {}\n", escaped(&entry)))?;
-            }
-            Action::Clean => remove(&entry)?,
+    match action {
+        Action::List => entries().iter().try_for_each(|entry| print(describe(entry))),
+        Action::Clean => {
+            let freed: u64 = entries().iter().map(|entry| remove(entry)).sum::<Result<_>>()?;
+            tell(&format!("freed {}", HumanBytes(freed)));
+            Ok(())
         }
     }
-    if let Action::Clean = action {
-        tell(&format!("freed {}", HumanBytes(total)));
-    }
-    Ok(())
+}
+
+/// Programs read the size and the path, so the other columns follow those, after tabs.
+fn describe(entry: &Path) -> String {
+    let size = HumanBytes(size_on_disk(entry)).to_string();
+    let name = host::name_from_bytes(app_name(own_name(entry)).unwrap_or_default());
+    let used = entry.metadata().and_then(|root| root.modified()).ok();
+    let age = HumanDuration(used.and_then(|time| time.elapsed().ok()).unwrap_or_default());
+    format!("{size:>11}  {}\t{}\tused {age} ago\n", escaped(entry), escaped(&name))
+}
+
+fn own_name(entry: &Path) -> &[u8] {
+    host::name_bytes(entry.file_name().unwrap_or_default())
 }
 
 /// The apps in every cache that an app would trust. Other names there are not ours.
@@ -54,7 +59,7 @@ fn entries() -> Vec<PathBuf> {
         .flat_map(Iterator::flatten)
         .filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir()))
         .map(|entry| entry.path())
-        .filter(|path| is_cache_name(host::name_bytes(path)))
+        .filter(|path| app_name(own_name(path)).is_some())
         .collect();
     entries.sort();
     entries.dedup();
@@ -75,14 +80,20 @@ fn size_on_disk(entry: &Path) -> u64 {
     size
 }
 
-fn remove(entry: &Path) -> Result<()> {
+/// Removes an app unless it is running, and tells how many bytes that has freed.
+fn remove(entry: &Path) -> Result<u64> {
     let (here, path) = (&os::CURRENT_DIRECTORY, host::name_bytes(entry));
     // An app that is being extracted holds this lock.
     let _lock = here.open_directory(path).inspect(|directory| directory.lock());
+    let size = size_on_disk(entry);
+    if os::is_in_use(own_name(entry)) == Some(true) {
+        tell(&format!("kept {}: it is running", quoted(entry)));
+        return Ok(0);
+    }
     remove_tree(here, path);
     if here.status_of(path).is_ok() {
         Err(Error::new(format!("cannot remove all of {}", quoted(entry))))
     } else {
-        Ok(())
+        Ok(size)
     }
 }

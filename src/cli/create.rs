@@ -10,7 +10,7 @@ use super::options::Work;
 use super::storing::{Compression, Selection};
 use super::summary::describe;
 use super::terminal::{Terminal, binary_destination};
-use crate::create::{Launcher, Recipe, RootName, base_name, create};
+use crate::create::{Argv0, Launcher, Recipe, RootName, base_name, create};
 use crate::error::{Result, cannot};
 use crate::host;
 use crate::stubs::Cpu;
@@ -35,6 +35,12 @@ pub struct Arguments {
     /// Set a variable for the command; $PACK_DIR in it is the extracted tree
     #[arg(long, value_name = "KEY=VALUE", requires = "command")]
     env: Vec<OsString>,
+    /// The name that the command is told it has [default: program]
+    #[arg(long, value_name = "WHOSE", requires = "command")]
+    argv0: Option<Argv0>,
+    /// Let other users read the extracted tree, for a command that changes its user
+    #[arg(long, requires = "command")]
+    readable: bool,
     /// A line to print when the archive starts
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     label: Option<OsString>,
@@ -119,6 +125,8 @@ impl Arguments {
             license: self.license,
             help_text: self.help_text,
             needs_root: self.need_root,
+            argv0: self.argv0.unwrap_or_default(),
+            is_readable: self.readable,
             before: self.before,
             cleanup: self.cleanup,
             launcher: self.launcher,

@@ -83,11 +83,15 @@ pub fn info(arguments: &Arguments) -> Result<()> {
     let archive = opened.archive()?;
     let by_codec = files_by_codec(&archive.index);
     let makeself = Makeself::of(&archive.index.sections);
+    let has_callers_name = archive.index.sections.has(Tag::CallersName);
+    let is_readable = archive.index.sections.has(Tag::Readable);
     if !arguments.json {
         let counts: Vec<String> =
             by_codec.iter().map(|(codec, count)| format!("{count} {codec}")).collect();
         let more = format!("mode:    {}\ncodecs:  {}\n", mode(&archive), counts.join(", "));
         print(archive.with_hooks(archive.summary()).as_bytes())?;
+        print(if has_callers_name { "argv0:   caller\n" } else { "" })?;
+        print(if is_readable { "tree:    readable by other users\n" } else { "" })?;
         print(makeself_lines(&makeself))?;
         return print(more);
     }
@@ -103,6 +107,8 @@ pub fn info(arguments: &Arguments) -> Result<()> {
         "memory_per_thread": archive.index.memory_per_thread(),
         "mode": mode(&archive),
         "needs_root": archive.index.sections.has(Tag::NeedsRoot) || makeself.habits.has(Habit::NeedRoot),
+        "argv0": if has_callers_name { "caller" } else { "program" },
+        "readable": is_readable,
         "is_makeself": archive.index.sections.has(Tag::Makeself),
     });
     let mut printer = JsonPrinter::default();

@@ -1,30 +1,85 @@
-//! The name of an app's directory in the cache: its program's name, for people, and a hash of all
-//! that it holds, so that no two versions share a directory.
+//! The name of an app's directory in the cache: `PROGRAM-FAMILY+NAME-HASH`.
+//!
+//! The hash is of all that the app holds, so that no two versions share a directory. What stands
+//! before the `+` is the same for all versions of one app, which is how a new one finds the old.
+//! The program and the archive's name are for people. The first release wrote `PROGRAM-HASH`.
 
 use std::path::Path;
 
-use super::recipe::Recipe;
+use pack_core::extract::cache::FAMILY_END;
+use pack_core::format::section::{Tag, Words};
 
-/// How many characters of the program's name are kept.
-const LONGEST_NAME: usize = 40;
+use super::recipe::Recipe;
+use super::settings::Settings;
+use super::tree::{ROOT, Tree};
+use crate::host;
+
+/// How many characters of each name are kept.
+const LONGEST_NAME: usize = 32;
+
+const FAMILY_DIGITS: usize = 8;
 
 /// All of BLAKE3's 256 bits.
 const HASH_DIGITS: usize = 64;
 
-pub fn cache_name(recipe: &Recipe, hash: &blake3::Hash) -> Vec<u8> {
+pub fn cache_name(
+    recipe: &Recipe,
+    tree: &Tree,
+    settings: &Settings,
+    hash: &blake3::Hash,
+) -> Vec<u8> {
     let program = recipe.command.first().and_then(|program| Path::new(program).file_name());
-    let plain = program
-        .unwrap_or_default()
-        .to_string_lossy()
-        .replace(|c: char| !c.is_ascii_alphanumeric() && !"._-".contains(c), "_");
-    let name = plain.trim_start_matches(['.', '-']);
-    format!("{name:.LONGEST_NAME$}-{}", hash.to_hex()).into_bytes()
+    let program = host::name_bytes(program.unwrap_or_default());
+    let root = host::name_bytes(&*tree.node(ROOT).name);
+    let name = plain(if root.is_empty() { program } else { root });
+    let (program, family) = (plain(&without_version(program)), family(root, settings).to_hex());
+    let end = char::from(FAMILY_END);
+    format!("{program}-{family:.FAMILY_DIGITS$}{end}{name}-{}", hash.to_hex()).into_bytes()
 }
 
-/// Whether `name` ends as those from [`cache_name`] do.
-pub fn is_cache_name(name: &[u8]) -> bool {
-    match name.last_chunk::<{ HASH_DIGITS + 1 }>() {
-        Some([b'-', hash @ ..]) => hash.iter().all(u8::is_ascii_hexdigit),
-        _ => false,
+/// The app's name for people, if `name` has the form of those from [`cache_name`].
+pub fn app_name(name: &[u8]) -> Option<&[u8]> {
+    let (start, [b'-', hash @ ..]) = name.split_last_chunk::<{ HASH_DIGITS + 1 }>()? else {
+        return None;
+    };
+    let name = start.rsplit(|&byte| byte == FAMILY_END).next();
+    name.filter(|_| hash.iter().all(u8::is_ascii_hexdigit))
+}
+
+/// A hash of what tells one app from another. The output's name is no part of it, so that the same
+/// input gives the same bytes under any name.
+fn family(root: &[u8], settings: &Settings) -> blake3::Hash {
+    let mut hash = blake3::Hasher::new();
+    let command = Words::new(settings.get(Tag::Command));
+    for text in [root, settings.get(Tag::Label)].into_iter().chain(command) {
+        hash.update(&without_version(text)).update(b"\0");
     }
+    hash.finalize()
+}
+
+/// The words of `text` that are no part of a version, joined by `-`.
+fn without_version(text: &[u8]) -> Vec<u8> {
+    let words = text.split(|byte| byte.is_ascii() && !byte.is_ascii_alphanumeric());
+    let words = words.filter(|word| !word.is_empty()).enumerate();
+    // A name may start with a digit, as 7zip does.
+    let kept =
+        words.filter(|(at, word)| !(is_version(word) || *at > 0 && word[0].is_ascii_digit()));
+    kept.map(|(_, word)| word).collect::<Vec<_>>().join(&b'-')
+}
+
+/// Whether a word is like `12`, `v2` or `rc1`, or is a commit's hash.
+fn is_version(word: &[u8]) -> bool {
+    const PREFIXES: [&[u8]; 6] = [b"", b"v", b"rc", b"alpha", b"beta", b"dev"];
+    const SHORTEST_COMMIT: usize = 7;
+    let mut numbers = PREFIXES.iter().filter_map(|prefix| word.strip_prefix(*prefix));
+    let commit = word.strip_prefix(b"g").unwrap_or(word);
+    numbers.any(|number| number.iter().all(u8::is_ascii_digit))
+        || commit.len() >= SHORTEST_COMMIT && commit.iter().all(u8::is_ascii_hexdigit)
+}
+
+/// A name that is short, and safe in any shell.
+fn plain(name: &[u8]) -> String {
+    let is_unsafe = |c: char| !c.is_ascii_alphanumeric() && !"._-".contains(c);
+    let name = String::from_utf8_lossy(name).replace(is_unsafe, "_");
+    format!("{:.LONGEST_NAME$}", name.trim_start_matches(['.', '-']))
 }

@@ -46,6 +46,7 @@ impl Launchers {
             (Part::Terms, TERMS.into_iter().any(|tag| settings.has(tag))),
             (Part::Before, settings.has(Tag::Before)),
             (Part::Cleanup, settings.has(Tag::Cleanup)),
+            (Part::Readable, settings.has(Tag::Readable)),
         ];
         let used = features.into_iter().filter_map(|(part, is_used)| is_used.then_some(part));
         let stubs = cpus.into_iter().map(Stubs::for_cpu).collect::<Result<_>>()?;

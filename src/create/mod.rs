@@ -26,6 +26,7 @@ mod pattern;
 mod plan;
 mod program;
 mod read;
+mod readable;
 mod recipe;
 mod script;
 mod settings;
@@ -37,9 +38,9 @@ mod walk;
 mod write;
 
 pub use add::add;
-pub use cache_name::is_cache_name;
+pub use cache_name::app_name;
 pub use pattern::Pattern;
-pub use recipe::{Launcher, Recipe, RootName, Times};
+pub use recipe::{Argv0, Launcher, Recipe, RootName, Times};
 pub use walk::{base_name, source_date_epoch};
 pub use write::Summary;
 

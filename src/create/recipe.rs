@@ -25,6 +25,16 @@ pub enum Launcher {
     Pipe,
 }
 
+/// What the command is told that it is called.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default, ValueEnum)]
+pub enum Argv0 {
+    /// Its own path
+    #[default]
+    Program,
+    /// The name that the archive was called by
+    Caller,
+}
+
 /// The name of the directory that an archive extracts to: one component of a path.
 #[derive(Clone, Debug)]
 pub struct RootName(OsString);
@@ -97,6 +107,9 @@ pub struct Recipe {
     pub license: Option<PathBuf>,
     pub help_text: Option<PathBuf>,
     pub needs_root: bool,
+    pub argv0: Argv0,
+    /// Other users may read the extracted tree.
+    pub is_readable: bool,
     /// The program that runs ahead of the extraction, and can refuse it.
     pub before: Option<OsString>,
     /// The program that runs at the end, whatever became of the command.

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use pack_core::format::section::Tag;
 
-use super::recipe::Recipe;
+use super::recipe::{Argv0, Recipe};
 use super::tree::Tree;
 use super::{command, hooks, text_file};
 use crate::encode::Observer;
@@ -24,6 +24,7 @@ impl Settings {
             let text = path.map(|path| text_file::read_to_show(path, role, observer));
             text.transpose().map(|text| text.unwrap_or_default().into_bytes())
         };
+        let flag = |is_set| if is_set { vec![1] } else { Vec::new() };
         Ok(Self(vec![
             (Tag::Label, recipe.label.as_ref().map(host::name_bytes).unwrap_or_default().to_vec()),
             (Tag::License, text(recipe.license.as_deref(), "the licence")?),
@@ -32,7 +33,9 @@ impl Settings {
             (Tag::HelpText, text(recipe.help_text.as_deref(), "the help text")?),
             (Tag::Before, hooks::stored_before(recipe, tree, observer)?),
             (Tag::Cleanup, hooks::stored_cleanup(recipe, tree, observer)?),
-            (Tag::NeedsRoot, if recipe.needs_root { vec![1] } else { Vec::new() }),
+            (Tag::NeedsRoot, flag(recipe.needs_root)),
+            (Tag::CallersName, flag(recipe.argv0 == Argv0::Caller)),
+            (Tag::Readable, flag(recipe.is_readable)),
         ]))
     }
 

@@ -22,6 +22,7 @@ use super::launcher::Launchers;
 use super::layout::Layout;
 use super::plan::Plan;
 use super::read::Reader;
+use super::readable;
 use super::recipe::Recipe;
 use super::settings::Settings;
 use super::tree::{NodeKind, Tree};
@@ -75,6 +76,7 @@ impl Contents<'_> {
         observer: &dyn Observer,
     ) -> Result<Summary> {
         let Self { recipe, tree, kept, settings } = self;
+        readable::report(&settings, tree, observer);
         let launchers = &Launchers::new(recipe, &settings)?;
         let plan = &Plan::new(recipe, tree, kept, launchers);
         let mut output = Output::seekable(destination, access)?;
@@ -132,7 +134,8 @@ impl Writer<'_> {
         };
         if let Some(hash) = &mut written.hash {
             hash.update(&build_index(&settings));
-            settings.0.push((Tag::CacheName, cache_name(self.recipe, &hash.finalize())));
+            let name = cache_name(self.recipe, self.tree, &settings, &hash.finalize());
+            settings.0.push((Tag::CacheName, name));
         }
         let index = build_index(&settings);
         let is_worth_moving = written.end - written.start <= WORTH_MOVING;

@@ -24,6 +24,8 @@ pub enum Part {
     Before,
     /// Running a program at the end.
     Cleanup,
+    /// Letting other users read the tree.
+    Readable,
     /// Decoding several blocks at once.
     Threads,
     /// Undoing the filters for machine code.
@@ -45,6 +47,7 @@ impl Part {
             Self::Terms => "terms",
             Self::Before => "before",
             Self::Cleanup => "cleanup",
+            Self::Readable => "readable",
             Self::Filters => "filters",
             Self::Decoder(codec) => codec.name(),
         }

@@ -2,7 +2,7 @@
 
 use core::cell::Cell;
 
-use pack_core::extract::cache::{is_intact, open_entry};
+use pack_core::extract::cache::{expire_versions, is_intact, open_entry};
 use pack_core::extract::{IsDone, Options, Overwrite, Target, remove_tree};
 use pack_core::format::section::Tag;
 use pack_core::message::{Message, Result};
@@ -52,8 +52,12 @@ pub fn run(run: &mut Run) -> Result<()> {
         });
     }
     if run.has(Flag::Clean) {
-        return each_cached(run, |_, entry| {
-            remove_tree(&CURRENT_DIRECTORY, entry.path);
+        return each_cached(run, |run, entry| {
+            if os::is_in_use(run.section(Tag::CacheName)) == Some(true) {
+                run.say(Message::new("kept \"%\": it is running\n").name(entry.path));
+            } else {
+                remove_tree(&CURRENT_DIRECTORY, entry.path);
+            }
             Ok(())
         });
     }
@@ -102,6 +106,8 @@ fn in_cache(run: &Run) -> Result<&'static [u8]> {
         });
         if outcome.is_err() {
             let _ = CURRENT_DIRECTORY.remove_directory(entry.path);
+        } else {
+            expire_versions(place, cache, run.section(Tag::CacheName));
         }
         outcome.map(|()| entry)
     })?;

@@ -37,7 +37,8 @@ pub fn stored_command(run: &Run, tree: &[u8]) -> Command {
     environment.set(b"USER_PWD", os::absolute(b""));
     environment.set(b"ARCHIVE_DIR", directory);
     environment.set(b"ARCHIVE_NAME", name);
-    Command { program, called: program, arguments, environment }
+    let called = if sections.has(Tag::CallersName) { run.invocation.called } else { program };
+    Command { program, called, arguments, environment }
 }
 
 /// Ends the process that could not become `command`.

@@ -21,6 +21,7 @@ mod pipe;
 mod places;
 mod plain;
 mod progress;
+mod readable;
 mod run;
 mod script;
 mod single_file;

@@ -13,8 +13,8 @@ use pack_core::format::block::Decoders;
 use pack_core::message::Result;
 use pack_core::os::{File, Invocation};
 
-use crate::run::{ApplyTerms, AskConsent, Before, Cleanup, Run};
-use crate::{app, hooks, installer, license, makeself, pipe, plain, script, terms};
+use crate::run::{ApplyTerms, AskConsent, Before, Cleanup, Run, Share};
+use crate::{app, hooks, installer, license, makeself, pipe, plain, readable, script, terms};
 
 pub type Mode = fn(&mut Run) -> Result<()>;
 
@@ -40,6 +40,7 @@ parts! {
     terms: ApplyTerms = terms::apply;
     before: Before = hooks::before;
     cleanup: Cleanup = hooks::CLEANUP;
+    readable: Share = readable::share;
     threads: Spread = extract::spread;
     filters: fn(Filter, &mut [u8]) = Filter::undo;
     cm: Decode = codec::cm::decode;

@@ -5,7 +5,7 @@ use pack_core::message::{Cause, Message, Result};
 use pack_core::os::{self, CURRENT_DIRECTORY, Place};
 use pack_core::text::{append_digits, join};
 
-use crate::run::Run;
+use crate::run::{Attempt, Run};
 
 /// Calls `attempt` with each place and its path until one will do. If none does, the error says why
 /// for each, and that the user may set `variable`.
@@ -14,12 +14,16 @@ pub fn first_usable(
     run: &Run,
     places: &[Place],
     variable: &str,
-    attempt: &dyn Fn(&Place, &'static [u8]) -> Result<Target<'static>>,
+    attempt: Attempt,
 ) -> Result<Target<'static>> {
     let mut refusals = Message::new("no place to extract to\n");
     for place in places {
         let Some(path) = place.path(run.invocation.environment) else { continue };
-        match attempt(place, path) {
+        let outcome = match run.share {
+            Some(share) => share(place, path, attempt),
+            None => attempt(place, path),
+        };
+        match outcome {
             // Damage, or an interruption, would be the same anywhere.
             Err(refusal) if !matches!(refusal.cause(), Some(Cause::Decoding(_))) => {
                 refusals = refusals.then("  %\n").bytes(refusal.as_bytes());

@@ -4,7 +4,7 @@ use pack_core::codec::Progress;
 use pack_core::extract::{Archive, Options, Overwrite, Target};
 use pack_core::format::section::Tag;
 use pack_core::message::{Message, Result};
-use pack_core::os::{Command, Interruptions, Invocation};
+use pack_core::os::{Command, Interruptions, Invocation, Place};
 
 use crate::arguments::{Arguments, Flag, Syntax};
 use crate::exit::{finish, printed};
@@ -27,15 +27,22 @@ pub struct Cleanup {
     pub after_app: fn(&Run, &Command, &[u8]) -> !,
 }
 
+/// Tries to extract at a place, given with its path.
+pub type Attempt<'a> = &'a dyn Fn(&Place, &'static [u8]) -> Result<Target<'static>>;
+
+/// Makes an attempt in such a way that other users can read the tree.
+pub type Share = fn(&Place, &'static [u8], Attempt) -> Result<Target<'static>>;
+
 pub struct Run<'a> {
     pub archive: Archive<'a>,
     pub invocation: &'a Invocation,
     pub arguments: Arguments,
-    /// Missing if the archive has no licence, as the next three are if it has no use for them.
+    /// Missing if the archive has no licence, as the next four are if it has no use for them.
     pub ask_consent: Option<AskConsent>,
     pub apply_terms: Option<ApplyTerms>,
     pub before: Option<Before>,
     pub cleanup: Option<Cleanup>,
+    pub share: Option<Share>,
 }
 
 impl<'a> Run<'a> {

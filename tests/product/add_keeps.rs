@@ -96,7 +96,7 @@ fn adding_nothing_gives_the_same_bytes() {
 fn every_section_stays_even_an_unknown_one() {
     let sandbox = Sandbox::new();
     let mut forgery = Forgery::named("root").file(0, "a");
-    let tags = [2, 4, 6, 13, 15, 17, 21, 23, 25, 27, 100, 1000];
+    let tags = [2, 4, 6, 8, 10, 13, 15, 17, 21, 23, 25, 27, 100, 1000];
     let content = |tag: u64| [&[9][..], format!("tag-{tag:05}").as_bytes()].concat();
     forgery.other_sections = tags.map(|tag| (tag, content(tag))).into();
     forgery.write(&sandbox);

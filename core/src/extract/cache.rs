@@ -1,26 +1,33 @@
 //! The cache, where each app is extracted once.
 //!
 //! An app's directory there is its *entry*. Files get their names only once they are whole and on
-//! the disk, so an entry that has all its names is a finished one.
+//! the disk, so an entry that has all its names is a finished one. The modification time of its root
+//! is that of its last start, to within a minute.
 
 use alloc::vec::Vec;
 
+use super::remove::remove_tree;
 use super::target::Target;
 use crate::format::index::{EntryKind, Index};
 use crate::format::limits;
 use crate::message::{Message, Result};
-use crate::os::{Directory, Distrust, Error, Kind, Place, file_clock, open_private};
-use crate::text::join;
+use crate::os::{Directory, Distrust, Error, Kind, Place, file_clock, is_in_use, open_private};
+use crate::text::{join, until};
 use crate::time::Time;
 
-/// Looking at more entries than this would be most of what a start costs. A larger tree notes the
-/// time of a full look, and for a while passes over the files in directories unchanged since.
+/// Looking at more entries than this would be most of what a start costs. For a while after the
+/// noted time of a full look, a larger tree passes over the files in directories unchanged since.
 const ALWAYS_IN_FULL: usize = 200;
 const SECONDS_BETWEEN_FULL_LOOKS: u64 = 60;
 
 /// The note is the modification time of the tree's root, told from any other by its last digits.
 const MILLISECOND: i64 = 1_000_000;
 const NOTE_DIGITS: i64 = 271_828;
+
+/// The names of an app's versions are the same up to this byte. One without it has no others.
+pub const FAMILY_END: u8 = b'+';
+
+const SECONDS_UNTIL_EXPIRY: i64 = 30 * 24 * 60 * 60;
 
 /// The entry `name` in the cache at `path`, which is that of `place`. With `create` it is made if
 /// it is missing.
@@ -40,7 +47,7 @@ pub fn open_entry(
     }
 }
 
-/// Whether `root` still holds all of the app.
+/// Whether `root` still holds all of the app. If so, this notes that it has been used.
 #[inline(never)]
 pub fn is_intact(index: &Index, root: &Directory) -> bool {
     let now = file_clock();
@@ -53,11 +60,30 @@ pub fn is_intact(index: &Index, root: &Directory) -> bool {
         nanoseconds: time.nanoseconds - time.nanoseconds % MILLISECOND + digits,
         ..time
     };
-    let intact = holds_entries(index, root, note.map(|note| rounded(note, 0)));
-    if intact && note.is_none() && index.entries.len() > ALWAYS_IN_FULL {
+    let looked_at = note.filter(|_| index.entries.len() > ALWAYS_IN_FULL);
+    let intact = holds_entries(index, root, looked_at.map(|note| rounded(note, 0)));
+    if intact && note.is_none() {
         let _ = root.set_modified(rounded(now, NOTE_DIGITS));
     }
     intact
+}
+
+/// Removes the versions of the app `own` that have not started for long, and are not running.
+#[inline(never)]
+pub fn expire_versions(place: &Place, path: &[u8], own: &[u8]) {
+    let Ok(cache) = open_private(place, path, b".", false) else { return };
+    let limit = file_clock().seconds - SECONDS_UNTIL_EXPIRY;
+    cache.each_name(|name| {
+        if until(name, FAMILY_END) == until(own, FAMILY_END)
+            && let Ok(entry) = open_private(place, path, name, false)
+        {
+            let is_old = || entry.status().is_ok_and(|root| root.modified.seconds < limit);
+            // It may have started during the search for its processes.
+            if is_old() && entry.try_lock() && is_in_use(name) == Some(false) && is_old() {
+                remove_tree(&cache, name);
+            }
+        }
+    });
 }
 
 /// Whether each entry is there with the right kind and none cut short, as at `looked_at`. A file

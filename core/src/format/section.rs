@@ -16,7 +16,11 @@ pub enum Tag {
     Shapes = 3,
     HelpText = 4,
     Names = 5,
+    /// The command is told the name that the archive was called by.
+    CallersName = 6,
     Times = 7,
+    /// Other users may read the extracted tree.
+    Readable = 8,
     Sizes = 9,
     Pieces = 11,
     License = 13,

@@ -14,7 +14,7 @@ use crate::create::tree::{NodeKind, Tree};
 use crate::error::{Error, Result};
 use crate::host;
 
-const SETTINGS: [Tag; 9] = [
+const SETTINGS: [Tag; 11] = [
     Tag::Label,
     Tag::HelpText,
     Tag::License,
@@ -23,6 +23,8 @@ const SETTINGS: [Tag; 9] = [
     Tag::Before,
     Tag::Cleanup,
     Tag::NeedsRoot,
+    Tag::CallersName,
+    Tag::Readable,
     Tag::Makeself,
 ];
 

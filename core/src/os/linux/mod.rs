@@ -21,6 +21,7 @@ mod signals;
 mod supervise;
 mod syscall;
 mod terminal;
+mod usage;
 
 pub use command::Command;
 pub use directory::{Access, CURRENT_DIRECTORY, Directory, open_own_file};
@@ -35,3 +36,4 @@ pub use resources::affordable_threads;
 pub use signals::Interruptions;
 pub use supervise::Exit;
 pub use terminal::take_input_from_terminal;
+pub use usage::is_in_use;

@@ -62,6 +62,11 @@ const UNMAPPED: u32 = 65534;
 const MOST_LINKS: u32 = 40;
 
 impl Place {
+    /// Whether it is a directory that pack has named, and keeps nothing but apps in.
+    pub fn is_only_for_apps(&self) -> bool {
+        self.sharing == Sharing::ByUser || self.variable.is_some() && !self.below.is_empty()
+    }
+
     /// Its absolute path; nothing if its variable is not set.
     pub fn path(&self, environment: Environment) -> Option<&'static [u8]> {
         let mut start: &[u8] = b"";

@@ -71,11 +71,11 @@ pub fn is_intact(index: &Index, root: &Directory) -> bool {
 /// Removes the versions of the app `own` that have not started for long, and are not running.
 #[inline(never)]
 pub fn expire_versions(place: &Place, path: &[u8], own: &[u8]) {
-    let Ok(cache) = open_private(place, path, b".", false) else { return };
+    let Ok(Target { directory: cache, .. }) = open_entry(place, path, b".", false) else { return };
     let limit = file_clock().seconds - SECONDS_UNTIL_EXPIRY;
-    cache.each_name(|name| {
+    cache.each_name(&mut |name| {
         if until(name, FAMILY_END) == until(own, FAMILY_END)
-            && let Ok(entry) = open_private(place, path, name, false)
+            && let Ok(Target { directory: entry, .. }) = open_entry(place, path, name, false)
         {
             let is_old = || entry.status().is_ok_and(|root| root.modified.seconds < limit);
             // It may have started during the search for its processes.

@@ -38,7 +38,7 @@ fn remove(parent: &Directory, name: &[u8], top: &Directory, depth: u32, moved: &
         }
     } else if let Ok(directory) = parent.open_directory(name) {
         let top = if depth == 0 { &directory } else { top };
-        directory.each_name(|child| remove(&directory, child, top, depth + 1, moved));
+        directory.each_name(&mut |child| remove(&directory, child, top, depth + 1, moved));
         let _ = parent.remove_directory(name);
     }
 }

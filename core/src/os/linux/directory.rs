@@ -185,7 +185,8 @@ impl Directory {
     }
 
     /// Calls `visit` with each name but `.` and `..`, as far as the directory can be read.
-    pub fn each_name(&self, mut visit: impl FnMut(&[u8])) {
+    #[inline(never)]
+    pub fn each_name(&self, visit: &mut dyn FnMut(&[u8])) {
         const LENGTH_AT: usize = core::mem::offset_of!(linux_dirent64, d_reclen);
         const NAME_AT: usize = core::mem::offset_of!(linux_dirent64, d_name);
         let mut buffer = [0u8; 1024];

@@ -47,6 +47,7 @@ impl Launchers {
             (Part::Before, settings.has(Tag::Before)),
             (Part::Cleanup, settings.has(Tag::Cleanup)),
             (Part::Relocation, settings.has(Tag::Blanks)),
+            (Part::Readable, settings.has(Tag::Readable)),
         ];
         let used = features.into_iter().filter_map(|(part, is_used)| is_used.then_some(part));
         let stubs = cpus.into_iter().map(Stubs::for_cpu).collect::<Result<_>>()?;

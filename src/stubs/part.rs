@@ -26,6 +26,8 @@ pub enum Part {
     Cleanup,
     /// Writing the target's path into programs that carry their libraries.
     Relocation,
+    /// Letting other users read the tree.
+    Readable,
     /// Decoding several blocks at once.
     Threads,
     /// Undoing the filters for machine code.
@@ -48,6 +50,7 @@ impl Part {
             Self::Before => "before",
             Self::Cleanup => "cleanup",
             Self::Relocation => "relocation",
+            Self::Readable => "readable",
             Self::Filters => "filters",
             Self::Decoder(codec) => codec.name(),
         }

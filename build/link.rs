@@ -33,19 +33,31 @@ pub fn write_stub(toolchain: &Toolchain, folder: &Path) -> Result<()> {
     let stub = link(&object, "stub", "archive_main")?;
     let stub = object::File::parse(&*stub)?;
     let mut runs = Vec::new();
-    for number in 0..pieces.len() {
+    for (number, piece) in pieces.iter().enumerate() {
         let section =
             stub.section_by_name(&format!(".piece{number}")).ok_or("a piece is missing")?;
         let offset = usize::try_from(section.address() - stub.entry())?;
-        runs.push(pack_loader::Piece { offset, bytes: section.data()? });
+        let sources = (0..number).filter(|&earlier| pieces[earlier].comes_with(piece)).collect();
+        let weight = weight_of(piece);
+        runs.push(pack_loader::Piece { offset, bytes: section.data()?, sources, weight });
     }
     let is_arm = stub.architecture() == Architecture::Aarch64;
     let packed = compress(&runs, if is_arm { Machine::Aarch64 } else { Machine::X86_64 });
     fs::write(folder.join("base"), [&packed.model[..], &packed.pieces[0]].concat())?;
-    for (piece, bytes) in pieces.iter().zip(&packed.pieces).skip(1) {
-        fs::write(folder.join("pieces").join(piece.owners.join("+")), bytes)?;
+    for (number, (piece, bytes)) in pieces.iter().zip(&packed.pieces).enumerate().skip(1) {
+        let name = format!("{number:03}+{}", piece.owners.join("+"));
+        fs::write(folder.join("pieces").join(name), bytes)?;
     }
     Ok(())
+}
+
+/// The codes are fitted most to the pieces of small archives, where the stub's size matters.
+fn weight_of(piece: &Piece) -> u64 {
+    match &piece.owners[..] {
+        _ if piece.is_needed_by("plain") => 8,
+        [only] if only == "zstd" || only == "makeself" => 1,
+        _ => 4,
+    }
 }
 
 /// The part of the linker script that gives each piece its section.

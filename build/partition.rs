@@ -6,10 +6,12 @@
 //! and sections with the same owners form a piece. So an archive that has a piece whenever it has
 //! one of its owners can never follow a reference into a piece that it lacks.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use object::{Object, ObjectSection, ObjectSymbol, RelocationTarget, SectionKind};
 
+use super::likeness::sort_by_likeness;
 use super::toolchain::Result;
 
 const SLOT_PREFIX: &str = ".part.";
@@ -24,10 +26,21 @@ pub struct Piece {
     pub sections: Vec<String>,
 }
 
+impl Piece {
+    pub fn is_needed_by(&self, part: &str) -> bool {
+        self.owners.is_empty() || self.owners.iter().any(|owner| owner == part)
+    }
+
+    /// Whether it is unpacked whenever `other` is.
+    pub fn comes_with(&self, other: &Self) -> bool {
+        other.owners.iter().all(|owner| self.is_needed_by(owner))
+    }
+}
+
 /// For each section's name, those that it refers to.
 struct References<'a>(HashMap<&'a str, Vec<&'a str>>);
 
-/// The pieces of a relocatable object, the base first.
+/// The pieces of a relocatable object, the base first, and each behind those that come with it.
 pub fn pieces(object: &[u8]) -> Result<Vec<Piece>> {
     let object = object::File::parse(object)?;
     let references = References::of(&object)?;
@@ -73,7 +86,13 @@ pub fn pieces(object: &[u8]) -> Result<Vec<Piece>> {
             by_owners.entry(owners).or_default().push(name.into());
         }
     }
-    Ok(by_owners.into_iter().map(|(owners, sections)| Piece { owners, sections }).collect())
+    let mut pieces: Vec<_> =
+        by_owners.into_iter().map(|(owners, sections)| Piece { owners, sections }).collect();
+    for piece in &mut pieces {
+        sort_by_likeness(&mut piece.sections, &object)?;
+    }
+    pieces[1..].sort_by_key(|piece| Reverse(piece.owners.len()));
+    Ok(pieces)
 }
 
 fn is_slot(section: &str) -> bool {

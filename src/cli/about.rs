@@ -39,8 +39,9 @@ fn rows(stubs: Stubs) -> String {
     for (mode, part) in MODES {
         for mix in MIXES {
             let filters = (!mix.is_empty()).then_some(Part::Filters);
-            let parts =
-                Parts::decoders(mix.iter().copied()).with([part, Part::Threads]).with(filters);
+            let filler = (part == Part::App).then_some(Part::Filler);
+            let parts = Parts::decoders(mix.iter().copied()).with([part, Part::Threads]);
+            let parts = parts.with(filters).with(filler);
             let codecs =
                 Codec::ALL.into_iter().filter(|codec| *codec == Codec::Cat || mix.contains(codec));
             let codecs = codecs.map(Codec::name).collect::<Vec<_>>().join(" ");

@@ -72,7 +72,7 @@ pub fn encode(
         block.append(index);
         encoder.encode(&mut block, recipe.preset.effort(), Progress::UNWATCHED)?;
         let (header, _) = block.encoded();
-        let launcher = launchers.with(&decoders.clone().with_blocks(&[header]), header.codec);
+        let launcher = launchers.with(decoders, &Parts::default().with_blocks(&[header]));
         Ok(EncodedIndex { block, launcher })
     };
     let coded = encode_with(codec_for(index.len(), decoders, recipe))?;

@@ -1,6 +1,5 @@
 //! The front of an archive: a stub with the parts that it uses, as an ELF file or behind `sh`.
 
-use pack_core::codec::Codec;
 use pack_core::format::envelope::SH_START;
 use pack_core::format::makeself::Makeself;
 use pack_core::format::section::Tag;
@@ -59,18 +58,18 @@ impl Launchers {
 
     /// The bytes that `decoders` add to the launcher.
     pub fn cost_of(&self, decoders: &Parts) -> u64 {
-        let length = |decoders| self.with(decoders, Codec::Cat).len() as u64;
+        let length = |decoders| self.with(decoders, &Parts::default()).len() as u64;
         length(decoders) - length(&Parts::default())
     }
 
-    /// The launcher for blocks that need `decoders`, and an index that is coded with `index`.
-    pub fn with(&self, decoders: &Parts, index: Codec) -> Vec<u8> {
+    /// The launcher for blocks that need `decoders`, and an index that needs `for_index`.
+    pub fn with(&self, decoders: &Parts, for_index: &Parts) -> Vec<u8> {
+        let all = self.features.clone().with(decoders.iter());
         // Most starts of an app decode nothing but the index.
-        let can_wait =
-            |part: &Part| self.features.has(Part::App) && matches!(part, Part::Decoder(_));
-        let deferred = Parts::default().with(decoders.iter().filter(can_wait));
-        let at_once = decoders.iter().filter(|part| !can_wait(part));
-        let parts = self.features.clone().with(at_once).with([Part::Decoder(index)]);
+        let (parts, deferred) = match self.features.has(Part::App) {
+            true => (self.features.clone().with(for_index.iter()), all.with([Part::Filler])),
+            false => (all.with(for_index.iter()), Parts::default()),
+        };
         let programs: Vec<_> = self
             .stubs
             .iter()

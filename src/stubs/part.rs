@@ -24,6 +24,8 @@ pub enum Part {
     Before,
     /// Running a program at the end.
     Cleanup,
+    /// Extracting and checking, for an app: most of its starts do neither.
+    Filler,
     /// Decoding several blocks at once.
     Threads,
     /// Undoing the filters for machine code.
@@ -38,6 +40,7 @@ impl Part {
             Self::Threads => "threads",
             Self::Installer => "installer",
             Self::App => "app",
+            Self::Filler => "filler",
             Self::Makeself => "makeself",
             Self::License => "license",
             Self::Script => "script",
@@ -83,8 +86,8 @@ impl Parts {
         self.0.iter().copied()
     }
 
-    /// Whether they need the piece `name`: the slots that lead to it joined by `+`.
+    /// Whether they need the piece `name`: its number and the slots that lead to it, joined by `+`.
     pub(super) fn need(&self, name: &str) -> bool {
-        name.split('+').any(|slot| self.iter().any(|part| part.slot() == slot))
+        name.split('+').skip(1).any(|slot| self.iter().any(|part| part.slot() == slot))
     }
 }

@@ -40,7 +40,10 @@ impl Stubs {
     /// The same with further parts, which the loader unpacks only when the stub asks for them.
     pub fn program_deferring(self, parts: &Parts, deferred: &Parts) -> Vec<u8> {
         let (mut first, mut later) = (self.file("base").to_vec(), Vec::new());
-        for piece in self.folder.dirs().flat_map(Dir::files) {
+        // A piece may copy from those with lower numbers.
+        let mut pieces: Vec<_> = self.folder.dirs().flat_map(Dir::files).collect();
+        pieces.sort_by_key(|piece| piece.path());
+        for piece in pieces {
             let name = piece.path().file_name().unwrap_or_default().to_string_lossy();
             if parts.need(&name) {
                 first.extend(piece.contents());

@@ -6,7 +6,8 @@ SECTIONS {
     /* The build writes a section here for each piece. */
     INCLUDE pieces.ld
     ASSERT(. <= 0x480000, "loader.ld keeps room for the image only up to here")
-    . = 0x480000;
+    /* The loader holds a few bytes more as its own. */
+    . = 0x480010;
     .bss : { *(.bss .bss.*) *(COMMON) }
     ASSERT(. <= 0x590000, "loader.ld keeps room for the variables only up to here")
     .unplaced : { *(.text .text.* .rodata .rodata.* .data .data.* .got .got.*) }

@@ -12,7 +12,7 @@ use crate::arguments::{Flag, Syntax};
 use crate::command::{give_up, stored_command};
 use crate::exit::{FAILURE, fail, printed};
 use crate::places::first_usable;
-use crate::run::Run;
+use crate::run::{Filler, Run};
 
 const SYNTAX: Syntax = Syntax {
     prefix: "--pack-",
@@ -36,17 +36,18 @@ Example: ./tool --pack-list
 
 const NEVER_DONE: IsDone = Options::CAUTIOUS.is_done;
 
+pub const FILLER: Filler = Filler { fill, check: |run| run.check() };
+
 #[inline(never)]
 pub fn run(run: &mut Run) -> Result<()> {
     run.parse_arguments(&SYNTAX);
     run.answer_questions(&SYNTAX);
     if run.has(Flag::Check) {
-        os::load_deferred_parts();
-        run.check()?;
+        (run.filler().check)(run)?;
         // A start looks only at names and lengths, so this is how other harm is mended.
         return each_cached(run, |run, entry| {
             match is_intact(&run.archive.index, &entry.directory) {
-                true => fill(run, entry, Overwrite::Everything, NEVER_DONE),
+                true => (run.filler().fill)(run, entry, Overwrite::Everything, NEVER_DONE),
                 false => Ok(()),
             }
         });
@@ -77,7 +78,7 @@ fn in_target<'a>(run: &Run<'a>) -> Result<&'a [u8]> {
     let target = Target::make(&run.archive, run.arguments.target)?;
     // An earlier start's files are no conflict, and no name or time tells them from another version's.
     let overwrite = if run.has(Flag::Overwrite) { Overwrite::Files } else { Overwrite::Identical };
-    fill(run, &target, overwrite, NEVER_DONE).map(|()| target.path)
+    (run.filler().fill)(run, &target, overwrite, NEVER_DONE).map(|()| target.path)
 }
 
 fn in_cache(run: &Run) -> Result<&'static [u8]> {
@@ -98,7 +99,7 @@ fn in_cache(run: &Run) -> Result<&'static [u8]> {
                 run.admit(Some(&entry)).unwrap_or_else(|refusal| fail(refusal, FAILURE));
             }
             // That lock does not reach another host, whose program may be using the files by now.
-            fill(run, &entry, Overwrite::Everything, is_intact)
+            (run.filler().fill)(run, &entry, Overwrite::Everything, is_intact)
         });
         if outcome.is_err() {
             let _ = CURRENT_DIRECTORY.remove_directory(entry.path);
@@ -111,8 +112,6 @@ fn in_cache(run: &Run) -> Result<&'static [u8]> {
 #[inline(never)]
 fn fill(run: &Run, target: &Target, overwrite: Overwrite, is_done: IsDone) -> Result<()> {
     let is_durable = overwrite == Overwrite::Everything;
-    // A warm start decodes only the index, so `pack` has deferred the other decoders.
-    os::load_deferred_parts();
     let held = Interruptions::hold();
     let options = Options { overwrite, is_durable, waits: true, is_done, ..run.options() };
     let outcome = run.extract(target, options, held);

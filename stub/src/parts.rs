@@ -9,11 +9,11 @@
 
 use pack_core::codec::{self, Codec, Decode, Filter};
 use pack_core::extract::{self, Abilities, Spread};
-use pack_core::format::block::Decoders;
+use pack_core::format::block::{Decoders, UndoFilter};
 use pack_core::message::Result;
 use pack_core::os::{File, Invocation};
 
-use crate::run::{ApplyTerms, AskConsent, Before, Cleanup, Run};
+use crate::run::{ApplyTerms, AskConsent, Before, Cleanup, Filler, Run};
 use crate::{app, hooks, installer, license, makeself, pipe, plain, script, terms};
 
 pub type Mode = fn(&mut Run) -> Result<()>;
@@ -33,6 +33,7 @@ parts! {
     plain: Mode = plain::run;
     installer: Mode = installer::run;
     app: Mode = app::run;
+    filler: Filler = app::FILLER;
     makeself: Mode = makeself::run;
     license: AskConsent = license::ask;
     script: fn(&mut Invocation) -> pack_core::os::Result<File> = script::open_archive;
@@ -41,7 +42,7 @@ parts! {
     before: Before = hooks::before;
     cleanup: Cleanup = hooks::CLEANUP;
     threads: Spread = extract::spread;
-    filters: fn(Filter, &mut [u8]) = Filter::undo;
+    filters: UndoFilter = Filter::undo;
     cm: Decode = codec::cm::decode;
     bwt: Decode = codec::bwt::decode;
     zstd: Decode = codec::zstd::decode;
@@ -61,8 +62,8 @@ pub fn abilities() -> Abilities {
         Codec::Lz77 => lz77(),
     };
     Abilities {
-        decoders: Decoders { for_codec, undo_filter: filters() },
-        spread: threads(),
+        decoders: Decoders { for_codec, undo_filter: filters },
+        spread: threads,
         accepts: |_| true,
     }
 }

@@ -1,10 +1,10 @@
 //! One run of an archive, and the steps that all modes share.
 
 use pack_core::codec::Progress;
-use pack_core::extract::{Archive, Options, Overwrite, Target};
+use pack_core::extract::{Archive, IsDone, Options, Overwrite, Target};
 use pack_core::format::section::Tag;
 use pack_core::message::{Message, Result};
-use pack_core::os::{Command, Interruptions, Invocation};
+use pack_core::os::{self, Command, Interruptions, Invocation};
 
 use crate::arguments::{Arguments, Flag, Syntax};
 use crate::exit::{finish, printed};
@@ -27,6 +27,13 @@ pub struct Cleanup {
     pub after_app: fn(&Run, &Command, &[u8]) -> !,
 }
 
+/// What an app's warm start does without. `pack` defers it, with the decoders of the files.
+#[derive(Clone, Copy)]
+pub struct Filler {
+    pub fill: fn(&Run, &Target, Overwrite, IsDone) -> Result<()>,
+    pub check: fn(&Run) -> Result<()>,
+}
+
 pub struct Run<'a> {
     pub archive: Archive<'a>,
     pub invocation: &'a Invocation,
@@ -36,6 +43,7 @@ pub struct Run<'a> {
     pub apply_terms: Option<ApplyTerms>,
     pub before: Option<Before>,
     pub cleanup: Option<Cleanup>,
+    pub find_filler: fn() -> Option<Filler>,
 }
 
 impl<'a> Run<'a> {
@@ -104,6 +112,13 @@ impl<'a> Run<'a> {
             before(self, prepared);
         }
         Ok(())
+    }
+
+    /// Unpacks the deferred parts of an app.
+    #[inline(never)]
+    pub fn filler(&self) -> Filler {
+        os::load_deferred_parts();
+        (self.find_filler)().expect("pack gives each app a filler")
     }
 
     pub fn clean_up(&self, target: &Target, held: Interruptions) {

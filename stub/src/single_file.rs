@@ -10,7 +10,7 @@ use crate::exit::{WRONG_USAGE, fail, finish};
 
 const USAGE: &str = "Usage: d [INPUT] >OUTPUT\nExample: ./d notes.txt.pk >notes.txt\n";
 
-const DECODERS: Decoders = Decoders { for_codec: decoder, undo_filter: Some(Filter::undo) };
+const DECODERS: Decoders = Decoders { for_codec: decoder, undo_filter: || Some(Filter::undo) };
 
 fn decoder(codec: Codec) -> Option<Decode> {
     Some(match codec {

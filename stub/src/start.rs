@@ -27,6 +27,7 @@ extern "C" fn archive_main(invocation: &mut Invocation) -> ! {
         apply_terms: parts::terms(),
         before: parts::before(),
         cleanup: parts::cleanup(),
+        find_filler: parts::filler,
     };
     let mode = parts::app().or(parts::installer()).or(parts::makeself()).or(parts::plain());
     exit::finish(mode.expect("pack gives each archive a mode")(&mut run))

@@ -10,8 +10,8 @@ pub type Spread = fn(usize, usize, &(dyn Fn() + Sync)) -> usize;
 #[derive(Clone, Copy)]
 pub struct Abilities {
     pub decoders: Decoders,
-    /// Without it, one thread does all the work.
-    pub spread: Option<Spread>,
+    /// Without it, one thread does all the work. It is looked up late, as a stub may have deferred it.
+    pub spread: fn() -> Option<Spread>,
     /// Checks what only a reader of other people's archives must.
     pub accepts: fn(&Sections) -> bool,
 }
@@ -19,7 +19,7 @@ pub struct Abilities {
 impl Abilities {
     pub const ALL: Self = Self {
         decoders: Decoders::ALL,
-        spread: Some(spread),
+        spread: || Some(spread),
         accepts: |sections| sections.are_within_limit(),
     };
 }

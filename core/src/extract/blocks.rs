@@ -110,7 +110,7 @@ impl<'a> Batch<'a> {
                 failure.offer(error);
             }
         };
-        match self.archive.source.abilities.spread {
+        match (self.archive.source.abilities.spread)() {
             Some(spread) if *threads > 1 => {
                 *threads = spread(*threads, self.archive.index.memory_per_thread(), job);
             }

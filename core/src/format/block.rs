@@ -17,16 +17,19 @@ pub struct BlockHeader {
     pub checksum: u64,
 }
 
-/// The decoders that a program has. A stub has only those that its archive uses.
+pub type UndoFilter = fn(Filter, &mut [u8]);
+
+/// Finds the decoders that a program has. A stub has only those that its archive uses, and may
+/// unpack them late.
 #[derive(Clone, Copy)]
 pub struct Decoders {
     pub for_codec: fn(Codec) -> Option<Decode>,
-    pub undo_filter: Option<fn(Filter, &mut [u8])>,
+    pub undo_filter: fn() -> Option<UndoFilter>,
 }
 
 impl Decoders {
     pub const ALL: Self =
-        Self { for_codec: |codec| Some(codec.decoder()), undo_filter: Some(Filter::undo) };
+        Self { for_codec: |codec| Some(codec.decoder()), undo_filter: || Some(Filter::undo) };
 }
 
 impl BlockHeader {
@@ -81,7 +84,7 @@ impl BlockHeader {
     ) -> Result<(), DecodeError> {
         let decode = (decoders.for_codec)(self.codec).ok_or(DecodeError::Damaged)?;
         decode(coded, out, progress)?;
-        if let Some(undo) = decoders.undo_filter {
+        if let Some(undo) = (decoders.undo_filter)() {
             undo(self.filter, out);
         }
         if checksum(out, seed) == self.checksum { Ok(()) } else { Err(DecodeError::Damaged) }

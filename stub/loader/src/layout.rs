@@ -1,9 +1,10 @@
 //! How the packed stub is laid out: the model, each piece, and a checksum of them all.
 //!
-//! The model is a list of nibbles: the *context* that follows each byte value, and then the code
-//! lengths of each context's token code and of each distance code. A piece is its offset in the
-//! image plus one, and its tokens, highest bit first, padded to a whole byte. Zeros end a list of
-//! pieces. There are two lists: the second has the pieces that a start may do without.
+//! The model is the [`Class`] of each byte value, and then the lengths of each code. The first code
+//! is the one that the lengths of the others are in, and has its own as nibbles. A piece is its
+//! offset in the image plus one, and its tokens. Bits go highest first, and the model and each piece
+//! are padded to a whole byte. Zeros end a list of pieces. There are two lists: the second has the
+//! pieces that a start may do without.
 
 /// The decoder may write this many bytes past a piece.
 pub const GAP: usize = 8;
@@ -12,25 +13,68 @@ pub const GAP: usize = 8;
 pub const MOST_PIECES: usize = 128;
 
 pub const OFFSET_BITS: usize = 19;
-pub const LONGEST_CODE: usize = 11;
+
+/// The room for all pieces.
+pub const IMAGE_SIZE: usize = 1 << OFFSET_BITS;
+
+pub const LONGEST_CODE: usize = 10;
+pub const LENGTH_BITS: usize = 4;
 
 /// Tokens below this are literal bytes, and those above it the slots of match lengths.
 pub const END: usize = 256;
 pub const TOKENS: usize = END + 1 + 15;
-pub const CONTEXTS: usize = 6;
+pub const CONTEXTS: usize = 8;
 
 pub const SHORTEST_MATCH: usize = 2;
 pub const LONGEST_MATCH: usize = SHORTEST_MATCH + 191;
 
+/// Stands for the distance of the match before.
+pub const SAME_DISTANCE: usize = 0;
 pub const DISTANCE_SLOTS: usize = 2 * OFFSET_BITS;
 pub const DISTANCE_CODES: usize = 3;
 
-pub const MODEL_LENGTH: usize = (256 + CONTEXTS * TOKENS + DISTANCE_CODES * DISTANCE_SLOTS) / 2;
+/// The codes in their order: that of the lengths, those of distances, and one for each context.
+pub const LENGTH_CODE: usize = 0;
+pub const FIRST_DISTANCE_CODE: usize = 1;
+pub const FIRST_TOKEN_CODE: usize = FIRST_DISTANCE_CODE + DISTANCE_CODES;
+pub const CODES: usize = FIRST_TOKEN_CODE + CONTEXTS;
+
+#[inline(always)]
+pub fn symbols_of(code: usize) -> usize {
+    if code < FIRST_TOKEN_CODE { DISTANCE_SLOTS } else { TOKENS }
+}
+
+/// What a byte value tells of the tokens behind it. It names two *contexts* for the next token, and
+/// the *kind* of the byte before it picks one of them: an opcode, say, makes it an operand.
+#[derive(Clone, Copy)]
+pub struct Class(pub u8);
+
+impl Class {
+    pub const BITS: usize = 7;
+    const CONTEXT_BITS: usize = 3;
+
+    pub fn new(kind: usize, contexts: [usize; 2]) -> Self {
+        Self(
+            (kind << (2 * Self::CONTEXT_BITS) | contexts[1] << Self::CONTEXT_BITS | contexts[0])
+                as u8,
+        )
+    }
+
+    #[inline(always)]
+    pub fn kind(self) -> usize {
+        usize::from(self.0) >> (2 * Self::CONTEXT_BITS)
+    }
+
+    #[inline(always)]
+    pub fn context(self, kind_before: usize) -> usize {
+        (usize::from(self.0) >> (Self::CONTEXT_BITS * kind_before)) % CONTEXTS
+    }
+}
 
 /// Short matches pay only if they are near, so they have distance codes of their own.
 #[inline(always)]
 pub fn distance_code(length: usize) -> usize {
-    (length - SHORTEST_MATCH).min(DISTANCE_CODES - 1)
+    FIRST_DISTANCE_CODE + (length - SHORTEST_MATCH).min(DISTANCE_CODES - 1)
 }
 
 /// A number is coded as its *slot*, which gives its two highest bits, and then its other bits.

@@ -7,16 +7,25 @@ use alloc::vec::Vec;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::{Machine, Piece, Tables, compress, seal, unpack};
+use crate::{Image, Machine, Piece, Tables, compress, seal, unpack};
 
 const OFFSETS: [usize; 3] = [0, 4000, 8000];
 
 /// The base, and the last piece as a deferred one.
 fn packed(pieces: &[Vec<u8>; 3], machine: Machine) -> Vec<u8> {
-    let pieces: Vec<_> =
-        OFFSETS.into_iter().zip(pieces).map(|(offset, bytes)| Piece { offset, bytes }).collect();
+    let piece_at = |number: usize| Piece {
+        offset: OFFSETS[number],
+        bytes: &pieces[number],
+        sources: if number == 0 { vec![] } else { vec![0] },
+        weight: 1,
+    };
+    let pieces = [0, 1, 2].map(piece_at);
     let compressed = compress(&pieces, machine);
     seal(&[&compressed.model[..], &compressed.pieces[0]].concat(), &compressed.pieces[2])
+}
+
+fn empty_image() -> Box<Image> {
+    vec![0; size_of::<Image>()].try_into().unwrap()
 }
 
 /// Noise, runs, and the bytes that calls are made of.
@@ -41,13 +50,13 @@ proptest! {
     #[test]
     fn pieces_reach_their_places(pieces in [piece(), piece(), piece()], machine in machine()) {
         let packed = packed(&pieces, machine);
-        let (mut image, mut tables) = (vec![0; 12_000], Box::new(Tables::EMPTY));
+        let (mut image, mut tables) = (empty_image(), Box::new(Tables::EMPTY));
 
-        prop_assert!(unpack(&packed, machine, false, &mut image, &mut tables));
+        prop_assert!(unpack(&packed, machine, false, &mut image, &mut tables).is_some());
         prop_assert!(image.starts_with(&pieces[0]));
         prop_assert!(image[OFFSETS[1]..].iter().all(|&byte| byte == 0));
 
-        prop_assert!(unpack(&packed, machine, true, &mut image, &mut tables));
+        prop_assert!(unpack(&packed, machine, true, &mut image, &mut tables).is_some());
         prop_assert!(image.starts_with(&pieces[0]) && image[OFFSETS[2]..].starts_with(&pieces[2]));
         prop_assert!(image[OFFSETS[1]..OFFSETS[2]].iter().all(|&byte| byte == 0));
     }
@@ -62,6 +71,6 @@ proptest! {
         let at = at.index(packed.len());
         packed[at] ^= 1 << bit;
         let mut tables = Box::new(Tables::EMPTY);
-        prop_assert!(!unpack(&packed, Machine::X86_64, true, &mut [0; 12_000], &mut tables));
+        prop_assert!(unpack(&packed, Machine::X86_64, true, &mut empty_image(), &mut tables).is_none());
     }
 }

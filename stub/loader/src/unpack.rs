@@ -1,8 +1,13 @@
-//! Decodes the pieces. Past the checksum it takes them to be intact, and may panic if they are not.
+//! Decodes the pieces. Past the checksum it takes them to be intact.
+//!
+//! This code is stored as it is, so it is kept short: an index wraps where it would need a check.
 
 use crate::calls::Machine;
 use crate::checksum::checksum;
 use crate::layout::*;
+
+/// The stub's code and constants, and the bytes that the decoder may write past them.
+pub type Image = [u8; IMAGE_SIZE + GAP];
 
 /// For each value of the next bits: a symbol, above four bits for the length of its code.
 type Table = [u16; 1 << LONGEST_CODE];
@@ -10,11 +15,12 @@ type Table = [u16; 1 << LONGEST_CODE];
 /// The decoder's memory, which starts zeroed.
 #[repr(C)]
 pub struct Tables {
-    /// The token codes, and then the distance codes.
-    codes: [Table; CONTEXTS + DISTANCE_CODES],
-    context_after: [u8; 256],
+    codes: [Table; CODES],
+    classes: [Class; 256],
+    /// Those of the code that is being read.
+    lengths: [u8; TOKENS],
     /// Where each piece starts and ends.
-    pieces: [[usize; 2]; MOST_PIECES],
+    pieces: [[u32; 2]; MOST_PIECES],
 }
 
 /// Reads bits, highest first. One word holds all the bits of any token.
@@ -24,114 +30,132 @@ struct Bits<'a> {
     word: u64,
 }
 
-/// Puts each piece at its place in `image`, and tells whether they were intact. It may be called
-/// again, to add the deferred pieces.
+/// Puts each piece at its place in `image`, unless they are damaged. It may be called again, to add
+/// the deferred pieces.
 pub fn unpack(
     packed: &[u8],
     machine: Machine,
     mut with_deferred: bool,
-    image: &mut [u8],
+    image: &mut Image,
     tables: &mut Tables,
-) -> bool {
-    match (packed.as_chunks().0, packed.first_chunk()) {
-        ([content @ .., stored], Some(model)) if checksum(content) == *stored => tables.read(model),
-        _ => return false,
+) -> Option<()> {
+    let (stored, content) = packed.as_chunks().0.split_last()?;
+    if checksum(content) != *stored {
+        return None;
     }
     // The checksum stays on, so that a whole word can always be read.
-    let mut bits = Bits { input: packed, position: 8 * MODEL_LENGTH, word: 0 };
+    let mut bits = Bits { input: packed, position: 0, word: 0 };
+    tables.read(&mut bits)?;
     for number in 0..MOST_PIECES {
-        bits.refill();
+        bits.position = bits.position.next_multiple_of(8);
+        bits.refill()?;
         match bits.take(OFFSET_BITS).checked_sub(1) {
-            Some(start) => tables.pieces[number] = [start, tables.decode(&mut bits, image, start)],
+            Some(start) => {
+                let end = tables.decode(&mut bits, image, start)?;
+                tables.pieces[number] = [start as u32, end as u32];
+            }
             None if with_deferred => with_deferred = false,
             None => break,
         }
-        bits.position = bits.position.next_multiple_of(8);
     }
-    // Only now, since pieces copy from the base as it was compressed.
+    // Only now, since pieces copy from each other as they were compressed.
     for &[start, end] in &tables.pieces {
-        machine.convert(image.get_mut(start..end).unwrap_or_default(), start, u32::wrapping_sub);
+        let (start, end) = (start as usize, end as usize);
+        machine.convert(image.get_mut(start..end)?, start, u32::wrapping_sub);
     }
-    true
+    Some(())
 }
 
 impl Tables {
-    pub const EMPTY: Self = Self { codes: [[0; _]; _], context_after: [0; _], pieces: [[0; _]; _] };
+    pub const EMPTY: Self =
+        Self { codes: [[0; _]; _], classes: [Class(0); _], lengths: [0; _], pieces: [[0; _]; _] };
 
-    fn read(&mut self, model: &[u8; MODEL_LENGTH]) {
-        let nibble = |number: usize| usize::from(model[number / 2] << (4 * (number % 2)) >> 4);
-        for (byte, context) in self.context_after.iter_mut().enumerate() {
-            *context = nibble(byte) as u8;
+    #[inline(always)]
+    fn read(&mut self, bits: &mut Bits) -> Option<()> {
+        for class in &mut self.classes {
+            bits.refill()?;
+            *class = Class(bits.take(Class::BITS) as u8);
         }
-        let mut first = self.context_after.len();
-        for (number, table) in self.codes.iter_mut().enumerate() {
-            let symbols = if number < CONTEXTS { TOKENS } else { DISTANCE_SLOTS };
-            // Each code fills one run of the table. A first pass finds where each length's start.
-            let mut next = [0u16; 17];
-            for symbol in 0..symbols {
-                let length = nibble(first + symbol);
-                for start in &mut next[length + 1..] {
-                    *start += entries_for(length);
-                }
+        for code in 0..CODES {
+            let lengths = &mut self.lengths[..symbols_of(code)];
+            for length in &mut *lengths {
+                bits.refill()?;
+                *length = match code {
+                    LENGTH_CODE => bits.take(LENGTH_BITS),
+                    _ => bits.symbol(&self.codes[LENGTH_CODE]),
+                } as u8;
             }
-            for symbol in 0..symbols {
-                let length = nibble(first + symbol);
-                for _ in 0..entries_for(length) {
-                    table[usize::from(next[length]) % table.len()] = (16 * symbol + length) as u16;
-                    next[length] += 1;
-                }
-            }
-            first += symbols;
+            fill(&mut self.codes[code], lengths);
         }
+        Some(())
     }
 
     /// Decodes a piece to `start`, and returns where it ends.
     #[inline(always)]
-    fn decode(&self, bits: &mut Bits, image: &mut [u8], start: usize) -> usize {
-        // A match counts its distance as if the base stood right before the piece.
-        let skipped = start.wrapping_sub(self.pieces[0][1]);
-        let (mut done, mut previous) = (start, 0);
+    fn decode(&self, bits: &mut Bits, image: &mut Image, start: usize) -> Option<usize> {
+        let class_of = |byte: u8| self.classes[usize::from(byte)];
+        let (mut done, mut distance, mut history) = (start, 0, [0, 0]);
         loop {
-            bits.refill();
-            let context = usize::from(self.context_after[usize::from(previous)]);
-            let length = match bits.symbol(&self.codes[context]) {
+            bits.refill()?;
+            let context = class_of(history[1]).context(class_of(history[0]).kind());
+            let length = match bits.symbol(&self.codes[FIRST_TOKEN_CODE + context]) {
                 literal @ ..END => {
-                    previous = literal as u8;
-                    image[done] = previous;
+                    history = [history[1], literal as u8];
+                    image[done % IMAGE_SIZE] = literal as u8;
                     done += 1;
                     continue;
                 }
-                END => return done,
+                END => return Some(done),
                 token => SHORTEST_MATCH + bits.number(token - END - 1),
             };
-            let slot = bits.symbol(&self.codes[CONTEXTS + distance_code(length)]);
-            let distance = 1 + bits.number(slot);
-            let back = distance + if distance > done - start { skipped } else { 0 };
+            let slot = bits.symbol(&self.codes[distance_code(length)]);
+            distance = match bits.number(slot) {
+                SAME_DISTANCE => distance,
+                another => another,
+            };
             // Whole words may write past the match, which what follows overwrites.
             let end = done + length;
-            while done < end {
-                let word: [u8; GAP] = *image[done - back..].first_chunk().expect("bytes to spare");
-                *image[done..].first_chunk_mut().expect("bytes to spare") = word;
-                done += back.min(GAP);
+            loop {
+                let word: [u8; GAP] = *bytes_at(image, done - distance)?;
+                *bytes_at(image, done)? = word;
+                done += distance.min(GAP);
+                if done >= end {
+                    break;
+                }
             }
             done = end;
-            previous = image[end - 1];
+            history = *bytes_at(image, end - 2)?;
         }
     }
 }
 
-/// How many entries of a table a code of `length` fills. An unused symbol has the length 0.
 #[inline(always)]
-fn entries_for(length: usize) -> u16 {
-    (1 << LONGEST_CODE >> length) % (1 << LONGEST_CODE)
+fn bytes_at<const COUNT: usize>(image: &mut Image, at: usize) -> Option<&mut [u8; COUNT]> {
+    image[at % IMAGE_SIZE..].first_chunk_mut()
+}
+
+/// Each code fills one run of the table, the shortest first. An unused symbol has the length 0.
+#[inline(always)]
+fn fill(table: &mut Table, lengths: &[u8]) {
+    let mut filled = 0;
+    for length in 1..LONGEST_CODE + 1 {
+        for (symbol, &own) in lengths.iter().enumerate() {
+            if own == length as u8 {
+                for _ in 0..table.len() >> length {
+                    table[filled % table.len()] = (16 * symbol + length) as u16;
+                    filled += 1;
+                }
+            }
+        }
+    }
 }
 
 impl Bits<'_> {
     #[inline(always)]
-    fn refill(&mut self) {
-        let bytes = self.input.get(self.position / 8..self.position / 8 + 8);
-        let word = bytes.and_then(|bytes| bytes.try_into().ok()).expect("the checksum follows");
-        self.word = u64::from_be_bytes(word) << (self.position % 8);
+    fn refill(&mut self) -> Option<()> {
+        let bytes = self.input.get(self.position / 8..self.position / 8 + 8)?;
+        self.word = u64::from_be_bytes(bytes.try_into().ok()?) << (self.position % 8);
+        Some(())
     }
 
     #[inline(always)]

@@ -8,9 +8,11 @@ mod model;
 mod parse;
 mod write;
 
+use alloc::vec;
 use alloc::vec::Vec;
 
 use crate::calls::Machine;
+use crate::layout::IMAGE_SIZE;
 use model::Model;
 use parse::Text;
 
@@ -20,26 +22,39 @@ const ROUNDS: usize = 6;
 pub struct Piece<'a> {
     pub offset: usize,
     pub bytes: &'a [u8],
+    /// The earlier pieces that are sure to be unpacked before it, by their rising numbers.
+    pub sources: Vec<usize>,
+    /// How much its size counts, against that of the others.
+    pub weight: u64,
 }
 
-/// What `pack` joins: the model, and then the base and any of the other pieces.
+/// What `pack` joins: the model, and then any of the pieces, each behind its sources.
 pub struct Compressed {
     pub model: Vec<u8>,
     pub pieces: Vec<Vec<u8>>,
 }
 
-/// The first of `pieces` is the base, at offset 0. At least [`crate::GAP`] bytes lie between any two.
+/// The offsets of `pieces` rise, and at least [`crate::GAP`] bytes lie between any two.
 pub fn compress(pieces: &[Piece], machine: Machine) -> Compressed {
-    let mut texts: Vec<Text> = Vec::new();
+    let place_of = |piece: &Piece| piece.offset..piece.offset + piece.bytes.len();
+    let mut image = vec![0; IMAGE_SIZE];
     for piece in pieces {
-        let mut bytes = piece.bytes.to_vec();
-        machine.convert(&mut bytes, piece.offset, u32::wrapping_add);
-        texts.push(Text::new(texts.first().map_or(&[], Text::own_bytes), &bytes));
+        image[place_of(piece)].copy_from_slice(piece.bytes);
+        machine.convert(&mut image[place_of(piece)], piece.offset, u32::wrapping_add);
     }
+    let text_of = |piece: &Piece| {
+        let sources = piece.sources.iter().map(|&number| place_of(&pieces[number]));
+        Text::new(&image, sources.collect(), place_of(piece))
+    };
+    let texts: Vec<Text> = pieces.iter().map(text_of).collect();
     let (mut model, mut parses) = (Model::first_guess(), Vec::new());
     for _ in 0..ROUNDS {
         parses = texts.iter().map(|text| text.parse(&model)).collect();
-        model = model.fitted_to(&parses);
+        let mut samples = Vec::new();
+        for (piece, tokens) in pieces.iter().zip(&parses) {
+            samples.extend(tokens.iter().map(|&token| (token, piece.weight)));
+        }
+        model.fit(&samples);
     }
     let written = pieces.iter().zip(&parses);
     Compressed {

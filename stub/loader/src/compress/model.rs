@@ -6,9 +6,6 @@ use alloc::vec::Vec;
 use super::huffman::code_lengths;
 use crate::layout::*;
 
-/// Every archive has the base, so its tokens count for more than those of a part.
-const WEIGHT_OF_BASE: u64 = 3;
-
 /// The price of a symbol that has no code yet, in bits.
 const UNSEEN: u8 = LONGEST_CODE as u8 + 1;
 
@@ -16,8 +13,8 @@ const CLUSTERING_ROUNDS: usize = 4;
 
 #[derive(Clone, Copy)]
 pub struct Token {
-    /// The byte before it.
-    pub previous: u8,
+    /// The two bytes before it, in their order.
+    pub history: [u8; 2],
     pub kind: TokenKind,
 }
 
@@ -39,80 +36,103 @@ impl Token {
     }
 }
 
-/// Code lengths.
+/// A token, and how much its bits count.
+pub type Sample = (Token, u64);
+
 pub struct Model {
-    pub context_after: [u8; 256],
-    pub tokens: Vec<Vec<u8>>,
-    pub distances: Vec<Vec<u8>>,
+    pub classes: [Class; 256],
+    /// The lengths of each code.
+    pub codes: Vec<Vec<u8>>,
 }
 
 impl Model {
     pub fn first_guess() -> Self {
+        let guess = |code| vec![if code < FIRST_TOKEN_CODE { 4 } else { 7 }; symbols_of(code)];
         Self {
-            context_after: core::array::from_fn(|byte| (byte % CONTEXTS) as u8),
-            tokens: vec![vec![7; TOKENS]; CONTEXTS],
-            distances: vec![vec![4; DISTANCE_SLOTS]; DISTANCE_CODES],
+            classes: core::array::from_fn(|byte| Class::new(byte / 128, [byte % CONTEXTS; 2])),
+            codes: (0..CODES).map(guess).collect(),
         }
     }
 
-    pub fn context_of(&self, token: Token) -> usize {
-        self.context_after[usize::from(token.previous)].into()
+    pub fn code_of(&self, token: Token) -> usize {
+        let [earlier, last] = token.history.map(|byte| self.classes[usize::from(byte)]);
+        FIRST_TOKEN_CODE + last.context(earlier.kind())
     }
 
     /// In bits.
     pub fn price(&self, token: Token) -> usize {
-        let mut price = price_of(self.tokens[self.context_of(token)][token.symbol()]);
+        let mut price = self.price_in(self.code_of(token), token.symbol());
         if let TokenKind::Match { length, distance } = token.kind {
-            let (slot, extra_bits) = slot_of(distance - 1);
-            price += price_of(self.distances[distance_code(length)][slot]) + extra_bits;
+            let (slot, extra_bits) = slot_of(distance);
+            price += self.price_in(distance_code(length), slot) + extra_bits;
             price += slot_of(length - SHORTEST_MATCH).1;
         }
         price
     }
 
-    /// A better model for these pieces' tokens, with a code for each of them.
-    pub fn fitted_to(mut self, pieces: &[Vec<Token>]) -> Self {
-        let mut after_byte = vec![vec![0; TOKENS]; 256];
-        let mut distances = vec![vec![0; DISTANCE_SLOTS]; DISTANCE_CODES];
-        for (number, tokens) in pieces.iter().enumerate() {
-            let weight = if number == 0 { WEIGHT_OF_BASE } else { 1 };
-            for token in tokens {
-                after_byte[usize::from(token.previous)][token.symbol()] += weight;
-                if let TokenKind::Match { length, distance } = token.kind {
-                    distances[distance_code(length)][slot_of(distance - 1).0] += weight;
-                }
-            }
-        }
-        self.distances = distances.iter().map(|counts| code_lengths(counts)).collect();
-        self.fit_codes(&after_byte);
-        // As in k-means: each byte moves to the context whose code suits it best.
+    fn price_in(&self, code: usize, symbol: usize) -> usize {
+        let length = self.codes[code][symbol];
+        usize::from(if length == 0 { UNSEEN } else { length })
+    }
+
+    /// Improves the model for these tokens, and gives it a code for each of them.
+    pub fn fit(&mut self, samples: &[Sample]) {
+        self.fit_codes(samples);
+        // As in k-means: each byte moves to the contexts and the kind whose codes suit it best.
         for _ in 0..CLUSTERING_ROUNDS {
-            for (context, counts) in self.context_after.iter_mut().zip(&after_byte) {
-                let best =
-                    (0..CONTEXTS).min_by_key(|&other| total_price(counts, &self.tokens[other]));
-                *context = best.unwrap_or_default() as u8;
+            self.fit_contexts(samples);
+            self.fit_kinds(samples);
+            self.fit_codes(samples);
+        }
+    }
+
+    fn fit_contexts(&mut self, samples: &[Sample]) {
+        let mut totals = vec![[[0; CONTEXTS]; 2]; 256];
+        for &(token, weight) in samples {
+            let [earlier, last] = token.history.map(usize::from);
+            let totals = &mut totals[last][self.classes[earlier].kind()];
+            for (code, total) in (FIRST_TOKEN_CODE..).zip(totals) {
+                *total += weight * self.price_in(code, token.symbol()) as u64;
             }
-            self.fit_codes(&after_byte);
         }
-        self
+        for (class, totals) in self.classes.iter_mut().zip(totals) {
+            *class = Class::new(class.kind(), totals.map(|totals| cheapest(&totals)));
+        }
     }
 
-    fn fit_codes(&mut self, after_byte: &[Vec<u64>]) {
-        let mut sums = vec![vec![0; TOKENS]; CONTEXTS];
-        for (&context, counts) in self.context_after.iter().zip(after_byte) {
-            sums[usize::from(context)]
-                .iter_mut()
-                .zip(counts)
-                .for_each(|(sum, count)| *sum += count);
+    fn fit_kinds(&mut self, samples: &[Sample]) {
+        let mut totals = [[0; 2]; 256];
+        for &(token, weight) in samples {
+            let [earlier, last] = token.history.map(usize::from);
+            for (kind, total) in totals[earlier].iter_mut().enumerate() {
+                let code = FIRST_TOKEN_CODE + self.classes[last].context(kind);
+                *total += weight * self.price_in(code, token.symbol()) as u64;
+            }
         }
-        self.tokens = sums.iter().map(|counts| code_lengths(counts)).collect();
+        for (class, totals) in self.classes.iter_mut().zip(totals) {
+            *class = Class::new(cheapest(&totals), [0, 1].map(|kind| class.context(kind)));
+        }
+    }
+
+    fn fit_codes(&mut self, samples: &[Sample]) {
+        let mut counts: Vec<_> = (0..CODES).map(|code| vec![0; symbols_of(code)]).collect();
+        for &(token, weight) in samples {
+            counts[self.code_of(token)][token.symbol()] += weight;
+            if let TokenKind::Match { length, distance } = token.kind {
+                counts[distance_code(length)][slot_of(distance).0] += weight;
+            }
+        }
+        for code in FIRST_DISTANCE_CODE..CODES {
+            self.codes[code] = code_lengths(&counts[code]);
+            self.codes[code]
+                .iter()
+                .for_each(|&length| counts[LENGTH_CODE][usize::from(length)] += 1);
+        }
+        self.codes[LENGTH_CODE] = code_lengths(&counts[LENGTH_CODE]);
     }
 }
 
-fn price_of(code_length: u8) -> usize {
-    usize::from(if code_length == 0 { UNSEEN } else { code_length })
-}
-
-fn total_price(counts: &[u64], lengths: &[u8]) -> u64 {
-    counts.iter().zip(lengths).map(|(count, &length)| count * price_of(length) as u64).sum()
+/// The place of the least of `totals`.
+fn cheapest(totals: &[u64]) -> usize {
+    (0..totals.len()).min_by_key(|&place| totals[place]).unwrap_or_default()
 }

@@ -2,29 +2,42 @@
 
 use alloc::vec;
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::model::{Model, Token, TokenKind};
-use crate::layout::{LONGEST_MATCH, SHORTEST_MATCH};
+use crate::layout::{LONGEST_MATCH, SAME_DISTANCE, SHORTEST_MATCH};
 
 /// How many earlier places with the same two bytes are tried.
 const SEARCH_DEPTH: usize = 4096;
 
-/// A piece behind the base that it may copy from.
-pub struct Text {
-    bytes: Vec<u8>,
-    start: usize,
-    /// For each of its own bytes, ever longer matches: their lengths and least distances.
+/// A piece in the image.
+pub struct Text<'a> {
+    image: &'a [u8],
+    /// What it may copy from, in rising order. The last is the piece itself.
+    sources: Vec<Range<usize>>,
+    own: Range<usize>,
+    /// For each of its bytes, ever longer matches: their lengths and least distances.
     matches: Vec<Vec<(usize, usize)>>,
 }
 
-impl Text {
-    pub fn new(base: &[u8], own: &[u8]) -> Self {
-        let mut text = Self { bytes: [base, own].concat(), start: base.len(), matches: Vec::new() };
+/// The cheapest way to a place that is known so far.
+#[derive(Clone, Copy)]
+struct Arrival {
+    price: usize,
+    from: usize,
+    by: TokenKind,
+    latest_distance: usize,
+}
+
+impl<'a> Text<'a> {
+    pub fn new(image: &'a [u8], mut sources: Vec<Range<usize>>, own: Range<usize>) -> Self {
+        sources.push(own.clone());
+        let mut text = Self { image, sources: sources.clone(), own, matches: Vec::new() };
         let mut places = vec![Vec::new(); 1 << 16];
-        for at in 0..text.bytes.len() {
-            let pair = text.bytes[at..].first_chunk().copied().map_or(0, u16::from_le_bytes);
+        for at in sources.into_iter().flatten() {
+            let pair = image[at..].first_chunk().copied().map_or(0, u16::from_le_bytes);
             let earlier = &mut places[usize::from(pair)];
-            if at >= text.start {
+            if at >= text.own.start {
                 text.matches.push(text.matches_at(at, earlier));
             }
             earlier.push(at);
@@ -32,49 +45,68 @@ impl Text {
         text
     }
 
-    pub fn own_bytes(&self) -> &[u8] {
-        &self.bytes[self.start..]
-    }
-
     fn matches_at(&self, at: usize, earlier: &[usize]) -> Vec<(usize, usize)> {
         let (mut matches, mut longest) = (Vec::new(), SHORTEST_MATCH - 1);
         for &from in earlier.iter().rev().take(SEARCH_DEPTH) {
-            // In the image, the piece does not follow the base.
-            let source =
-                &self.bytes[from..if from < self.start { self.start } else { self.bytes.len() }];
-            let pairs = source.iter().zip(&self.bytes[at..]).take(LONGEST_MATCH);
-            let length = pairs.take_while(|(a, b)| a == b).count();
-            if length > longest {
-                matches.push((length, at - from));
-                longest = length;
+            if self.image.get(from + longest) == self.image.get(at + longest) {
+                let length = self.match_length(from, at);
+                if length > longest {
+                    matches.push((length, at - from));
+                    longest = length;
+                }
             }
         }
         matches
     }
 
+    fn match_length(&self, from: usize, at: usize) -> usize {
+        let Some(source) = self.sources.iter().find(|source| source.contains(&from)) else {
+            return 0;
+        };
+        let pairs = self.image[from..source.end].iter().zip(&self.image[at..self.own.end]);
+        pairs.take(LONGEST_MATCH).take_while(|(a, b)| a == b).count()
+    }
+
+    fn token(&self, at: usize, kind: TokenKind) -> Token {
+        let before = |back| at.checked_sub(back).map_or(0, |at| self.image[self.own.start + at]);
+        Token { history: [before(2), before(1)], kind }
+    }
+
     pub fn parse(&self, model: &Model) -> Vec<Token> {
-        let own = self.own_bytes();
-        let token =
-            |at: usize, kind| Token { previous: at.checked_sub(1).map_or(0, |at| own[at]), kind };
-        // For each place: the price of all from there on, the first token, and the place after that.
-        let mut best = vec![(0, token(own.len(), TokenKind::End), 0); own.len() + 1];
-        for at in (0..own.len()).rev() {
-            let step = |kind, length: usize| {
-                let token = token(at, kind);
-                (model.price(token) + best[at + length].0, token, at + length)
+        let unreached =
+            Arrival { price: usize::MAX, from: 0, by: TokenKind::End, latest_distance: 0 };
+        let mut best = vec![unreached; self.own.len() + 1];
+        best[0].price = 0;
+        for (from, place) in self.own.clone().enumerate() {
+            let Arrival { price, latest_distance, .. } = best[from];
+            let mut offer = |by, length: usize, latest_distance| {
+                let price = price + model.price(self.token(from, by));
+                if price < best[from + length].price {
+                    best[from + length] = Arrival { price, from, by, latest_distance };
+                }
             };
-            let (mut cheapest, mut shortest) =
-                (step(TokenKind::Literal(own[at]), 1), SHORTEST_MATCH);
-            for &(longest, distance) in &self.matches[at] {
+            offer(TokenKind::Literal(self.image[place]), 1, latest_distance);
+            if latest_distance > 0 {
+                for length in SHORTEST_MATCH..=self.match_length(place - latest_distance, place) {
+                    let by = TokenKind::Match { length, distance: SAME_DISTANCE };
+                    offer(by, length, latest_distance);
+                }
+            }
+            let mut shortest = SHORTEST_MATCH;
+            for &(longest, distance) in &self.matches[from] {
                 for length in shortest..=longest {
-                    let other = step(TokenKind::Match { length, distance }, length);
-                    cheapest = core::cmp::min_by_key(cheapest, other, |step| step.0);
+                    offer(TokenKind::Match { length, distance }, length, distance);
                 }
                 shortest = longest + 1;
             }
-            best[at] = cheapest;
         }
-        let places = core::iter::successors(Some(0), |&at| (at < own.len()).then(|| best[at].2));
-        places.map(|at| best[at].1).collect()
+        let mut at = self.own.len();
+        let mut tokens = vec![self.token(at, TokenKind::End)];
+        while at > 0 {
+            tokens.push(self.token(best[at].from, best[at].by));
+            at = best[at].from;
+        }
+        tokens.reverse();
+        tokens
     }
 }

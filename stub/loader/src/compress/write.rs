@@ -6,13 +6,24 @@ use super::huffman::codes;
 use super::model::{Model, Token, TokenKind};
 use crate::layout::*;
 
-#[derive(Default)]
-struct BitWriter {
+struct Writer<'a> {
+    model: &'a Model,
+    /// The bits of each symbol, for each code.
+    words: Vec<Vec<usize>>,
     bytes: Vec<u8>,
     length: usize,
 }
 
-impl BitWriter {
+impl<'a> Writer<'a> {
+    fn new(model: &'a Model) -> Self {
+        let words = model.codes.iter().map(|lengths| codes(lengths)).collect();
+        Self { model, words, bytes: Vec::new(), length: 0 }
+    }
+
+    fn put_symbol(&mut self, code: usize, symbol: usize) {
+        self.put(self.words[code][symbol], self.model.codes[code][symbol].into());
+    }
+
     /// Appends the lowest `count` bits of `value`.
     fn put(&mut self, value: usize, count: usize) {
         for bit in (0..count).rev() {
@@ -24,26 +35,25 @@ impl BitWriter {
 }
 
 pub fn model(model: &Model) -> Vec<u8> {
-    let mut writer = BitWriter::default();
-    let lengths = model.tokens.iter().chain(&model.distances).flatten();
-    model.context_after.iter().chain(lengths).for_each(|&nibble| writer.put(nibble.into(), 4));
-    assert_eq!(writer.bytes.len(), MODEL_LENGTH);
+    let mut writer = Writer::new(model);
+    model.classes.iter().for_each(|class| writer.put(class.0.into(), Class::BITS));
+    model.codes[LENGTH_CODE].iter().for_each(|&length| writer.put(length.into(), LENGTH_BITS));
+    for &length in model.codes[FIRST_DISTANCE_CODE..].iter().flatten() {
+        writer.put_symbol(LENGTH_CODE, length.into());
+    }
     writer.bytes
 }
 
 pub fn piece(offset: usize, tokens: &[Token], model: &Model) -> Vec<u8> {
-    let codes_of = |all: &[Vec<u8>]| all.iter().map(|lengths| codes(lengths)).collect::<Vec<_>>();
-    let (token_codes, distance_codes) = (codes_of(&model.tokens), codes_of(&model.distances));
-    let mut writer = BitWriter::default();
+    let mut writer = Writer::new(model);
     writer.put(offset + 1, OFFSET_BITS);
     for &token in tokens {
-        let (context, symbol) = (model.context_of(token), token.symbol());
-        writer.put(token_codes[context][symbol], model.tokens[context][symbol].into());
+        writer.put_symbol(model.code_of(token), token.symbol());
         if let TokenKind::Match { length, distance } = token.kind {
             writer.put(length - SHORTEST_MATCH, slot_of(length - SHORTEST_MATCH).1);
-            let (code, (slot, extra_bits)) = (distance_code(length), slot_of(distance - 1));
-            writer.put(distance_codes[code][slot], model.distances[code][slot].into());
-            writer.put(distance - 1, extra_bits);
+            let (slot, extra_bits) = slot_of(distance);
+            writer.put_symbol(distance_code(length), slot);
+            writer.put(distance, extra_bits);
         }
     }
     writer.bytes

@@ -5,7 +5,7 @@
 use core::arch::global_asm;
 
 use linux_raw_sys::general::*;
-use pack_loader::{Machine, Tables, unpack};
+use pack_loader::{IMAGE_SIZE, Image, Machine, Tables, unpack};
 
 use crate::os::linux::error::Result;
 use crate::os::linux::process::exit;
@@ -35,9 +35,6 @@ global_asm!(
 const MACHINE: Machine =
     if cfg!(target_arch = "x86_64") { Machine::X86_64 } else { Machine::Aarch64 };
 
-/// The room that the link keeps for the stub's code and constants.
-const IMAGE_SIZE: usize = 0x8_0000;
-
 unsafe extern "C" {
     /// This program's ELF header, which `pack` has given the length of the whole launcher.
     static LAUNCHER: [u8; 0];
@@ -45,7 +42,7 @@ unsafe extern "C" {
     /// The end of this program, where `pack` appends the stub's pieces.
     static PIECES: [u8; 0];
     static mut TABLES: Tables;
-    static mut IMAGE: [u8; IMAGE_SIZE];
+    static mut IMAGE: Image;
 }
 
 /// Adds the pieces that `pack` has deferred, since a start may do without them. Only one thread may
@@ -69,7 +66,7 @@ extern "C" fn load_pieces(with_deferred: bool) -> usize {
     }
     // SAFETY: the link sets this memory aside, and nothing else runs. The kernel has mapped
     // the launcher by that same length.
-    let is_whole = unsafe {
+    let unpacked = unsafe {
         let length = LAUNCHER_LENGTH - (PIECES.as_ptr() as usize - LAUNCHER.as_ptr() as usize);
         unpack(
             core::slice::from_raw_parts(PIECES.as_ptr(), length),
@@ -79,7 +76,7 @@ extern "C" fn load_pieces(with_deferred: bool) -> usize {
             &mut *tables,
         )
     };
-    if !is_whole {
+    if unpacked.is_none() {
         give_up("pack: this file is damaged; get a fresh copy\n");
     }
     if make_executable(image as usize).is_err() {

@@ -1,10 +1,7 @@
 //! Puts functions that look alike side by side, since a near match takes fewer bits than a far one.
 
-use std::collections::{HashMap, HashSet};
-
-use object::{Object, ObjectSection, SectionKind};
-
-use super::toolchain::Result;
+use std::cmp::Reverse;
+use std::collections::HashMap;
 
 /// Likeness is counted in shared runs of this many bytes.
 const RUN: usize = 4;
@@ -13,27 +10,32 @@ const RUN: usize = 4;
 const HALF_WORTH_AT: usize = 100;
 
 /// Reorders the functions at the front of `sections`, and leaves the first where it is.
-pub fn sort_by_likeness(sections: &mut [String], object: &object::File) -> Result<()> {
-    let mut waiting = Vec::new();
+pub fn sort_by_likeness(sections: &mut [String], functions: &HashMap<&str, &[u8]>) {
+    let (mut numbers, mut waiting) = (HashMap::new(), Vec::new());
     for name in &*sections {
-        let section = object.section_by_name(name).ok_or("a section is missing")?;
-        if section.kind() == SectionKind::Text {
-            let code = section.data()?;
-            let runs: HashSet<&[u8]> = code.windows(RUN).collect();
-            waiting.push((name.clone(), code.len(), runs));
-        }
+        let Some(code) = functions.get(name.as_str()) else { break };
+        let mut number_of = |run| {
+            let next = numbers.len();
+            *numbers.entry(run).or_insert(next)
+        };
+        let mut runs: Vec<usize> = code.windows(RUN).map(&mut number_of).collect();
+        runs.sort_unstable();
+        runs.dedup();
+        waiting.push((name.clone(), code.len(), runs));
     }
-    let (mut last_seen, mut end) = (HashMap::new(), 0);
+    let (mut last_seen, mut end) = (vec![None; numbers.len()], 0);
     for slot in &mut sections[..waiting.len()] {
-        let worth = |run| last_seen.get(run).map_or(0, |at| (1 << 24) / (end - at + HALF_WORTH_AT));
-        let likeness = waiting
-            .iter()
-            .map(|(_, length, runs)| runs.iter().map(worth).sum::<usize>() / (length + RUN));
-        let likest = likeness.enumerate().min_by_key(|&(_, likeness)| std::cmp::Reverse(likeness));
-        let (name, length, runs) = waiting.remove(likest.map_or(0, |(place, _)| place));
+        let worth = |&run: &usize| match last_seen[run] {
+            Some(at) => (1 << 24) / (end - at + HALF_WORTH_AT),
+            None => 0,
+        };
+        let likest = (0..waiting.len()).min_by_key(|&place| {
+            let (_, length, runs) = &waiting[place];
+            Reverse(runs.iter().map(worth).sum::<usize>() / (length + RUN))
+        });
+        let (name, length, runs) = waiting.remove(likest.unwrap_or_default());
         end += length;
-        last_seen.extend(runs.into_iter().map(|run| (run, end)));
+        runs.into_iter().for_each(|run| last_seen[run] = Some(end));
         *slot = name;
     }
-    Ok(())
 }

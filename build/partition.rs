@@ -88,8 +88,12 @@ pub fn pieces(object: &[u8]) -> Result<Vec<Piece>> {
     }
     let mut pieces: Vec<_> =
         by_owners.into_iter().map(|(owners, sections)| Piece { owners, sections }).collect();
+    let mut functions = HashMap::new();
+    for section in object.sections().filter(|section| section.kind() == SectionKind::Text) {
+        functions.insert(section.name()?, section.data()?);
+    }
     for piece in &mut pieces {
-        sort_by_likeness(&mut piece.sections, &object)?;
+        sort_by_likeness(&mut piece.sections, &functions);
     }
     pieces[1..].sort_by_key(|piece| Reverse(piece.owners.len()));
     Ok(pieces)

@@ -114,7 +114,7 @@ impl Writer<'_> {
         observer: &dyn Observer,
     ) -> Result<(Summary, Vec<BlockHeader>)> {
         let planned = self.planned_decoders();
-        let start = (self.launchers.with(&planned, Codec::Cat).len() + HEADER_SIZE) as u64;
+        let start = (self.launchers.with(&planned, &Parts::default()).len() + HEADER_SIZE) as u64;
         let mut written = Draft {
             file: self.file,
             path: self.path,

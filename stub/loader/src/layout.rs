@@ -23,7 +23,7 @@ pub const LENGTH_BITS: usize = 4;
 /// Tokens below this are literal bytes, and those above it the slots of match lengths.
 pub const END: usize = 256;
 pub const TOKENS: usize = END + 1 + 15;
-pub const CONTEXTS: usize = 8;
+pub const CONTEXTS: usize = 12;
 
 pub const SHORTEST_MATCH: usize = 2;
 pub const LONGEST_MATCH: usize = SHORTEST_MATCH + 191;
@@ -47,16 +47,16 @@ pub fn symbols_of(code: usize) -> usize {
 /// What a byte value tells of the tokens behind it. It names two *contexts* for the next token, and
 /// the *kind* of the byte before it picks one of them: an opcode, say, makes it an operand.
 #[derive(Clone, Copy)]
-pub struct Class(pub u8);
+pub struct Class(pub u16);
 
 impl Class {
-    pub const BITS: usize = 7;
-    const CONTEXT_BITS: usize = 3;
+    pub const BITS: usize = 1 + 2 * Self::CONTEXT_BITS;
+    pub const CONTEXT_BITS: usize = 4;
 
     pub fn new(kind: usize, contexts: [usize; 2]) -> Self {
         Self(
             (kind << (2 * Self::CONTEXT_BITS) | contexts[1] << Self::CONTEXT_BITS | contexts[0])
-                as u8,
+                as u16,
         )
     }
 
@@ -67,7 +67,7 @@ impl Class {
 
     #[inline(always)]
     pub fn context(self, kind_before: usize) -> usize {
-        (usize::from(self.0) >> (Self::CONTEXT_BITS * kind_before)) % CONTEXTS
+        (usize::from(self.0) >> (Self::CONTEXT_BITS * kind_before)) % (1 << Self::CONTEXT_BITS)
     }
 }
 

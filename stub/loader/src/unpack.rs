@@ -15,7 +15,8 @@ type Table = [u16; 1 << LONGEST_CODE];
 /// The decoder's memory, which starts zeroed.
 #[repr(C)]
 pub struct Tables {
-    codes: [Table; CODES],
+    /// With room for any context that a class can name.
+    codes: [Table; FIRST_TOKEN_CODE + (1 << Class::CONTEXT_BITS)],
     classes: [Class; 256],
     /// Those of the code that is being read.
     lengths: [u8; TOKENS],
@@ -74,7 +75,7 @@ impl Tables {
     fn read(&mut self, bits: &mut Bits) -> Option<()> {
         for class in &mut self.classes {
             bits.refill()?;
-            *class = Class(bits.take(Class::BITS) as u8);
+            *class = Class(bits.take(Class::BITS) as u16);
         }
         for code in 0..CODES {
             let lengths = &mut self.lengths[..symbols_of(code)];

@@ -54,9 +54,9 @@ pub fn write_stub(toolchain: &Toolchain, folder: &Path) -> Result<()> {
 /// The codes are fitted most to the pieces of small archives, where the stub's size matters.
 fn weight_of(piece: &Piece) -> u64 {
     match &piece.owners[..] {
-        _ if piece.is_needed_by("plain") => 8,
+        _ if piece.is_needed_by("plain") => 24,
         [only] if only == "zstd" || only == "makeself" => 1,
-        _ => 4,
+        _ => 12,
     }
 }
 

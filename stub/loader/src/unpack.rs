@@ -2,6 +2,8 @@
 //!
 //! This code is stored as it is, so it is kept short: an index wraps where it would need a check.
 
+use core::hint::select_unpredictable;
+
 use crate::calls::Machine;
 use crate::checksum::checksum;
 use crate::layout::*;
@@ -136,18 +138,30 @@ fn bytes_at<const COUNT: usize>(image: &mut Image, at: usize) -> Option<&mut [u8
 }
 
 /// Each code fills one run of the table, the shortest first. An unused symbol has the length 0.
+///
+/// No branch here depends on the lengths: those would be mispredicted, and take most of the time.
 #[inline(always)]
 fn fill(table: &mut Table, lengths: &[u8]) {
+    let run_for = |length: u8| (1u16 << LONGEST_CODE >> length) % (1 << LONGEST_CODE);
+    let mut next = [0u16; 1 << LENGTH_BITS];
+    for &length in lengths {
+        next[usize::from(length) % next.len()] += run_for(length);
+    }
     let mut filled = 0;
-    for length in 1..LONGEST_CODE + 1 {
-        for (symbol, &own) in lengths.iter().enumerate() {
-            if own == length as u8 {
-                for _ in 0..table.len() >> length {
-                    table[filled % table.len()] = (16 * symbol + length) as u16;
-                    filled += 1;
-                }
-            }
-        }
+    for room in &mut next {
+        (*room, filled) = (filled, filled + *room);
+    }
+    // Each run gets its first entry, which is then carried on to the others.
+    for (symbol, &length) in (0u16..).zip(lengths) {
+        let start = &mut next[usize::from(length) % (1 << LENGTH_BITS)];
+        let entry = (16 * symbol + u16::from(length)) * u16::from(length > 0);
+        table[usize::from(*start) % (1 << LONGEST_CODE)] |= entry;
+        *start += run_for(length);
+    }
+    let mut latest = 0;
+    for entry in table {
+        latest = select_unpredictable(*entry == 0, latest, *entry);
+        *entry = latest;
     }
 }
 

@@ -28,6 +28,7 @@ extern "C" fn archive_main(invocation: &mut Invocation) -> ! {
         before: parts::before(),
         cleanup: parts::cleanup(),
         share: parts::readable(),
+        find_filler: parts::filler,
     };
     let mode = parts::app().or(parts::installer()).or(parts::makeself()).or(parts::plain());
     exit::finish(mode.expect("pack gives each archive a mode")(&mut run))

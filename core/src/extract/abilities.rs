@@ -25,8 +25,8 @@ impl Relocation {
 #[derive(Clone, Copy)]
 pub struct Abilities {
     pub decoders: Decoders,
-    /// Without it, one thread does all the work.
-    pub spread: Option<Spread>,
+    /// Without it, one thread does all the work. It is looked up late, as a stub may have deferred it.
+    pub spread: fn() -> Option<Spread>,
     pub relocation: Option<Relocation>,
     /// Checks what only a reader of other people's archives must.
     pub accepts: fn(&Sections) -> bool,
@@ -35,7 +35,7 @@ pub struct Abilities {
 impl Abilities {
     pub const ALL: Self = Self {
         decoders: Decoders::ALL,
-        spread: Some(spread),
+        spread: || Some(spread),
         relocation: Some(Relocation::ABLE),
         accepts: |sections| sections.are_within_limit(),
     };

@@ -1,21 +1,22 @@
 //! `pack create`: turns its arguments into a [`Recipe`], and has the archive made.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use clap::Args;
 use clap::builder::{OsStringValueParser, TypedValueParser};
+use clap::{ArgGroup, Args};
 
 use super::options::Work;
 use super::storing::{Compression, Selection};
 use super::summary::describe;
 use super::terminal::{Terminal, binary_destination};
-use crate::create::{Launcher, Recipe, RootName, base_name, create};
+use crate::create::{Argv0, Launcher, Recipe, RootName, base_name, create};
 use crate::error::{Result, cannot};
 use crate::host;
 use crate::stubs::Cpu;
 
 #[derive(Args)]
+#[command(group = ArgGroup::new("program").args(["command", "bundle_libs", "bundle"]).multiple(true))]
 pub struct Arguments {
     /// One directory, whose contents become the archive's root; or files and directories to store
     /// by name
@@ -30,11 +31,24 @@ pub struct Arguments {
     #[command(flatten)]
     compression: Compression,
     /// Make a cached single-file program, not an installer
-    #[arg(long, requires = "command")]
+    #[arg(long, requires = "program")]
     app: bool,
+    /// Carry the programs' shared libraries, to run on any Linux; an app of one program then needs
+    /// no COMMAND
+    #[arg(long)]
+    bundle_libs: bool,
+    /// Also carry a library that is opened by name, as in libz.so.1; implies --bundle-libs
+    #[arg(long, value_name = "LIBRARY")]
+    bundle: Vec<OsString>,
     /// Set a variable for the command; $PACK_DIR in it is the extracted tree
-    #[arg(long, value_name = "KEY=VALUE", requires = "command")]
+    #[arg(long, value_name = "KEY=VALUE", requires = "program")]
     env: Vec<OsString>,
+    /// The name that the command is told it has [default: program]
+    #[arg(long, value_name = "WHOSE", requires = "command")]
+    argv0: Option<Argv0>,
+    /// Let other users read the extracted tree, for a command that changes its user
+    #[arg(long, requires = "command")]
+    readable: bool,
     /// A line to print when the archive starts
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     label: Option<OsString>,
@@ -101,6 +115,10 @@ impl Arguments {
             Some(mistake)
         } else if self.launcher == Some(Launcher::Elf) && has_several_cpus {
             Some("an ELF launcher runs on one processor; leave out --launcher elf for several")
+        } else if self.bundles() && has_several_cpus {
+            Some("bundled libraries are for one processor; give --arch only one")
+        } else if (self.app || !self.env.is_empty()) && self.command().is_empty() {
+            Some("give a COMMAND after --; only an --app of one program can do without")
         } else if !self.env.iter().all(is_assignment) {
             Some("--env takes KEY=VALUE")
         } else {
@@ -108,17 +126,35 @@ impl Arguments {
         }
     }
 
+    fn bundles(&self) -> bool {
+        self.bundle_libs || !self.bundle.is_empty()
+    }
+
+    /// The one that was given, or else an app's only file.
+    fn command(&self) -> Vec<OsString> {
+        match &self.inputs[..] {
+            [program] if self.app && self.command.is_empty() && !program.is_dir() => {
+                vec![Path::new(".").join(base_name(program)).into()]
+            }
+            _ => self.command.clone(),
+        }
+    }
+
     fn into_recipe(self) -> Recipe {
+        let (command, bundles) = (self.command(), self.bundles());
         Recipe {
             inputs: self.inputs,
             name: self.name,
-            command: self.command,
+            command,
+            libraries: bundles.then_some(self.bundle),
             environment: self.env,
             app: self.app,
             label: self.label,
             license: self.license,
             help_text: self.help_text,
             needs_root: self.need_root,
+            argv0: self.argv0.unwrap_or_default(),
+            is_readable: self.readable,
             before: self.before,
             cleanup: self.cleanup,
             launcher: self.launcher,

@@ -1,6 +1,7 @@
 //! Makes an archive from a [`Recipe`]. The data flows one way:
 //!
-//! 1. [`walk`] lists the inputs as a [`tree`], without what it is to [`exclude`].
+//! 1. [`walk`] lists the inputs as a [`tree`], without what it is to [`exclude`]. Their
+//!    shared [`libraries`] may join them.
 //! 2. [`plan`] picks each file's codecs, and groups the files that are to share blocks.
 //! 3. [`read`] fills blocks with their bytes, and notes in a [`layout`] what went where.
 //! 4. [`mod@write`] has the blocks encoded, and writes them, the [`index`] and the [`launcher`].
@@ -21,11 +22,13 @@ mod kept;
 mod kind;
 mod launcher;
 mod layout;
+mod libraries;
 mod needless;
 mod pattern;
 mod plan;
 mod program;
 mod read;
+mod readable;
 mod recipe;
 mod script;
 mod settings;
@@ -37,11 +40,13 @@ mod walk;
 mod write;
 
 pub use add::add;
-pub use cache_name::is_cache_name;
+pub use cache_name::app_name;
 pub use pattern::Pattern;
-pub use recipe::{Launcher, Recipe, RootName, Times};
+pub use recipe::{Argv0, Launcher, Recipe, RootName, Times};
 pub use walk::{base_name, source_date_epoch};
 pub use write::Summary;
+
+use pack_core::format::section::Tag;
 
 use crate::encode::Observer;
 use crate::error::Result;
@@ -54,13 +59,21 @@ pub fn create(
     destination: &Destination,
     observer: &dyn Observer,
 ) -> Result<Summary> {
-    let tree = walk::walk(recipe, destination, observer)?;
+    let mut tree = walk::walk(recipe, destination, observer)?;
+    let libraries = libraries::add(recipe, &mut tree, observer)?;
     needless::report(recipe, &tree, observer);
-    let settings = settings::Settings::new(recipe, &tree, observer)?;
+    let mut recipe = recipe.clone();
+    if !recipe.command.is_empty() {
+        recipe.environment.splice(..0, libraries.environment);
+    }
+    let recipe = &recipe;
+    let mut settings = settings::Settings::new(recipe, &tree, observer)?;
+    settings.0.push((Tag::Blanks, libraries.blanks));
     if recipe.own_settings.is_some() {
         startup::report(&settings, &tree, observer);
     }
     let kept = &kept::Kept::nothing(&tree);
     let contents = write::Contents { recipe, tree: &tree, kept, settings };
-    contents.write(destination, Access::PROGRAM, observer)
+    let summary = contents.write(destination, Access::PROGRAM, observer)?;
+    Ok(Summary { libraries: libraries.report, ..summary })
 }

@@ -10,6 +10,7 @@ use pack_core::time::Time;
 
 use super::recipe::Times;
 use crate::error::quoted;
+use crate::files::Overlay;
 
 /// The number of the root, which is its own parent.
 pub const ROOT: u32 = 0;
@@ -38,8 +39,11 @@ pub struct Node {
 pub struct Tree {
     /// Parents come first, and each directory's children by rising name.
     pub nodes: Vec<Node>,
-    /// Where the nodes that the user named are on disk: the root, or else its children.
+    /// Where the nodes that the user named are on disk: the root, or else its children. Bundled
+    /// libraries are here too.
     pub inputs: HashMap<u32, PathBuf>,
+    /// Changes to make to files as they are read. Such a node has the changed size.
+    pub overlays: HashMap<u32, Overlay>,
     pub times: Times,
 }
 
@@ -57,7 +61,7 @@ impl Tree {
     pub fn source(&self, number: u32) -> PathBuf {
         self.path_from(number, |ancestor| {
             // The depth spares most nodes the lookup.
-            let may_be_input = self.node(ancestor).depth <= 1;
+            let may_be_input = ancestor == number || self.node(ancestor).depth <= 1;
             if may_be_input { self.inputs.get(&ancestor).map(PathBuf::as_path) } else { None }
         })
     }
@@ -89,18 +93,23 @@ impl Tree {
     pub fn hint_for_pattern(&self, pattern: &str) -> String {
         let without_dot = |path: &Path| path.strip_prefix(".").unwrap_or(path).to_owned();
         let given = without_dot(Path::new(pattern));
-        let meant = self.inputs.iter().filter_map(|(&number, input)| {
-            let spellings = [
-                Some(without_dot(input)),
-                std::path::absolute(input).ok(),
-                input.canonicalize().ok(),
-                input.file_name().map(PathBuf::from),
-            ];
-            let mut starts = spellings.iter().flatten().filter(|it| !it.as_os_str().is_empty());
-            let rest = starts.find_map(|start| given.strip_prefix(start).ok())?;
-            let meant: PathBuf = self.path(number).iter().chain(rest).collect();
-            (meant != given && !meant.as_os_str().is_empty()).then(|| Path::new("/").join(meant))
-        });
+        let meant = self
+            .inputs
+            .iter()
+            .filter(|(number, _)| self.node(**number).depth <= 1)
+            .filter_map(|(&number, input)| {
+                let spellings = [
+                    Some(without_dot(input)),
+                    std::path::absolute(input).ok(),
+                    input.canonicalize().ok(),
+                    input.file_name().map(PathBuf::from),
+                ];
+                let mut starts = spellings.iter().flatten().filter(|it| !it.as_os_str().is_empty());
+                let rest = starts.find_map(|start| given.strip_prefix(start).ok())?;
+                let meant: PathBuf = self.path(number).iter().chain(rest).collect();
+                (meant != given && !meant.as_os_str().is_empty())
+                    .then(|| Path::new("/").join(meant))
+            });
         meant.min().map_or(String::new(), |meant| {
             format!(
                 "\nhint: a pattern's path starts at the archive's root; write {}",

@@ -55,7 +55,7 @@ pub fn walk(recipe: &Recipe, destination: &Destination, observer: &dyn Observer)
         destination,
         observer,
         exclusions: Exclusions::new(recipe, observer)?,
-        tree: Tree { nodes: Vec::new(), inputs: HashMap::new(), times },
+        tree: Tree { nodes: Vec::new(), inputs: HashMap::new(), overlays: HashMap::new(), times },
         pending: Vec::new(),
         linked: HashMap::new(),
         ancestors: Vec::new(),

@@ -22,9 +22,11 @@ use super::launcher::Launchers;
 use super::layout::Layout;
 use super::plan::Plan;
 use super::read::Reader;
+use super::readable;
 use super::recipe::Recipe;
 use super::settings::Settings;
 use super::tree::{NodeKind, Tree};
+use crate::bundle::Report;
 use crate::encode::{Block, BlockEncoder, Observer, Rule, pipeline, threads_for};
 use crate::error::{Error, Result};
 use crate::files::{Destination, Output};
@@ -45,6 +47,7 @@ pub struct Summary {
     pub memory: usize,
     /// If files were added to an archive, how many of its entries they replaced.
     pub replaced: Option<usize>,
+    pub libraries: Report,
 }
 
 /// All that goes into an archive.
@@ -75,6 +78,7 @@ impl Contents<'_> {
         observer: &dyn Observer,
     ) -> Result<Summary> {
         let Self { recipe, tree, kept, settings } = self;
+        readable::report(&settings, tree, observer);
         let launchers = &Launchers::new(recipe, &settings)?;
         let plan = &Plan::new(recipe, tree, kept, launchers);
         let mut output = Output::seekable(destination, access)?;
@@ -114,7 +118,7 @@ impl Writer<'_> {
         observer: &dyn Observer,
     ) -> Result<(Summary, Vec<BlockHeader>)> {
         let planned = self.planned_decoders();
-        let start = (self.launchers.with(&planned, Codec::Cat).len() + HEADER_SIZE) as u64;
+        let start = (self.launchers.with(&planned, &Parts::default()).len() + HEADER_SIZE) as u64;
         let mut written = Draft {
             file: self.file,
             path: self.path,
@@ -132,7 +136,8 @@ impl Writer<'_> {
         };
         if let Some(hash) = &mut written.hash {
             hash.update(&build_index(&settings));
-            settings.0.push((Tag::CacheName, cache_name(self.recipe, &hash.finalize())));
+            let name = cache_name(self.recipe, self.tree, &settings, &hash.finalize());
+            settings.0.push((Tag::CacheName, name));
         }
         let index = build_index(&settings);
         let is_worth_moving = written.end - written.start <= WORTH_MOVING;
@@ -160,6 +165,7 @@ impl Writer<'_> {
             launcher_size: launcher.len() as u64,
             payload_size,
             files_by_codec: self.count_files(&written.headers, &layout),
+            libraries: Report::default(),
             memory: written.headers.iter().map(BlockHeader::memory).max().unwrap_or(0),
             replaced: None,
         };

@@ -2,7 +2,7 @@
 
 use core::cell::Cell;
 
-use pack_core::extract::cache::{is_intact, open_entry};
+use pack_core::extract::cache::{expire_versions, is_intact, open_entry};
 use pack_core::extract::{IsDone, Options, Overwrite, Target, remove_tree};
 use pack_core::format::section::Tag;
 use pack_core::message::{Message, Result};
@@ -12,7 +12,7 @@ use crate::arguments::{Flag, Syntax};
 use crate::command::{give_up, stored_command};
 use crate::exit::{FAILURE, fail, printed};
 use crate::places::first_usable;
-use crate::run::Run;
+use crate::run::{Filler, Run};
 
 const SYNTAX: Syntax = Syntax {
     prefix: "--pack-",
@@ -36,24 +36,29 @@ Example: ./tool --pack-list
 
 const NEVER_DONE: IsDone = Options::CAUTIOUS.is_done;
 
+pub const FILLER: Filler = Filler { fill, check: |run| run.check() };
+
 #[inline(never)]
 pub fn run(run: &mut Run) -> Result<()> {
     run.parse_arguments(&SYNTAX);
     run.answer_questions(&SYNTAX);
     if run.has(Flag::Check) {
-        os::load_deferred_parts();
-        run.check()?;
+        (run.filler().check)(run)?;
         // A start looks only at names and lengths, so this is how other harm is mended.
         return each_cached(run, |run, entry| {
             match is_intact(&run.archive.index, &entry.directory) {
-                true => fill(run, entry, Overwrite::Everything, NEVER_DONE),
+                true => (run.filler().fill)(run, entry, Overwrite::Everything, NEVER_DONE),
                 false => Ok(()),
             }
         });
     }
     if run.has(Flag::Clean) {
-        return each_cached(run, |_, entry| {
-            remove_tree(&CURRENT_DIRECTORY, entry.path);
+        return each_cached(run, |run, entry| {
+            if os::is_in_use(os::split_path(entry.path).1) == Some(true) {
+                run.say(Message::new("kept \"%\": it is running\n").name(entry.path));
+            } else {
+                remove_tree(&CURRENT_DIRECTORY, entry.path);
+            }
             Ok(())
         });
     }
@@ -77,13 +82,13 @@ fn in_target<'a>(run: &Run<'a>) -> Result<&'a [u8]> {
     let target = Target::make(&run.archive, run.arguments.target)?;
     // An earlier start's files are no conflict, and no name or time tells them from another version's.
     let overwrite = if run.has(Flag::Overwrite) { Overwrite::Files } else { Overwrite::Identical };
-    fill(run, &target, overwrite, NEVER_DONE).map(|()| target.path)
+    (run.filler().fill)(run, &target, overwrite, NEVER_DONE).map(|()| target.path)
 }
 
 fn in_cache(run: &Run) -> Result<&'static [u8]> {
     let has_consent = Cell::new(false);
     let entry = first_usable(run, &os::CACHES, "PACK_CACHE_DIR", &|place, cache| {
-        let entry = open_entry(place, cache, run.section(Tag::CacheName), true)?;
+        let entry = open_entry(place, cache, run.archive.name_in_cache(cache), true)?;
         let is_ready = || is_intact(&run.archive.index, &entry.directory);
         if is_ready() {
             return Ok(entry);
@@ -98,10 +103,12 @@ fn in_cache(run: &Run) -> Result<&'static [u8]> {
                 run.admit(Some(&entry)).unwrap_or_else(|refusal| fail(refusal, FAILURE));
             }
             // That lock does not reach another host, whose program may be using the files by now.
-            fill(run, &entry, Overwrite::Everything, is_intact)
+            (run.filler().fill)(run, &entry, Overwrite::Everything, is_intact)
         });
         if outcome.is_err() {
             let _ = CURRENT_DIRECTORY.remove_directory(entry.path);
+        } else {
+            expire_versions(place, cache, run.section(Tag::CacheName));
         }
         outcome.map(|()| entry)
     })?;
@@ -111,8 +118,6 @@ fn in_cache(run: &Run) -> Result<&'static [u8]> {
 #[inline(never)]
 fn fill(run: &Run, target: &Target, overwrite: Overwrite, is_done: IsDone) -> Result<()> {
     let is_durable = overwrite == Overwrite::Everything;
-    // A warm start decodes only the index, so `pack` has deferred the other decoders.
-    os::load_deferred_parts();
     let held = Interruptions::hold();
     let options = Options { overwrite, is_durable, waits: true, is_done, ..run.options() };
     let outcome = run.extract(target, options, held);
@@ -125,7 +130,7 @@ fn fill(run: &Run, target: &Target, overwrite: Overwrite, is_done: IsDone) -> Re
 fn each_cached(run: &Run, act: fn(&Run, &Target) -> Result<()>) -> Result<()> {
     for place in &os::CACHES {
         if let Some(cache) = place.path(run.invocation.environment)
-            && let Ok(entry) = open_entry(place, cache, run.section(Tag::CacheName), false)
+            && let Ok(entry) = open_entry(place, cache, run.archive.name_in_cache(cache), false)
         {
             entry.directory.lock();
             act(run, &entry)?;

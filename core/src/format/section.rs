@@ -16,7 +16,11 @@ pub enum Tag {
     Shapes = 3,
     HelpText = 4,
     Names = 5,
+    /// The command is told the name that the archive was called by.
+    CallersName = 6,
     Times = 7,
+    /// Other users may read the extracted tree.
+    Readable = 8,
     Sizes = 9,
     Pieces = 11,
     License = 13,
@@ -29,9 +33,11 @@ pub enum Tag {
     NeedsRoot = 25,
     /// Makes the archive behave as makeself's do, and holds the settings for that.
     Makeself = 27,
+    /// Places in files for the target's path.
+    Blanks = 29,
 }
 
-const TAG_LIMIT: usize = Tag::Makeself as usize + 1;
+const TAG_LIMIT: usize = Tag::Blanks as usize + 1;
 
 /// The sections' bytes. One that is absent reads as empty.
 #[derive(Clone)]

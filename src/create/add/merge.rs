@@ -35,7 +35,12 @@ struct Merger<'a> {
 }
 
 pub fn merge(index: &Index, added: Tree) -> Result<Merged> {
-    let tree = Tree { nodes: Vec::new(), inputs: HashMap::new(), times: added.times };
+    let tree = Tree {
+        nodes: Vec::new(),
+        inputs: HashMap::new(),
+        overlays: HashMap::new(),
+        times: added.times,
+    };
     let mut merger = Merger {
         index,
         merged: Merged { tree, old_entries: Vec::new(), replaced: Vec::new() },

@@ -14,7 +14,7 @@ use crate::create::tree::{NodeKind, Tree};
 use crate::error::{Error, Result};
 use crate::host;
 
-const SETTINGS: [Tag; 9] = [
+const SETTINGS: [Tag; 11] = [
     Tag::Label,
     Tag::HelpText,
     Tag::License,
@@ -23,6 +23,8 @@ const SETTINGS: [Tag; 9] = [
     Tag::Before,
     Tag::Cleanup,
     Tag::NeedsRoot,
+    Tag::CallersName,
+    Tag::Readable,
     Tag::Makeself,
 ];
 
@@ -35,6 +37,10 @@ const COMMANDS: [Tag; 3] = [Tag::Command, Tag::Before, Tag::Cleanup];
 
 /// The settings that this pack knows, and the other sections as an index stores them.
 pub fn read(opened: &Opened, sections: &Sections, path: &Path) -> Result<(Settings, Vec<u8>)> {
+    if sections.has(Tag::Blanks) {
+        return Err(Error::cannot("add to", path, "it carries shared libraries")
+            .hint("pack it afresh, so that the new files get theirs too"));
+    }
     let mut unknown = Vec::new();
     for (number, bytes) in Sections::each(opened.index_bytes()) {
         if SETTINGS.iter().chain(&MADE_AFRESH).any(|&tag| tag as u64 == number) {

@@ -19,6 +19,7 @@ mod signals;
 mod supervise;
 mod syscall;
 mod terminal;
+mod usage;
 
 cfg_select! {
     feature = "std" => {
@@ -41,6 +42,7 @@ pub use resources::affordable_threads;
 pub use signals::Interruptions;
 pub use supervise::Exit;
 pub use terminal::take_input_from_terminal;
+pub use usage::is_in_use;
 
 /// Any name that the format allows is a name here, and the same only as itself.
 pub const NAME_RULES: Option<super::name_rules::NameRules> = None;

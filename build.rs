@@ -1,20 +1,24 @@
-//! Builds the stub for each CPU that the toolchain can target, for `pack` to embed.
+//! Builds the stub for each platform that the toolchain can target, for `pack` to embed.
 //!
 //! The stub is compiled once (`toolchain`), its sections are sorted into pieces by the parts that
-//! need them (`partition`), and it is linked and cut up (`link`). Each CPU's folder in
+//! need them (`partition`), and it is linked and cut up (`link`). Each folder for Linux in
 //! `OUT_DIR/stubs` then holds `loader`, `d`, `base`, and in `pieces` a file for each other piece.
+//! That for Windows holds one `object`.
 
 mod build {
     pub mod likeness;
     pub mod link;
     pub mod partition;
+    pub mod platform;
     pub mod toolchain;
 }
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::{env, fs, thread};
 
-use build::toolchain::{Toolchain, setting, variable};
+use build::link::{write_stub, write_windows_stub};
+use build::platform::Platform;
+use build::toolchain::{Toolchain, is_linux_on, setting, variable};
 
 fn main() {
     for source in ["Cargo.toml", "core", "stub"] {
@@ -29,23 +33,28 @@ fn main() {
         return;
     }
     thread::scope(|scope| {
-        for cpu in ["x86_64", "aarch64"] {
-            let (work, folder) = (out.join(cpu), stubs.join(cpu));
-            scope.spawn(move || {
-                let toolchain = Toolchain::for_cpu(cpu, work);
-                let is_own = variable("CARGO_CFG_TARGET_ARCH") == cpu;
-                if !is_own && !toolchain.is_installed() {
-                    return;
-                }
-                if let Err(error) = build::link::write_stub(&toolchain, &folder) {
-                    assert!(!is_own, "cannot build the {cpu} stub: {error}");
-                    let _ = fs::remove_dir_all(&folder);
-                    println!(
-                        "cargo::warning=no {cpu} stub: {}",
-                        error.to_string().replace('\n', " ")
-                    );
-                }
-            });
+        for platform in Platform::ALL {
+            let (work, folder) = (out.join(platform.name()), stubs.join(platform.name()));
+            scope.spawn(move || build_stub(platform, work, &folder));
         }
     });
+}
+
+/// Only a failure for the platform that `pack` itself is built for stops the build.
+fn build_stub(platform: Platform, work: PathBuf, folder: &Path) {
+    let toolchain = Toolchain::new(platform, work);
+    let is_own = match platform {
+        Platform::Windows => env::var_os("CARGO_CFG_WINDOWS").is_some(),
+        _ => is_linux_on(platform.cpu(), &variable("TARGET")),
+    };
+    let write = if platform == Platform::Windows { write_windows_stub } else { write_stub };
+    if !is_own && !toolchain.is_installed() {
+        return;
+    }
+    if let Err(error) = write(&toolchain, folder) {
+        let name = platform.name();
+        assert!(!is_own, "cannot build the {name} stub: {error}");
+        let _ = fs::remove_dir_all(folder);
+        println!("cargo::warning=no {name} stub: {}", error.to_string().replace('\n', " "));
+    }
 }

@@ -51,6 +51,15 @@ pub fn write_stub(toolchain: &Toolchain, folder: &Path) -> Result<()> {
     Ok(())
 }
 
+/// Joins the library's objects into one, with all parts. `pack` links those that an archive uses.
+pub fn write_windows_stub(toolchain: &Toolchain, folder: &Path) -> Result<()> {
+    let options = ["-r", "-u", "windows_start", "-Wl,--strip-debug"];
+    let object = toolchain.link(&toolchain.compile()?, "object", &options)?;
+    fs::create_dir_all(folder)?;
+    fs::copy(object, folder.join("object"))?;
+    Ok(())
+}
+
 /// The codes are fitted most to the pieces of small archives, where the stub's size matters.
 fn weight_of(piece: &Piece) -> u64 {
     match &piece.owners[..] {

@@ -1,8 +1,10 @@
-//! The compilers for one CPU, and how they are called.
+//! The compilers for one platform, and how they are called.
 
 use std::env;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+
+use super::platform::Platform;
 
 pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
@@ -10,7 +12,7 @@ pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 const ZSTD_FLAGS: &str = "-DHUF_FORCE_DECOMPRESS_X1 -DZSTD_FORCE_DECOMPRESS_SEQUENCES_SHORT \
     -DDYNAMIC_BMI2=0 -DZSTD_STRIP_ERROR_STRINGS -DZSTD_DISABLE_ASM -DHUF_DISABLE_FAST_DECODE \
     -DZSTD_TRACE=0 -DNDEBUG -U_FORTIFY_SOURCE -fno-stack-protector -fno-asynchronous-unwind-tables \
-    -fno-pic -fno-align-functions -fno-align-jumps -fno-align-loops -fno-tree-vectorize";
+    -fno-align-functions -fno-align-jumps -fno-align-loops -fno-tree-vectorize";
 
 /// What the outer build sets for itself, and the inner one must not inherit.
 const OUTER_PREFIXES: [&str; 12] = [
@@ -33,8 +35,7 @@ pub struct Toolchain {
     rustc: String,
     /// The C compiler, which also links.
     cc: String,
-    /// The oldest processor of its kind. Some C compilers default to a newer one.
-    baseline: &'static str,
+    platform: Platform,
     pub work: PathBuf,
 }
 
@@ -48,12 +49,17 @@ pub fn setting(name: &str) -> Option<String> {
     env::var(name).ok()
 }
 
+pub fn is_linux_on(cpu: &str, target: &str) -> bool {
+    target.starts_with(cpu) && target.contains("-linux-")
+}
+
 impl Toolchain {
-    pub fn for_cpu(cpu: &str, work: PathBuf) -> Self {
+    pub fn new(platform: Platform, work: PathBuf) -> Self {
+        let cpu = platform.cpu();
         let (own_target, upper) = (variable("TARGET"), cpu.to_uppercase());
-        let is_host = variable("HOST").starts_with(cpu);
+        let is_host = is_linux_on(cpu, &variable("HOST"));
         Self {
-            target: if own_target.starts_with(cpu) {
+            target: if is_linux_on(cpu, &own_target) {
                 own_target
             } else {
                 format!("{cpu}-unknown-linux-gnu")
@@ -62,7 +68,7 @@ impl Toolchain {
             cc: setting(&format!("PACK_CC_{upper}")).unwrap_or_else(|| {
                 if is_host { "cc".into() } else { format!("{cpu}-linux-gnu-gcc") }
             }),
-            baseline: if cpu == "x86_64" { "x86-64" } else { "armv8-a" },
+            platform,
             work,
         }
     }
@@ -82,16 +88,12 @@ impl Toolchain {
                 cargo.env_remove(name);
             }
         }
-        let for_cpu = match self.baseline {
-            "x86-64" => "-Ctarget-cpu=x86-64",
-            // Those routines ask the C library what the processor can do.
-            _ => "-Ctarget-feature=-outline-atomics",
-        };
-        let flags = ["-Crelocation-model=static", "-Cforce-unwind-tables=no", for_cpu];
+        let flags = [self.platform.rust_flags(), &["-Cforce-unwind-tables=no"]].concat();
+        let features = if self.platform == Platform::Windows { "windows" } else { "" };
         let target_key = self.target.replace('-', "_");
         cargo
             .args(["rustc", "--quiet", "--package", "pack-stub", "--profile", "stub"])
-            .args(["--target", &self.target, "--target-dir"])
+            .args(["--features", features, "--target", &self.target, "--target-dir"])
             .arg(&self.work)
             // LLVM's own threshold for "z" is too low: some inlining makes code smaller.
             .args(["--", "-Cllvm-args=-inline-threshold=25"])
@@ -99,7 +101,10 @@ impl Toolchain {
             .env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"))
             .env_remove("ZSTD_SYS_USE_PKG_CONFIG")
             .env(format!("CC_{target_key}"), &self.cc)
-            .env(format!("CFLAGS_{target_key}"), format!("-march={} {ZSTD_FLAGS}", self.baseline));
+            .env(
+                format!("CFLAGS_{target_key}"),
+                format!("{} {ZSTD_FLAGS}", self.platform.c_flags()),
+            );
         output(&mut cargo)?;
         Ok(self.work.join(&self.target).join("stub/libpack_stub.a"))
     }

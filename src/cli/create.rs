@@ -10,10 +10,10 @@ use super::options::Work;
 use super::storing::{Compression, Selection};
 use super::summary::describe;
 use super::terminal::{Terminal, binary_destination};
-use crate::create::{Argv0, Launcher, Recipe, RootName, base_name, create};
+use crate::create::{Argv0, Launcher, Recipe, RootName, WindowsOptions, base_name, create};
 use crate::error::{Result, cannot};
 use crate::host;
-use crate::stubs::Cpu;
+use crate::stubs::{Cpu, Os};
 
 #[derive(Args)]
 #[command(group = ArgGroup::new("program").args(["command", "bundle_libs", "bundle"]).multiple(true))]
@@ -22,7 +22,7 @@ pub struct Arguments {
     /// by name
     #[arg(value_name = "INPUT", required = true)]
     pub inputs: Vec<PathBuf>,
-    /// The archive to write, or - [default: INPUT.run]
+    /// The archive to write, or - [default: INPUT.run, or INPUT.exe for Windows]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     /// The directory that the archive extracts to [default: named like the one that is packed]
@@ -73,6 +73,11 @@ pub struct Arguments {
     /// The processors to run on [default: this machine's]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     arch: Vec<Cpu>,
+    /// The system to run on [default: this machine's]
+    #[arg(long, value_name = "SYSTEM")]
+    os: Option<Os>,
+    #[command(flatten)]
+    windows: ForWindows,
     #[command(flatten)]
     selection: Selection,
     /// Replace OUT if it exists
@@ -83,6 +88,22 @@ pub struct Arguments {
     /// What to run once the files are extracted, and its first arguments
     #[arg(last = true)]
     command: Vec<OsString>,
+}
+
+#[derive(Args)]
+struct ForWindows {
+    /// The program's icon on Windows: an .ico file, or a program that has one
+    #[arg(long, value_name = "FILE")]
+    icon: Option<PathBuf>,
+    /// The version that Windows shows beside the label
+    #[arg(long, value_name = "VERSION")]
+    product_version: Option<String>,
+    /// Have Windows ask for an administrator's rights at the start
+    #[arg(long)]
+    admin: bool,
+    /// Show dialogs on Windows, and no console
+    #[arg(long)]
+    gui: bool,
 }
 
 /// `hint` guesses what else the command line could mean, for when an input is missing.
@@ -97,7 +118,7 @@ pub fn run(arguments: Arguments, hint: fn() -> Option<String>) -> Result<()> {
             None => error,
         });
     }
-    let output = arguments.output.clone().unwrap_or_else(|| default_output(&arguments.inputs));
+    let output = arguments.output.clone().unwrap_or_else(|| arguments.default_output());
     let destination = binary_destination(&output, arguments.force)?;
     let terminal = Terminal::new(arguments.work.quiet);
     arguments.compression.warn_of_replaced_codecs(&terminal);
@@ -111,7 +132,7 @@ impl Arguments {
     /// A mistake of a kind that clap cannot be told to look for.
     pub fn wrong_usage(&self) -> Option<&'static str> {
         let has_several_cpus = self.arch.iter().any(|cpu| *cpu != self.arch[0]);
-        if let Some(mistake) = self.compression.wrong_usage() {
+        if let Some(mistake) = self.compression.wrong_usage().or(self.for_another_system()) {
             Some(mistake)
         } else if self.launcher == Some(Launcher::Elf) && has_several_cpus {
             Some("an ELF launcher runs on one processor; leave out --launcher elf for several")
@@ -123,6 +144,33 @@ impl Arguments {
             Some("--env takes KEY=VALUE")
         } else {
             None
+        }
+    }
+
+    fn default_output(&self) -> PathBuf {
+        let input = self.inputs.first().map_or(Path::new(""), PathBuf::as_path);
+        let mut name = base_name(input);
+        name.push(match self.os.unwrap_or_default() {
+            Os::Linux => ".run",
+            Os::Windows => ".exe",
+        });
+        name.into()
+    }
+
+    /// An option that the chosen system has no use for.
+    fn for_another_system(&self) -> Option<&'static str> {
+        let ForWindows { icon, product_version, admin, gui } = &self.windows;
+        match self.os.unwrap_or_default() {
+            Os::Linux if icon.is_some() || product_version.is_some() || *admin || *gui => {
+                Some("--icon, --product-version, --admin and --gui need --os windows")
+            }
+            Os::Windows if self.launcher.is_some() || self.readable || self.bundles() => {
+                Some("--launcher, --readable and --bundle-libs need --os linux")
+            }
+            Os::Windows if self.arch.contains(&Cpu::Aarch64) => {
+                Some("archives for Windows are for x86_64, which Windows 11 also runs on ARM64")
+            }
+            _ => None,
         }
     }
 
@@ -142,6 +190,7 @@ impl Arguments {
 
     fn into_recipe(self) -> Recipe {
         let (command, bundles) = (self.command(), self.bundles());
+        let ForWindows { icon, product_version, admin, gui } = self.windows;
         Recipe {
             inputs: self.inputs,
             name: self.name,
@@ -159,6 +208,8 @@ impl Arguments {
             cleanup: self.cleanup,
             launcher: self.launcher,
             cpus: self.arch,
+            os: self.os.unwrap_or_default(),
+            windows: WindowsOptions { icon, product_version, admin, gui },
             threads: self.work.threads(),
             ..self.selection.into_recipe(self.compression)
         }
@@ -168,10 +219,4 @@ impl Arguments {
 fn is_assignment(entry: &OsString) -> bool {
     let key_length = host::name_bytes(entry).iter().position(|&byte| byte == b'=');
     key_length.is_some_and(|length| length > 0)
-}
-
-fn default_output(inputs: &[PathBuf]) -> PathBuf {
-    let mut name = inputs.first().map(|input| base_name(input)).unwrap_or_default();
-    name.push(".run");
-    name.into()
 }

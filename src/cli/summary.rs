@@ -78,6 +78,7 @@ fn how_to_run(launcher: Launcher, output: &Path) -> String {
     let path = shell_word(Path::new(if is_bare { "." } else { "" }).join(output));
     match launcher {
         Launcher::Elf => format!("{path} (to run it as `sh FILE`, pack with --launcher sh)"),
+        Launcher::Exe => format!("{}, on Windows 10 or later", escaped(output)),
         Launcher::Sh => format!("{path}, or sh {path}"),
         Launcher::Pipe => format!("{path}, sh {path}, or curl URL | sh"),
     }

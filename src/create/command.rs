@@ -16,16 +16,19 @@ use super::tree::Tree;
 use crate::encode::Observer;
 use crate::error::{Error, Result, escaped, quoted};
 use crate::host;
+use crate::stubs::Os;
 
 pub fn stored_command(recipe: &Recipe, tree: &Tree, observer: &dyn Observer) -> Result<Vec<u8>> {
     let mut stored = Vec::new();
     let Some((program, arguments)) = recipe.command.split_first() else {
         return if recipe.app { Err(Error::new("an app needs a command")) } else { Ok(stored) };
     };
-    put_word(&mut stored, &stored_program(program, recipe.app, tree, observer)?);
+    put_word(&mut stored, &stored_program(program, recipe.app, recipe.os, tree, observer)?);
     let paths: Vec<_> =
         recipe.command.iter().map(|word| host::name_from_bytes(from_the_root(word))).collect();
-    script::check(&paths.iter().map(Path::new).collect::<Vec<_>>(), tree, observer);
+    if recipe.os == Os::Linux {
+        script::check(&paths.iter().map(Path::new).collect::<Vec<_>>(), tree, observer);
+    }
     for argument in arguments {
         let bytes = host::name_bytes(argument);
         if !recipe.app {
@@ -39,7 +42,7 @@ pub fn stored_command(recipe: &Recipe, tree: &Tree, observer: &dyn Observer) -> 
                 escaped(argument)
             ));
         }
-        put_word(&mut stored, &with_references(bytes, None));
+        put_word(&mut stored, &with_references(bytes, None, recipe.os));
     }
     Ok(stored)
 }
@@ -48,12 +51,16 @@ pub fn stored_command(recipe: &Recipe, tree: &Tree, observer: &dyn Observer) -> 
 pub fn stored_program(
     program: &OsStr,
     is_app: bool,
+    os: Os,
     tree: &Tree,
     observer: &dyn Observer,
 ) -> Result<Vec<u8>> {
     let name = from_the_root(program);
     let path = host::name_from_bytes(name);
-    if !is_in_archive(Path::new(&path), tree)? {
+    // One for Windows has been looked for already, and starts like this if it was found.
+    if os == Os::Windows && !name.starts_with(b"./") {
+        Ok(name.to_vec())
+    } else if !is_in_archive(Path::new(&path), tree)? {
         let search = std::env::var_os("PATH").unwrap_or_default();
         if !std::env::split_paths(&search).any(|directory| directory.join(&path).exists()) {
             observer.warn(format!(
@@ -83,16 +90,17 @@ pub fn stored_environment(recipe: &Recipe) -> Vec<u8> {
         let entry = host::name_bytes(entry);
         let key_length = entry.iter().position(|&byte| byte == b'=').unwrap_or(entry.len());
         let (key, rest) = entry.split_at(key_length);
-        put_word(&mut stored, &[key, &with_references(rest, Some(key))].concat());
+        put_word(&mut stored, &[key, &with_references(rest, Some(key), recipe.os)].concat());
     }
     stored
 }
 
-/// Marks `$PACK_DIR`, and a variable's `own` earlier value beside a colon. Other dollars stay.
-fn with_references(mut text: &[u8], own: Option<&[u8]>) -> Vec<u8> {
+/// Marks `$PACK_DIR`, and a variable's `own` earlier value beside what parts the paths in a list.
+/// Other dollars stay.
+fn with_references(mut text: &[u8], own: Option<&[u8]>, os: Os) -> Vec<u8> {
     let mut marked = Vec::new();
     while let [first, rest @ ..] = text {
-        if let Some((letter, after)) = leading_reference(text, own) {
+        if let Some((letter, after)) = leading_reference(text, own, os) {
             marked.extend([REFERENCE, letter]);
             text = after;
         } else {
@@ -104,13 +112,19 @@ fn with_references(mut text: &[u8], own: Option<&[u8]>) -> Vec<u8> {
 }
 
 /// The letter for the reference that `text` starts with, and what follows the reference.
-fn leading_reference<'a>(text: &'a [u8], own: Option<&[u8]>) -> Option<(u8, &'a [u8])> {
+fn leading_reference<'a>(text: &'a [u8], own: Option<&[u8]>, os: Os) -> Option<(u8, &'a [u8])> {
+    let (separator, head, tail) = match os {
+        Os::Linux => (b":", REFERS_TO_HEAD, REFERS_TO_TAIL),
+        Os::Windows => {
+            (b";", REFERS_TO_HEAD.to_ascii_lowercase(), REFERS_TO_TAIL.to_ascii_lowercase())
+        }
+    };
     if let Some(after) = after_variable(text, b"PACK_DIR") {
         Some((REFERS_TO_TREE, after))
-    } else if let Some(after_colon) = text.strip_prefix(b":") {
-        Some((REFERS_TO_TAIL, after_variable(after_colon, own?)?))
+    } else if let Some(rest) = text.strip_prefix(separator) {
+        Some((tail, after_variable(rest, own?)?))
     } else {
-        Some((REFERS_TO_HEAD, after_variable(text, own?)?.strip_prefix(b":")?))
+        Some((head, after_variable(text, own?)?.strip_prefix(separator)?))
     }
 }
 

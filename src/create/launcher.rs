@@ -1,4 +1,4 @@
-//! The front of an archive: a stub with the parts that it uses, as an ELF file or behind `sh`.
+//! The front of an archive: a stub with the parts that it uses, as a program or behind `sh`.
 
 use pack_core::format::envelope::SH_START;
 use pack_core::format::makeself::Makeself;
@@ -7,7 +7,7 @@ use pack_core::format::section::Tag;
 use super::recipe::{Launcher, Recipe};
 use super::settings::Settings;
 use crate::error::Result;
-use crate::stubs::{Cpu, Part, Parts, Stubs};
+use crate::stubs::{Appearance, Cpu, Part, Parts, Stubs, WindowsStub};
 
 /// The sections that [`Part::Terms`] acts on or tells of.
 const TERMS: [Tag; 4] = [Tag::HelpText, Tag::NeedsRoot, Tag::Before, Tag::Cleanup];
@@ -20,7 +20,9 @@ pub struct Launchers {
     kind: Launcher,
     /// The parts that the recipe needs, whatever its blocks turn out to be.
     features: Parts,
+    /// Those for Linux, or else the one for Windows.
     stubs: Vec<Stubs>,
+    windows: Option<(WindowsStub, Appearance)>,
     /// For those who look at the start of the script.
     comment: String,
 }
@@ -46,14 +48,19 @@ impl Launchers {
             (Part::Before, settings.has(Tag::Before)),
             (Part::Cleanup, settings.has(Tag::Cleanup)),
             (Part::Relocation, settings.has(Tag::Blanks)),
+            (Part::Gui, recipe.appearance.is_gui),
             (Part::Readable, settings.has(Tag::Readable)),
         ];
         let used = features.into_iter().filter_map(|(part, is_used)| is_used.then_some(part));
-        let stubs = cpus.into_iter().map(Stubs::for_cpu).collect::<Result<_>>()?;
+        let (stubs, windows) = match kind {
+            Launcher::Exe => (Vec::new(), Some((WindowsStub::new()?, recipe.appearance.clone()))),
+            _ => (cpus.into_iter().map(Stubs::for_cpu).collect::<Result<_>>()?, None),
+        };
         Ok(Self {
             kind,
             features: Parts::default().with(used),
             stubs,
+            windows,
             comment: date_comment(settings),
         })
     }
@@ -72,13 +79,16 @@ impl Launchers {
             true => (self.features.clone().with(for_index.iter()), all.with([Part::Filler])),
             false => (all.with(for_index.iter()), Parts::default()),
         };
+        if let Some((stub, appearance)) = &self.windows {
+            return stub.program(&parts.with(deferred.iter()), appearance);
+        }
         let programs: Vec<_> = self
             .stubs
             .iter()
             .map(|stubs| (stubs.cpu, stubs.program_deferring(&parts, &deferred)))
             .collect();
         let mut launcher = match self.kind {
-            Launcher::Elf => Vec::new(),
+            Launcher::Elf | Launcher::Exe => Vec::new(),
             // Every number has a fixed width, so the script's length does not depend on them.
             Launcher::Sh => {
                 sh_script(&programs, &self.comment, sh_script(&programs, &self.comment, 0).len())

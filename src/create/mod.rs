@@ -37,12 +37,13 @@ mod startup;
 mod text_file;
 mod tree;
 mod walk;
+mod windows;
 mod write;
 
 pub use add::add;
 pub use cache_name::app_name;
 pub use pattern::Pattern;
-pub use recipe::{Argv0, Launcher, Recipe, RootName, Times};
+pub use recipe::{Argv0, Launcher, Recipe, RootName, Times, WindowsOptions};
 pub use walk::{base_name, source_date_epoch};
 pub use write::Summary;
 
@@ -66,6 +67,7 @@ pub fn create(
     if !recipe.command.is_empty() {
         recipe.environment.splice(..0, libraries.environment);
     }
+    windows::prepare(&mut recipe, &mut tree, observer)?;
     let recipe = &recipe;
     let mut settings = settings::Settings::new(recipe, &tree, observer)?;
     settings.0.push((Tag::Blanks, libraries.blanks));

@@ -12,7 +12,7 @@ use pack_core::time::Time;
 
 use super::pattern::Pattern;
 use crate::encode::{Preset, Rule};
-use crate::stubs::Cpu;
+use crate::stubs::{Appearance, Cpu, Os};
 
 /// What an archive starts with.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, ValueEnum)]
@@ -23,6 +23,9 @@ pub enum Launcher {
     Sh,
     /// A shell script that also runs from a pipe, as in `curl URL | sh`
     Pipe,
+    /// A program for Windows
+    #[value(skip)]
+    Exe,
 }
 
 /// What the command is told that it is called.
@@ -71,6 +74,17 @@ impl Times {
     }
 }
 
+/// What only an archive for Windows has.
+#[derive(Clone, Debug, Default)]
+pub struct WindowsOptions {
+    pub icon: Option<PathBuf>,
+    pub product_version: Option<String>,
+    /// Windows is to ask for an administrator's rights before it starts the archive.
+    pub admin: bool,
+    /// Dialogs in place of a console.
+    pub gui: bool,
+}
+
 /// Everything that decides an archive's bytes, and how to go about making it.
 #[derive(Clone, Debug, Default)]
 pub struct Recipe {
@@ -117,6 +131,10 @@ pub struct Recipe {
     /// The program that runs at the end, whatever became of the command.
     pub cleanup: Option<OsString>,
     pub launcher: Option<Launcher>,
+    pub os: Os,
+    pub windows: WindowsOptions,
+    /// What comes of those options, or of the archive that is added to.
+    pub appearance: Appearance,
     /// Empty for this machine's.
     pub cpus: Vec<Cpu>,
     /// `None` for as many as the machine affords.
@@ -124,8 +142,16 @@ pub struct Recipe {
 }
 
 impl Recipe {
+    /// Most users of Windows may not make symlinks.
+    pub fn follows_symlinks(&self) -> bool {
+        self.follow || self.os == Os::Windows
+    }
+
     /// The launcher that was asked for, or else the one that suits the processors.
     pub fn launcher_kind(&self) -> Launcher {
+        if self.os == Os::Windows {
+            return Launcher::Exe;
+        }
         let has_several_cpus = self.cpus.iter().any(|cpu| *cpu != self.cpus[0]);
         self.launcher.unwrap_or(if has_several_cpus { Launcher::Sh } else { Launcher::Elf })
     }

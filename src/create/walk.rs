@@ -224,7 +224,7 @@ impl Walker<'_> {
         let name = quoted(&source);
         match fs::read_link(&source) {
             Ok(target) if metadata.is_dir() || metadata.is_symlink() => {
-                if self.recipe.follow {
+                if self.recipe.follows_symlinks() {
                     let warning = format!("{name} leads nowhere or in a loop, and stays a symlink");
                     self.observer.warn(warning);
                 }
@@ -276,7 +276,7 @@ impl Walker<'_> {
             if self.is_excluded(parent, &name, &metadata) {
                 continue;
             }
-            if metadata.is_symlink() && self.recipe.follow {
+            if metadata.is_symlink() && self.recipe.follows_symlinks() {
                 match fs::metadata(child.path()) {
                     Ok(followed) if self.is_excluded(parent, &name, &followed) => continue,
                     Ok(followed) => metadata = followed,

@@ -17,6 +17,7 @@ use crate::create::{Launcher, Recipe, Times, base_name, source_date_epoch};
 use crate::encode::{Observer, Preset, Rule};
 use crate::error::{Error, Result, cannot};
 use crate::host;
+use crate::stubs::Os;
 
 /// As long as a licence may be in other archives.
 const LONGEST_TEXT: u64 = 4 << 20;
@@ -57,6 +58,7 @@ impl Request {
         let is_stored = matches!(self.compressor, Some("none" | "base64"));
         let mut recipe = Recipe {
             inputs: vec![self.directory.clone()],
+            os: Os::Linux,
             preset: self.preset(),
             own_rule: is_stored.then(|| Rule::always(Codec::Cat)),
             follow: self.follows,

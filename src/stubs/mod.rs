@@ -2,11 +2,17 @@
 //!
 //! The build links the stub once for each [`Cpu`], and cuts it into compressed pieces. [`Stubs`]
 //! joins the pieces that a set of [`Parts`] needs to the loader, which makes a program of them.
+//! [`WindowsStub`] links a program for Windows from the same parts.
 
 mod cpu;
+mod embedded;
+mod os;
 mod part;
 mod prebuilt;
+mod windows;
 
 pub use cpu::Cpu;
+pub use os::Os;
 pub use part::{Part, Parts};
 pub use prebuilt::Stubs;
+pub use windows::{Appearance, WindowsStub};

@@ -30,6 +30,8 @@ pub enum Part {
     Readable,
     /// Extracting and checking, for an app: most of its starts do neither.
     Filler,
+    /// Dialogs in place of a console, on Windows.
+    Gui,
     /// Decoding several blocks at once.
     Threads,
     /// Undoing the filters for machine code.
@@ -54,6 +56,7 @@ impl Part {
             Self::Cleanup => "cleanup",
             Self::Relocation => "relocation",
             Self::Readable => "readable",
+            Self::Gui => "gui",
             Self::Filters => "filters",
             Self::Decoder(codec) => codec.name(),
         }
@@ -94,6 +97,11 @@ impl Parts {
 
     /// Whether they need the piece `name`: its number and the slots that lead to it, joined by `+`.
     pub(super) fn need(&self, name: &str) -> bool {
-        name.split('+').skip(1).any(|slot| self.iter().any(|part| part.slot() == slot))
+        name.split('+').skip(1).any(|slot| self.fill(slot))
+    }
+
+    /// Whether one of them has the slot of this name.
+    pub(super) fn fill(&self, slot: &str) -> bool {
+        self.iter().any(|part| part.slot() == slot)
     }
 }

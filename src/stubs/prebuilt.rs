@@ -1,13 +1,12 @@
-//! What build.rs has built for one CPU.
+//! What build.rs has built for Linux on one CPU.
 
-use include_dir::{Dir, include_dir};
+use include_dir::Dir;
 use pack_core::format::envelope::ELF_LENGTH_AT;
 
 use super::cpu::Cpu;
+use super::embedded::STUBS;
 use super::part::Parts;
 use crate::error::{Error, Result};
-
-static STUBS: Dir = include_dir!("$OUT_DIR/stubs");
 
 #[derive(Clone, Copy)]
 pub struct Stubs {

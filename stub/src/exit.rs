@@ -1,15 +1,25 @@
 //! How the stub ends.
 
 use pack_core::message::{Message, Result};
-use pack_core::os;
+use pack_core::os::{self, Tone};
 
 pub const FAILURE: u32 = 1;
 pub const WRONG_USAGE: u32 = 2;
+pub const DAMAGED_FOR_MAKESELF: u32 = 2;
 
 #[inline(never)]
 pub fn fail(error: Message, code: u32) -> ! {
     Message::new("pack: %\n").bytes(error.as_bytes()).tell();
+    show(Tone::Error, &error);
     os::exit(code)
+}
+
+/// Puts a message in a dialog, if the archive has those.
+#[inline(always)]
+pub fn show(tone: Tone, message: &Message) {
+    if let Some(dialogs) = os::dialogs() {
+        (dialogs.tell)(tone, message.as_bytes());
+    }
 }
 
 pub fn finish(outcome: Result<()>) -> ! {

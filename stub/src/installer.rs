@@ -38,7 +38,7 @@ pub fn run(run: &mut Run) -> Result<()> {
     if run.has(Flag::Noexec) {
         return plain::extract(run);
     }
-    run.say(run.label());
+    run.greet();
     run.admit(None)?;
     let held = Interruptions::hold();
     let outcome = if run.arguments.target.is_some() || run.has(Flag::Keep) {

@@ -15,15 +15,23 @@ mod exit;
 mod hooks;
 mod installer;
 mod license;
-mod makeself;
 mod parts;
-mod pipe;
 mod places;
 mod plain;
 mod progress;
-mod readable;
 mod run;
-mod script;
-mod single_file;
 mod start;
 mod terms;
+
+cfg_select! {
+    feature = "windows" => {
+        mod gui;
+    }
+    _ => {
+        mod makeself;
+        mod pipe;
+        mod readable;
+        mod script;
+        mod single_file;
+    }
+}

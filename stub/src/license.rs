@@ -3,13 +3,19 @@
 use alloc::vec::Vec;
 
 use pack_core::message::{Message, Result};
-use pack_core::os::STDIN;
+use pack_core::os::{self, STDIN};
 use pack_core::text::append_escaped_lines;
+
+use crate::exit::FAILURE;
 
 #[inline(never)]
 pub fn ask(license: &[u8], option_prefix: &str) -> Result<()> {
     let mut text = Vec::new();
     append_escaped_lines(&mut text, license);
+    if let Some(dialogs) = os::dialogs() {
+        // Whoever declines needs no second dialog to say so.
+        return if (dialogs.ask_consent)(&text) { Ok(()) } else { os::exit(FAILURE) };
+    }
     Message::new("%\n").bytes(&text).tell();
     // Input that is not a terminal belongs to the command, and cannot consent.
     if STDIN.is_terminal() && confirm("Accept this licence?") {

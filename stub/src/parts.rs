@@ -14,9 +14,10 @@ use pack_core::message::Result;
 use pack_core::os::{File, Invocation};
 
 use crate::run::{ApplyTerms, AskConsent, Before, Cleanup, Filler, Run, Share};
-use crate::{app, hooks, installer, license, makeself, pipe, plain, readable, script, terms};
+use crate::{app, hooks, installer, license, plain, terms};
 
 pub type Mode = fn(&mut Run) -> Result<()>;
+pub type OpenArchive = fn(&mut Invocation) -> pack_core::os::Result<File>;
 
 macro_rules! parts {
     ($($name:ident: $kind:ty = $function:path;)*) => {$(
@@ -29,20 +30,51 @@ macro_rules! parts {
     )*};
 }
 
+/// The parts of another system.
+macro_rules! absent {
+    ($($name:ident: $kind:ty;)*) => {$(
+        pub const fn $name() -> Option<$kind> {
+            None
+        }
+    )*};
+}
+
+cfg_select! {
+    feature = "windows" => {
+        parts! {
+            gui: fn(&Invocation) = crate::gui::start;
+        }
+        absent! {
+            makeself: Mode;
+            script: OpenArchive;
+            pipe: OpenArchive;
+            relocation: Relocation;
+            readable: Share;
+        }
+    }
+    _ => {
+        parts! {
+            makeself: Mode = crate::makeself::run;
+            script: OpenArchive = crate::script::open_archive;
+            pipe: OpenArchive = crate::pipe::open_archive;
+            relocation: Relocation = Relocation::ABLE;
+            readable: Share = crate::readable::share;
+        }
+        absent! {
+            gui: fn(&Invocation);
+        }
+    }
+}
+
 parts! {
     plain: Mode = plain::run;
     installer: Mode = installer::run;
     app: Mode = app::run;
     filler: Filler = app::FILLER;
-    makeself: Mode = makeself::run;
     license: AskConsent = license::ask;
-    script: fn(&mut Invocation) -> pack_core::os::Result<File> = script::open_archive;
-    pipe: fn(&mut Invocation) -> pack_core::os::Result<File> = pipe::open_archive;
     terms: ApplyTerms = terms::apply;
     before: Before = hooks::before;
     cleanup: Cleanup = hooks::CLEANUP;
-    relocation: Relocation = Relocation::ABLE;
-    readable: Share = readable::share;
     threads: Spread = extract::spread;
     filters: UndoFilter = Filter::undo;
     cm: Decode = codec::cm::decode;

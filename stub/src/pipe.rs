@@ -35,7 +35,7 @@ pub fn open_archive(invocation: &mut Invocation) -> os::Result<File> {
     while let count @ 1.. = STDIN.read(&mut buffer)? {
         spool.append(&buffer[..count]);
     }
-    os::take_input_from_terminal();
+    os::own::take_input_from_terminal();
     spool.file.ok_or(os::Error::NOT_FOUND)
 }
 

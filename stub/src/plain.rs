@@ -1,11 +1,12 @@
 //! An archive without a command: it extracts itself.
 
-use pack_core::extract::{Options, Target};
-use pack_core::message::{Message, Result};
-use pack_core::os::Interruptions;
+use pack_core::extract::{Options, Overwrite, Target};
+use pack_core::format::index::ROOT;
+use pack_core::message::{Cause, Message, Result};
+use pack_core::os::{self, Dialogs, Interruptions};
 
 use crate::arguments::{Flag, Syntax};
-use crate::exit::{WRONG_USAGE, fail};
+use crate::exit::{FAILURE, WRONG_USAGE, fail};
 use crate::run::Run;
 
 pub const SYNTAX: Syntax = Syntax {
@@ -37,7 +38,7 @@ pub fn run(run: &mut Run) -> Result<()> {
 
 #[inline(never)]
 pub fn extract(run: &Run) -> Result<()> {
-    run.say(run.label());
+    run.greet();
     run.admit(None)?;
     let held = Interruptions::hold();
     let outcome = extract_to_target(run, held);
@@ -52,7 +53,29 @@ pub fn extract(run: &Run) -> Result<()> {
 /// Extracts to where the user said, or else to the archive's default.
 #[inline(never)]
 pub fn extract_to_target<'a>(run: &Run<'a>, held: Interruptions) -> Result<Target<'a>> {
+    if let Some(dialogs) = os::dialogs() {
+        return extract_asking(run, dialogs, held);
+    }
     let target = Target::make(&run.archive, run.arguments.target)?;
     run.extract(&target, run.options(), held)?;
+    Ok(target)
+}
+
+/// Whoever double-clicks can give no options, and is asked in their place.
+fn extract_asking<'a>(run: &Run<'a>, dialogs: &Dialogs, held: Interruptions) -> Result<Target<'a>> {
+    let suggestion = os::absolute(run.archive.index.entries[ROOT].name);
+    let chosen = run.arguments.target.or_else(|| (dialogs.choose_directory)(suggestion));
+    let target = Target::make(&run.archive, Some(chosen.unwrap_or_else(|| os::exit(FAILURE))))?;
+    let options = Options { conflict_hint: "", ..run.options() };
+    match run.extract(&target, options, held) {
+        Err(conflict) if conflict.cause() == Some(Cause::System(os::Error::EXISTS)) => {
+            let question = conflict.then("\n\nReplace the files that are there?");
+            if !(dialogs.confirm)(question.as_bytes()) {
+                os::exit(FAILURE);
+            }
+            run.extract(&target, Options { overwrite: Overwrite::Files, ..options }, held)?;
+        }
+        outcome => outcome?,
+    }
     Ok(target)
 }

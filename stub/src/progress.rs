@@ -1,8 +1,8 @@
-//! A plain progress bar.
+//! A progress bar, on the terminal or in a dialog.
 
 use core::sync::atomic::{AtomicU64, Ordering};
 
-use pack_core::os::STDERR;
+use pack_core::os::{self, STDERR};
 
 /// Less than this is done before a bar could be seen.
 const LONG_WORK: u64 = 1 << 20;
@@ -22,10 +22,11 @@ pub struct Bar {
 impl Bar {
     /// A bar for `total` bytes, if that is worth one and there is a terminal to show it.
     pub fn start(total: u64) -> Option<Self> {
-        if total < LONG_WORK || !STDERR.is_terminal() {
-            return None;
+        match os::dialogs() {
+            Some(dialogs) => (dialogs.open_progress)(),
+            None if total < LONG_WORK || !STDERR.is_terminal() => return None,
+            None => _ = STDERR.write_all(FRAME),
         }
-        let _ = STDERR.write_all(FRAME);
         Some(Self { total, done: AtomicU64::new(0) })
     }
 
@@ -33,6 +34,9 @@ impl Bar {
         // A block may be decoded twice, so the count can pass the total.
         let marks = |done: u64| (done * WIDTH / self.total.max(1)).min(WIDTH);
         let before = self.done.fetch_add(bytes, Ordering::Relaxed);
+        if let Some(dialogs) = os::dialogs() {
+            return (dialogs.set_progress)(before + bytes, self.total);
+        }
         for _ in marks(before)..marks(before + bytes) {
             let _ = STDERR.write_all(b"#");
         }
@@ -41,6 +45,9 @@ impl Bar {
 
 impl Drop for Bar {
     fn drop(&mut self) {
-        let _ = STDERR.write_all(ERASE_LINE);
+        match os::dialogs() {
+            Some(dialogs) => (dialogs.close_progress)(),
+            None => _ = STDERR.write_all(ERASE_LINE),
+        }
     }
 }

@@ -4,10 +4,10 @@ use pack_core::codec::Progress;
 use pack_core::extract::{Archive, IsDone, Options, Overwrite, Target};
 use pack_core::format::section::Tag;
 use pack_core::message::{Message, Result};
-use pack_core::os::{self, Command, Interruptions, Invocation, Place};
+use pack_core::os::{self, Command, Interruptions, Invocation, Place, Tone};
 
 use crate::arguments::{Arguments, Flag, Syntax};
-use crate::exit::{finish, printed};
+use crate::exit::{finish, printed, show};
 use crate::progress::Bar;
 
 /// Shows a licence and asks whether it is accepted. The text is the prefix of the mode's options.
@@ -32,6 +32,7 @@ pub type Attempt<'a> = &'a dyn Fn(&Place, &'static [u8]) -> Result<Target<'stati
 
 /// Makes an attempt in such a way that other users can read the tree.
 pub type Share = fn(&Place, &'static [u8], Attempt) -> Result<Target<'static>>;
+
 /// What an app's warm start does without. `pack` defers it, with the decoders of the files.
 #[derive(Clone, Copy)]
 pub struct Filler {
@@ -96,7 +97,16 @@ impl<'a> Run<'a> {
     #[inline(never)]
     pub fn say(&self, message: Message) {
         if !self.has(Flag::Quiet) {
+            show(Tone::News, &message);
             message.tell();
+        }
+    }
+
+    /// Says the label, unless the dialogs have it as their title.
+    #[inline(always)]
+    pub fn greet(&self) {
+        if os::dialogs().is_none() {
+            self.say(self.label());
         }
     }
 
@@ -143,7 +153,10 @@ impl<'a> Run<'a> {
                 Overwrite::Nothing
             },
             withheld_bits: if self.has(Flag::Setuid) { 0 } else { Options::SETUID_AND_SETGID },
-            warn: &|warning| Message::new("pack: warning: %\n").bytes(warning.as_bytes()).tell(),
+            warn: &|warning| {
+                show(Tone::Warning, &warning);
+                Message::new("pack: warning: %\n").bytes(warning.as_bytes()).tell();
+            },
             conflict_hint: self.arguments.conflict_hint,
             ..Options::CAUTIOUS
         }
@@ -170,7 +183,9 @@ impl<'a> Run<'a> {
         held: Option<Interruptions>,
         work: &dyn Fn(&Options) -> Result<()>,
     ) -> Result<()> {
-        let is_silent = self.has(Flag::Quiet) || self.archive.index.sections.has(Tag::CacheName);
+        // An app's terminal is the program's own.
+        let is_app = self.archive.index.sections.has(Tag::CacheName);
+        let is_silent = self.has(Flag::Quiet) || is_app && os::dialogs().is_none();
         let bar = if is_silent { None } else { Bar::start(self.archive.index.decoded_size) };
         let watch = |bytes: usize| {
             if let Some(bar) = &bar {

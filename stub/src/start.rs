@@ -1,17 +1,21 @@
 //! Opens the archive, and hands it to its mode.
 
 use pack_core::extract::Opened;
+use pack_core::format::section::Tag;
 use pack_core::message::Message;
 use pack_core::os::{self, Invocation};
 
 use crate::arguments::Arguments;
 use crate::run::Run;
-use crate::{exit, makeself, parts};
+use crate::{exit, parts};
 
 #[allow(unsafe_code, reason = "the link finds it by its name")]
 #[unsafe(no_mangle)]
 #[allow(improper_ctypes_definitions, reason = "both sides are Rust")]
 extern "C" fn archive_main(invocation: &mut Invocation) -> ! {
+    if let Some(start_dialogs) = parts::gui() {
+        start_dialogs(invocation);
+    }
     let file = match parts::script().or(parts::pipe()) {
         Some(open_archive) => open_archive(invocation),
         None => os::open_own_file(invocation.program),
@@ -30,10 +34,16 @@ extern "C" fn archive_main(invocation: &mut Invocation) -> ! {
         share: parts::readable(),
         find_filler: parts::filler,
     };
+    if let Some(dialogs) = os::dialogs() {
+        (dialogs.set_title)(run.section(Tag::Label));
+    }
     let mode = parts::app().or(parts::installer()).or(parts::makeself()).or(parts::plain());
     exit::finish(mode.expect("pack gives each archive a mode")(&mut run))
 }
 
 fn refuse(error: Message) -> ! {
-    exit::fail(error, if parts::makeself().is_some() { makeself::DAMAGED } else { exit::FAILURE })
+    exit::fail(
+        error,
+        if parts::makeself().is_some() { exit::DAMAGED_FOR_MAKESELF } else { exit::FAILURE },
+    )
 }

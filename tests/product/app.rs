@@ -196,11 +196,11 @@ fn a_large_cache_heals_between_full_looks_too() {
     let tree = sandbox.ok("./tool --pack-noexec");
     // A cleaner may put a directory's time back, and a minute may pass.
     for harm in
-        ["rm a/b/7; touch -r ../../../../in/a/b a/b", "rm run", ": >a/b/1; touch -d @1.000271828 ."]
+        ["rm a/b/7; touch -r ../../../../in/a/b a/b", "rm run", ": >a/b/1; touch -d @1.000271800 ."]
     {
         // A full look leaves its mark in the nanoseconds of the tree's time.
         let time = sandbox.ok(&format!("./tool; sleep 0.05; ./tool; stat -c %y {tree}"));
-        assert!(time.contains("271828 "), "{time}");
+        assert!(time.contains("271800 "), "{time}");
         sandbox.ok(&format!("cd {tree}; {harm}"));
 
         sandbox.ok("./tool");

@@ -21,8 +21,9 @@ const ALWAYS_IN_FULL: usize = 200;
 const SECONDS_BETWEEN_FULL_LOOKS: u64 = 60;
 
 /// The note is the modification time of the tree's root, told from any other by its last digits.
+/// NTFS keeps no finer ones.
 const MILLISECOND: i64 = 1_000_000;
-const NOTE_DIGITS: i64 = 271_828;
+const NOTE_DIGITS: i64 = 271_800;
 
 /// The names of an app's versions are the same up to this byte. One without it has no others.
 pub const FAMILY_END: u8 = b'+';

@@ -14,7 +14,9 @@ pub fn check_names(archive: &Archive) -> Result<()> {
     let mut seen = reserve(size).map_err(|error| archive.source.undecodable(error))?;
     seen.resize(size, 0u64);
     for entry in index.entries.iter().filter(|entry| entry.is_wanted && !entry.name.is_empty()) {
-        let key = (rules.fingerprint)(entry.name).wrapping_add(u64::from(entry.parent).wrapping_mul(SPREAD)).max(1);
+        let key = (rules.fingerprint)(entry.name)
+            .wrapping_add(u64::from(entry.parent).wrapping_mul(SPREAD))
+            .max(1);
         let mut at = (key >> 32) as usize % size;
         while seen[at] != 0 && seen[at] != key {
             at = (at + 1) % size;

@@ -34,7 +34,8 @@ impl<'a> Target<'a> {
         let path = chosen.unwrap_or(if root.name.is_empty() { b"." } else { root.name });
         let own_end = without_closing_dots(path).len();
         let (mut made, mut is_new, mut refusal) = (Vec::new(), false, None);
-        for end in (1..=own_end).filter(|&end| path.get(end).is_none_or(|&byte| is_separator(byte))) {
+        for end in (1..=own_end).filter(|&end| path.get(end).is_none_or(|&byte| is_separator(byte)))
+        {
             let stands_for_root = end == own_end && !root.name.is_empty();
             // Others never get more than the archive gives them, and may not write until the end.
             let mode = if stands_for_root { root.mode & 0o055 | OWNER_ALL } else { 0o777 };

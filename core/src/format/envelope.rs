@@ -64,7 +64,8 @@ impl Envelope {
 }
 
 pub fn is_for_windows(launcher: &[u8]) -> bool {
-    launcher.starts_with(b"MZ") && launcher.get(ELF_LENGTH_AT - 4..ELF_LENGTH_AT) == Some(&WINDOWS_MARK)
+    launcher.starts_with(b"MZ")
+        && launcher.get(ELF_LENGTH_AT - 4..ELF_LENGTH_AT) == Some(&WINDOWS_MARK)
 }
 
 /// The length that a launcher gives for itself; 0 if `head` starts none.

@@ -25,10 +25,13 @@ pub fn refusal(name: &[u8]) -> Option<&'static str> {
 /// A device keeps its name with any extension.
 fn is_a_device(name: &[u8]) -> bool {
     let stem = until(name, b'.').trim_ascii_end();
-    let is_one_of = |names: &[&[u8]], text: &[u8]| names.iter().any(|name| name.eq_ignore_ascii_case(text));
+    let is_one_of =
+        |names: &[&[u8]], text: &[u8]| names.iter().any(|name| name.eq_ignore_ascii_case(text));
     match stem.split_at_checked(3) {
         // A digit, or a superscript 1, 2 or 3.
-        Some((kind, [b'0'..=b'9'] | [0xc2, 0xb9 | 0xb2 | 0xb3])) => is_one_of(&NUMBERED_DEVICES, kind),
+        Some((kind, [b'0'..=b'9'] | [0xc2, 0xb9 | 0xb2 | 0xb3])) => {
+            is_one_of(&NUMBERED_DEVICES, kind)
+        }
         _ => is_one_of(&DEVICES, stem),
     }
 }
@@ -61,7 +64,18 @@ mod tests {
 
     #[test]
     fn their_harmless_neighbours_pass() {
-        for name in [".git", " a", "null", "com10", "console.log", "a~", "a~b", "longername~1", "a~1.html", "日本"] {
+        for name in [
+            ".git",
+            " a",
+            "null",
+            "com10",
+            "console.log",
+            "a~",
+            "a~b",
+            "longername~1",
+            "a~1.html",
+            "日本",
+        ] {
             assert_eq!(refusal(name.as_bytes()), None, "{name}");
         }
     }

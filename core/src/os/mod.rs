@@ -13,6 +13,7 @@
 //! is one (`hosted`), and otherwise from the system's own `freestanding` runtime.
 #![allow(unsafe_code)]
 
+mod dialogs;
 mod environment;
 mod first;
 mod name_rules;
@@ -43,14 +44,16 @@ cfg_select! {
     }
 }
 
+pub use dialogs::{Dialogs, Tone};
 pub use environment::{Environment, Invocation};
 pub use first::First;
 pub use status::{Kind, Status, Volume};
-pub use system::{
-    Access, CACHES, CURRENT_DIRECTORY, Command, Directory, Distrust, Error, Exit, File, HOW_TO_BE_ROOT, Handle,
-    Interruptions, NAME_RULES, Place, Result, STDERR, STDIN, STDOUT, TEMPORARY, TEMPORARY_VARIABLE, absolute,
-    affordable_threads, exit, file_clock, group_id, is_separator, open_own_file, open_private, random,
-    split_path, umask, user_id,
-};
 /// What only this system has, for the stub parts that only it has.
 pub use system::own;
+pub use system::{
+    Access, CACHES, CURRENT_DIRECTORY, Command, Directory, Distrust, Error, Exit, File,
+    HOW_TO_BE_ROOT, Handle, Interruptions, NAME_RULES, Place, Result, STDERR, STDIN, STDOUT,
+    TEMPORARY, TEMPORARY_VARIABLE, absolute, affordable_threads, dialogs, exit, file_clock,
+    group_id, is_in_use, is_separator, open_own_file, open_private, random, split_path, umask,
+    user_id,
+};

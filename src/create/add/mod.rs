@@ -17,11 +17,12 @@ use pack_core::format::section::Tag;
 use super::kept::Kept;
 use super::recipe::Recipe;
 use super::write::{Contents, Summary};
-use super::{needless, walk};
+use super::{needless, walk, windows};
 use crate::encode::{Observer, check_archive};
 use crate::error::{Error, Result, cannot, quoted};
 use crate::files::{Destination, is_standard, open_archive};
 use crate::host::{self, Access, FileId};
+use crate::stubs::Os;
 
 /// Adds the inputs of `recipe` to the archive at `path`, which is replaced whole or not at all.
 ///
@@ -32,22 +33,23 @@ pub fn add(path: &Path, recipe: &Recipe, observer: &dyn Observer) -> Result<Summ
     let opened = open_archive(path)?;
     let archive = opened.archive()?;
     check_archive(&archive, recipe.threads, observer)?;
-    let (launcher, cpus) = old_launcher::identify(&archive, path)?;
+    let recipe = old_launcher::like_that_of(&archive, path, recipe.clone())?;
     let sections = &archive.index.sections;
     let (settings, unknown_sections) = old_settings::read(&opened, sections, path)?;
     let recipe = &Recipe {
         is_addition: true,
         app: sections.has(Tag::CacheName),
         command: sections.words(Tag::Command).map(host::name_from_bytes).collect(),
-        launcher: Some(launcher),
-        cpus,
-        ..recipe.clone()
+        ..recipe
     };
 
     let destination = Destination::new(&behind_symlink(path)?, true)?;
     let added = walk::walk(recipe, &destination, observer)?;
     needless::report(recipe, &added, observer);
     let merged = merge::merge(&archive.index, added)?;
+    if recipe.os == Os::Windows {
+        windows::check_names(&merged.tree)?;
+    }
     let reused = old_blocks::reuse(&archive, &merged)?;
     let kept = Kept {
         nodes: merged.old_entries.iter().map(Option::is_some).collect(),

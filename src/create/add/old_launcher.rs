@@ -4,27 +4,34 @@ use std::path::Path;
 
 use clap::ValueEnum;
 use pack_core::extract::Archive;
-use pack_core::format::envelope::SH_START;
+use pack_core::format::envelope::{SH_START, is_for_windows};
 use pack_core::format::limits;
 
 use crate::create::launcher::EMPTY_LINES;
-use crate::create::recipe::Launcher;
+use crate::create::recipe::{Launcher, Recipe};
+use crate::create::windows::appearance_of;
 use crate::error::{Error, Result};
-use crate::stubs::Cpu;
+use crate::stubs::{Cpu, Os};
 
 /// Where an ELF file names its processor: `e_machine`.
 const ELF_MACHINE_AT: usize = 18;
 
-pub fn identify(archive: &Archive, path: &Path) -> Result<(Launcher, Vec<Cpu>)> {
+/// `recipe`, changed so as to give the same launcher.
+pub fn like_that_of(archive: &Archive, path: &Path, recipe: Recipe) -> Result<Recipe> {
     let mut launcher = vec![0; archive.envelope.start.min(limits::LAUNCHER) as usize];
     archive.source.read_exact_at(&mut launcher, 0)?;
+    if is_for_windows(&launcher)
+        && let Some(appearance) = appearance_of(&launcher)
+    {
+        return Ok(Recipe { os: Os::Windows, appearance, ..recipe });
+    }
     let kind = kind_of(&launcher);
     let all = Cpu::value_variants().iter().copied();
     let cpus: Vec<Cpu> = all.filter(|&cpu| runs_on(&launcher, kind, cpu)).collect();
     if cpus.is_empty() {
         return Err(Error::cannot("add to", path, "it has no launcher that this pack can make"));
     }
-    Ok((kind, cpus))
+    Ok(Recipe { os: Os::Linux, launcher: Some(kind), cpus, ..recipe })
 }
 
 fn kind_of(launcher: &[u8]) -> Launcher {

@@ -14,12 +14,10 @@ use pack_core::format::makeself::Habit;
 use pack_core::message::{Cause, Message, Result};
 use pack_core::os;
 
-use crate::exit::{FAILURE, fail};
+use crate::exit::{DAMAGED_FOR_MAKESELF, FAILURE, fail};
 use crate::run::Run;
 use options::Options;
 
-/// The exit code for a damaged archive.
-pub const DAMAGED: u32 = 2;
 
 const PRIVATE_UMASK: u16 = 0o077;
 
@@ -27,7 +25,7 @@ const PRIVATE_UMASK: u16 = 0o077;
 pub fn run(run: &mut Run) -> Result<()> {
     let (options, question) = Options::parse(run);
     if !options.has(Habit::KeepUmask) {
-        os::set_umask(PRIVATE_UMASK);
+        os::own::set_umask(PRIVATE_UMASK);
     }
     if let Some(question) = question {
         return report::answer(run, &options, question).map_err(exit_if_damaged);
@@ -46,7 +44,7 @@ pub fn run(run: &mut Run) -> Result<()> {
 
 fn exit_if_damaged(error: Message) -> Message {
     if error.cause() == Some(Cause::Decoding(DecodeError::Damaged)) {
-        fail(error, DAMAGED);
+        fail(error, DAMAGED_FOR_MAKESELF);
     }
     error
 }

@@ -41,9 +41,19 @@ pub use process::{exit, file_clock, group_id, random, umask, user_id};
 pub use resources::affordable_threads;
 pub use signals::Interruptions;
 pub use supervise::Exit;
-pub use terminal::take_input_from_terminal;
 pub use usage::is_in_use;
 
 /// Any name that the format allows is a name here, and the same only as itself.
 pub const NAME_RULES: Option<super::name_rules::NameRules> = None;
 pub const HOW_TO_BE_ROOT: &str = "must be run as root\nhint: run it with sudo";
+
+/// Messages go to the terminal.
+pub const fn dialogs() -> Option<&'static super::Dialogs> {
+    None
+}
+
+pub mod own {
+    pub use super::piped::Piped;
+    pub use super::process::set_umask;
+    pub use super::terminal::take_input_from_terminal;
+}

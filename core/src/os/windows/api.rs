@@ -126,6 +126,13 @@ pub struct ProcessInformation {
     pub ids: [u32; 2],
 }
 
+#[repr(C)]
+pub struct SecurityAttributes {
+    pub length: u32,
+    pub descriptor: usize,
+    pub inherits: BOOL,
+}
+
 #[link(name = "ntdll")]
 unsafe extern "win64" {
     pub fn NtCreateFile(handle: &mut HANDLE, access: u32, object: &ObjectAttributes, status: &mut IoStatusBlock,
@@ -157,6 +164,8 @@ unsafe extern "win64" {
     pub safe fn GetStdHandle(which: u32) -> HANDLE;
     pub fn CloseHandle(handle: HANDLE) -> BOOL;
     pub safe fn WaitForSingleObject(handle: HANDLE, milliseconds: u32) -> u32;
+    pub fn CreateEventW(security: &SecurityAttributes, is_manual: BOOL, is_set: BOOL, name: *const u16) -> HANDLE;
+    pub fn OpenEventW(access: u32, inherits: BOOL, name: *const u16) -> HANDLE;
     pub safe fn GetSystemTimeAsFileTime(time: &mut i64);
     pub safe fn QueryPerformanceCounter(count: &mut u64) -> BOOL;
 
@@ -167,6 +176,7 @@ unsafe extern "win64" {
     pub fn GetFinalPathNameByHandleW(file: HANDLE, out: *mut u16, room: u32, flags: u32) -> u32;
     pub fn GetSystemDirectoryW(out: *mut u16, room: u32) -> u32;
 
+    pub safe fn AttachConsole(process: u32) -> BOOL;
     pub safe fn GetConsoleMode(console: HANDLE, mode: &mut u32) -> BOOL;
     pub fn WriteConsoleW(console: HANDLE, units: *const u16, count: u32, done: &mut u32, reserved: usize) -> BOOL;
     pub fn GetConsoleProcessList(ids: *mut u32, room: u32) -> u32;

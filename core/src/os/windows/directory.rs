@@ -217,7 +217,7 @@ impl Directory {
     }
 
     /// Calls `visit` with each name but `.` and `..`, as far as the directory can be read.
-    pub fn each_name(&self, mut visit: impl FnMut(&[u8])) {
+    pub fn each_name(&self, visit: &mut dyn FnMut(&[u8])) {
         // The places of the fields of `FILE_NAMES_INFORMATION`, in units of two bytes.
         const NEXT_AT: usize = 0;
         const LENGTH_AT: usize = 4;

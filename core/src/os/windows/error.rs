@@ -69,6 +69,7 @@ impl Error {
     pub const ENDS_EARLY: Self = Self::new(HANDLE_EOF);
     pub const EXISTS: Self = Self::new(ALREADY_EXISTS);
     pub const IS_DIRECTORY: Self = Self::new(DIRECTORY_NOT_SUPPORTED);
+    pub const NAME_TOO_LONG: Self = Self::new(FILENAME_EXCED_RANGE);
     pub const NOT_EMPTY: Self = Self::new(DIR_NOT_EMPTY);
     pub const NOT_FOUND: Self = Self::new(FILE_NOT_FOUND);
     pub const NO_MEMORY: Self = Self::new(NOT_ENOUGH_MEMORY);
@@ -76,7 +77,6 @@ impl Error {
     pub(super) const BAD_ARGUMENT: Self = Self::new(BAD_ARGUMENTS);
     pub(super) const IN_USE: Self = Self::new(SHARING_VIOLATION);
     pub(super) const NOT_A_DIRECTORY: Self = Self::new(DIRECTORY);
-    pub(super) const TOO_LONG: Self = Self::new(FILENAME_EXCED_RANGE);
     pub(super) const UNSUPPORTED: Self = Self::new(NOT_SUPPORTED);
 
     /// Numbers that mean the same become one.

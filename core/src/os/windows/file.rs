@@ -64,6 +64,11 @@ impl File {
     /// A console gets characters, whatever its code page. Anything else gets the bytes.
     #[inline(never)]
     pub fn write_all(&self, bytes: &[u8]) -> Result<()> {
+        // A program with windows starts without a console. Its help or listing goes to its caller's.
+        const OF_THE_PARENT: u32 = u32::MAX;
+        if self.0.0 == STD_OUTPUT_HANDLE && self.raw() == 0 {
+            AttachConsole(OF_THE_PARENT);
+        }
         if !self.is_terminal() {
             return self.write(bytes, None);
         }

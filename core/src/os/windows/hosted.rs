@@ -10,3 +10,10 @@ impl From<std::fs::File> for File {
         Self(Handle(file.into_raw_handle() as isize))
     }
 }
+
+/// Messages go to the console.
+pub const fn dialogs() -> Option<&'static crate::os::Dialogs> {
+    None
+}
+
+pub mod own {}

@@ -55,6 +55,15 @@ impl SetAside {
     }
 }
 
+/// Acts as Ctrl-C does.
+#[allow(dead_code, reason = "with `std`, there is no Cancel button")]
+pub fn interrupt() {
+    const CTRL_C_EVENT: u32 = 0;
+    if on_interruption(CTRL_C_EVENT) == 0 {
+        ExitProcess(INTERRUPTED);
+    }
+}
+
 /// Windows calls this on a thread of its own.
 extern "win64" fn on_interruption(event: u32) -> BOOL {
     const CTRL_CLOSE_EVENT: u32 = 2;

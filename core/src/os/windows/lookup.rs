@@ -48,7 +48,7 @@ pub fn with_name(root: HANDLE, name: &[u8], act: &mut dyn FnMut(ObjectAttributes
         }
         count += 1;
     });
-    let length = u16::try_from(2 * count).map_err(|_| Error::TOO_LONG)?;
+    let length = u16::try_from(2 * count).map_err(|_| Error::NAME_TOO_LONG)?;
     let name = &UnicodeString { length, capacity: length, units: units.as_ptr().cast() };
     let (length, security) = (size_of::<ObjectAttributes>() as u32, core::ptr::null());
     check(act(ObjectAttributes { length, root, name, attributes: CASE_INSENSITIVE, security, quality: 0 }))

@@ -18,14 +18,17 @@ mod path;
 mod places;
 mod process;
 mod supervise;
+mod usage;
 mod wide;
 
 cfg_select! {
     feature = "std" => {
         mod hosted;
+        pub use hosted::{dialogs, own};
     }
     _ => {
         pub mod freestanding;
+        pub use freestanding::{dialogs, own};
     }
 }
 
@@ -40,4 +43,5 @@ pub use places::{CACHES, Distrust, Place, TEMPORARY, TEMPORARY_VARIABLE, open_pr
 pub use process::{HOW_TO_BE_ROOT, affordable_threads, exit, file_clock, group_id, random, umask, user_id};
 pub use supervise::Exit;
 
-pub mod own {}
+pub use usage::is_in_use;
+

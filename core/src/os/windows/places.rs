@@ -3,6 +3,7 @@
 use super::directory::{CURRENT_DIRECTORY, Directory};
 use super::error::Error;
 use super::path::{absolute, is_separator};
+use super::usage::mark_as_in_use;
 use crate::format::windows_names;
 use crate::os::environment::Environment;
 use crate::text::join;
@@ -44,10 +45,14 @@ pub enum Distrust {
     OpenToOthers,
 }
 
-/// Opens the directory `name` in the cache at `path`. With `create`, what is missing is made.
+/// Opens the directory `name` in the cache at `path`. With `create`, what is missing is made, and
+/// it counts as in use.
 pub fn open_private(_: &Place, path: &[u8], name: &[u8], create: bool) -> Result<Directory, Distrust> {
     if name != b"." && windows_names::refusal(name).is_some() {
         return Err(Distrust::Unreachable(Error::NOT_A_DIRECTORY));
+    }
+    if create {
+        mark_as_in_use(name);
     }
     let path = join(&[path, b"/", name]);
     CURRENT_DIRECTORY

@@ -1,10 +1,19 @@
 //! What a program without a C runtime must bring itself: an entry point, threads, and the `mem*`
-//! functions that compilers call.
+//! functions that compilers call. Its dialogs are here too.
 
+mod progress;
+mod questions;
+mod screen;
 mod start;
 mod threads;
+mod window;
 
+pub use screen::dialogs;
 pub use threads::run_on;
 
 /// Windows maps the whole stub, so nothing is ever deferred.
 pub fn load_deferred_parts() {}
+
+pub mod own {
+    pub use super::screen::use_dialogs;
+}

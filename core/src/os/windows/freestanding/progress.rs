@@ -1,0 +1,67 @@
+//! The progress dialog. It runs on a thread of its own, so that it answers however the work goes.
+
+use core::sync::atomic::{AtomicBool, AtomicIsize, AtomicU64, Ordering::SeqCst};
+
+use super::threads::{Job, spawn};
+use super::window::{CANCEL, CONTENT, Control, Event, OK, SendMessageW, Window, show};
+use crate::os::windows::api::{INFINITE, Sleep, WaitForSingleObject};
+use crate::os::windows::handle::Handle;
+use crate::os::windows::interruptions::interrupt;
+
+unsafe extern "win64" {
+    #[link_name = "user32.SetTimer"]
+    fn SetTimer(window: Window, id: usize, milliseconds: u32, procedure: usize) -> usize;
+}
+
+const PBM_SETPOS: u32 = 0x402;
+
+const MILLISECONDS_A_TICK: u32 = 25;
+
+/// Work that ends sooner shows no window, which would only flash.
+const TICKS_UNSEEN: u32 = 8;
+
+static CONTROLS: [Control; 3] = [
+    Control::heading("Extracting the files..."),
+    Control { class: "msctls_progress32", id: CONTENT, style: 0, place: [8, 22, 304, 12], text: "" },
+    Control::button(CANCEL, "Cancel", 0, 44),
+];
+
+static IS_OPEN: AtomicBool = AtomicBool::new(false);
+static PERCENT: AtomicU64 = AtomicU64::new(0);
+static THREAD: AtomicIsize = AtomicIsize::new(0);
+
+pub fn open() {
+    PERCENT.store(0, SeqCst);
+    IS_OPEN.store(true, SeqCst);
+    static JOB: Job = &run;
+    // SAFETY: the job is a constant.
+    THREAD.store(unsafe { spawn(&JOB) }, SeqCst);
+}
+
+pub fn set(done: u64, total: u64) {
+    PERCENT.fetch_max((done * 100 / total.max(1)).min(100), SeqCst);
+}
+
+pub fn close() {
+    IS_OPEN.store(false, SeqCst);
+    let thread = Handle(THREAD.swap(0, SeqCst));
+    WaitForSingleObject(thread.0, INFINITE);
+}
+
+fn run() {
+    for _ in 0..TICKS_UNSEEN {
+        Sleep(MILLISECONDS_A_TICK);
+        if !IS_OPEN.load(SeqCst) {
+            return;
+        }
+    }
+    show(&CONTROLS, &|window, event| match event {
+        // SAFETY: without a procedure, the timer sends messages.
+        Event::Opened => _ = unsafe { SetTimer(window, 1, MILLISECONDS_A_TICK, 0) },
+        Event::Tick if !IS_OPEN.load(SeqCst) => window.close(OK),
+        // SAFETY: this message takes a number.
+        Event::Tick => _ = unsafe { SendMessageW(window.control(CONTENT), PBM_SETPOS, PERCENT.load(SeqCst) as usize, 0) },
+        Event::Pressed(CANCEL) => interrupt(),
+        Event::Pressed(_) => {}
+    });
+}

@@ -1,0 +1,43 @@
+//! Refuses a tree that Windows could not hold, as the stub would on a user's machine.
+
+use std::collections::HashMap;
+use std::ffi::OsStr;
+
+use pack_core::format::windows_names::refusal;
+
+use crate::create::tree::{ROOT, Tree};
+use crate::error::{Error, Result, quoted};
+use crate::host;
+
+pub fn check(tree: &Tree) -> Result<()> {
+    let mut seen = HashMap::new();
+    for (number, node) in tree.numbered().filter(|(_, node)| !node.name.is_empty()) {
+        let refuse = |why: &str| Error::cannot("pack", &tree.source(number), why);
+        let hint = "rename it, or leave it out with --exclude";
+        match refusal(host::name_bytes(&*node.name)) {
+            Some(why) if number == ROOT => {
+                let error = Error::new(format!(
+                    "cannot name the archive's directory {}: {why}",
+                    quoted(&node.name)
+                ));
+                return Err(error.hint("give another with --name"));
+            }
+            Some(why) => return Err(refuse(why).hint(hint)),
+            None => {}
+        }
+        if let Some(twin) = seen.insert((node.depth, node.parent, folded(&node.name)), number) {
+            let why = format!("on Windows it is the same as {}", quoted(tree.path(twin)));
+            return Err(refuse(&why).hint(hint));
+        }
+    }
+    Ok(())
+}
+
+/// The same for all names that Windows takes for one. It compares capitals, a UTF-16 unit at a time.
+pub fn folded(name: &OsStr) -> String {
+    let capital = |letter: char| match (letter.len_utf16(), letter.to_uppercase()) {
+        (1, mut capitals) if capitals.len() == 1 => capitals.next().unwrap_or(letter),
+        _ => letter,
+    };
+    name.to_string_lossy().chars().map(capital).collect()
+}

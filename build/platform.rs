@@ -37,8 +37,8 @@ impl Platform {
         match self {
             Self::LinuxX86_64 => "-march=x86-64 -fno-pic",
             Self::LinuxAarch64 => "-march=armv8-a -fno-pic",
-            // A stack there grows only if its pages are touched in order.
-            Self::Windows => "-march=x86-64 -fpie -mno-red-zone -fstack-clash-protection",
+            // A stack there grows only if its pages are touched in order. This stub is not compressed.
+            Self::Windows => "-march=x86-64 -fpie -mno-red-zone -fstack-clash-protection -Os",
         }
     }
 }

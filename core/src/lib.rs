@@ -20,5 +20,6 @@ pub mod extract;
 pub mod format;
 pub mod message;
 pub mod os;
+pub mod platform;
 pub mod text;
 pub mod time;

@@ -8,7 +8,7 @@ use pack_core::codec::Codec;
 
 use super::terminal::{print, tell};
 use crate::error::{Result, cannot};
-use crate::stubs::{Cpu, Part, Parts, Stubs};
+use crate::stubs::{Appearance, Cpu, Part, Parts, Stubs, WindowsStub};
 
 const MODES: [(&str, Part); 3] =
     [("archive", Part::Plain), ("installer", Part::Installer), ("app", Part::App)];
@@ -25,16 +25,20 @@ pub fn stubs() -> Result<()> {
     let mut missing = Vec::new();
     for &cpu in Cpu::value_variants() {
         match Stubs::for_cpu(cpu) {
-            Ok(stubs) => table += &rows(stubs),
+            Ok(stubs) => table += &rows(cpu.name(), |parts| stubs.program(parts)),
             Err(why) => missing.push(why.to_string()),
         }
+    }
+    match WindowsStub::new() {
+        Ok(stub) => table += &rows("windows", |parts| stub.program(parts, &Appearance::default())),
+        Err(why) => missing.push(why.to_string()),
     }
     print(table)?;
     missing.iter().for_each(|why| tell(why));
     Ok(())
 }
 
-fn rows(stubs: Stubs) -> String {
+fn rows(platform: &str, program: impl Fn(&Parts) -> Vec<u8>) -> String {
     let mut rows = String::new();
     for (mode, part) in MODES {
         for mix in MIXES {
@@ -45,8 +49,8 @@ fn rows(stubs: Stubs) -> String {
             let codecs =
                 Codec::ALL.into_iter().filter(|codec| *codec == Codec::Cat || mix.contains(codec));
             let codecs = codecs.map(Codec::name).collect::<Vec<_>>().join(" ");
-            let size = stubs.program(&parts).len();
-            rows += &format!("{:<8} {mode:<10} {size:>6}  {codecs}\n", stubs.cpu.name());
+            let size = program(&parts).len();
+            rows += &format!("{platform:<8} {mode:<10} {size:>6}  {codecs}\n");
         }
     }
     rows

@@ -86,6 +86,10 @@ impl Forgery {
         let donor = Sandbox::new();
         donor.ok(&format!("pack in -o x.run {}", file_for_each(&donor, &CODECS)));
         let stub = &donor.read("x.run")[..donor.info("x.run", "stub_size") as usize];
+        sandbox.write_program("x.run", self.behind(stub));
+    }
+
+    pub fn behind(self, stub: &[u8]) -> Vec<u8> {
         let id = self.block_header[0];
         let columns = [
             (1, self.block_header),
@@ -109,9 +113,6 @@ impl Forgery {
             &xxh64(stub, 0).to_le_bytes(),
         ]
         .concat();
-        sandbox.write_program(
-            "x.run",
-            [stub, &header, &xxh64(&header, 0).to_le_bytes(), &body].concat(),
-        );
+        [stub, &header, &xxh64(&header, 0).to_le_bytes(), &body].concat()
     }
 }

@@ -53,3 +53,7 @@ mod single;
 mod single_usage;
 mod slips;
 mod trees;
+mod windows_commands;
+mod windows_files;
+mod windows_looks;
+mod wine;

@@ -84,3 +84,24 @@ on_one_cpu() {
 traced() {
     on_one_cpu strace -o trace "$@"
 }
+
+# Runs a program of Wine's with the tests' settings. Only in a sandbox from wine.rs.
+with_wine() {
+    local shared
+    shared=$(readlink "$HOME/../.wine")
+    WINEPREFIX=$shared/prefix TMPDIR=$shared/tmp WINEDEBUG=-all LC_ALL=C.UTF-8 \
+        WINEDLLOVERRIDES='mscoree,mshtml,winemenubuilder.exe=d' "$@"
+}
+
+# Runs a Windows program, and passes on what it prints, without carriage returns. That goes through
+# files, since Wine's services would hold a pipe open.
+win() {
+    local status=0 logs
+    logs=$(mktemp -d "$HOME/XXXXXX")
+    mkdir -p "$(readlink "$HOME/../.wine")/prefix"
+    with_wine wineserver -p20 >/dev/null 2>&1 || true
+    with_wine wine "$@" >"$logs/out" 2>"$logs/errors" || status=$?
+    tr -d '\r' <"$logs/out"
+    tr -d '\r' <"$logs/errors" >&2
+    return "$status"
+}

@@ -12,6 +12,7 @@ use crate::format::index::{EntryKind, Index};
 use crate::format::limits;
 use crate::message::{Message, Result};
 use crate::os::{Directory, Distrust, Error, Kind, Place, file_clock, is_in_use, open_private};
+use crate::platform::SEPARATOR;
 use crate::text::{join, until};
 use crate::time::Time;
 
@@ -40,7 +41,7 @@ pub fn open_entry(
     create: bool,
 ) -> Result<Target<'static>> {
     match open_private(place, path, name, create) {
-        Ok(directory) => Ok(Target::existing(directory, join(&[path, b"/", name]).leak())),
+        Ok(directory) => Ok(Target::existing(directory, join(&[path, &[SEPARATOR], name]).leak())),
         Err(Distrust::Unreachable(error)) => Err(Message::cannot("extract to", path, error)),
         Err(Distrust::OpenToOthers) => {
             Err(Message::new("cannot extract to \"%\": another user could change it").name(path))

@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use crate::platform::VARIABLES_IGNORE_CASE;
 use crate::text::{join, push_word, without};
 
 pub struct Invocation {
@@ -36,8 +37,6 @@ impl Environment {
         self.0 = entries.leak();
     }
 }
-
-const VARIABLES_IGNORE_CASE: bool = cfg!(any(windows, feature = "windows"));
 
 #[inline(never)]
 fn value_of<'a>(entry: &'a [u8], name: &[u8]) -> Option<&'a [u8]> {

@@ -7,8 +7,10 @@ use alloc::vec::Vec;
 
 use super::bytes::append;
 use super::number::append_digits;
+use crate::platform::SEPARATOR;
 
-/// For a name. Its backslashes are escaped too, so that [`unescaped`] can undo it.
+/// For a name. Its backslashes are escaped too, so that [`unescaped`] can undo it, unless they part
+/// the names in a path.
 pub fn append_escaped(text: &mut Vec<u8>, name: &[u8]) {
     escape(text, name, false);
 }
@@ -35,6 +37,7 @@ fn escape(text: &mut Vec<u8>, mut rest: &[u8], is_prose: bool) {
 /// The first character of `text` and the rest, if that character may be shown.
 fn split_printable(text: &[u8], is_prose: bool) -> Option<(&[u8], &[u8])> {
     let length = match *text {
+        [first, ..] if first == SEPARATOR => 1,
         [b'\n' | b'\t' | b'\\', ..] => is_prose.then_some(1)?,
         [b' '..=b'~', ..] => 1,
         // The second set of control characters.

@@ -6,7 +6,7 @@ use core::ops::Deref;
 use super::api::*;
 use super::error::{Error, Result, check};
 use super::file::File;
-use super::handle::{Handle, status_from};
+use super::handle::Handle;
 use super::lookup::{CURRENT, Opening, open, patiently, with_name};
 use super::path::usual;
 use super::wide::{append_narrow, each_unit, path_from};
@@ -78,7 +78,7 @@ impl Directory {
     fn open_real(&self, name: &[u8], access: u32) -> Result<Self> {
         let how = Opening { options: FILE_DIRECTORY_FILE | FILE_OPEN_REPARSE_POINT, ..Opening::itself(access) };
         let handle = open(self.raw(), name, how)?;
-        if handle.is_a_link() { Err(Error::NOT_A_DIRECTORY) } else { Ok(Self(handle)) }
+        if handle.is_a_link() || self.raw() == CURRENT && self.is_a_link_by_path(name, &handle) { Err(Error::NOT_A_DIRECTORY) } else { Ok(Self(handle)) }
     }
 
     /// Opens a directory to look up names in. A junction or a symlink is none.
@@ -100,12 +100,20 @@ impl Directory {
     /// Describes `name` itself, even if it is a link.
     #[inline(never)]
     pub fn status_of(&self, name: &[u8]) -> Result<Status> {
+        let own = open(self.raw(), name, Opening::itself(FILE_READ_ATTRIBUTES))?;
+        let status = own.status()?;
+        let is_a_link = own.is_a_link() || status.kind == Kind::Directory && self.is_a_link_by_path(name, &own);
+        Ok(if is_a_link { Status { kind: Kind::Symlink, ..status } } else { status })
+    }
+
+    /// Wine shows a symlink of its host only to those who ask by a whole path.
+    #[inline(never)]
+    fn is_a_link_by_path(&self, name: &[u8], opened: &Handle) -> bool {
+        let path = if self.raw() == CURRENT { name } else { &join(&[&self.path(), b"/", name]) };
         let mut facts = Facts::default();
         // SAFETY: the name outlives the call.
-        with_name(self.raw(), name, &mut |object| unsafe { NtQueryFullAttributesFile(&object, &mut facts) })?;
-        let is_a_link = facts.attributes & FILE_ATTRIBUTE_REPARSE_POINT != 0
-            && !open(self.raw(), name, Opening::itself(FILE_READ_ATTRIBUTES)).is_ok_and(|own| own.is_a_placeholder());
-        Ok(status_from(&facts, is_a_link))
+        let _ = with_name(CURRENT, path, &mut |object| unsafe { NtQueryFullAttributesFile(&object, &mut facts) });
+        facts.attributes & FILE_ATTRIBUTE_REPARSE_POINT != 0 && !opened.is_a_placeholder()
     }
 
     /// Within a tree, a directory inherits who may use it. One at a path of its own is private if

@@ -63,7 +63,7 @@ impl Handle {
 
     #[inline(never)]
     pub fn status(&self) -> Result<Status> {
-        self.query(Information::NetworkOpen).map(|facts| status_from(&facts, false))
+        self.query(Information::NetworkOpen).map(|facts| status_from(&facts))
     }
 
     pub fn set_mode(&self, _: u16) -> Result<()> {
@@ -137,11 +137,9 @@ pub fn time_from(ticks: i64) -> Time {
     Time { seconds: ticks / TICKS_A_SECOND - SECONDS_BEFORE_1970, nanoseconds: ticks % TICKS_A_SECOND * 100 }
 }
 
-#[inline(never)]
-pub fn status_from(facts: &Facts, is_a_link: bool) -> Status {
+fn status_from(facts: &Facts) -> Status {
     Status {
         kind: match facts.attributes & FILE_ATTRIBUTE_DIRECTORY {
-            _ if is_a_link => Kind::Symlink,
             0 => Kind::File,
             _ => Kind::Directory,
         },

@@ -1,0 +1,54 @@
+/* A Windows program for the tests. Its first argument says what to do. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <windows.h>
+
+static void show(const wchar_t *text) {
+    static char narrow[100000];
+    WideCharToMultiByte(CP_UTF8, 0, text, -1, narrow, sizeof narrow, NULL, NULL);
+    printf("[%s]\n", narrow);
+    fflush(stdout);
+}
+
+/* Runs what follows " :: " on the command line, and prints all 32 bits of its exit code. */
+static int run_the_rest(void) {
+    STARTUPINFOW startup = {.cb = sizeof startup};
+    PROCESS_INFORMATION child;
+    DWORD code;
+    wchar_t *line = _wcsdup(wcsstr(GetCommandLineW(), L" :: ") + 4);
+    for (wchar_t *at = line; *at; at++)
+        if (*at == L'\'') *at = L'"';
+    if (!CreateProcessW(NULL, line, NULL, NULL, TRUE, 0, NULL, NULL, &startup, &child)) return 99;
+    WaitForSingleObject(child.hProcess, INFINITE);
+    GetExitCodeProcess(child.hProcess, &code);
+    printf("code %#lx\n", code);
+    return 0;
+}
+
+int wmain(int count, wchar_t **words) {
+    const wchar_t *task = count > 1 ? words[1] : L"";
+    if (!wcscmp(task, L"arguments")) {
+        for (int at = 2; at < count; at++) show(words[at]);
+    } else if (!wcscmp(task, L"line")) {
+        show(wcsstr(GetCommandLineW(), L" line ") + 6);
+    } else if (!wcscmp(task, L"variables")) {
+        for (int at = 2; at < count; at++) show(_wgetenv(words[at]));
+    } else if (!wcscmp(task, L"exit")) {
+        return wcstoul(words[2], NULL, 0);
+    } else if (!wcscmp(task, L"set")) {
+        SetEnvironmentVariableW(words[2], words[3]);
+        return run_the_rest();
+    } else if (!wcscmp(task, L"hold")) {
+        CreateFileW(words[2], GENERIC_READ, FILE_SHARE_READ, NULL, OPEN_EXISTING, 0, NULL);
+        return run_the_rest();
+    } else if (!wcscmp(task, L"run")) {
+        return run_the_rest();
+    } else if (!wcscmp(task, L"wait")) {
+        /* Makes a file, and waits until it is gone. */
+        CloseHandle(CreateFileW(words[2], GENERIC_WRITE, 0, NULL, CREATE_NEW, 0, NULL));
+        while (GetFileAttributesW(words[2]) != INVALID_FILE_ATTRIBUTES) Sleep(20);
+    } else {
+        return 98;
+    }
+    return 0;
+}

@@ -22,9 +22,9 @@
         set -- "" LENGTH "$@"
     fi
     set -- "$(
-        t=
-        e() { [ -z "$t" ] || rm -rf "$t"; echo "pack: $*" >&2; exit 1; }
-        trap 'e interrupted' HUP INT QUIT TERM
+        t='' p=
+        e() { [ -z "$p" ] || kill "$p" 2>&-; [ -z "$t" ] || rm -rf "$t"; echo "pack: $*" >&2; exit 1; }
+        trap 'e interrupted' HUP INT PIPE QUIT TERM
         case $(uname -m) in
         CPU) b=0 n=1 a=0 ;;
         *) e "this archive cannot run on $(uname -m)"
@@ -41,15 +41,23 @@
         done 2>/dev/null
         [ "$t" ] || e "cannot start: it needs a TMPDIR with room, where programs may run"
         if [ "$1" ]; then
-            tail -c+$((LENGTH - a - n + 1)) <"$1" | head -c$n >"$s"
+            tail -c+$((LENGTH - a - n + 1)) <"$1" | head -c$n
         else
-            while read -r l && [ -z "$l" ]; do :; done
             # Only byte by byte does every dd leave the rest of a pipe alone.
             c() { [ "$1" = 0 ] || dd bs=1 count="$1"; }
-            c $b >/dev/null
-            c $n >"$s"
-            c $a >/dev/null
-        fi 2>/dev/null
+            # A trap waits for the command that is running, and one that was just starting has
+            # missed the signal. Only `wait` gives way at once, however long the download stalls.
+            # Its job gets the input as 3, by `3>&0` since bash crashes at `3<&0`.
+            {
+                while read -r l && [ -z "$l" ]; do :; done
+                c $b >/dev/null
+                c $n
+                c $a >/dev/null
+            } <&3 &
+            p=$!
+            wait $p
+            p=
+        fi 3>&0 >"$s" 2>/dev/null
         [ $(($(wc -c <"$s"))) = $n ] || e "this file is incomplete; download it again"
         "$s" 2>/dev/null || e "this file is damaged; get a fresh copy"
         echo "$s"

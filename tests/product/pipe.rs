@@ -108,6 +108,26 @@ fn a_cut_download_runs_nothing_leaves_nothing_and_says_so() {
 }
 
 #[test]
+fn a_signal_that_the_reading_command_misses_leaves_nothing() {
+    let sandbox = Sandbox::with_script("echo ran");
+    sandbox.write_program("bin/dd", "#!/bin/sh\ntrap '' TERM\n: >reading\nexec cat >/dev/null\n");
+    sandbox.ok("pack --launcher pipe in -- ./run; mkfifo download");
+
+    // busybox has a dd of its own.
+    for shell in shells().filter(|shell| !shell.contains("busybox")) {
+        sandbox.ok(&format!(
+            r#"rm -f reading
+            PATH=$PWD/bin:$PATH setsid {shell} <download &
+            exec 3>download
+            head -c 15000 in.run >&3
+            await '[ -e reading ]'
+            kill -TERM -- -$!
+            await '[ -z "$(ls -A tmp)" ]'"#
+        ));
+    }
+}
+
+#[test]
 fn a_signal_during_the_download_leaves_nothing() {
     let sandbox = Sandbox::with_script("echo ran");
     sandbox.ok("pack --launcher pipe in -- ./run");

@@ -56,7 +56,9 @@ fn long_and_deep_paths_come_back_under_a_low_open_file_limit() {
     sandbox.write(&format!("in/{}file", "d/".repeat(1500)), "3000 bytes down");
     for extract in EXTRACTORS {
         sandbox.ok(&format!(
-            "(ulimit -n 16; pack -f in -o x.run; {extract} --target out); same in out; rm -r out"
+            "(ulimit -n 16; pack -f in -o x.run; {extract} --target out 7<&0 8<&0 9<&0)
+            same in out
+            rm -r out"
         ));
     }
 }

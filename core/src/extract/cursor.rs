@@ -25,9 +25,10 @@ impl Cursor {
             return Ok(plan.root);
         }
         let slot = usize::from(parent.depth) % KEPT;
-        let kept = match self.0[slot].take() {
-            Some(kept) if kept.0 == parent.number => kept,
-            _ => {
+        // Another directory's handle is closed here, before those above are opened.
+        let kept = match self.0[slot].take().filter(|kept| kept.0 == parent.number) {
+            Some(kept) => kept,
+            None => {
                 let may_be_a_link = plan.options.overwrite == Overwrite::FilesAsTar
                     && plan.action(parent.number) == Action::Keep;
                 let open = if may_be_a_link { Directory::follow } else { Directory::enter };

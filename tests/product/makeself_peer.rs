@@ -18,8 +18,10 @@ fn sandbox() -> Option<Sandbox> {
     sandbox.write("in/doc/long.txt", text(70_000, 1));
     sandbox.write(&format!("in/{0}/{0}", "long".repeat(20)), "far");
     sandbox.write("licence", "Be \"kind\", $USER.\n");
-    sandbox.ok("cd in; mkdir -p empty obj/deep .git; touch a.o obj/deep/b.o .git/HEAD doc/c.o
-        ln -s doc/long.txt soft; ln a.o hard; chmod 604 doc/long.txt");
+    sandbox.ok(
+        "cd in; mkdir -p empty obj/deep .git; touch a.o obj/deep/b.o .git/HEAD .gitignore doc/c.o
+        ln -s doc/long.txt soft; ln a.o hard; chmod 604 doc/long.txt",
+    );
     has("makeself").then_some(sandbox)
 }
 
@@ -83,10 +85,31 @@ fn packing_options_do_the_same() {
         ("--cleanup ./tidy", "STATUS=3 ../x.run --cleanup-args 'a b' user"),
         ("--cleanup ./tidy", "../x.run --noexec-cleanup"),
         ("--tar-extra '--exclude=*.o --exclude .git --owner=0 --sort=name'", "../x.run"),
-        ("--tar-extra '--exclude=./doc --exclude-vcs --exclude=deep/b.?'", "../x.run"),
+        (
+            "--tar-extra '--exclude=./doc --exclude=.git --exclude-vcs --exclude=deep/b.?'",
+            "../x.run",
+        ),
         ("--tar-extra '--mtime=2020-02-03'", "../x.run"),
     ] {
         compare(&sandbox, options, "./run stored", usage);
+    }
+}
+
+/// makeself names each file to tar, which holds these two options only against a last name.
+#[test]
+fn unlike_makeself_no_file_of_a_repository_or_a_backup_directory_is_packed() {
+    let Some(sandbox) = sandbox() else { return };
+    sandbox.write("in/doc~/old", "");
+
+    let [theirs, ours] = ["makeself", "pack makeself"].map(|maker| {
+        sandbox.ok(&format!(
+            "{maker} --quiet --tar-extra '--exclude-vcs --exclude-backups' in x.run label ./run >&2
+            ./x.run --list"
+        ))
+    });
+
+    for name in [".git/HEAD", "doc~/old"] {
+        assert!(theirs.contains(name) && !ours.contains(name), "{name}");
     }
 }
 

@@ -17,7 +17,26 @@ use super::toolchain::Result;
 const SLOT_PREFIX: &str = ".part.";
 /// Each archive has one of these.
 const MODES: [&str; 3] = [".part.plain", ".part.installer", ".part.app"];
+/// An app has this slot too, and unpacks it when it has to extract.
+const FILLER: &str = ".part.filler";
+/// These bring the whole extractor with them. What any other part uses of it goes into the base.
+const WITH_THE_EXTRACTOR: [&str; 10] = [
+    ".part.plain",
+    ".part.installer",
+    ".part.makeself",
+    FILLER,
+    ".part.before",
+    ".part.bwt",
+    ".part.cm",
+    ".part.filters",
+    ".part.relocation",
+    ".part.threads",
+];
+/// These bring all the code that starts a command.
+const WITH_A_COMMAND: [&str; 3] = [".part.before", ".part.cleanup", ".part.makeself"];
 const ENTRY_POINTS: [&str; 2] = ["_start", "archive_main"];
+
+type Sections<'a> = BTreeSet<&'a str>;
 
 pub struct Piece {
     /// The parts that need it; none for the base, which all need.
@@ -51,7 +70,7 @@ pub fn pieces(object: &[u8]) -> Result<Vec<Piece>> {
     }
     let mut base = references.reached_from(&entry_sections);
     let slots: BTreeSet<&str> = references.0.keys().copied().filter(|name| is_slot(name)).collect();
-    let reached: BTreeMap<&str, _> =
+    let mut reached: BTreeMap<&str, _> =
         slots.into_iter().map(|slot| (slot, references.reached_from(&[slot]))).collect();
 
     for slot in reached.keys() {
@@ -64,8 +83,7 @@ pub fn pieces(object: &[u8]) -> Result<Vec<Piece>> {
         }
     }
 
-    let every_mode_needs = |name: &&&str| MODES.iter().all(|mode| reached[mode].contains(**name));
-    base.extend(reached[MODES[0]].iter().filter(every_mode_needs));
+    add_companions(&mut reached, &mut base);
 
     // Like with like compresses best: the entry point, the other code, then the constants.
     let mut sections: Vec<_> = object.sections().collect();
@@ -95,8 +113,30 @@ pub fn pieces(object: &[u8]) -> Result<Vec<Piece>> {
     for piece in &mut pieces {
         sort_by_likeness(&mut piece.sections, &functions);
     }
-    pieces[1..].sort_by_key(|piece| Reverse(piece.owners.len()));
+    // Those of a warm start lie together, on few pages.
+    pieces[1..].sort_by_key(|piece| Reverse((piece.is_needed_by("app"), piece.owners.len())));
     Ok(pieces)
+}
+
+/// Has parts own what is unpacked with them anyway. That leaves fewer and longer pieces, which have
+/// more to copy from.
+fn add_companions<'a>(reached: &mut BTreeMap<&str, Sections<'a>>, base: &mut Sections<'a>) {
+    let [plain, installer, app] = MODES.map(|mode| reached[mode].clone());
+    let extractor = &(&plain & &installer) & &reached[FILLER];
+    let starter = &installer & &app;
+    for (&slot, own) in reached {
+        if WITH_THE_EXTRACTOR.contains(&slot) {
+            own.extend(&extractor);
+        } else {
+            base.extend(&*own & &extractor);
+        }
+        if WITH_A_COMMAND.contains(&slot) {
+            own.extend(&starter);
+        }
+        if slot == FILLER {
+            own.extend(&app);
+        }
+    }
 }
 
 fn is_slot(section: &str) -> bool {
@@ -120,7 +160,7 @@ impl<'a> References<'a> {
     }
 
     /// `starts` and all that they lead to, short of any slot.
-    fn reached_from(&self, starts: &[&'a str]) -> BTreeSet<&'a str> {
+    fn reached_from(&self, starts: &[&'a str]) -> Sections<'a> {
         let (mut reached, mut pending) = (BTreeSet::new(), starts.to_vec());
         while let Some(section) = pending.pop() {
             if reached.insert(section) {

@@ -95,6 +95,8 @@ impl Toolchain {
             .arg(&self.work)
             // LLVM's own threshold for "z" is too low: some inlining makes code smaller.
             .args(["--", "-Cllvm-args=-inline-threshold=25"])
+            // Code that repeats itself compresses better than code that keeps values in registers.
+            .arg("-Cllvm-args=-disable-machine-cse")
             .env("RUSTC", &self.rustc)
             .env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"))
             .env_remove("ZSTD_SYS_USE_PKG_CONFIG")

@@ -46,6 +46,7 @@ impl Launchers {
             (Part::Before, settings.has(Tag::Before)),
             (Part::Cleanup, settings.has(Tag::Cleanup)),
             (Part::Relocation, settings.has(Tag::Blanks)),
+            (Part::NameInCache, settings.has(Tag::Blanks) && mode == Part::App),
             (Part::Readable, settings.has(Tag::Readable)),
         ];
         let used = features.into_iter().filter_map(|(part, is_used)| is_used.then_some(part));
@@ -69,7 +70,10 @@ impl Launchers {
         let all = self.features.clone().with(decoders.iter());
         // Most starts of an app decode nothing but the index.
         let (parts, deferred) = match self.features.has(Part::App) {
-            true => (self.features.clone().with(for_index.iter()), all.with([Part::Filler])),
+            true => {
+                let warm = self.features.clone().without(Part::Relocation);
+                (warm.with(for_index.iter()), all.with([Part::Filler]))
+            }
             false => (all.with(for_index.iter()), Parts::default()),
         };
         let programs: Vec<_> = self

@@ -26,9 +26,11 @@ pub enum Part {
     Cleanup,
     /// Writing the target's path into programs that carry their libraries.
     Relocation,
+    /// Giving such an app an entry for each path of the cache.
+    NameInCache,
     /// Letting other users read the tree.
     Readable,
-    /// Extracting and checking, for an app: most of its starts do neither.
+    /// An app's own options, and extracting: most of its starts need neither.
     Filler,
     /// Decoding several blocks at once.
     Threads,
@@ -53,6 +55,7 @@ impl Part {
             Self::Before => "before",
             Self::Cleanup => "cleanup",
             Self::Relocation => "relocation",
+            Self::NameInCache => "name_in_cache",
             Self::Readable => "readable",
             Self::Filters => "filters",
             Self::Decoder(codec) => codec.name(),
@@ -72,6 +75,12 @@ impl Parts {
     #[must_use]
     pub fn with(mut self, more: impl IntoIterator<Item = Part>) -> Self {
         self.0.extend(more);
+        self
+    }
+
+    #[must_use]
+    pub fn without(mut self, part: Part) -> Self {
+        self.0.remove(&part);
         self
     }
 

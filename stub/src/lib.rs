@@ -12,6 +12,7 @@ mod app;
 mod arguments;
 mod command;
 mod exit;
+mod filler;
 mod hooks;
 mod installer;
 mod license;

@@ -8,13 +8,15 @@
 #![allow(unsafe_code, reason = "a slot names its section, and is read as it is in memory")]
 
 use pack_core::codec::{self, Codec, Decode, Filter};
-use pack_core::extract::{self, Abilities, Relocation, Spread};
+use pack_core::extract::{self, Abilities, NameInCache, Relocation, Spread};
 use pack_core::format::block::{Decoders, UndoFilter};
 use pack_core::message::Result;
 use pack_core::os::{File, Invocation};
 
 use crate::run::{ApplyTerms, AskConsent, Before, Cleanup, Filler, Run, Share};
-use crate::{app, hooks, installer, license, makeself, pipe, plain, readable, script, terms};
+use crate::{
+    app, filler, hooks, installer, license, makeself, pipe, plain, readable, script, terms,
+};
 
 pub type Mode = fn(&mut Run) -> Result<()>;
 
@@ -33,7 +35,7 @@ parts! {
     plain: Mode = plain::run;
     installer: Mode = installer::run;
     app: Mode = app::run;
-    filler: Filler = app::FILLER;
+    filler: Filler = filler::FILLER;
     makeself: Mode = makeself::run;
     license: AskConsent = license::ask;
     script: fn(&mut Invocation) -> pack_core::os::Result<File> = script::open_archive;
@@ -42,6 +44,7 @@ parts! {
     before: Before = hooks::before;
     cleanup: Cleanup = hooks::CLEANUP;
     relocation: Relocation = Relocation::ABLE;
+    name_in_cache: NameInCache = extract::name_in_cache;
     readable: Share = readable::share;
     threads: Spread = extract::spread;
     filters: UndoFilter = Filter::undo;
@@ -66,7 +69,8 @@ pub fn abilities() -> Abilities {
     Abilities {
         decoders: Decoders { for_codec, undo_filter: filters },
         spread: threads,
-        relocation: relocation(),
+        relocation,
+        name_in_cache: name_in_cache(),
         accepts: |_| true,
     }
 }

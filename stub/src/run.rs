@@ -1,7 +1,7 @@
 //! One run of an archive, and the steps that all modes share.
 
 use pack_core::codec::Progress;
-use pack_core::extract::{Archive, IsDone, Options, Overwrite, Target};
+use pack_core::extract::{Archive, Options, Overwrite, Target};
 use pack_core::format::section::Tag;
 use pack_core::message::{Message, Result};
 use pack_core::os::{self, Command, Interruptions, Invocation, Place};
@@ -32,11 +32,14 @@ pub type Attempt<'a> = &'a dyn Fn(&Place, &'static [u8]) -> Result<Target<'stati
 
 /// Makes an attempt in such a way that other users can read the tree.
 pub type Share = fn(&Place, &'static [u8], Attempt) -> Result<Target<'static>>;
+
 /// What an app's warm start does without. `pack` defers it, with the decoders of the files.
 #[derive(Clone, Copy)]
 pub struct Filler {
-    pub fill: fn(&Run, &Target, Overwrite, IsDone) -> Result<()>,
-    pub check: fn(&Run) -> Result<()>,
+    /// The whole run, with the archive's own options and terms.
+    pub run_in_full: fn(&mut Run) -> Result<()>,
+    /// Extracts to the app's locked entry at a place. The flag tells that it has leave to already.
+    pub fill_entry: fn(&Run, &Target, &Place, bool) -> Result<()>,
 }
 
 pub struct Run<'a> {
@@ -153,8 +156,13 @@ impl<'a> Run<'a> {
     #[inline(never)]
     pub fn check(&self) -> Result<()> {
         self.watched(self.options(), None, &|options| self.archive.check(options))?;
-        self.say(Message::new("\"%\" is intact\n").name(self.archive.source.name));
+        self.say_intact();
         Ok(())
+    }
+
+    #[inline(never)]
+    pub fn say_intact(&self) {
+        self.say(Message::new("\"%\" is intact\n").name(self.archive.source.name));
     }
 
     /// Extracts, and stops at an interruption.
@@ -170,7 +178,7 @@ impl<'a> Run<'a> {
         held: Option<Interruptions>,
         work: &dyn Fn(&Options) -> Result<()>,
     ) -> Result<()> {
-        let is_silent = self.has(Flag::Quiet) || self.archive.index.sections.has(Tag::CacheName);
+        let is_silent = self.has(Flag::Quiet);
         let bar = if is_silent { None } else { Bar::start(self.archive.index.decoded_size) };
         let watch = |bytes: usize| {
             if let Some(bar) = &bar {

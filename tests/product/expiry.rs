@@ -33,6 +33,25 @@ fn a_new_version_removes_only_its_own_old_ones() {
 }
 
 #[test]
+fn apps_with_bundled_libraries_expire_and_are_listed_and_cleaned() {
+    let Some(sandbox) = Sandbox::with_script("").isolated() else { return };
+    sandbox.ok("cp /bin/true in/run");
+
+    let list = sandbox.ok(&format!(
+        "{VERSION} old=$(version tool-1.0 --bundle-libs)
+        touch -d '31 days ago' $old
+        version tool-1.1 --bundle-libs >/dev/null
+        version tool-1.2 --bundle-libs >/dev/null
+        ./tool-1.2 --pack-clean
+        pack cache list
+        pack cache clean"
+    ));
+
+    assert!(list.lines().count() == 1 && list.contains("\ttool-1.1\t"), "{list}");
+    assert!(sandbox.names("home/.cache/pack").is_empty());
+}
+
+#[test]
 fn a_start_counts_as_use_and_the_first_releases_entries_stay() {
     Sandbox::with_script("").ok(&format!(
         "{VERSION} old=$(version tool-1.0)

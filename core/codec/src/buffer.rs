@@ -8,6 +8,7 @@
 use alloc::alloc::{Layout, alloc_zeroed, dealloc};
 use core::ops::{Deref, DerefMut};
 use core::ptr::NonNull;
+use core::sync::atomic::{AtomicPtr, Ordering};
 
 use super::error::DecodeError;
 use super::zeroable::Zeroable;
@@ -20,6 +21,34 @@ pub const HUGE_PAGE: usize = 2 << 20;
 
 /// From this size on, huge pages save more in faults and TLB misses than they cost to clear.
 const HUGE_FROM: usize = 1 << 20;
+
+/// Takes back a buffer's memory, by its start and size.
+pub type Release = unsafe fn(*mut u8, usize);
+
+/// A [`Release`], or null where the global allocator takes buffers back.
+static RELEASE: AtomicPtr<()> = AtomicPtr::new(core::ptr::null_mut());
+
+/// For a global allocator that frees nothing but buffers.
+///
+/// # Safety
+/// `release` must be right for every buffer of this process.
+#[inline(always)]
+pub unsafe fn release_with(release: Release) {
+    RELEASE.store(release as *mut (), Ordering::Relaxed);
+}
+
+/// # Safety
+/// The memory must be from [`allocate`], and no longer in use.
+#[inline(never)]
+unsafe fn release(start: *mut u8, layout: Layout) {
+    // SAFETY: the caller's promise, and `RELEASE` holds nothing else.
+    unsafe {
+        match core::mem::transmute::<*mut (), Option<Release>>(RELEASE.load(Ordering::Relaxed)) {
+            Some(release) => release(start, layout.size()),
+            None => dealloc(start, layout),
+        }
+    }
+}
 
 /// A zeroed, page-aligned slice. Its values are never dropped.
 pub struct Buffer<T> {
@@ -96,7 +125,7 @@ impl<T> DerefMut for Buffer<T> {
 impl<T> Drop for Buffer<T> {
     fn drop(&mut self) {
         // SAFETY: the memory is this value's alone, and was allocated with this layout.
-        unsafe { dealloc(self.start.as_ptr().cast(), self.layout) };
+        unsafe { release(self.start.as_ptr().cast(), self.layout) };
     }
 }
 

@@ -10,16 +10,17 @@ use crate::os::{affordable_threads, run_on};
 /// Runs a job on up to so many threads, each of which needs so many bytes. Returns how many it used.
 pub type Spread = fn(usize, usize, &(dyn Fn() + Sync)) -> usize;
 
+/// Turns the name of an app whose files have blanks into its name in the cache at a path.
+pub type NameInCache = fn(&[u8], &[u8]) -> &'static [u8];
+
 /// For archives whose files have blanks for the target's path.
 #[derive(Clone, Copy)]
 pub struct Relocation {
     pub(super) fill_blanks: fn(&Plan) -> Result<()>,
-    /// An app's name in the cache at a path.
-    pub(super) name_in_cache: fn(&[u8], &[u8]) -> &'static [u8],
 }
 
 impl Relocation {
-    pub const ABLE: Self = Self { fill_blanks: blanks::fill, name_in_cache: blanks::name_in_cache };
+    pub const ABLE: Self = Self { fill_blanks: blanks::fill };
 }
 
 #[derive(Clone, Copy)]
@@ -27,7 +28,9 @@ pub struct Abilities {
     pub decoders: Decoders,
     /// Without it, one thread does all the work. It is looked up late, as a stub may have deferred it.
     pub spread: fn() -> Option<Spread>,
-    pub relocation: Option<Relocation>,
+    /// Looked up late too.
+    pub relocation: fn() -> Option<Relocation>,
+    pub name_in_cache: Option<NameInCache>,
     /// Checks what only a reader of other people's archives must.
     pub accepts: fn(&Sections) -> bool,
 }
@@ -36,7 +39,8 @@ impl Abilities {
     pub const ALL: Self = Self {
         decoders: Decoders::ALL,
         spread: || Some(spread),
-        relocation: Some(Relocation::ABLE),
+        relocation: || Some(Relocation::ABLE),
+        name_in_cache: Some(blanks::name_in_cache),
         accepts: |sections| sections.are_within_limit(),
     };
 }

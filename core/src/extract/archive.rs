@@ -79,10 +79,7 @@ impl Archive<'_> {
     #[inline(never)]
     pub fn name_in_cache(&self, cache: &[u8]) -> &[u8] {
         let name = self.index.sections.get(Tag::CacheName);
-        match &self.source.abilities.relocation {
-            Some(able) => (able.name_in_cache)(name, cache),
-            None => name,
-        }
+        self.source.abilities.name_in_cache.map_or(name, |for_path| for_path(name, cache))
     }
 
     /// Checks the launcher, which reading the payload does not depend on.

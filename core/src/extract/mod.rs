@@ -31,8 +31,9 @@ mod tar_stream;
 mod target;
 mod transaction;
 
-pub use abilities::{Abilities, Relocation, Spread, spread};
+pub use abilities::{Abilities, NameInCache, Relocation, Spread, spread};
 pub use archive::{Archive, Opened};
+pub use blanks::name_in_cache;
 pub use options::{IsDone, Options, Overwrite};
 pub use remove::remove_tree;
 pub use tar_stream::Contents;

@@ -73,6 +73,7 @@ impl<'a> Target<'a> {
     }
 
     /// Extracts all that is wanted, or leaves the target as it was.
+    #[inline(never)]
     pub fn extract(&self, archive: &Archive, options: &Options) -> Result<()> {
         let outcome = transaction::run(archive, options, &self.directory, self.path, self.is_new);
         outcome.map_err(|error| {

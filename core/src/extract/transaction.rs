@@ -89,7 +89,7 @@ fn survey_and_lock(plan: &mut Plan, marker: &mut Marker) -> Result<()> {
 fn stage_and_commit(plan: &mut Plan) -> Result<()> {
     for_each(plan, Order::ParentsFirst, stage::prepare)?;
     blocks::write_files(plan)?;
-    if let Some(relocation) = &plan.archive.source.abilities.relocation {
+    if let Some(relocation) = (plan.archive.source.abilities.relocation)() {
         (relocation.fill_blanks)(plan)?;
     }
     for_each(plan, Order::ParentsFirst, stage::seal)?;

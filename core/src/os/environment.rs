@@ -28,7 +28,7 @@ impl Environment {
     /// earlier entry goes.
     #[inline(never)]
     pub fn set(&mut self, name: &[u8], value: &[u8]) {
-        let mut entries = Vec::with_capacity(self.0.len() + 1);
+        let mut entries = Vec::new();
         for entry in self.0.iter().filter(|entry| value_of(entry, name).is_none()) {
             push_word(&mut entries, entry);
         }

@@ -75,10 +75,7 @@ fn is_elf(path: &[u8]) -> bool {
 /// The address of a copy of `string` with a closing NUL, which is never freed.
 #[inline(never)]
 fn terminated(string: &[u8]) -> usize {
-    let mut copy = Vec::with_capacity(string.len() + 1);
-    append(&mut copy, string);
-    append(&mut copy, b"\0");
-    copy.leak().as_ptr() as usize
+    join(&[string, b"\0"]).leak().as_ptr() as usize
 }
 
 /// The addresses of all the strings in `lists`, and then a null.

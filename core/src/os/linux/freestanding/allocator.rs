@@ -1,13 +1,13 @@
 //! Memory. Small blocks come from an arena, and others are pages of their own.
 //!
-//! The stub is short-lived, so only the codecs' buffers are ever taken back. They are told by their
-//! alignment, which lets the compiler drop all the code that frees anything else.
+//! The stub is short-lived, so only the codecs' buffers are ever taken back. They come by a way of
+//! their own, which lets the compiler drop all the code that frees anything else.
 
 use core::alloc::{GlobalAlloc, Layout};
 use core::cell::UnsafeCell;
 use core::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::codec::buffer::PAGE;
+use crate::codec::buffer::release_with;
 use crate::os::linux::memory::{map, unmap};
 
 const ARENA_SIZE: usize = 1 << 20;
@@ -37,6 +37,8 @@ unsafe impl GlobalAlloc for Arena {
                 return self.room.get().cast::<u8>().wrapping_add(start);
             }
         }
+        // SAFETY: a buffer is aligned to a page, so each one is made here.
+        unsafe { release_with(unmap) };
         map(layout)
     }
 
@@ -46,12 +48,7 @@ unsafe impl GlobalAlloc for Arena {
     }
 
     #[inline(always)]
-    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        if layout.align() >= PAGE {
-            // SAFETY: such a block is from `map`.
-            unsafe { unmap(block, layout.size()) };
-        }
-    }
+    unsafe fn dealloc(&self, _: *mut u8, _: Layout) {}
 }
 
 /// Stands before each block from `malloc`, and holds its size.

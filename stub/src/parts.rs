@@ -8,13 +8,13 @@
 #![allow(unsafe_code, reason = "a slot names its section, and is read as it is in memory")]
 
 use pack_core::codec::{self, Codec, Decode, Filter};
-use pack_core::extract::{self, Abilities, Relocation, Spread};
+use pack_core::extract::{self, Abilities, NameInCache, Relocation, Spread};
 use pack_core::format::block::{Decoders, UndoFilter};
 use pack_core::message::Result;
 use pack_core::os::{File, Invocation};
 
 use crate::run::{ApplyTerms, AskConsent, Before, Cleanup, Filler, Run, Share};
-use crate::{app, hooks, installer, license, plain, terms};
+use crate::{app, filler, hooks, installer, license, plain, terms};
 
 pub type Mode = fn(&mut Run) -> Result<()>;
 pub type OpenArchive = fn(&mut Invocation) -> pack_core::os::Result<File>;
@@ -49,6 +49,7 @@ cfg_select! {
             script: OpenArchive;
             pipe: OpenArchive;
             relocation: Relocation;
+            name_in_cache: NameInCache;
             readable: Share;
         }
     }
@@ -58,6 +59,7 @@ cfg_select! {
             script: OpenArchive = crate::script::open_archive;
             pipe: OpenArchive = crate::pipe::open_archive;
             relocation: Relocation = Relocation::ABLE;
+            name_in_cache: NameInCache = extract::name_in_cache;
             readable: Share = crate::readable::share;
         }
         absent! {
@@ -70,7 +72,7 @@ parts! {
     plain: Mode = plain::run;
     installer: Mode = installer::run;
     app: Mode = app::run;
-    filler: Filler = app::FILLER;
+    filler: Filler = filler::FILLER;
     license: AskConsent = license::ask;
     terms: ApplyTerms = terms::apply;
     before: Before = hooks::before;
@@ -98,7 +100,8 @@ pub fn abilities() -> Abilities {
     Abilities {
         decoders: Decoders { for_codec, undo_filter: filters },
         spread: threads,
-        relocation: relocation(),
+        relocation,
+        name_in_cache: name_in_cache(),
         accepts: |_| true,
     }
 }

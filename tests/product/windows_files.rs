@@ -110,7 +110,7 @@ fn nothing_is_written_through_a_junction() {
     sandbox.ok("ln -s ../outside out/sub; ln -s ../outside here/in");
 
     sandbox.fails("win in.exe --target out", "already exists");
-    sandbox.fails("win in.exe --target out --overwrite", "\"sub\"");
+    sandbox.fails("win in.exe --target out --overwrite", "\"sub\": it is a junction");
     sandbox.fails("cd here; win ../in.exe --overwrite", "not a directory");
 
     assert_eq!(sandbox.ok("ls -A outside; cat outside/file"), "file\nold");

@@ -52,6 +52,7 @@ pub enum Information {
     NetworkOpen = 34,
     AttributeTag = 35,
     DispositionEx = 64,
+    RenameEx = 65,
 }
 
 #[repr(C)]

@@ -202,26 +202,26 @@ impl Directory {
         });
         let access = if matches!(class, Information::Link) { FILE_WRITE_ATTRIBUTES } else { DELETE };
         let named = self.open_patiently(name, Opening::itself(access))?;
+        // The newer way also replaces a file that is read-only, or that a scanner is reading.
+        const REPLACE_IN_ANY_CASE: u32 = 0x43;
+        if replaces && named.set(Information::RenameEx, &NewName { replaces: REPLACE_IN_ANY_CASE, ..record }).is_ok() {
+            return Ok(());
+        }
         // A directory is denied a new name while anything in it is open.
         patiently(|error| matches!(error, Error::IN_USE | Error::ACCESS), &mut || named.set(class, &record))
     }
 
-    /// Swaps two names, by way of the first with a tilde added. It refuses if `other` is in use:
-    /// a running program could be renamed, but then not removed.
+    /// Windows cannot swap two names, so this only refuses an `other` that must stay. A running
+    /// program could be renamed but then not removed, and a junction is where its maker wants it.
     #[inline(never)]
-    pub fn exchange(&self, name: &[u8], other: &[u8]) -> Result<()> {
-        if let Err(Error::IN_USE) = self.open_patiently(other, Opening::itself(FILE_WRITE_DATA | DELETE)) {
-            return Err(Error::IN_USE);
-        }
-        let spare = &*join(&[name, b"~"]);
-        let steps = [(other, spare), (name, other), (spare, name)];
-        for (done, (from, to)) in steps.iter().enumerate() {
-            if let Err(error) = self.rename(from, self, to) {
-                steps[..done].iter().rev().for_each(|(from, to)| _ = self.rename(to, self, from));
-                return Err(error);
-            }
-        }
-        Ok(())
+    pub fn exchange(&self, _: &[u8], other: &[u8]) -> Result<()> {
+        Err(match self.status_of(other)?.kind {
+            Kind::Symlink => Error::IS_A_LINK,
+            _ => match self.open_patiently(other, Opening::itself(FILE_WRITE_DATA | DELETE)) {
+                Err(Error::IN_USE) => Error::IN_USE,
+                _ => Error::UNSUPPORTED,
+            },
+        })
     }
 
     /// Calls `visit` with each name but `.` and `..`, as far as the directory can be read.

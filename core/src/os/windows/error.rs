@@ -37,6 +37,7 @@ const VIRUS_INFECTED: u32 = 225;
 const NO_DATA: u32 = 232;
 const DIRECTORY: u32 = 267;
 const DIRECTORY_NOT_SUPPORTED: u32 = 336;
+const STOPPED_ON_SYMLINK: u32 = 681;
 const ELEVATION_REQUIRED: u32 = 740;
 const TOO_MANY_LINKS: u32 = 1142;
 const USER_MAPPED_FILE: u32 = 1224;
@@ -44,7 +45,7 @@ const DISK_QUOTA_EXCEEDED: u32 = 1295;
 
 const STATUS_FILE_IS_A_DIRECTORY: NTSTATUS = 0xc000_00ba_u32 as NTSTATUS;
 
-const REASONS: [(u32, &str); 16] = [
+const REASONS: [(u32, &str); 17] = [
     (FILE_NOT_FOUND, "no such file or directory"),
     (ACCESS_DENIED, "permission denied"),
     (NOT_ENOUGH_MEMORY, "out of memory"),
@@ -60,6 +61,7 @@ const REASONS: [(u32, &str); 16] = [
     (VIRUS_INFECTED, "the virus scanner has blocked it"),
     (DIRECTORY, "not a directory"),
     (DIRECTORY_NOT_SUPPORTED, "it is a directory"),
+    (STOPPED_ON_SYMLINK, "it is a junction or a symlink"),
     (ELEVATION_REQUIRED, "it must be run as administrator"),
 ];
 
@@ -76,6 +78,7 @@ impl Error {
 
     pub(super) const BAD_ARGUMENT: Self = Self::new(BAD_ARGUMENTS);
     pub(super) const IN_USE: Self = Self::new(SHARING_VIOLATION);
+    pub(super) const IS_A_LINK: Self = Self::new(STOPPED_ON_SYMLINK);
     pub(super) const NOT_A_DIRECTORY: Self = Self::new(DIRECTORY);
     pub(super) const UNSUPPORTED: Self = Self::new(NOT_SUPPORTED);
 

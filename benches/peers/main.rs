@@ -8,6 +8,7 @@ mod budgets;
 mod chart;
 mod codecs;
 mod corpus;
+mod libraries;
 mod measure;
 mod scale;
 mod startup;
@@ -29,6 +30,8 @@ enum Part {
     Codecs,
     /// How long installers and apps take to start
     Startup,
+    /// Apps with --bundle-libs, beside staticx: sqlite3, python3, curl, node and java
+    Libraries,
     /// Ten times the source workload: time and memory
     Scale,
     /// The sizes of the stubs, beside their budgets
@@ -45,7 +48,7 @@ struct Options {
     /// Where the workloads are kept. Each directory in it is one; missing ones come from Debian
     #[arg(long, value_name = "DIR", default_value = "target/corpus")]
     corpus: PathBuf,
-    /// Only these workloads
+    /// Only these workloads, or these programs of the part `libraries`
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     only: Vec<String>,
     /// Also run zpaq -m5 on these workloads, at about 4 seconds a megabyte
@@ -68,7 +71,10 @@ struct Options {
 fn main() {
     let options = Options::parse();
     let wanted = |part| options.parts.is_empty() || options.parts.contains(&part);
-    let workloads = corpus::lay_out(&options.corpus, &options.only);
+    let workloads = match options.parts[..] {
+        [Part::Libraries] if options.baseline.is_none() => Vec::new(),
+        _ => corpus::lay_out(&options.corpus, &options.only),
+    };
     let named = |name: &str| workloads.iter().find(|workload| workload.name == name);
     let mut targets = Targets::default();
     println!("{}\n", measure::machine());
@@ -91,6 +97,9 @@ fn main() {
     }
     if let (true, Some(app)) = (wanted(Part::Startup), named("app")) {
         startup::run(app, &mut targets);
+    }
+    if wanted(Part::Libraries) {
+        libraries::run(&options.only, &mut targets);
     }
     if let (true, Some(source)) = (wanted(Part::Scale), named("source")) {
         scale::run(source, &mut targets);

@@ -59,7 +59,7 @@ pub fn run(app: &Workload, targets: &mut Targets) {
     println!();
     targets.hold(
         "app: added by a warm start / added by wrappe's",
-        0.5,
+        0.25,
         "",
         (ours - direct) / (wrappe - direct),
     );

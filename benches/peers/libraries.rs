@@ -60,7 +60,7 @@ fn measure(program: &Program, targets: &mut Targets) {
         "name={name}
         {lay_out}
         pack -q --app --small --bundle-libs tree -o bundled -- bin/{name}
-        pack -q --app --small tree -o plain -- bin/{name}
+        pack -q --app tree -o plain -- bin/{name}
         ./bundled {argument}
         ./plain {argument}"
     ));

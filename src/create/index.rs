@@ -1,7 +1,5 @@
 //! Builds an archive's index, and picks the codec that it is stored with.
 
-use std::cmp::min_by_key;
-
 use pack_core::codec::{Codec, Progress};
 use pack_core::format::block::BlockHeader;
 use pack_core::format::index::write::{Content, IndexWriter};
@@ -26,6 +24,9 @@ const LONGEST_BWT_INDEX: usize = 32 << 20;
 /// app, which starts often, this share of it.
 const WORTH_OF_SPEED: usize = 100;
 const SHARE_FOR_AN_APP: u64 = 100;
+
+/// An app's index is not compressed at all unless that saves this share of the blocks.
+const SHARE_FOR_A_STORED_INDEX: u64 = 300;
 
 /// An app's index may have a slow codec only if it is this short.
 const LONGEST_SLOW_APP_INDEX: usize = 1 << 10;
@@ -79,7 +80,12 @@ pub fn encode(
     let mut fast = encode_with(Codec::Cat)?;
     // It cannot beat a stronger codec whose decoder is there anyway.
     if recipe.app || !decoders.has(Part::Decoder(coded.block.encoded().0.codec)) {
-        fast = min_by_key(fast, encode_with(Codec::Lz77)?, EncodedIndex::size);
+        let shorter = encode_with(Codec::Lz77)?;
+        // Even this codec takes a tenth of the time that a warm start adds.
+        let worth = if recipe.app { blocks_length / SHARE_FOR_A_STORED_INDEX } else { 0 };
+        if shorter.size() + (worth as usize) < fast.size() {
+            fast = shorter;
+        }
     }
     let mut allowance = WORTH_OF_SPEED;
     if recipe.app {

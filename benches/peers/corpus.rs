@@ -21,6 +21,12 @@ pub struct Workload {
 }
 
 impl Workload {
+    fn at(name: String, path: PathBuf) -> Self {
+        let sizes = Bench::on(&path).output("find \"$IN\"/ -type f -printf '%s\\n'");
+        let sizes: Vec<u64> = sizes.lines().map(|size| size.parse().expect("a size")).collect();
+        Self { name, path, files: sizes.len() as u64, bytes: sizes.iter().sum() }
+    }
+
     pub fn is_large(&self) -> bool {
         self.bytes > 10_000_000
     }
@@ -48,13 +54,23 @@ pub fn lay_out(corpus: &Path, only: &[String]) -> Vec<Workload> {
         .filter(|entry| entry.path().is_dir());
     let mut workloads: Vec<Workload> = directories
         .map(|entry| (entry.file_name().to_string_lossy().into_owned(), entry.path()))
-        .filter(|(name, _)| wanted(name))
-        .map(|(name, path)| {
-            let sizes = Bench::on(&path).output("find \"$IN\"/ -type f -printf '%s\\n'");
-            let sizes: Vec<u64> = sizes.lines().map(|size| size.parse().expect("a size")).collect();
-            Workload { name, path, files: sizes.len() as u64, bytes: sizes.iter().sum() }
-        })
+        .filter(|(name, _)| wanted(name) && !name.starts_with('.'))
+        .map(|(name, path)| Workload::at(name, path))
         .collect();
     workloads.sort_by_key(|workload| workload.bytes);
     workloads
+}
+
+/// The data of CMake's wheel for Windows. Its name starts with a dot, so that it is no workload of
+/// the other parts.
+pub fn for_windows(corpus: &Path) -> Workload {
+    let path = std::path::absolute(corpus.join(".windows")).expect("the corpus has a path");
+    if !path.exists() {
+        Bench::on(&path).output(
+            "pip download -q --no-deps --only-binary :all: --platform win_amd64 cmake==3.27.9
+            python3 -m zipfile -e cmake-*.whl wheel
+            mv wheel/cmake/data \"$IN\"",
+        );
+    }
+    Workload::at("windows".into(), path)
 }

@@ -13,6 +13,7 @@ mod measure;
 mod scale;
 mod startup;
 mod targets;
+mod windows;
 
 use std::path::PathBuf;
 
@@ -34,6 +35,8 @@ enum Part {
     Libraries,
     /// Ten times the source workload: time and memory
     Scale,
+    /// Archives for Windows, beside NSIS
+    Windows,
     /// The sizes of the stubs, beside their budgets
     Stubs,
     /// Only the comparison that --baseline asks for, which needs no peers
@@ -103,6 +106,9 @@ fn main() {
     }
     if let (true, Some(source)) = (wanted(Part::Scale), named("source")) {
         scale::run(source, &mut targets);
+    }
+    if wanted(Part::Windows) {
+        windows::run(&corpus::for_windows(&options.corpus), &mut targets);
     }
     if wanted(Part::Stubs) {
         budgets::run(&mut targets);

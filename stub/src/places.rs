@@ -3,6 +3,7 @@
 use pack_core::extract::Target;
 use pack_core::message::{Cause, Message, Result};
 use pack_core::os::{self, CURRENT_DIRECTORY, Place};
+use pack_core::platform::SEPARATOR;
 use pack_core::text::{append_digits, join};
 
 use crate::run::{Attempt, Run};
@@ -37,7 +38,7 @@ pub fn first_usable(
 
 /// Makes a directory in `place`, under a name that nobody can foresee.
 pub fn fresh_directory(place: &[u8], mode: u16) -> Result<Target<'static>> {
-    let mut path = join(&[place, b"/pack."]);
+    let mut path = join(&[place, &[SEPARATOR], b"pack."]);
     append_digits(&mut path, os::random(), 16, 16);
     let path = path.leak();
     match CURRENT_DIRECTORY.make_directory(path, mode).and_then(|()| CURRENT_DIRECTORY.enter(path))

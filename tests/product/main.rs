@@ -54,6 +54,7 @@ mod single_usage;
 mod slips;
 mod trees;
 mod windows_commands;
+mod windows_dialogs;
 mod windows_files;
 mod windows_looks;
 mod wine;

@@ -25,6 +25,28 @@ static int run_the_rest(void) {
     return 0;
 }
 
+/* Ends as a program does on Windows. Wine's own handler would give 0. */
+static BOOL WINAPI on_control_c(DWORD event) {
+    ExitProcess(0xc000013a);
+}
+
+static BOOL CALLBACK show_control(HWND control, LPARAM unused) {
+    wchar_t text[1000] = L"";
+    SendMessageW(control, WM_GETTEXT, 1000, (LPARAM)text);
+    if (*text) show(text);
+    return TRUE;
+}
+
+/* Waits for a dialog, prints what it says, types `text` if there is any, and presses a button. */
+static void answer(const wchar_t *title, int button, const wchar_t *text) {
+    HWND dialog;
+    while (!(dialog = FindWindowW(NULL, title)) || !IsWindowVisible(dialog)) Sleep(20);
+    EnumChildWindows(dialog, show_control, 0);
+    if (text) SendDlgItemMessageW(dialog, 100, WM_SETTEXT, 0, (LPARAM)text);
+    PostMessageW(dialog, WM_COMMAND, button, 0);
+    while (IsWindow(dialog)) Sleep(20);
+}
+
 int wmain(int count, wchar_t **words) {
     const wchar_t *task = count > 1 ? words[1] : L"";
     if (!wcscmp(task, L"arguments")) {
@@ -44,9 +66,12 @@ int wmain(int count, wchar_t **words) {
     } else if (!wcscmp(task, L"run")) {
         return run_the_rest();
     } else if (!wcscmp(task, L"wait")) {
+        SetConsoleCtrlHandler(on_control_c, TRUE);
         /* Makes a file, and waits until it is gone. */
         CloseHandle(CreateFileW(words[2], GENERIC_WRITE, 0, NULL, CREATE_NEW, 0, NULL));
         while (GetFileAttributesW(words[2]) != INVALID_FILE_ATTRIBUTES) Sleep(20);
+    } else if (!wcscmp(task, L"answer")) {
+        answer(words[2], _wtoi(words[3]), words[4]);
     } else {
         return 98;
     }

@@ -1,4 +1,4 @@
-//! The PE file as Windows and its tools see it, and the dialogs.
+//! The PE file as Windows and its tools see it.
 
 use crate::needs::has;
 use crate::sandbox::Sandbox;

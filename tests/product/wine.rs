@@ -20,7 +20,7 @@ pub fn sandbox() -> Option<Sandbox> {
     Some(sandbox)
 }
 
-/// Wine's own files take long to make, so all tests share them.
+/// Wine's own files take long to make, so all tests share them. Its windows need no screen.
 fn shared() -> &'static PathBuf {
     static SHARED: OnceLock<PathBuf> = OnceLock::new();
     SHARED.get_or_init(|| {
@@ -28,6 +28,9 @@ fn shared() -> &'static PathBuf {
         Sandbox::new().ok(&format!(
             "mkdir -p '{0}/tmp'; ln -s '{0}' .wine
             {COMPILER} -municode -O1 -s '{1}/tests/product/probe.c' -o .wine/probe.exe
+            win reg add 'HKCU\\Software\\Wine\\Drivers' /v Graphics /d null /f
+            with_wine wineserver -k
+            with_wine wineserver -w
             win wineboot",
             shared.display(),
             env!("CARGO_MANIFEST_DIR")

@@ -140,16 +140,17 @@ impl Directory {
     fn remove(&self, name: &[u8]) -> Result<()> {
         const AT_ONCE_EVEN_IF_READ_ONLY: u32 = 0x13;
         let doomed = self.open_patiently(name, Opening::itself(DELETE))?;
-        match doomed.set(Information::DispositionEx, &AT_ONCE_EVEN_IF_READ_ONLY) {
-            outcome @ (Ok(()) | Err(Error::NOT_EMPTY)) => outcome,
-            // FAT, shares and the first releases of Windows 10 know only the older way.
-            Err(_) => doomed.set(Information::Disposition, &true).or_else(|error| {
+        if let outcome @ (Ok(()) | Err(Error::NOT_EMPTY)) = doomed.set(Information::DispositionEx, &AT_ONCE_EVEN_IF_READ_ONLY) {
+            return outcome;
+        }
+        // FAT, shares and the first releases of Windows 10 know only the older way.
+        match doomed.set(Information::Disposition, &true) {
+            Err(Error::ACCESS) => {
                 let writable = Basic { attributes: FILE_ATTRIBUTE_NORMAL, ..Basic::default() };
-                if error == Error::ACCESS {
-                    open(self.raw(), name, Opening::itself(FILE_WRITE_ATTRIBUTES))?.set(Information::Basic, &writable)?;
-                }
+                open(self.raw(), name, Opening::itself(FILE_WRITE_ATTRIBUTES))?.set(Information::Basic, &writable)?;
                 doomed.set(Information::Disposition, &true)
-            }),
+            }
+            outcome => outcome,
         }
     }
 

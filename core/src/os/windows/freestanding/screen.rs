@@ -1,5 +1,6 @@
 //! The table of dialogs, which a stub with the `gui` part puts to use.
 
+use core::hint::black_box;
 use core::sync::atomic::{AtomicPtr, Ordering};
 
 use super::{progress, questions, window};
@@ -21,7 +22,8 @@ static IN_USE: AtomicPtr<Dialogs> = AtomicPtr::new(core::ptr::null_mut());
 /// Their icon and their first title are those of `program`.
 pub fn use_dialogs(program: &[u8]) {
     window::prepare(program);
-    IN_USE.store((&raw const NATIVE).cast_mut(), Ordering::Relaxed);
+    // If the compiler knew the one value that it can have, every stub would call these directly.
+    IN_USE.store(black_box(&raw const NATIVE).cast_mut(), Ordering::Relaxed);
 }
 
 pub fn dialogs() -> Option<&'static Dialogs> {

@@ -20,11 +20,12 @@ pub struct Bar {
 }
 
 impl Bar {
-    /// A bar for `total` bytes, if that is worth one and there is a terminal to show it.
+    /// A bar for `total` bytes, if that is worth one and there is a place to show it.
     pub fn start(total: u64) -> Option<Self> {
         match os::dialogs() {
+            _ if total < LONG_WORK => return None,
             Some(dialogs) => (dialogs.open_progress)(),
-            None if total < LONG_WORK || !STDERR.is_terminal() => return None,
+            None if !STDERR.is_terminal() => return None,
             None => _ = STDERR.write_all(FRAME),
         }
         Some(Self { total, done: AtomicU64::new(0) })

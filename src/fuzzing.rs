@@ -12,6 +12,7 @@ use pack_core::format::section::{Sections, Tag};
 use pack_core::format::word::expand;
 
 use crate::encode::parse_codec;
+use crate::sign::{Signature, Signers};
 use crate::single::{self, Format, Sink, Source};
 
 /// Decoded bytes at most, so that the fuzzer's time goes to many inputs and not to long ones.
@@ -33,6 +34,20 @@ pub fn trailer(bytes: &[u8]) {
         && let Ok(archive) = opened.archive()
     {
         archive.summary();
+    }
+}
+
+/// A file of trusted keys, a NUL, and a signature.
+pub fn signing(bytes: &[u8]) {
+    let mut parts = bytes.splitn(2, |&byte| byte == 0);
+    let signers = Signers::parse(parts.next().unwrap_or_default(), Path::new("keys"));
+    let text = parts.next().unwrap_or_default();
+    let Some(signature) = Signature::parse_exactly(text).or_else(|| Signature::parse(text)) else {
+        return;
+    };
+    signature.matches(&[0; 64]);
+    if let Ok(signers) = signers {
+        let _ = signers.find(signature.claimed_key(), None, std::time::SystemTime::now());
     }
 }
 

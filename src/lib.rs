@@ -27,6 +27,7 @@
 //! | `cli`, `api` | the program, and this library's interface |
 //! | `makeself` | makeself's command line, as a recipe |
 //! | `create`, `single` | making archives; compressing and decompressing single files |
+//! | `sign` | signing archives, and verifying them |
 //! | `bundle` | finding the shared libraries that a tree needs |
 //! | `stubs` | the prebuilt stubs, and their parts |
 //! | `encode` | presets, and encoding blocks on several threads |
@@ -45,12 +46,14 @@ mod files;
 pub mod fuzzing;
 mod host;
 mod makeself;
+mod sign;
 mod single;
 mod stubs;
 
-pub use api::{Builder, Entry, extract, list};
+pub use api::{Builder, Entry, extract, extract_verified, list, sign, sign_detached, verify};
 #[doc(hidden)]
 pub use cli::main as command_line_main;
 pub use encode::Preset;
 pub use error::Error;
 pub use pack_core::format::index::EntryKind;
+pub use sign::Signer;

@@ -2,10 +2,10 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
 
+use super::warnings::Warnings;
 use crate::create::{self, Pattern, Recipe};
-use crate::encode::{Observer, Preset};
+use crate::encode::Preset;
 use crate::error::Error;
 use crate::files::Destination;
 
@@ -83,22 +83,6 @@ impl Builder {
         let destination = Destination::new(output.as_ref(), self.force)?;
         let warnings = Warnings::default();
         create::create(&Recipe { exclude, ..self.recipe.clone() }, &destination, &warnings)?;
-        Ok(warnings.0.into_inner().unwrap_or_default())
+        Ok(warnings.into_vec())
     }
-}
-
-/// Keeps the warnings, and takes no notice of progress.
-#[derive(Default)]
-struct Warnings(Mutex<Vec<String>>);
-
-impl Observer for Warnings {
-    fn warn(&self, warning: String) {
-        if let Ok(mut warnings) = self.0.lock() {
-            warnings.push(warning);
-        }
-    }
-
-    fn begin(&self, _: u64) {}
-
-    fn advance(&self, _: u64) {}
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use pack_core::extract::{Options, Target};
+use pack_core::extract::{Opened, Options, Target};
 use pack_core::format::index::EntryKind;
 
 use crate::error::Error;
@@ -39,8 +39,11 @@ pub fn list(archive: impl AsRef<Path>) -> Result<Vec<Entry>, Error> {
 /// Extracts an archive into `target`, which is made if it is missing. None of the archive's code
 /// runs, and a file that exists already is an error.
 pub fn extract(archive: impl AsRef<Path>, target: impl AsRef<Path>) -> Result<(), Error> {
-    let opened = open_archive(archive.as_ref())?;
+    extract_opened(&open_archive(archive.as_ref())?, target.as_ref())
+}
+
+pub(super) fn extract_opened(opened: &Opened, target: &Path) -> Result<(), Error> {
     let archive = opened.archive()?;
-    let target = Target::make(&archive, Some(host::name_bytes(target.as_ref())))?;
+    let target = Target::make(&archive, Some(host::name_bytes(target)))?;
     Ok(target.extract(&archive, &Options::CAUTIOUS)?)
 }

@@ -7,7 +7,7 @@ use std::ffi::OsString;
 
 use clap::{Parser, Subcommand};
 
-use super::{add, cache, check, compare, create, extract, inspect, kit, single};
+use super::{add, cache, check, compare, create, extract, inspect, kit, sign, single, verify};
 
 const CREATE_EXAMPLES: &str = "Examples:
   pack site -o site.run                       an archive that extracts itself
@@ -78,6 +78,12 @@ pub enum Action {
     /// Extract an archive without running its code
     #[command(after_help = "Example:\n  pack extract site.run --target out docs/index.html")]
     Extract(extract::Arguments),
+    /// Sign an archive with an OpenSSH key
+    #[command(after_help = "Example:\n  pack sign --key ~/.ssh/id_ed25519 site.run")]
+    Sign(sign::Arguments),
+    /// Verify an archive's signature, and name its signer
+    #[command(after_help = "Example:\n  pack verify --key alice.pub site.run")]
+    Verify(verify::Arguments),
     /// Compress one file or pipe
     #[command(
         visible_alias = "encode",

@@ -1,5 +1,6 @@
 //! `pack extract`: the stub's extractor, run by a program that the user trusts.
 
+use std::fs::File;
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
@@ -10,9 +11,10 @@ use pack_core::os::{self, Interruptions};
 
 use super::options::Work;
 use super::terminal::Terminal;
+use super::verify::{Narrowing, verdict};
 use crate::encode::{Observer, parse_size};
 use crate::error::{Error, Result, quoted};
-use crate::files::open_archive;
+use crate::files::{open_archive_in, open_seekable};
 use crate::host;
 
 #[derive(Args)]
@@ -36,6 +38,11 @@ pub struct Arguments {
     /// Refuse if the files add up to more than this, as in 500M
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_size: Option<u64>,
+    /// Extract only if one of these keys signed it: public keys, or an allowed_signers file
+    #[arg(long = "verify", value_name = "PUBLIC")]
+    keys: Option<PathBuf>,
+    #[command(flatten)]
+    narrowing: Narrowing,
     #[command(flatten)]
     work: Work,
 }
@@ -45,10 +52,20 @@ impl Arguments {
         let special = if self.setuid { 0 } else { Options::SETUID_AND_SETGID };
         special | if self.umask { os::umask() } else { 0 }
     }
+
+    /// The archive or, with `--verify`, a copy of the bytes that were verified.
+    fn input(&self) -> Result<File> {
+        let Some(keys) = &self.keys else { return Ok(open_seekable(&self.archive)?.file) };
+        let terminal = Terminal::new(self.work.quiet);
+        let (signer, copy) =
+            self.narrowing.verifier(keys, &terminal).verified_copy(&self.archive)?;
+        terminal.close(&verdict(&self.archive, &signer));
+        Ok(copy)
+    }
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let opened = open_archive(&arguments.archive)?;
+    let opened = open_archive_in(arguments.input()?, &arguments.archive)?;
     let mut archive = opened.archive()?;
     if !arguments.paths.is_empty() {
         let paths: Vec<&[u8]> = arguments.paths.iter().map(host::name_bytes).collect();

@@ -20,13 +20,12 @@ const MOST_WORDS: usize = 200;
 const LEAST_LIKENESS: f64 = 0.7;
 
 /// What other archivers call pack's subcommands.
-const SYNONYMS: [(&str, &str); 7] = [
+const SYNONYMS: [(&str, &str); 6] = [
     ("append", "add"),
     ("ls", "list"),
     ("show", "info"),
     ("test", "check"),
     ("unpack", "extract"),
-    ("verify", "check"),
     ("x", "extract"),
 ];
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use clap::Args;
-use pack_core::extract::Archive;
+use pack_core::extract::{Appended, Archive};
 use pack_core::format::envelope::VERSION;
 use pack_core::format::index::{Entry, EntryKind, Index, ROOT};
 use pack_core::format::makeself::{Habit, Makeself};
@@ -18,6 +18,9 @@ use super::json::JsonPrinter;
 use super::terminal::print;
 use crate::error::Result;
 use crate::files::open_archive;
+
+/// It names no key: anyone can append a signature that claims to be from anyone.
+const UNCHECKED_SIGNATURE: &str = "extra:   a signature, unchecked; `pack verify` checks it\n";
 
 #[derive(Args)]
 pub struct Arguments {
@@ -85,6 +88,7 @@ pub fn info(arguments: &Arguments) -> Result<()> {
     let makeself = Makeself::of(&archive.index.sections);
     let has_callers_name = archive.index.sections.has(Tag::CallersName);
     let is_readable = archive.index.sections.has(Tag::Readable);
+    let has_signature = archive.appended() == Appended::Signature;
     if !arguments.json {
         let counts: Vec<String> =
             by_codec.iter().map(|(codec, count)| format!("{count} {codec}")).collect();
@@ -93,7 +97,8 @@ pub fn info(arguments: &Arguments) -> Result<()> {
         print(if has_callers_name { "argv0:   caller\n" } else { "" })?;
         print(if is_readable { "tree:    readable by other users\n" } else { "" })?;
         print(makeself_lines(&makeself))?;
-        return print(more);
+        print(more)?;
+        return print(if has_signature { UNCHECKED_SIGNATURE } else { "" });
     }
     let (files, size) = archive.index.files_and_size();
     let figures = json!({
@@ -110,6 +115,7 @@ pub fn info(arguments: &Arguments) -> Result<()> {
         "argv0": if has_callers_name { "caller" } else { "program" },
         "readable": is_readable,
         "is_makeself": archive.index.sections.has(Tag::Makeself),
+        "signature": has_signature.then_some("unchecked"),
     });
     let mut printer = JsonPrinter::default();
     // The object stays open for the texts.

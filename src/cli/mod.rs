@@ -16,14 +16,17 @@ mod extract;
 mod hints;
 mod inspect;
 mod json;
+mod key_passphrase;
 mod kit;
 mod makeself;
 mod options;
 mod parse;
+mod sign;
 mod single;
 mod storing;
 mod summary;
 mod terminal;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -80,6 +83,8 @@ fn run(action: Action) -> Result<()> {
         Action::Info(arguments) => inspect::info(&arguments),
         Action::Check(arguments) => check::run(&arguments),
         Action::Extract(arguments) => extract::run(&arguments),
+        Action::Sign(arguments) => sign::run(&arguments),
+        Action::Verify(arguments) => verify::run(&arguments),
         Action::Compress(arguments) => single::compress(&arguments),
         Action::Decompress(arguments) => single::decompress(&arguments),
         Action::Compare(arguments) => compare::run(&arguments),

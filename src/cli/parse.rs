@@ -9,7 +9,7 @@ use clap::Parser;
 use super::arguments::{Action, CommandLine};
 
 /// The subcommands that the first release did not have. Every new one belongs here.
-const NEWER_SUBCOMMANDS: [&str; 2] = ["add", "makeself"];
+const NEWER_SUBCOMMANDS: [&str; 4] = ["add", "makeself", "sign", "verify"];
 
 /// What `line` asks for. It starts with the program's name.
 pub fn parse(line: &[OsString]) -> Result<Action, clap::Error> {

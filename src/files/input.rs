@@ -20,13 +20,27 @@ pub fn open_input(path: &Path) -> Result<File> {
     opened.map_err(cannot("read", path))
 }
 
+/// Input that can be read at any offset.
+pub struct Seekable {
+    pub file: File,
+    /// Whether it came from a pipe, and is now in a temporary file that nobody else has.
+    pub is_own_copy: bool,
+}
+
+pub fn open_seekable(path: &Path) -> Result<Seekable> {
+    let file = open_input(path)?;
+    let metadata = file.metadata().map_err(cannot("read", path))?;
+    let is_own_copy = host::is_pipe(&metadata) || (is_standard(path) && !metadata.is_file());
+    Ok(Seekable { file: if is_own_copy { spool_copy(file, path)? } else { file }, is_own_copy })
+}
+
 /// Opens an archive. Its index is at its end, so one that comes from a pipe is copied first.
 pub fn open_archive(path: &Path) -> Result<Opened<'_>> {
-    let mut file = open_input(path)?;
-    let metadata = file.metadata().map_err(cannot("read", path))?;
-    if host::is_pipe(&metadata) || (is_standard(path) && !metadata.is_file()) {
-        file = spool_copy(file, path)?;
-    }
+    open_archive_in(open_seekable(path)?.file, path)
+}
+
+/// Opens the archive in `file`, which messages call `path`.
+pub fn open_archive_in(file: File, path: &Path) -> Result<Opened<'_>> {
     let twin = file.try_clone().map_err(cannot("read", path))?;
     Opened::new(file.into(), host::name_bytes(path), Abilities::ALL).map_err(|refusal| {
         if !is_converted(&twin) {

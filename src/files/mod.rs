@@ -8,11 +8,13 @@ mod destination;
 mod input;
 mod output;
 mod overlay;
+mod replace;
 mod spool;
 mod text_mode;
 
 pub use destination::Destination;
-pub use input::{is_standard, open_archive, open_input};
+pub use input::{Seekable, is_standard, open_archive, open_archive_in, open_input, open_seekable};
 pub use output::Output;
 pub use overlay::Overlay;
+pub use replace::{in_place_of, lock};
 pub use spool::{spool, spool_copy, spool_failed};

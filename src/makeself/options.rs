@@ -45,7 +45,7 @@ Compression:
   --threads N, -q, --quiet
 
 Accepted, and not needed: --sha256, --nomd5, --nocrc, --tar-format, --tar-quietly, --comp-extra.
-Refused: --header, --sign, and the options for gpg and openssl.
+Refused: --header, --sign, and the options for gpg and openssl. See `pack sign` and `pack --encrypt`.
 
 Example:
   pack makeself --notemp dist setup.run 'My tool' ./install.sh
@@ -164,14 +164,13 @@ fn refusal(option: &str) -> Error {
         "--header" => {
             "the archive starts with pack's own stub; --preextract, --cleanup and --help-header add to it"
         }
-        "--sign" => "sign the finished file, as with `gpg --detach-sign OUT`",
-        "--gpg-encrypt"
-        | "--gpg-asymmetric-encrypt-sign"
-        | "--gpg-extra"
-        | "--ssl-encrypt"
-        | "--ssl-passwd"
-        | "--ssl-pass-src"
-        | "--ssl-no-md" => "encrypt the finished file, as with `gpg --symmetric OUT`",
+        "--sign" => "sign the finished file with `pack sign --key KEY OUT`",
+        "--gpg-asymmetric-encrypt-sign" | "--gpg-extra" => {
+            "make the archive with `pack --encrypt`, and sign it with `pack sign --key KEY OUT`"
+        }
+        "--gpg-encrypt" | "--ssl-encrypt" | "--ssl-passwd" | "--ssl-pass-src" | "--ssl-no-md" => {
+            "make the archive with `pack --encrypt`, which asks for a passphrase"
+        }
         _ => return wrong_usage(&format!("there is no option {}", quoted(option))),
     };
     Error::new(format!("makeself's {option} is not supported")).hint(way)

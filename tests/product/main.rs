@@ -1,8 +1,8 @@
 //! Drives the real `pack`, the real stubs and the scripts, as their users do.
 //!
 //! A test arranges files in a `Sandbox`, runs shell lines there, and asserts on the outcome.
-//! `prelude.sh` has the shell functions that those lines use. `fixtures`, `samples`, `forge` and
-//! `golden_files` supply inputs, and `needs` decides what is skipped.
+//! `prelude.sh` has the shell functions that those lines use. `fixtures`, `samples`, `forge`, `keys`
+//! and `golden_files` supply inputs, and `needs` decides what is skipped.
 
 mod add;
 mod add_keeps;
@@ -33,6 +33,7 @@ mod help;
 mod hooks;
 mod install;
 mod installer;
+mod keys;
 mod launcher;
 mod library;
 mod limits;
@@ -48,8 +49,11 @@ mod rollback;
 mod samples;
 mod sandbox;
 mod scripts;
+mod sign;
 mod signals;
+mod signers;
 mod single;
 mod single_usage;
 mod slips;
 mod trees;
+mod verify;

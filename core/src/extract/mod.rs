@@ -11,6 +11,7 @@
 //! So damage, a full disk or a conflict leaves the target as it was. [`cache`] keeps apps extracted.
 
 mod abilities;
+mod appended;
 mod archive;
 mod attributes;
 mod blanks;
@@ -32,6 +33,7 @@ mod target;
 mod transaction;
 
 pub use abilities::{Abilities, Relocation, Spread, spread};
+pub use appended::Appended;
 pub use archive::{Archive, Opened};
 pub use options::{IsDone, Options, Overwrite};
 pub use remove::remove_tree;

@@ -16,5 +16,6 @@ pub mod limits;
 pub mod makeself;
 mod reader;
 pub mod section;
+pub mod signature;
 pub mod tar;
 pub mod word;

@@ -9,9 +9,9 @@ mod old_blocks;
 mod old_launcher;
 mod old_settings;
 
-use std::fs::{self, File, Metadata};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
+use pack_core::extract::Appended;
 use pack_core::format::section::Tag;
 
 use super::kept::Kept;
@@ -19,16 +19,17 @@ use super::recipe::Recipe;
 use super::write::{Contents, Summary};
 use super::{needless, walk};
 use crate::encode::{Observer, check_archive};
-use crate::error::{Error, Result, cannot, quoted};
-use crate::files::{Destination, is_standard, open_archive};
-use crate::host::{self, Access, FileId};
+use crate::error::{Result, quoted};
+use crate::files::{in_place_of, lock, open_archive};
+use crate::host::{self, Access};
+use crate::sign::warn_of_stale_detached;
 
 /// Adds the inputs of `recipe` to the archive at `path`, which is replaced whole or not at all.
 ///
 /// The recipe says which files to take and how to compress them. All else, such as the command and
 /// the launcher, stays as the archive has it.
 pub fn add(path: &Path, recipe: &Recipe, observer: &dyn Observer) -> Result<Summary> {
-    let (_lock, metadata) = lock(path)?;
+    let (_lock, metadata) = lock("add to", path)?;
     let opened = open_archive(path)?;
     let archive = opened.archive()?;
     check_archive(&archive, recipe.threads, observer)?;
@@ -44,7 +45,7 @@ pub fn add(path: &Path, recipe: &Recipe, observer: &dyn Observer) -> Result<Summ
         ..recipe.clone()
     };
 
-    let destination = Destination::new(&behind_symlink(path)?, true)?;
+    let destination = in_place_of(path)?;
     let added = walk::walk(recipe, &destination, observer)?;
     needless::report(recipe, &added, observer);
     let merged = merge::merge(&archive.index, added)?;
@@ -67,39 +68,17 @@ pub fn add(path: &Path, recipe: &Recipe, observer: &dyn Observer) -> Result<Summ
             quoted(file)
         ));
     }
-    if let excess @ 1.. = metadata.len().saturating_sub(archive.envelope.end()) {
-        observer.warn(format!(
+    match archive.appended() {
+        Appended::Nothing => {}
+        Appended::Signature => observer.warn(format!(
+            "dropped the signature of {}\nhint: sign it again with `pack sign`",
+            quoted(path)
+        )),
+        Appended::Other(excess) => observer.warn(format!(
             "dropped the {excess} bytes at the end of {}; if they were a signature, sign it again",
             quoted(path)
-        ));
+        )),
     }
+    warn_of_stale_detached(path, observer);
     Ok(Summary { replaced: Some(merged.replaced.len()), ..summary })
-}
-
-/// Waits for others who are adding to the archive, so that no addition undoes another.
-fn lock(path: &Path) -> Result<(File, Metadata)> {
-    let unreadable = cannot("read", path);
-    if is_standard(path) || !fs::metadata(path).map_err(unreadable)?.is_file() {
-        return Err(Error::cannot("add to", path, "it is not a file"));
-    }
-    loop {
-        let file = host::open_without_waiting(path).map_err(unreadable)?;
-        // A file system without locks is no reason to refuse.
-        let is_locked = file.lock().is_ok();
-        let metadata = file.metadata().map_err(unreadable)?;
-        // Whoever had the lock may have put a new file in this one's place.
-        let present = fs::metadata(path).map_err(unreadable)?;
-        if !is_locked || FileId::of(&metadata) == FileId::of(&present) {
-            return Ok((file, metadata));
-        }
-    }
-}
-
-/// The file to replace. A symlink to it stays one.
-fn behind_symlink(path: &Path) -> Result<PathBuf> {
-    if path.is_symlink() {
-        path.canonicalize().map_err(cannot("read", path))
-    } else {
-        Ok(path.into())
-    }
 }

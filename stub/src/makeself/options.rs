@@ -94,7 +94,8 @@ impl<'a> Options<'a> {
         } else if is("--cleanup-args") {
             self.cleanup_arguments = self.value_of(option);
         } else if is("--verify-sig") {
-            let template = "this archive has no gpg signature\nhint: `pack check` finds damage";
+            let template =
+                "this archive has no gpg signature\nhint: `pack verify` checks an OpenSSH one";
             fail(Message::new(template), NO_SIGNATURE);
         } else {
             let template =

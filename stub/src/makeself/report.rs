@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use pack_core::codec::{Codec, DecodeError};
-use pack_core::extract::Contents;
+use pack_core::extract::{Appended, Contents};
 use pack_core::format::makeself::Habit;
 use pack_core::format::section::Tag;
 use pack_core::message::{Cause, Message, Result};
@@ -63,14 +63,12 @@ pub fn answer(run: &mut Run, options: &Options, question: Question) -> Result<()
     }
 }
 
-/// Other archives pass over what follows them. These take it for damage, as makeself's do.
+/// Other archives pass over what follows them. These take all but a signature for damage, as
+/// makeself's do.
 pub fn check_length(run: &Run) -> Result<()> {
-    let source = run.archive.source;
-    match source.file.status() {
-        Ok(file) if file.size > run.archive.envelope.end() => {
-            Err(source.undecodable(DecodeError::Damaged))
-        }
-        _ => Ok(()),
+    match run.archive.appended() {
+        Appended::Other(_) => Err(run.archive.source.undecodable(DecodeError::Damaged)),
+        Appended::Nothing | Appended::Signature => Ok(()),
     }
 }
 

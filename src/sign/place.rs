@@ -1,0 +1,88 @@
+//! Where signatures lie: right after an archive's payload, or in a file beside it.
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
+use pack_core::codec::DecodeError;
+use pack_core::format::envelope::{HEADER_SIZE, Head, Header, MAGIC, launcher_length};
+use pack_core::format::signature::{FIRST_LINE, MOST_BYTES};
+
+use super::signature::Signature;
+use crate::encode::Observer;
+use crate::error::{Error, Result, cannot, quoted};
+use crate::files::open_archive_in;
+use crate::host;
+
+/// Where the header gives the payload's length, in every version of the format.
+const LENGTH_AT: usize = MAGIC.len() + 1;
+
+/// An archive's end.
+pub struct Ending {
+    /// Where the payload ends, which is how much an appended signature covers.
+    pub payload_end: u64,
+    pub tail: Tail,
+}
+
+/// What follows the payload.
+pub enum Tail {
+    Nothing,
+    Signature(Box<Signature>),
+    /// It starts as a signature does, and is not exactly one.
+    DamagedSignature,
+    /// This many bytes of something else.
+    Other(u64),
+}
+
+impl Ending {
+    /// Reads the end of `file`, which has `size` bytes.
+    pub fn of(file: &File, size: u64, path: &Path) -> Result<Self> {
+        let Some(payload_end) = payload_end(file).filter(|&end| end <= size) else {
+            return Err(why_unreadable(file, path));
+        };
+        let excess = size - payload_end;
+        let mut bytes = vec![0; excess.min(MOST_BYTES + 1) as usize];
+        host::read_exact_at(file, &mut bytes, payload_end).map_err(cannot("read", path))?;
+        let tail = match Signature::parse_exactly(&bytes) {
+            Some(signature) if excess <= MOST_BYTES => Tail::Signature(Box::new(signature)),
+            _ if excess == 0 => Tail::Nothing,
+            _ if bytes.starts_with(&FIRST_LINE) => Tail::DamagedSignature,
+            _ => Tail::Other(excess),
+        };
+        Ok(Self { payload_end, tail })
+    }
+}
+
+fn payload_end(file: &File) -> Option<u64> {
+    let mut head: Head = [0; _];
+    host::read_at(file, &mut head, 0).ok()?;
+    let start = launcher_length(&head);
+    let mut header = [0; HEADER_SIZE];
+    host::read_exact_at(file, &mut header, start).ok().filter(|()| header.starts_with(&MAGIC))?;
+    // What the payload holds does not matter here, and so neither does its version.
+    let (Ok(_) | Err(DecodeError::TooNew)) = Header::parse(&header) else { return None };
+    start.checked_add(u64::from_le_bytes(*header[LENGTH_AT..].first_chunk()?))
+}
+
+/// What every other subcommand says of a file that is cut, or is no archive.
+fn why_unreadable(file: &File, path: &Path) -> Error {
+    let opened = file.try_clone().map_err(cannot("read", path));
+    let refusal = opened.and_then(|file| open_archive_in(file, path)).err();
+    refusal.unwrap_or_else(|| Error::cannot("read", path, "it changed while it was read"))
+}
+
+/// `x.run.sig` for `x.run`.
+pub fn detached_path(archive: &Path) -> PathBuf {
+    archive.with_added_extension("sig")
+}
+
+/// To be called when an archive has been changed.
+pub fn warn_of_stale_detached(archive: &Path, observer: &dyn Observer) {
+    let detached = detached_path(archive);
+    if detached.is_file() {
+        observer.warn(format!(
+            "{} was made before this change to {}\nhint: make it again with `pack sign --detached`",
+            quoted(&detached),
+            quoted(archive)
+        ));
+    }
+}

@@ -1,0 +1,104 @@
+//! The keys that a user trusts: a file of public keys, or OpenSSH's `allowed_signers`.
+//!
+//! ```text
+//! ssh-ed25519 AAAAC3... alice@laptop
+//! bob@example.com namespaces="file",valid-before="20300101Z" ssh-ed25519 AAAAC3...
+//! *@example.com cert-authority ssh-ed25519 AAAAC3...
+//! ```
+//!
+//! The names at the start of a line are its *principals*. A line that is not wholly understood
+//! makes the file an error, since what was not understood could be a restriction.
+
+mod grant;
+mod line;
+mod options;
+mod pattern;
+mod timestamp;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use ssh_key::public::KeyData;
+
+use super::signature::fingerprint;
+use super::small_file::read_small;
+use crate::error::{Error, Result, escaped, quoted};
+use line::Line;
+
+const MOST_BYTES: u64 = 16 << 20;
+
+/// Who signed an archive. It displays as one line that is safe to print.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Signer {
+    /// What the file of trusted keys calls them: the line's principals, or the public key's comment.
+    pub name: Option<String>,
+    /// Their key's fingerprint, as `ssh-keygen -l` shows it.
+    pub fingerprint: String,
+}
+
+impl fmt::Display for Signer {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        if let Some(name) = &self.name {
+            write!(formatter, "{} with ", escaped(name))?;
+        }
+        write!(formatter, "the key {}", self.fingerprint)
+    }
+}
+
+pub struct Signers {
+    path: PathBuf,
+    /// Each with its number in the file.
+    lines: Vec<(usize, Line)>,
+}
+
+impl Signers {
+    pub fn read(path: &Path) -> Result<Self> {
+        Self::parse(&read_small(path, "a list of public keys", MOST_BYTES)?, path)
+    }
+
+    pub fn parse(bytes: &[u8], path: &Path) -> Result<Self> {
+        let unusable = |why: &str| Error::cannot("use the keys in", path, why);
+        let text = String::from_utf8_lossy(bytes);
+        if text.starts_with("-----BEGIN ") && text.contains("PRIVATE KEY-----") {
+            return Err(unusable("it is a private key").hint("name the public one, ending in .pub"));
+        }
+        let lines = (1..)
+            .zip(text.trim_start_matches('\u{feff}').lines().map(str::trim_ascii))
+            .filter(|(_, line)| !line.is_empty() && !line.starts_with('#'))
+            .map(|(number, line)| match Line::parse(line) {
+                Ok(line) => Ok((number, line)),
+                Err(why) => Err(unusable(&format!("line {number} {why}"))),
+            })
+            .collect::<Result<Vec<_>>>()?;
+        if lines.is_empty() {
+            return Err(unusable("it holds none"));
+        }
+        Ok(Self { path: path.into(), lines })
+    }
+
+    /// Who may sign files with `key` at the time `now`; with `wanted`, only that name counts.
+    /// The error goes on from "the signature".
+    pub fn find(
+        &self,
+        key: &KeyData,
+        wanted: Option<&str>,
+        now: SystemTime,
+    ) -> Result<Signer, String> {
+        let now = now.duration_since(UNIX_EPOCH).unwrap_or_default().as_secs();
+        let (fingerprint, file) = (fingerprint(key), quoted(&self.path));
+        let mut refusal = None;
+        for (number, line) in self.lines.iter().filter(|(_, line)| line.is_about(key)) {
+            match line.grant(key, wanted, now) {
+                Ok(name) => return Ok(Signer { name, fingerprint }),
+                Err(why) => {
+                    refusal.get_or_insert(format!("line {number} of {file} refuses: {why}"));
+                }
+            }
+        }
+        let kind = if key.is_certificate() { "a certificate for the key" } else { "the key" };
+        let refusal = refusal.unwrap_or_else(|| format!("{file} does not list"));
+        Err(format!("names {kind} {fingerprint}, which {refusal}"))
+    }
+}

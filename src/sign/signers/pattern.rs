@@ -1,0 +1,73 @@
+//! OpenSSH's pattern lists, such as `*@example.com,!guest@*`: see PATTERNS in ssh_config(5).
+
+/// Patterns between commas. `*` stands for any bytes and `?` for one. A name matches if a pattern
+/// fits it, and none does that starts with `!`.
+pub struct PatternList(String);
+
+impl PatternList {
+    pub fn new(text: &str) -> Self {
+        Self(text.into())
+    }
+
+    pub fn text(&self) -> &str {
+        &self.0
+    }
+
+    pub fn matches(&self, name: &str) -> bool {
+        let mut is_named = false;
+        for pattern in self.0.split(',') {
+            match pattern.strip_prefix('!') {
+                Some(excluded) if fits(excluded.as_bytes(), name.as_bytes()) => return false,
+                Some(_) => {}
+                None => is_named |= fits(pattern.as_bytes(), name.as_bytes()),
+            }
+        }
+        is_named
+    }
+
+    /// Whether the exclusions leave a name. Each pattern is tried as one, since it fits itself.
+    pub fn matches_someone(&self) -> bool {
+        self.0.split(',').any(|it| !it.is_empty() && !it.starts_with('!') && self.matches(it))
+    }
+}
+
+fn fits(mut pattern: &[u8], mut name: &[u8]) -> bool {
+    // What follows the latest star, and what that was tried on. Earlier stars need never take more.
+    let mut retry: Option<(&[u8], &[u8])> = None;
+    loop {
+        (pattern, name) = match (pattern, name, retry) {
+            ([], [], _) => return true,
+            ([b'*', after @ ..], ..) => *retry.insert((after, name)),
+            ([wanted, after @ ..], [byte, rest @ ..], _) if wanted == byte || *wanted == b'?' => {
+                (after, rest)
+            }
+            (_, _, Some((after, [_, rest @ ..]))) => *retry.insert((after, rest)),
+            _ => return false,
+        };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::PatternList;
+
+    #[test]
+    fn lists_match_as_in_ssh_config() {
+        for (list, name, expected) in [
+            ("file", "file", true),
+            ("file", "files", false),
+            ("File", "file", false),
+            ("git,f?le", "file", true),
+            ("file?", "file", false),
+            ("*a*b", "aabab", true),
+            ("*a*b", "aaba", false),
+            ("**", "", true),
+            ("*,!file", "file", false),
+            ("!f*,*", "file", false),
+            ("!git", "file", false),
+            ("", "file", false),
+        ] {
+            assert_eq!(PatternList::new(list).matches(name), expected, "{list} {name}");
+        }
+    }
+}

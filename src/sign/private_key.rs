@@ -45,6 +45,11 @@ impl<'a> LockedKey<'a> {
         if !key.is_encrypted() {
             return Ok(PrivateKey { key, path });
         }
+        // The crate is built without this cipher, and would fail as for a wrong passphrase.
+        if key.cipher().as_str() == "3des-cbc" {
+            return Err(unusable(path, "it is encrypted with 3DES, which is not supported")
+                .hint("`ssh-keygen -p -f KEY` encrypts it with AES"));
+        }
         let key =
             key.decrypt(passphrase()?).map_err(|_| unusable(path, "the passphrase is wrong"))?;
         Ok(PrivateKey { key, path })

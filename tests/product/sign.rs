@@ -8,7 +8,7 @@ use crate::sandbox::Sandbox;
 fn every_kind_of_key_works_both_ways_with_ssh_keygen() {
     let Some(sandbox) = with_keys() else { return };
     for kind in ["ed25519", "ecdsa -b 256", "ecdsa -b 384", "ecdsa -b 521", "rsa -b 2048"] {
-        sandbox.ok(&format!("rm -f key* y.run*; ssh-keygen -q -t {kind} -N '' -C me -f key"));
+        sandbox.ok(&format!("rm -f key key.pub; ssh-keygen -q -t {kind} -N '' -C me -f key"));
 
         sandbox.ok(r#"cp x.run y.run; pack sign --key key --detached y.run; cmp x.run y.run
             echo "me $(cat key.pub)" >allowed

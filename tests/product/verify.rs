@@ -175,9 +175,9 @@ fn a_file_that_changes_at_any_moment_gives_the_signed_files_or_none() {
 #[test]
 fn an_archive_larger_than_the_memory_is_signed_and_extracted() {
     let Some(sandbox) = with_keys() else { return };
-    sandbox.ok("head -c 40M /dev/urandom >in/a; pack -f --codec cat --block-size 1M in -o x.run");
+    sandbox.ok("head -c 64M /dev/urandom >in/a; pack -f --fast in -o x.run");
 
-    sandbox.ok("ulimit -d 20000; pack sign --key alice x.run
+    sandbox.ok("ulimit -d 40000; pack sign --key alice x.run
         pack extract --verify alice.pub --threads 1 x.run --target out");
 
     sandbox.ok("same in out");

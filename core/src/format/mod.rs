@@ -16,6 +16,7 @@ pub mod limits;
 pub mod makeself;
 mod reader;
 pub mod section;
+pub mod signature;
 pub mod tar;
 pub mod windows_names;
 pub mod word;

@@ -32,6 +32,11 @@ pub fn write_stub(toolchain: &Toolchain, folder: &Path) -> Result<()> {
     )?;
     let stub = link(&object, "stub", "archive_main")?;
     let stub = object::File::parse(&*stub)?;
+    if let Some(detections) = stub.section_by_name(".detections")
+        && detections.data()?.iter().any(|&byte| byte != u8::MAX)
+    {
+        return Err("a variable in .detections does not start as all ones".into());
+    }
     let mut runs = Vec::new();
     for (number, piece) in pieces.iter().enumerate() {
         let section =

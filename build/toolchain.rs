@@ -12,6 +12,9 @@ const ZSTD_FLAGS: &str = "-DHUF_FORCE_DECOMPRESS_X1 -DZSTD_FORCE_DECOMPRESS_SEQU
     -DZSTD_TRACE=0 -DNDEBUG -U_FORTIFY_SOURCE -fno-stack-protector -fno-asynchronous-unwind-tables \
     -fno-pic -fno-align-functions -fno-align-jumps -fno-align-loops -fno-tree-vectorize";
 
+/// Its AVX2 code would take a third of the room that decryption has.
+const POLY1305: &str = "--cfg=poly1305_backend=\"soft\"";
+
 /// What the outer build sets for itself, and the inner one must not inherit.
 const OUTER_PREFIXES: [&str; 12] = [
     "CARGO_FEATURE_",
@@ -87,7 +90,7 @@ impl Toolchain {
             // Those routines ask the C library what the processor can do.
             _ => "-Ctarget-feature=-outline-atomics",
         };
-        let flags = ["-Crelocation-model=static", "-Cforce-unwind-tables=no", for_cpu];
+        let flags = ["-Crelocation-model=static", "-Cforce-unwind-tables=no", for_cpu, POLY1305];
         let target_key = self.target.replace('-', "_");
         cargo
             .args(["rustc", "--quiet", "--package", "pack-stub", "--profile", "stub"])

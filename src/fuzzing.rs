@@ -47,7 +47,7 @@ pub fn index(bytes: &[u8]) {
             1 + u64::from(u32::from_le_bytes([header[6], header[7], header[8], header[9]]))
         })
         .sum();
-    let Ok(index) = Index::parse(bytes, 0, end) else { return };
+    let Ok(index) = Index::parse(bytes, 0, end, 0) else { return };
     let mut paths = std::collections::HashSet::new();
     for entry in &index.entries[1..] {
         let path = index.path(entry);

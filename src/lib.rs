@@ -48,7 +48,7 @@ mod makeself;
 mod single;
 mod stubs;
 
-pub use api::{Builder, Entry, extract, list};
+pub use api::{Builder, Entry, extract, extract_encrypted, list, list_encrypted};
 #[doc(hidden)]
 pub use cli::main as command_line_main;
 pub use encode::Preset;

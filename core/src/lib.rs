@@ -4,6 +4,7 @@
 //! |---|---|
 //! | [`codec`] | bytes in, bytes out; a crate of its own |
 //! | [`format`] | the envelope, the index and the rules for names |
+//! | [`encryption`] | passphrases, and the keys that come of them |
 //! | [`extract`] | opens an archive, stages and commits its files, and keeps the cache of apps |
 //! | [`os`] | all that those ask of the operating system |
 //!
@@ -16,6 +17,7 @@ extern crate alloc;
 extern crate std;
 
 pub use pack_codec as codec;
+pub mod encryption;
 pub mod extract;
 pub mod format;
 pub mod message;

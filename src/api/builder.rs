@@ -4,6 +4,8 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
+use pack_core::encryption::Passphrase;
+
 use crate::create::{self, Pattern, Recipe};
 use crate::encode::{Observer, Preset};
 use crate::error::Error;
@@ -64,6 +66,14 @@ impl Builder {
         self
     }
 
+    /// Encrypts the archive, as `--encrypt` does. The passphrase is one line without its end, of 1
+    /// to 1,024 bytes.
+    #[must_use]
+    pub fn encrypt(mut self, passphrase: impl Into<String>) -> Self {
+        self.recipe.passphrase = Some(Passphrase::new(passphrase.into().into_bytes()));
+        self
+    }
+
     /// Allows [`Self::write`] to replace an existing file.
     #[must_use]
     pub fn force(mut self, force: bool) -> Self {
@@ -80,6 +90,7 @@ impl Builder {
             .map(|glob| Pattern::new(glob))
             .collect::<Result<_, _>>()
             .map_err(Error::new)?;
+        self.recipe.passphrase.as_ref().map_or(Ok(()), create::check_passphrase)?;
         let destination = Destination::new(output.as_ref(), self.force)?;
         let warnings = Warnings::default();
         create::create(&Recipe { exclude, ..self.recipe.clone() }, &destination, &warnings)?;

@@ -4,4 +4,4 @@ mod builder;
 mod read;
 
 pub use builder::Builder;
-pub use read::{Entry, extract, list};
+pub use read::{Entry, extract, extract_encrypted, list, list_encrypted};

@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
+use pack_core::encryption::Passphrase;
 use pack_core::extract::{Options, Target};
 use pack_core::format::index::EntryKind;
 
 use crate::error::Error;
-use crate::files::open_archive;
+use crate::files::{Secret, open_archive};
 use crate::host;
 
 /// One entry of an archive.
@@ -25,7 +26,16 @@ pub struct Entry {
 
 /// The entries of an archive, parents first. None of the archive's code runs.
 pub fn list(archive: impl AsRef<Path>) -> Result<Vec<Entry>, Error> {
-    let opened = open_archive(archive.as_ref())?;
+    list_with(archive.as_ref(), Secret::Missing)
+}
+
+/// As [`list`], for an encrypted archive. Any other is an error.
+pub fn list_encrypted(archive: impl AsRef<Path>, passphrase: &str) -> Result<Vec<Entry>, Error> {
+    list_with(archive.as_ref(), Secret::Given(&Passphrase::new(passphrase.into())))
+}
+
+fn list_with(archive: &Path, secret: Secret) -> Result<Vec<Entry>, Error> {
+    let (opened, _) = open_archive(archive, secret)?;
     let index = opened.archive()?.index;
     let entries = index.below_root().iter().map(|entry| Entry {
         path: host::name_from_bytes(&index.path(entry)).into(),
@@ -39,8 +49,22 @@ pub fn list(archive: impl AsRef<Path>) -> Result<Vec<Entry>, Error> {
 /// Extracts an archive into `target`, which is made if it is missing. None of the archive's code
 /// runs, and a file that exists already is an error.
 pub fn extract(archive: impl AsRef<Path>, target: impl AsRef<Path>) -> Result<(), Error> {
-    let opened = open_archive(archive.as_ref())?;
+    extract_with(archive.as_ref(), target.as_ref(), Secret::Missing)
+}
+
+/// As [`extract`], for an encrypted archive. Any other is an error.
+pub fn extract_encrypted(
+    archive: impl AsRef<Path>,
+    target: impl AsRef<Path>,
+    passphrase: &str,
+) -> Result<(), Error> {
+    let passphrase = Passphrase::new(passphrase.into());
+    extract_with(archive.as_ref(), target.as_ref(), Secret::Given(&passphrase))
+}
+
+fn extract_with(archive: &Path, target: &Path, secret: Secret) -> Result<(), Error> {
+    let (opened, _) = open_archive(archive, secret)?;
     let archive = opened.archive()?;
-    let target = Target::make(&archive, Some(host::name_bytes(target.as_ref())))?;
+    let target = Target::make(&archive, Some(host::name_bytes(target)))?;
     Ok(target.extract(&archive, &Options::CAUTIOUS)?)
 }

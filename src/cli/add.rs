@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::options::Work;
+use super::passphrase::Unlocking;
 use super::storing::{Compression, Selection};
 use super::summary::describe_contents;
 use super::terminal::Terminal;
@@ -24,15 +25,17 @@ pub struct Arguments {
     #[command(flatten)]
     selection: Selection,
     #[command(flatten)]
+    unlocking: Unlocking,
+    #[command(flatten)]
     work: Work,
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let Arguments { archive, inputs, compression, selection, work } = arguments;
+    let Arguments { archive, inputs, compression, selection, unlocking, work } = arguments;
     let terminal = Terminal::new(work.quiet);
     compression.warn_of_replaced_codecs(&terminal);
     let recipe = Recipe { inputs, threads: work.threads(), ..selection.into_recipe(compression) };
-    let summary = add(&archive, &recipe, &terminal)?;
+    let summary = add(&archive, &recipe, unlocking.secret(), &terminal)?;
     terminal.close(&describe_contents(&summary, &archive));
     Ok(())
 }

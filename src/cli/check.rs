@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::options::Work;
+use super::passphrase::Unlocking;
 use super::terminal::Terminal;
 use crate::encode::check_archive;
 use crate::error::{Result, quoted};
@@ -14,11 +15,13 @@ use crate::files::open_archive;
 pub struct Arguments {
     archive: PathBuf,
     #[command(flatten)]
+    unlocking: Unlocking,
+    #[command(flatten)]
     work: Work,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let opened = open_archive(&arguments.archive)?;
+    let (opened, _) = open_archive(&arguments.archive, arguments.unlocking.secret())?;
     let archive = opened.archive()?;
     let terminal = Terminal::new(arguments.work.quiet);
     check_archive(&archive, arguments.work.threads(), &terminal)?;

@@ -7,6 +7,7 @@ use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{ArgGroup, Args};
 
 use super::options::Work;
+use super::passphrase::Locking;
 use super::storing::{Compression, Selection};
 use super::summary::describe;
 use super::terminal::{Terminal, binary_destination};
@@ -67,6 +68,8 @@ pub struct Arguments {
     /// A program to run in the tree at the end, also after a failure or a signal
     #[arg(long, value_name = "PROGRAM")]
     cleanup: Option<OsString>,
+    #[command(flatten)]
+    locking: Locking,
     /// What the archive starts with [default: elf, or sh for several processors]
     #[arg(long, value_name = "KIND")]
     launcher: Option<Launcher>,
@@ -101,7 +104,8 @@ pub fn run(arguments: Arguments, hint: fn() -> Option<String>) -> Result<()> {
     let destination = binary_destination(&output, arguments.force)?;
     let terminal = Terminal::new(arguments.work.quiet);
     arguments.compression.warn_of_replaced_codecs(&terminal);
-    let recipe = arguments.into_recipe();
+    let passphrase = arguments.locking.passphrase(&terminal)?;
+    let recipe = Recipe { passphrase, ..arguments.into_recipe() };
     let summary = create(&recipe, &destination, &terminal)?;
     terminal.close(&describe(&summary, recipe.launcher_kind(), &output));
     Ok(())

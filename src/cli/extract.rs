@@ -9,6 +9,7 @@ use pack_core::message::Message;
 use pack_core::os::{self, Interruptions};
 
 use super::options::Work;
+use super::passphrase::Unlocking;
 use super::terminal::Terminal;
 use crate::encode::{Observer, parse_size};
 use crate::error::{Error, Result, quoted};
@@ -37,6 +38,8 @@ pub struct Arguments {
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_size: Option<u64>,
     #[command(flatten)]
+    unlocking: Unlocking,
+    #[command(flatten)]
     work: Work,
 }
 
@@ -48,7 +51,7 @@ impl Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let opened = open_archive(&arguments.archive)?;
+    let (opened, _) = open_archive(&arguments.archive, arguments.unlocking.secret())?;
     let mut archive = opened.archive()?;
     if !arguments.paths.is_empty() {
         let paths: Vec<&[u8]> = arguments.paths.iter().map(host::name_bytes).collect();

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use clap::Args;
+use pack_core::encryption::Costs;
 use pack_core::extract::Archive;
-use pack_core::format::envelope::VERSION;
 use pack_core::format::index::{Entry, EntryKind, Index, ROOT};
 use pack_core::format::makeself::{Habit, Makeself};
 use pack_core::format::section::Tag;
@@ -15,9 +15,10 @@ use pack_core::os;
 use serde_json::{Value, json};
 
 use super::json::JsonPrinter;
+use super::passphrase::Unlocking;
 use super::terminal::print;
 use crate::error::Result;
-use crate::files::open_archive;
+use crate::files::{Protection, open_archive};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -25,10 +26,12 @@ pub struct Arguments {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    unlocking: Unlocking,
 }
 
 pub fn list(arguments: &Arguments) -> Result<()> {
-    let opened = open_archive(&arguments.archive)?;
+    let (opened, _) = open_archive(&arguments.archive, arguments.unlocking.secret())?;
     let archive = opened.archive()?;
     if !arguments.json {
         return match archive.print_list() {
@@ -79,12 +82,13 @@ fn describe(index: &Index, entry: &Entry) -> Value {
 }
 
 pub fn info(arguments: &Arguments) -> Result<()> {
-    let opened = open_archive(&arguments.archive)?;
+    let (opened, protection) = open_archive(&arguments.archive, arguments.unlocking.secret())?;
     let archive = opened.archive()?;
     let by_codec = files_by_codec(&archive.index);
     let makeself = Makeself::of(&archive.index.sections);
     let has_callers_name = archive.index.sections.has(Tag::CallersName);
     let is_readable = archive.index.sections.has(Tag::Readable);
+    let costs = protection.map(|Protection { costs, .. }| costs);
     if !arguments.json {
         let counts: Vec<String> =
             by_codec.iter().map(|(codec, count)| format!("{count} {codec}")).collect();
@@ -93,11 +97,12 @@ pub fn info(arguments: &Arguments) -> Result<()> {
         print(if has_callers_name { "argv0:   caller\n" } else { "" })?;
         print(if is_readable { "tree:    readable by other users\n" } else { "" })?;
         print(makeself_lines(&makeself))?;
+        print(costs.map(cipher_line).unwrap_or_default())?;
         return print(more);
     }
     let (files, size) = archive.index.files_and_size();
     let figures = json!({
-        "format_version": VERSION,
+        "format_version": archive.envelope.header.version,
         "stub_size": archive.envelope.start,
         "payload_size": archive.envelope.header.length,
         "files": files,
@@ -109,6 +114,8 @@ pub fn info(arguments: &Arguments) -> Result<()> {
         "needs_root": archive.index.sections.has(Tag::NeedsRoot) || makeself.habits.has(Habit::NeedRoot),
         "argv0": if has_callers_name { "caller" } else { "program" },
         "readable": is_readable,
+        "encrypted": costs.is_some(),
+        "encryption": costs.map(cipher_facts),
         "is_makeself": archive.index.sections.has(Tag::Makeself),
     });
     let mut printer = JsonPrinter::default();
@@ -118,6 +125,23 @@ pub fn info(arguments: &Arguments) -> Result<()> {
     print_texts(&archive.index, &mut printer)?;
     printer.raw("}")?;
     printer.finish()
+}
+
+fn cipher_line(Costs { memory_kib, passes, lanes }: Costs) -> String {
+    format!(
+        "cipher:  encrypted with ChaCha20-Poly1305; Argon2id with {memory_kib} KiB, \
+         {passes} passes, {lanes} lanes\n"
+    )
+}
+
+fn cipher_facts(Costs { memory_kib, passes, lanes }: Costs) -> Value {
+    json!({
+        "cipher": "chacha20-poly1305",
+        "kdf": "argon2id",
+        "memory_kib": memory_kib,
+        "passes": passes,
+        "lanes": lanes,
+    })
 }
 
 /// What else an archive that behaves as makeself's do would run.

@@ -20,6 +20,7 @@ mod kit;
 mod makeself;
 mod options;
 mod parse;
+mod passphrase;
 mod single;
 mod storing;
 mod summary;

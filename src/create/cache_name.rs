@@ -3,9 +3,12 @@
 //! The hash is of all that the app holds, so that no two versions share a directory. What stands
 //! before the `+` is the same for all versions of one app, which is how a new one finds the old.
 //! The program and the archive's name are for people. The first release wrote `PROGRAM-HASH`.
+//!
+//! Other users can read the name in a list of processes, so an encrypted app's says nothing of it.
 
 use std::path::Path;
 
+use pack_core::encryption::Lock;
 use pack_core::extract::cache::FAMILY_END;
 use pack_core::format::section::{Tag, Words};
 
@@ -35,6 +38,13 @@ pub fn cache_name(
     let (program, family) = (plain(&without_version(program)), family(root, settings).to_hex());
     let end = char::from(FAMILY_END);
     format!("{program}-{family:.FAMILY_DIGITS$}{end}{name}-{}", hash.to_hex()).into_bytes()
+}
+
+/// The lock is random, and so tells one archive from any other. All encrypted apps are one family:
+/// a hash of their names could be guessed, and with no family their plain files would never expire.
+pub fn encrypted_cache_name(lock: &Lock) -> Vec<u8> {
+    let (end, hash) = (char::from(FAMILY_END), blake3::hash(lock.as_bytes()));
+    format!("encrypted{end}encrypted-{}", hash.to_hex()).into_bytes()
 }
 
 /// The app's name for people, if `name` has the form of those from [`cache_name`].

@@ -50,8 +50,9 @@ impl Kept<'_> {
 impl KeptBlock<'_> {
     /// The bytes after its ID byte.
     pub fn read_coded(&self) -> Result<Vec<u8>> {
-        let mut coded = vec![0; self.block.header.coded_length as usize];
-        self.archive.source.read_exact_at(&mut coded, self.block.position + 1)?;
-        Ok(coded)
+        let mut stored = vec![0; 1 + self.block.header.coded_length as usize];
+        self.archive.source.read_stored(&mut stored, self.block.position)?;
+        stored.remove(0);
+        Ok(stored)
     }
 }

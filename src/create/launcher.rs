@@ -42,6 +42,7 @@ impl Launchers {
             (Part::License, settings.has(Tag::License) && mode != Part::Makeself),
             (Part::Script, kind == Launcher::Sh),
             (Part::Pipe, kind == Launcher::Pipe),
+            (Part::Decryption, recipe.passphrase.is_some()),
             (Part::Terms, TERMS.into_iter().any(|tag| settings.has(tag))),
             (Part::Before, settings.has(Tag::Before)),
             (Part::Cleanup, settings.has(Tag::Cleanup)),
@@ -54,7 +55,11 @@ impl Launchers {
             kind,
             features: Parts::default().with(used),
             stubs,
-            comment: date_comment(settings),
+            comment: if recipe.passphrase.is_some() {
+                String::new()
+            } else {
+                date_comment(settings)
+            },
         })
     }
 

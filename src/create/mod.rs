@@ -14,6 +14,7 @@ mod add;
 mod cache_name;
 mod command;
 mod draft;
+mod encryption;
 mod exclude;
 mod gitignore;
 mod hooks;
@@ -41,6 +42,7 @@ mod write;
 
 pub use add::add;
 pub use cache_name::app_name;
+pub use encryption::check_passphrase;
 pub use pattern::Pattern;
 pub use recipe::{Argv0, Launcher, Recipe, RootName, Times};
 pub use walk::{base_name, source_date_epoch};

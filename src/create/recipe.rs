@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use pack_core::codec::Codec;
+use pack_core::encryption::Passphrase;
 use pack_core::format::limits;
 use pack_core::format::section::Tag;
 use pack_core::time::Time;
@@ -116,6 +117,8 @@ pub struct Recipe {
     pub before: Option<OsString>,
     /// The program that runs at the end, whatever became of the command.
     pub cleanup: Option<OsString>,
+    /// Encrypts the archive.
+    pub passphrase: Option<Passphrase>,
     pub launcher: Option<Launcher>,
     /// Empty for this machine's.
     pub cpus: Vec<Cpu>,

@@ -9,12 +9,12 @@ use std::path::Path;
 
 use pack_core::codec::{Codec, Effort, Progress};
 use pack_core::format::block::BlockHeader;
-use pack_core::format::envelope::{self, HEADER_SIZE};
 use pack_core::format::limits;
 use pack_core::format::section::Tag;
 
-use super::cache_name::cache_name;
+use super::cache_name::{cache_name, encrypted_cache_name};
 use super::draft::Draft;
+use super::encryption::Encryption;
 use super::index::{self, EncodedIndex};
 use super::kept::Kept;
 use super::kind::Kind;
@@ -118,14 +118,18 @@ impl Writer<'_> {
         observer: &dyn Observer,
     ) -> Result<(Summary, Vec<BlockHeader>)> {
         let planned = self.planned_decoders();
-        let start = (self.launchers.with(&planned, &Parts::default()).len() + HEADER_SIZE) as u64;
+        let passphrase = self.recipe.passphrase.as_ref();
+        let encryption = passphrase.map(|secret| Encryption::new(secret, self.path)).transpose()?;
+        let start = self.launchers.with(&planned, &Parts::default()).len() as u64
+            + Draft::header_size(encryption.is_some());
         let mut written = Draft {
             file: self.file,
             path: self.path,
             start,
             end: start,
             headers: Vec::new(),
-            hash: self.recipe.app.then(blake3::Hasher::new),
+            hash: (self.recipe.app && encryption.is_none()).then(blake3::Hasher::new),
+            encryption,
         };
         let layout = self.write_blocks(&mut written, observer)?;
 
@@ -138,6 +142,8 @@ impl Writer<'_> {
             hash.update(&build_index(&settings));
             let name = cache_name(self.recipe, self.tree, &settings, &hash.finalize());
             settings.0.push((Tag::CacheName, name));
+        } else if let Some(encryption) = written.encryption.as_ref().filter(|_| self.recipe.app) {
+            settings.0.push((Tag::CacheName, encrypted_cache_name(&encryption.lock)));
         }
         let index = build_index(&settings);
         let is_worth_moving = written.end - written.start <= WORTH_MOVING;
@@ -150,16 +156,12 @@ impl Writer<'_> {
             self.recipe,
             self.launchers,
         )?;
-        written.move_blocks((launcher.len() + HEADER_SIZE) as u64)?;
 
         let (header, coded) = block.encoded();
         if header.memory() > limits::DECODER_MEMORY {
             return Err(Error::cannot("write", self.path, "its names take more than 200 MiB"));
         }
-        let trailer = envelope::trailer(header);
-        let end = written.write_at(written.end, &[&[header.codec.id()], coded, &trailer])?;
-        let payload_size = end - launcher.len() as u64;
-        written.write_at(0, &[&launcher, &envelope::header(&launcher, payload_size)])?;
+        let payload_size = written.finish(&launcher, header, coded)?;
         let summary = Summary {
             input_size: self.tree.nodes.iter().map(|node| node.size).fold(0, u64::saturating_add),
             launcher_size: launcher.len() as u64,

@@ -4,6 +4,7 @@
 //! a file. Output appears whole or not at all: a [`Destination`] is checked before any work is
 //! done, and an [`Output`] gets its name only when it is committed.
 
+mod archive;
 mod destination;
 mod input;
 mod output;
@@ -11,8 +12,9 @@ mod overlay;
 mod spool;
 mod text_mode;
 
+pub use archive::{Protection, Secret, open_archive};
 pub use destination::Destination;
-pub use input::{is_standard, open_archive, open_input};
+pub use input::{is_standard, open_input};
 pub use output::Output;
 pub use overlay::Overlay;
 pub use spool::{spool, spool_copy, spool_failed};

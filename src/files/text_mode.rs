@@ -14,8 +14,10 @@ const CONVERTED_STARTS: [&[u8]; 2] = [b"#!/bin/sh\r\n#pack ", b"#!/bin/sh\r#pack
 /// How launchers start, where a conversion has left that alone.
 const STARTS: [&[u8]; 2] = [b"#!/bin/sh\n#pack ", b"\x7fELF"];
 
-/// What conversions make of the header's magic, which ends in CRLF for this purpose.
-const CONVERTED_MAGICS: [&[u8]; 2] = [b"\x89pack\n\x01", b"\x89pack\r\r\n\x01"];
+/// What conversions make of the header's magic, which ends in CRLF for this purpose, with the
+/// version behind it.
+const CONVERTED_MAGICS: [&[u8]; 4] =
+    [b"\x89pack\n\x01", b"\x89pack\r\r\n\x01", b"\x89pack\n\x02", b"\x89pack\r\r\n\x02"];
 
 /// For a file that could not be opened as an archive.
 pub fn is_converted(file: &File) -> bool {

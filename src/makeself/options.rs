@@ -36,6 +36,7 @@ What it holds:
   --follow                store what symlinks lead to
   --tar-extra OPTIONS     tar's excludes and --mtime; those for order, owner and verbosity pass
   --help-header FILE, --lsm FILE, --packaging-date DATE
+  --encrypt, --passphrase-file FILE      pack's own, in place of those for gpg and openssl
 
 Compression:
   --gzip, --pigz, --zstd, --compress     the default preset; --fast with --complevel 3 or less
@@ -94,6 +95,9 @@ pub fn parse(words: Vec<OsString>) -> Result<Line> {
     };
     (request.directory, request.output) = (directory.into(), output.into());
     if !request.appends {
+        if request.passphrase_file.is_some() && !request.encrypts {
+            return Err(wrong_usage("--passphrase-file needs --encrypt"));
+        }
         request.label =
             words.next().ok_or_else(|| wrong_usage("it needs a label after the archive's name"))?;
         request.command = words.collect();
@@ -134,6 +138,8 @@ fn take(
             request.habits.set(Habit::Keep, true);
         }
         "--append" => request.appends = true,
+        "--encrypt" => request.encrypts = true,
+        "--passphrase-file" => request.passphrase_file = Some(value()?.into()),
         "--follow" => request.follows = true,
         "-q" | "--quiet" => request.is_quiet = true,
         "--cleanup" => request.cleanup = value()?,
@@ -171,7 +177,7 @@ fn refusal(option: &str) -> Error {
         | "--ssl-encrypt"
         | "--ssl-passwd"
         | "--ssl-pass-src"
-        | "--ssl-no-md" => "encrypt the finished file, as with `gpg --symmetric OUT`",
+        | "--ssl-no-md" => "pass --encrypt, and --passphrase-file FILE to be asked nothing",
         _ => return wrong_usage(&format!("there is no option {}", quoted(option))),
     };
     Error::new(format!("makeself's {option} is not supported")).hint(way)

@@ -31,6 +31,8 @@ pub struct Request {
     pub habits: Habits,
     pub appends: bool,
     pub follows: bool,
+    pub encrypts: bool,
+    pub passphrase_file: Option<PathBuf>,
     pub is_quiet: bool,
     pub is_current: bool,
     pub target: OsString,

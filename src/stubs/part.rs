@@ -18,6 +18,8 @@ pub enum Part {
     Script,
     /// Starting from the `pipe` launcher.
     Pipe,
+    /// Asking for the passphrase, deriving the key and decrypting.
+    Decryption,
     /// The help text, the need for root, and the lines of the summary for that and the next two.
     Terms,
     /// Running a program ahead of the extraction.
@@ -49,6 +51,7 @@ impl Part {
             Self::License => "license",
             Self::Script => "script",
             Self::Pipe => "pipe",
+            Self::Decryption => "decryption",
             Self::Terms => "terms",
             Self::Before => "before",
             Self::Cleanup => "cleanup",

@@ -8,6 +8,8 @@ SECTIONS {
     ASSERT(. <= 0x480000, "loader.ld keeps room for the image only up to here")
     /* The loader holds a few bytes more as its own. */
     . = 0x480010;
+    /* See core/src/os/linux/freestanding/detection.rs. */
+    .detections : { DETECTIONS_START = .; *(.data.*_cpuid*STORAGE*) DETECTIONS_END = .; }
     .bss : { *(.bss .bss.*) *(COMMON) }
     ASSERT(. <= 0x590000, "loader.ld keeps room for the variables only up to here")
     .unplaced : { *(.text .text.* .rodata .rodata.* .data .data.* .got .got.*) }

@@ -14,8 +14,10 @@ use crate::exit::{FAILURE, fail, printed};
 use crate::places::first_usable;
 use crate::run::{Filler, Run};
 
+pub const PREFIX: &str = "--pack-";
+
 const SYNTAX: Syntax = Syntax {
-    prefix: "--pack-",
+    prefix: PREFIX,
     own_flags: &[("clean", Flag::Clean)],
     help: "\
 Usage: % [--pack-OPTION...] [ARG...]

@@ -27,3 +27,4 @@ mod script;
 mod single_file;
 mod start;
 mod terms;
+mod unlock;

@@ -8,15 +8,20 @@
 #![allow(unsafe_code, reason = "a slot names its section, and is read as it is in memory")]
 
 use pack_core::codec::{self, Codec, Decode, Filter};
-use pack_core::extract::{self, Abilities, Relocation, Spread};
+use pack_core::extract::{self, Abilities, Opened, Relocation, Spread};
 use pack_core::format::block::{Decoders, UndoFilter};
 use pack_core::message::Result;
 use pack_core::os::{File, Invocation};
 
 use crate::run::{ApplyTerms, AskConsent, Before, Cleanup, Filler, Run, Share};
-use crate::{app, hooks, installer, license, makeself, pipe, plain, readable, script, terms};
+use crate::{
+    app, hooks, installer, license, makeself, pipe, plain, readable, script, terms, unlock,
+};
 
 pub type Mode = fn(&mut Run) -> Result<()>;
+
+/// Opens an encrypted archive.
+type Unlock = fn(File, &mut Invocation) -> Result<Opened<'static>>;
 
 macro_rules! parts {
     ($($name:ident: $kind:ty = $function:path;)*) => {$(
@@ -38,6 +43,7 @@ parts! {
     license: AskConsent = license::ask;
     script: fn(&mut Invocation) -> pack_core::os::Result<File> = script::open_archive;
     pipe: fn(&mut Invocation) -> pack_core::os::Result<File> = pipe::open_archive;
+    decryption: Unlock = unlock_for_mode;
     terms: ApplyTerms = terms::apply;
     before: Before = hooks::before;
     cleanup: Cleanup = hooks::CLEANUP;
@@ -53,6 +59,13 @@ parts! {
     lz77: Decode = codec::lz77::decode;
 }
 
+#[inline(never)]
+fn unlock_for_mode(file: File, invocation: &mut Invocation) -> Result<Opened<'static>> {
+    let prefix = if app().is_some() { app::PREFIX } else { plain::SYNTAX.prefix };
+    unlock::open(file, invocation, abilities(), prefix)
+}
+
+#[inline(always)]
 pub fn abilities() -> Abilities {
     let for_codec = |codec| match codec {
         Codec::Cat => Some(codec::cat::decode as Decode),

@@ -18,7 +18,11 @@ extern "C" fn archive_main(invocation: &mut Invocation) -> ! {
     };
     let name = invocation.program;
     let file = file.unwrap_or_else(|error| refuse(Message::cannot("read", name, error)));
-    let opened = Opened::new(file, name, parts::abilities()).unwrap_or_else(|error| refuse(error));
+    let opened = match parts::decryption() {
+        Some(unlock) => unlock(file, invocation),
+        None => Opened::new(file, name, parts::abilities()),
+    };
+    let opened = opened.unwrap_or_else(|error| refuse(error));
     let mut run = Run {
         archive: opened.archive().unwrap_or_else(|error| refuse(error)),
         invocation,

@@ -1,10 +1,12 @@
 //! An open archive, and reading its blocks.
 
+use alloc::boxed::Box;
 use alloc::vec;
 
 use super::abilities::Abilities;
 use super::locate::locate;
 use crate::codec::{Buffer, DecodeError, Progress};
+use crate::encryption::{Cipher, TAG_SIZE};
 use crate::format::checksum::checksum;
 use crate::format::envelope::Envelope;
 use crate::format::index::{Block, Index};
@@ -16,7 +18,7 @@ use crate::os::File;
 /// An archive's file and its decoded index, which an [`Archive`] borrows.
 pub struct Opened<'a> {
     source: Source<'a>,
-    envelope: Envelope,
+    pub(super) envelope: Envelope,
     index: Buffer<u8>,
 }
 
@@ -26,6 +28,17 @@ pub struct Source<'a> {
     /// What to call it in messages.
     pub name: &'a [u8],
     pub abilities: Abilities,
+    pub(super) decryption: Option<Box<Decryption>>,
+}
+
+/// What it takes to read the blocks of an encrypted archive.
+pub(super) struct Decryption {
+    pub cipher: Cipher,
+    /// Where the payload starts.
+    pub start: u64,
+    /// Decrypts bytes that were read at a position. It is a pointer so that only the stubs of
+    /// encrypted archives have its code.
+    pub unseal: fn(&Self, &Source, &mut [u8], u64) -> Result<()>,
 }
 
 pub struct Archive<'a> {
@@ -35,11 +48,16 @@ pub struct Archive<'a> {
 }
 
 impl<'a> Opened<'a> {
-    #[inline(never)]
+    /// Opens an archive that is not encrypted.
+    #[inline(always)]
     pub fn new(file: File, name: &'a [u8], abilities: Abilities) -> Result<Self> {
         let envelope = locate(&file, name)?;
-        let source = Source { file, name, abilities };
-        let block = Block { header: envelope.index, position: envelope.index_start() };
+        Self::at(Source { file, name, abilities, decryption: None }, envelope)
+    }
+
+    #[inline(always)]
+    pub(super) fn at(source: Source<'a>, envelope: Envelope) -> Result<Self> {
+        let block = Block { header: envelope.index, position: envelope.index_start };
         let mut reader = BlockReader::new(&source, &[block])?;
         reader.read(&block, Progress::UNWATCHED)?;
         Ok(Self { index: reader.out, source, envelope })
@@ -52,7 +70,8 @@ impl<'a> Opened<'a> {
 
     pub fn archive(&self) -> Result<Archive<'_>> {
         let Self { source, envelope, index } = self;
-        match Index::parse(index, envelope.blocks_start(), envelope.index_start()) {
+        let tag_size = if source.decryption.is_some() { TAG_SIZE as u64 } else { 0 };
+        match Index::parse(index, envelope.blocks_start, envelope.index_start, tag_size) {
             Ok(index) if (source.abilities.accepts)(&index.sections) => {
                 Ok(Archive { source, envelope, index })
             }
@@ -71,6 +90,16 @@ impl Source<'_> {
     pub fn read_exact_at(&self, buffer: &mut [u8], offset: u64) -> Result<()> {
         let outcome = self.file.read_exact_at(buffer, offset);
         outcome.map_err(|error| Message::cannot("read", self.name, error))
+    }
+
+    /// Reads all of the block at `position`, its ID byte and its coded bytes, and decrypts them.
+    #[inline(always)]
+    pub fn read_stored(&self, stored: &mut [u8], position: u64) -> Result<()> {
+        self.read_exact_at(stored, position)?;
+        match &self.decryption {
+            Some(decryption) => (decryption.unseal)(decryption, self, stored, position),
+            None => Ok(()),
+        }
     }
 }
 
@@ -126,7 +155,7 @@ impl<'a> BlockReader<'a> {
         let (source, header) = (self.source, &block.header);
         let stored = &mut self.stored[..1 + header.coded_length as usize];
         let out = &mut self.out[..header.length as usize];
-        source.read_exact_at(stored, block.position)?;
+        source.read_stored(stored, block.position)?;
         let outcome = match stored.split_first() {
             Some((&id, coded)) if id == header.codec.id() => {
                 header.decode(source.abilities.decoders, coded, out, 0, progress)

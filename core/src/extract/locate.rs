@@ -1,13 +1,38 @@
 //! Finds the payload from the front of a file, so that whatever a signer appends does no harm and a
 //! cut file can say how much is missing.
 
+use crate::codec::DecodeError;
 use crate::format::envelope::{
-    Envelope, HEADER_SIZE, Head, Header, MAGIC, TRAILER_SIZE, launcher_length,
+    Envelope, HEADER_SIZE, Head, Header, MAGIC, TRAILER_SIZE, VERSION, launcher_length,
 };
 use crate::message::{Message, Result};
 use crate::os::{Error, File};
 
+/// What any version of the format shows without a passphrase.
+pub struct Payload {
+    /// The launcher's length, which is where the header starts.
+    pub start: u64,
+    pub header: Header,
+    pub header_bytes: [u8; HEADER_SIZE],
+}
+
+/// Finds the parts of an archive that is not encrypted.
 pub fn locate(file: &File, name: &[u8]) -> Result<Envelope> {
+    let Payload { start, header, .. } = find_payload(file, name)?;
+    let (mut trailer, at) = ([0; TRAILER_SIZE], start + header.length - TRAILER_SIZE as u64);
+    file.read_exact_at(&mut trailer, at).map_err(|error| Message::cannot("read", name, error))?;
+    let index = match header.version {
+        VERSION => header.parse_trailer(&trailer),
+        _ => Err(DecodeError::TooNew),
+    };
+    let index = index.map_err(|error| Message::undecodable(name, error))?;
+    let index_start = at - 1 - u64::from(index.coded_length);
+    Ok(Envelope { start, header, index, blocks_start: start + HEADER_SIZE as u64, index_start })
+}
+
+/// Finds the header, and checks that the file holds all of the payload.
+#[inline(always)]
+pub fn find_payload(file: &File, name: &[u8]) -> Result<Payload> {
     let unreadable = |error| Message::cannot("read", name, error);
     let undecodable = |error| Message::undecodable(name, error);
     // What a short file lacks reads as zeros.
@@ -23,22 +48,19 @@ pub fn locate(file: &File, name: &[u8]) -> Result<Envelope> {
     if start != 0 && header_end > size {
         return Err(incomplete(name, "at least ", header_end - size));
     }
-    let mut header = [0; HEADER_SIZE];
-    read(&mut header, start)?;
-    if !header.starts_with(&MAGIC) {
+    let mut header_bytes = [0; HEADER_SIZE];
+    read(&mut header_bytes, start)?;
+    if !header_bytes.starts_with(&MAGIC) {
         let template = "cannot read \"%\": \
             it is not a pack archive, or is damaged, or a tool such as strip rewrote it";
         return Err(Message::new(template).name(name));
     }
-    let header = Header::parse(&header).map_err(undecodable)?;
+    let header = Header::parse(&header_bytes).map_err(undecodable)?;
     let end = start.saturating_add(header.length);
     if end > size {
         return Err(incomplete(name, "", end - size));
     }
-    let mut trailer = [0; TRAILER_SIZE];
-    read(&mut trailer, end - TRAILER_SIZE as u64)?;
-    let index = header.parse_trailer(&trailer).map_err(undecodable)?;
-    Ok(Envelope { start, header, index })
+    Ok(Payload { start, header, header_bytes })
 }
 
 #[inline(never)]

@@ -1,6 +1,7 @@
 //! Opens, checks and extracts archives. `pack extract` and the stub both run this code.
 //!
-//! [`Opened`] finds the payload and decodes the index, which an [`Archive`] then describes.
+//! [`Opened`] finds the payload and decodes the index, which an [`Archive`] then describes. An
+//! encrypted archive is [`Locked`] before that.
 //! [`Target::extract`] takes it through three steps:
 //!
 //! 1. **Survey** (`survey`): find what is in the way, and decide on an action for each entry.
@@ -19,6 +20,7 @@ pub mod cache;
 mod commit;
 mod cursor;
 mod locate;
+mod locked;
 mod marker;
 mod options;
 mod plan;
@@ -33,6 +35,8 @@ mod transaction;
 
 pub use abilities::{Abilities, Relocation, Spread, spread};
 pub use archive::{Archive, Opened};
+pub use locate::{Payload, find_payload};
+pub use locked::Locked;
 pub use options::{IsDone, Options, Overwrite};
 pub use remove::remove_tree;
 pub use tar_stream::Contents;

@@ -10,9 +10,12 @@ use crate::text::{leading_number, without};
 
 pub const MAGIC: [u8; 7] = *b"\x89pack\r\n";
 pub const VERSION: u8 = 1;
+pub const ENCRYPTED_VERSION: u8 = 2;
 const END_MARK: [u8; 6] = *b"\x89kcap\n";
 
 pub const HEADER_SIZE: usize = 32;
+/// What follows the header of an encrypted archive.
+pub const LOCK_SIZE: usize = 68;
 pub const TRAILER_SIZE: usize = BlockHeader::SIZE + END_MARK.len();
 
 /// How an `sh` launcher starts. Its own length follows, in decimal.
@@ -30,25 +33,21 @@ pub struct Envelope {
     pub start: u64,
     pub header: Header,
     pub index: BlockHeader,
+    /// Where the first block starts.
+    pub blocks_start: u64,
+    /// Where the index's block starts, which is where the others end.
+    pub index_start: u64,
 }
 
+/// It is the same in every version.
 pub struct Header {
+    pub version: u8,
     /// The length from the header's first byte to the trailer's last.
     pub length: u64,
     pub launcher_checksum: u64,
 }
 
 impl Envelope {
-    /// Where the first block starts.
-    pub fn blocks_start(&self) -> u64 {
-        self.start + HEADER_SIZE as u64
-    }
-
-    /// Where the index's block starts, which is where the others end.
-    pub fn index_start(&self) -> u64 {
-        self.end() - TRAILER_SIZE as u64 - 1 - u64::from(self.index.coded_length)
-    }
-
     /// Where the trailer ends.
     pub fn end(&self) -> u64 {
         self.start + self.header.length
@@ -65,18 +64,21 @@ pub fn launcher_length(head: &Head) -> u64 {
 
 impl Header {
     /// Reads what follows the [`MAGIC`].
+    #[inline(always)]
     pub fn parse(bytes: &[u8; HEADER_SIZE]) -> Result<Self, DecodeError> {
         let word = |at: usize| u64::from_le_bytes(bytes.as_chunks().0[at]);
-        let header = Self { length: word(1), launcher_checksum: word(2) };
+        let header =
+            Self { version: bytes[MAGIC.len()], length: word(1), launcher_checksum: word(2) };
         if checksum(&bytes[..HEADER_SIZE - 8], 0) != word(3)
             || header.length < (HEADER_SIZE + TRAILER_SIZE) as u64
         {
             return Err(DecodeError::Damaged);
         }
-        if bytes[MAGIC.len()] == VERSION { Ok(header) } else { Err(DecodeError::TooNew) }
+        Ok(header)
     }
 
     /// The index's block header, from the trailer of this payload.
+    #[inline(always)]
     pub fn parse_trailer(&self, trailer: &[u8; TRAILER_SIZE]) -> Result<BlockHeader, DecodeError> {
         let (Some(index), Some(&END_MARK)) = (trailer.first_chunk(), trailer.last_chunk()) else {
             return Err(DecodeError::Damaged);
@@ -88,12 +90,12 @@ impl Header {
 }
 
 /// The header of a payload of `length` bytes that follows `launcher`.
-pub fn header(launcher: &[u8], length: u64) -> Vec<u8> {
+pub fn header(version: u8, launcher: &[u8], length: u64) -> [u8; HEADER_SIZE] {
     let mut header =
-        [&MAGIC[..], &[VERSION], &length.to_le_bytes(), &checksum(launcher, 0).to_le_bytes()]
+        [&MAGIC[..], &[version], &length.to_le_bytes(), &checksum(launcher, 0).to_le_bytes()]
             .concat();
     header.extend(checksum(&header, 0).to_le_bytes());
-    header
+    header.try_into().expect("these are all its fields")
 }
 
 pub fn trailer(index: BlockHeader) -> Vec<u8> {

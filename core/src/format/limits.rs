@@ -16,3 +16,7 @@ pub const FILE: u64 = 1 << 50;
 /// Memory for the texts, the programs to run and their variables, with their references filled
 /// in. It is several times what a licence may have and what Linux passes to a program.
 pub const SETTINGS: usize = 32 << 20;
+/// What deriving an encrypted archive's key may cost.
+pub const KEY_MEMORY_KIB: u32 = 1 << 20;
+pub const KEY_PASSES: u32 = 16;
+pub const KEY_LANES: u32 = 16;

@@ -28,11 +28,11 @@ pub use first::First;
 #[cfg(feature = "std")]
 pub use hosted::run_on;
 #[cfg(not(feature = "std"))]
-pub use linux::freestanding::{load_deferred_parts, run_on};
+pub use linux::freestanding::{load_deferred_parts, prepare_cpu_detection, run_on};
 pub use linux::{
     Access, CACHES, CURRENT_DIRECTORY, Command, Directory, Distrust, Error, Exit, File, Handle,
     Interruptions, Piped, Place, Result, STDERR, STDIN, STDOUT, TEMPORARY, absolute,
-    affordable_threads, exit, file_clock, group_id, is_in_use, open_own_file, open_private, random,
-    set_umask, split_path, take_input_from_terminal, umask, user_id,
+    affordable_threads, ask_secret, exit, file_clock, group_id, is_in_use, open_own_file,
+    open_private, random, set_umask, split_path, take_input_from_terminal, umask, user_id,
 };
 pub use status::{Kind, Status, Volume};

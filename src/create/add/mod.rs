@@ -20,16 +20,21 @@ use super::write::{Contents, Summary};
 use super::{needless, walk};
 use crate::encode::{Observer, check_archive};
 use crate::error::{Error, Result, cannot, quoted};
-use crate::files::{Destination, is_standard, open_archive};
+use crate::files::{Destination, Secret, is_standard, open_archive};
 use crate::host::{self, Access, FileId};
 
 /// Adds the inputs of `recipe` to the archive at `path`, which is replaced whole or not at all.
 ///
 /// The recipe says which files to take and how to compress them. All else, such as the command and
-/// the launcher, stays as the archive has it.
-pub fn add(path: &Path, recipe: &Recipe, observer: &dyn Observer) -> Result<Summary> {
+/// the launcher, stays as the archive has it. An encrypted one keeps its passphrase, and gets a new key.
+pub fn add(
+    path: &Path,
+    recipe: &Recipe,
+    secret: Secret,
+    observer: &dyn Observer,
+) -> Result<Summary> {
     let (_lock, metadata) = lock(path)?;
-    let opened = open_archive(path)?;
+    let (opened, protection) = open_archive(path, secret)?;
     let archive = opened.archive()?;
     check_archive(&archive, recipe.threads, observer)?;
     let (launcher, cpus) = old_launcher::identify(&archive, path)?;
@@ -41,6 +46,7 @@ pub fn add(path: &Path, recipe: &Recipe, observer: &dyn Observer) -> Result<Summ
         command: sections.words(Tag::Command).map(host::name_from_bytes).collect(),
         launcher: Some(launcher),
         cpus,
+        passphrase: protection.map(|protection| protection.passphrase),
         ..recipe.clone()
     };
 

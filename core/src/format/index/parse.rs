@@ -35,13 +35,14 @@ fn within_limit(holds: bool) -> Result<()> {
 }
 
 impl<'a> Index<'a> {
-    /// Reads an index whose blocks must fill the archive from `start` to `end` exactly.
-    pub fn parse(bytes: &'a [u8], start: u64, end: u64) -> Result<Self> {
+    /// Reads an index whose blocks must fill the archive from `start` to `end` exactly, each with
+    /// a tag of `tag_size` bytes behind it.
+    pub fn parse(bytes: &'a [u8], start: u64, end: u64, tag_size: u64) -> Result<Self> {
         let sections = Sections::parse(bytes)?;
         let cache_name = sections.get(Tag::CacheName);
         ensure(cache_name.is_empty() || is_component(cache_name))?;
         let mut index = Self {
-            blocks: read_blocks(sections.get(Tag::Blocks), start, end)?,
+            blocks: read_blocks(sections.get(Tag::Blocks), start, end, tag_size)?,
             entries: read_entries(&sections)?,
             sections,
             piece_count: 0,
@@ -74,7 +75,7 @@ impl<'a> Index<'a> {
     }
 }
 
-fn read_blocks(table: &[u8], mut position: u64, end: u64) -> Result<Vec<Block>> {
+fn read_blocks(table: &[u8], mut position: u64, end: u64, tag_size: u64) -> Result<Vec<Block>> {
     let headers = table.as_chunks().0;
     // Each block takes at least its ID byte, so the file's own length bounds this memory.
     ensure(headers.len() as u64 <= end - position)?;
@@ -83,7 +84,7 @@ fn read_blocks(table: &[u8], mut position: u64, end: u64) -> Result<Vec<Block>> 
         let header = BlockHeader::parse(header, limits::BLOCK)?;
         within_limit(blocks.len() < blocks.capacity())?;
         blocks.push(Block { header, position });
-        position += 1 + u64::from(header.coded_length);
+        position += 1 + u64::from(header.coded_length) + tag_size;
     }
     ensure(position == end)?;
     Ok(blocks)

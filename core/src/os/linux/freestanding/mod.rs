@@ -2,9 +2,11 @@
 //! functions that compilers call.
 
 mod allocator;
+mod detection;
 mod loader;
 mod start;
 mod threads;
 
+pub use detection::prepare_cpu_detection;
 pub use loader::load_deferred_parts;
 pub use threads::run_on;

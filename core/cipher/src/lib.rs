@@ -1,0 +1,64 @@
+//! ChaCha20-Poly1305 (RFC 8439), from the RustCrypto crates.
+//!
+//! Those are generic, and so are compiled with the crate that uses them. This one exists so that
+//! the stub can have them compiled for speed, and all around them for size.
+#![no_std]
+
+mod keystream;
+
+use chacha20poly1305::{AeadInOut, ChaChaPoly1305, KeyInit};
+
+use keystream::Keystream;
+
+pub type Key = [u8; 32];
+
+/// No two messages under one key may have the same.
+pub type Nonce = [u8; 12];
+
+/// Proves that a message and its context are as the key's owner had them.
+pub type Tag = [u8; 16];
+
+type Cipher = ChaChaPoly1305<Keystream>;
+
+/// Encrypts `message` in place. The tag also covers `context`, the associated data.
+///
+/// # Panics
+/// If the message has 256 GiB or more.
+#[inline(never)]
+pub fn encrypt(key: &Key, nonce: &Nonce, context: &[u8], message: &mut [u8]) -> Tag {
+    let tag = Cipher::new(key.into()).encrypt_inout_detached(nonce.into(), context, message.into());
+    tag.expect("the message is within the cipher's limit").into()
+}
+
+/// Decrypts `message` in place if it is authentic, and tells whether it is.
+#[inline(never)]
+#[must_use]
+pub fn decrypt(key: &Key, nonce: &Nonce, context: &[u8], message: &mut [u8], tag: &Tag) -> bool {
+    let cipher = Cipher::new(key.into());
+    cipher.decrypt_inout_detached(nonce.into(), context, message.into(), tag.into()).is_ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use chacha20poly1305::ChaCha20Poly1305;
+
+    use super::*;
+
+    #[test]
+    fn every_length_comes_out_as_from_the_stock_cipher() {
+        let (key, nonce) = (&[7; 32], &[9; 12]);
+        let plain: [u8; 3200] = core::array::from_fn(|at| (at % 251) as u8);
+        for length in 0..plain.len() {
+            let (mut ours, mut theirs) = (plain, plain);
+
+            let tag = encrypt(key, nonce, b"context", &mut ours[..length]);
+            let their_tag = ChaCha20Poly1305::new(key.into())
+                .encrypt_inout_detached(nonce.into(), b"context", (&mut theirs[..length]).into())
+                .unwrap();
+
+            assert!(ours == theirs && their_tag == tag, "{length}");
+            assert!(!decrypt(key, nonce, b"another", &mut ours[..length], &tag));
+            assert!(decrypt(key, nonce, b"context", &mut ours[..length], &tag) && ours == plain);
+        }
+    }
+}

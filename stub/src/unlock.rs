@@ -1,0 +1,65 @@
+//! Gets the passphrase of an encrypted archive, and opens the archive with it.
+//!
+//! This comes before the mode reads its options, since even the label is encrypted. The option that
+//! names a passphrase's file is taken out of the arguments, so no mode and no command ever sees it.
+
+use alloc::vec::Vec;
+
+use pack_core::encryption::Passphrase;
+use pack_core::extract::{Abilities, Locked, Opened};
+use pack_core::message::{Message, Result};
+use pack_core::os::{self, File, Invocation};
+use pack_core::text::{join, push_word, without};
+
+use crate::arguments::value_of;
+use crate::exit::{FAILURE, WRONG_USAGE, fail};
+
+const HELP: &str = "\
+This archive is encrypted, and the rest of its help too. It asks for the passphrase, or takes:
+  % FILE  read the passphrase from the first line of FILE
+";
+
+/// `prefix` is that of the mode's options.
+#[inline(never)]
+pub fn open(
+    file: File,
+    invocation: &mut Invocation,
+    abilities: Abilities,
+    prefix: &str,
+) -> Result<Opened<'static>> {
+    os::prepare_cpu_detection();
+    let (name, option) = (invocation.program, join(&[prefix.as_bytes(), b"passphrase-file"]));
+    let path = take_option(invocation, &option);
+    let locked = Locked::new(file, name, abilities)?;
+    let first = invocation.arguments.first().copied().unwrap_or_default();
+    let wants_help = matches!(without(first, prefix.as_bytes()), Some(b"help"));
+    if wants_help {
+        let _ = Message::new(HELP).bytes(&option).print();
+    }
+    let passphrase = match path {
+        Some(path) => Passphrase::read(path),
+        None => Passphrase::ask(Message::new("Passphrase for \"%\": ").name(name), &option),
+    };
+    let passphrase = match passphrase {
+        Ok(passphrase) => passphrase,
+        Err(_) if wants_help && path.is_none() => os::exit(0),
+        Err(error) => fail(error, FAILURE),
+    };
+    locked.open(&passphrase)
+}
+
+/// Removes `option` wherever it stands before a `--`, and returns its last value.
+fn take_option(invocation: &mut Invocation, option: &[u8]) -> Option<&'static [u8]> {
+    let (mut rest, mut kept) = (invocation.arguments, Vec::new());
+    let (mut path, mut is_past_options) = (None, false);
+    while let Some(&word) = rest.split_off_first() {
+        is_past_options |= word == b"--";
+        match if is_past_options { None } else { value_of(word, option, &mut rest) } {
+            Some([]) => fail(Message::new("% needs a file").bytes(option), WRONG_USAGE),
+            Some(value) => path = Some(value),
+            None => push_word(&mut kept, word),
+        }
+    }
+    invocation.arguments = kept.leak();
+    path
+}

@@ -33,8 +33,9 @@ mod tar_stream;
 mod target;
 mod transaction;
 
-pub use abilities::{Abilities, Relocation, Spread, spread};
+pub use abilities::{Abilities, NameInCache, Relocation, Spread, spread};
 pub use archive::{Archive, Opened};
+pub use blanks::name_in_cache;
 pub use locate::{Payload, find_payload};
 pub use locked::Locked;
 pub use options::{IsDone, Options, Overwrite};

@@ -5,6 +5,7 @@
 //! `OUT_DIR/stubs` then holds `loader`, `d`, `base`, and in `pieces` a file for each other piece.
 
 mod build {
+    pub mod constants;
     pub mod likeness;
     pub mod link;
     pub mod partition;

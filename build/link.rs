@@ -6,6 +6,7 @@ use std::path::Path;
 use object::{Architecture, Object, ObjectSection, ObjectSegment, ObjectSymbol};
 use pack_loader::{GAP, Machine, compress};
 
+use super::constants::split_pools;
 use super::partition::{Piece, pieces};
 use super::toolchain::{Result, Toolchain, variable};
 
@@ -25,6 +26,7 @@ pub fn write_stub(toolchain: &Toolchain, folder: &Path) -> Result<()> {
     // The library's objects become one, in which each reference names a section.
     let object =
         toolchain.link(&library, "object", &["-r", "-u", "_start", "-u", "archive_main"])?;
+    split_pools(&object)?;
     let pieces = pieces(&fs::read(&object)?)?;
     fs::write(
         toolchain.work.join("pieces.ld"),
@@ -60,7 +62,7 @@ pub fn write_stub(toolchain: &Toolchain, folder: &Path) -> Result<()> {
 fn weight_of(piece: &Piece) -> u64 {
     match &piece.owners[..] {
         _ if piece.is_needed_by("plain") => 24,
-        [only] if only == "zstd" || only == "makeself" => 1,
+        [only] if ["zstd", "makeself", "decryption"].contains(&only.as_str()) => 1,
         _ => 12,
     }
 }

@@ -49,7 +49,7 @@ pub struct Archive<'a> {
 
 impl<'a> Opened<'a> {
     /// Opens an archive that is not encrypted.
-    #[inline(always)]
+    #[inline(never)]
     pub fn new(file: File, name: &'a [u8], abilities: Abilities) -> Result<Self> {
         let envelope = locate(&file, name)?;
         Self::at(Source { file, name, abilities, decryption: None }, envelope)
@@ -87,6 +87,7 @@ impl Source<'_> {
         Message::undecodable(self.name, error)
     }
 
+    #[inline(always)]
     pub fn read_exact_at(&self, buffer: &mut [u8], offset: u64) -> Result<()> {
         let outcome = self.file.read_exact_at(buffer, offset);
         outcome.map_err(|error| Message::cannot("read", self.name, error))

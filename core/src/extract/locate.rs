@@ -20,7 +20,7 @@ pub struct Payload {
 pub fn locate(file: &File, name: &[u8]) -> Result<Envelope> {
     let Payload { start, header, .. } = find_payload(file, name)?;
     let (mut trailer, at) = ([0; TRAILER_SIZE], start + header.length - TRAILER_SIZE as u64);
-    file.read_exact_at(&mut trailer, at).map_err(|error| Message::cannot("read", name, error))?;
+    read(file, name, &mut trailer, at)?;
     let index = match header.version {
         VERSION => header.parse_trailer(&trailer),
         _ => Err(DecodeError::TooNew),
@@ -35,21 +35,16 @@ pub fn locate(file: &File, name: &[u8]) -> Result<Envelope> {
 pub fn find_payload(file: &File, name: &[u8]) -> Result<Payload> {
     let unreadable = |error| Message::cannot("read", name, error);
     let undecodable = |error| Message::undecodable(name, error);
-    // What a short file lacks reads as zeros.
-    let read = |buffer: &mut [u8], offset| match file.read_exact_at(buffer, offset) {
-        Ok(()) | Err(Error::ENDS_EARLY) => Ok(()),
-        Err(error) => Err(unreadable(error)),
-    };
     let size = file.status().map_err(unreadable)?.size;
     let mut head: Head = [0; _];
-    read(&mut head, 0)?;
+    read(file, name, &mut head, 0)?;
     let start = launcher_length(&head);
     let header_end = start.saturating_add(HEADER_SIZE as u64);
     if start != 0 && header_end > size {
         return Err(incomplete(name, "at least ", header_end - size));
     }
     let mut header_bytes = [0; HEADER_SIZE];
-    read(&mut header_bytes, start)?;
+    read(file, name, &mut header_bytes, start)?;
     if !header_bytes.starts_with(&MAGIC) {
         let template = "cannot read \"%\": \
             it is not a pack archive, or is damaged, or a tool such as strip rewrote it";
@@ -61,6 +56,15 @@ pub fn find_payload(file: &File, name: &[u8]) -> Result<Payload> {
         return Err(incomplete(name, "", end - size));
     }
     Ok(Payload { start, header, header_bytes })
+}
+
+/// What a short file lacks reads as zeros.
+#[inline(never)]
+fn read(file: &File, name: &[u8], buffer: &mut [u8], offset: u64) -> Result<()> {
+    match file.read_exact_at(buffer, offset) {
+        Ok(()) | Err(Error::ENDS_EARLY) => Ok(()),
+        Err(error) => Err(Message::cannot("read", name, error)),
+    }
 }
 
 #[inline(never)]

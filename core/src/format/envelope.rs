@@ -55,6 +55,7 @@ impl Envelope {
 }
 
 /// The length that a launcher gives for itself; 0 if `head` starts none.
+#[inline(always)]
 pub fn launcher_length(head: &Head) -> u64 {
     match head.last_chunk() {
         Some(length) if head.starts_with(b"\x7fELF") => u32::from_le_bytes(*length).into(),
@@ -80,7 +81,7 @@ impl Header {
     /// The index's block header, from the trailer of this payload.
     #[inline(always)]
     pub fn parse_trailer(&self, trailer: &[u8; TRAILER_SIZE]) -> Result<BlockHeader, DecodeError> {
-        let (Some(index), Some(&END_MARK)) = (trailer.first_chunk(), trailer.last_chunk()) else {
+        let (Some(index), true) = (trailer.first_chunk(), trailer.ends_with(&END_MARK)) else {
             return Err(DecodeError::Damaged);
         };
         let index = BlockHeader::parse(index, limits::DECODER_MEMORY)?;

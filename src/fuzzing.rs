@@ -5,8 +5,10 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 
 use pack_core::codec::{Codec, Filter, Progress};
-use pack_core::extract::{Abilities, Opened};
+use pack_core::encryption::{Cipher, Costs, Lock, Passphrase, SEALED_TRAILER_SIZE};
+use pack_core::extract::{Abilities, Locked, Opened, Options};
 use pack_core::format::block::Decoders;
+use pack_core::format::envelope::{self, ENCRYPTED_VERSION, HEADER_SIZE, TRAILER_SIZE};
 use pack_core::format::index::{EntryKind, Index, is_component};
 use pack_core::format::section::{Sections, Tag};
 use pack_core::format::word::expand;
@@ -17,6 +19,15 @@ use crate::single::{self, Format, Sink, Source};
 /// Decoded bytes at most, so that the fuzzer's time goes to many inputs and not to long ones.
 const MOST_OUTPUT: usize = 1 << 20;
 
+/// The decoding of blocks has the codecs' targets.
+const ONLY_CAT: Abilities = Abilities {
+    decoders: Decoders {
+        for_codec: |codec| matches!(codec, Codec::Cat).then(|| codec.decoder()),
+        ..Decoders::ALL
+    },
+    ..Abilities::ALL
+};
+
 fn file_with(bytes: &[u8]) -> std::fs::File {
     let mut file = tempfile::tempfile().expect("a temporary file");
     file.write_all(bytes).and_then(|()| file.rewind()).expect("room for it");
@@ -25,14 +36,51 @@ fn file_with(bytes: &[u8]) -> std::fs::File {
 
 /// The launcher, header and trailer, and whatever they lead to.
 pub fn trailer(bytes: &[u8]) {
-    // The index's own decoding has the codecs' targets.
-    let for_codec = |codec: Codec| (codec == Codec::Cat).then(|| codec.decoder());
-    let decoders = Decoders { for_codec, ..Decoders::ALL };
-    if let Ok(opened) =
-        Opened::new(file_with(bytes).into(), b"input", Abilities { decoders, ..Abilities::ALL })
+    if let Ok(opened) = Opened::new(file_with(bytes).into(), b"input", ONLY_CAT)
         && let Ok(archive) = opened.archive()
     {
         archive.summary();
+    }
+}
+
+/// The same bytes as a passphrase's line, as a lock, and as a payload.
+///
+/// No fuzzer gets past a tag, so this seals the payload first. It takes a byte for the length of
+/// one block, that block, the index's block and the trailer.
+pub fn encrypted(bytes: &[u8]) {
+    let passphrase = Passphrase::from_line(bytes);
+    assert!(!passphrase.as_bytes().ends_with(b"\n"));
+    if let Some(Ok(lock)) = bytes.first_chunk().map(Lock::parse)
+        && lock.costs().memory_kib <= 256
+    {
+        lock.open(&passphrase).expect("costs that parse can be derived with");
+    }
+
+    let Some(([length, body @ ..], trailer)) = bytes.split_last_chunk::<TRAILER_SIZE>() else {
+        return;
+    };
+    let (block, index) = body.split_at(body.len().min(usize::from(*length)));
+    let costs = Costs { memory_kib: 8, passes: 1, lanes: 1 };
+    let (lock, cipher) = Lock::new(&passphrase, costs, &[0; _]).expect("8 KiB of memory");
+    let mut payload = [&[0; HEADER_SIZE][..], lock.as_bytes()].concat();
+    let append = |payload: &mut Vec<u8>, cipher: Cipher, plain: &[u8]| {
+        let place = payload.len();
+        payload.extend(plain);
+        let tag = cipher.seal(place as u64, &mut payload[place..]);
+        payload.extend(tag);
+    };
+    for plain in [block, index].into_iter().filter(|plain| !plain.is_empty()) {
+        append(&mut payload, cipher, plain);
+    }
+    let length = (payload.len() + SEALED_TRAILER_SIZE) as u64;
+    let header = envelope::header(ENCRYPTED_VERSION, &[], length);
+    payload[..HEADER_SIZE].copy_from_slice(&header);
+    append(&mut payload, cipher.with_header(&header), trailer);
+    if let Ok(locked) = Locked::new(file_with(&payload).into(), b"input", ONLY_CAT)
+        && let Ok(opened) = locked.open(&passphrase)
+        && let Ok(archive) = opened.archive()
+    {
+        let _ = archive.check(&Options::CAUTIOUS);
     }
 }
 

@@ -13,6 +13,19 @@ fn can_run() -> bool {
 }
 
 #[test]
+fn an_encrypted_archive_extracts() {
+    if !can_run() {
+        return;
+    }
+    let sandbox = varied();
+    sandbox.ok("echo words >pw; pack --arch aarch64 --encrypt --passphrase-file pw in");
+
+    sandbox.ok(&format!("{QEMU} in.run --passphrase-file pw --target out"));
+
+    sandbox.ok("same in out");
+}
+
+#[test]
 fn every_codec_extracts() {
     if !can_run() {
         return;

@@ -1,7 +1,7 @@
 //! Drives the real `pack`, the real stubs and the scripts, as their users do.
 //!
 //! A test arranges files in a `Sandbox`, runs shell lines there, and asserts on the outcome.
-//! `prelude.sh` has the shell functions that those lines use. `fixtures`, `samples`, `forge` and
+//! `prelude.sh` has the shell functions that those lines use. `fixtures`, `samples`, `forge`, `seal` and
 //! `golden_files` supply inputs, and `needs` decides what is skipped.
 
 mod add;
@@ -19,6 +19,8 @@ mod command_line;
 mod containers;
 mod containment;
 mod damage;
+mod encrypted;
+mod encrypted_damage;
 mod excludes;
 mod expiry;
 mod faults;
@@ -43,11 +45,13 @@ mod outputs;
 mod pipe;
 mod privacy;
 mod processes;
+mod prompt;
 mod readable;
 mod rollback;
 mod samples;
 mod sandbox;
 mod scripts;
+mod seal;
 mod signals;
 mod single;
 mod single_usage;

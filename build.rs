@@ -6,6 +6,7 @@
 //! That for Windows holds one `object`.
 
 mod build {
+    pub mod constants;
     pub mod likeness;
     pub mod link;
     pub mod partition;

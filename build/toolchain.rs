@@ -14,6 +14,9 @@ const ZSTD_FLAGS: &str = "-DHUF_FORCE_DECOMPRESS_X1 -DZSTD_FORCE_DECOMPRESS_SEQU
     -DZSTD_TRACE=0 -DNDEBUG -U_FORTIFY_SOURCE -fno-stack-protector -fno-asynchronous-unwind-tables \
     -fno-align-functions -fno-align-jumps -fno-align-loops -fno-tree-vectorize";
 
+/// Its AVX2 code would take a third of the room that decryption has.
+const POLY1305: &str = "--cfg=poly1305_backend=\"soft\"";
+
 /// What the outer build sets for itself, and the inner one must not inherit.
 const OUTER_PREFIXES: [&str; 12] = [
     "CARGO_FEATURE_",
@@ -88,7 +91,7 @@ impl Toolchain {
                 cargo.env_remove(name);
             }
         }
-        let flags = [self.platform.rust_flags(), &["-Cforce-unwind-tables=no"]].concat();
+        let flags = [self.platform.rust_flags(), &["-Cforce-unwind-tables=no", POLY1305]].concat();
         let features = if self.platform == Platform::Windows { "windows" } else { "" };
         let target_key = self.target.replace('-', "_");
         cargo

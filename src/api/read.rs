@@ -6,7 +6,7 @@ use pack_core::extract::{Opened, Options, Target};
 use pack_core::format::index::EntryKind;
 
 use crate::error::Error;
-use crate::files::open_archive;
+use crate::files::{Secret, open_archive};
 use crate::host;
 
 /// One entry of an archive.
@@ -25,7 +25,16 @@ pub struct Entry {
 
 /// The entries of an archive, parents first. None of the archive's code runs.
 pub fn list(archive: impl AsRef<Path>) -> Result<Vec<Entry>, Error> {
-    let opened = open_archive(archive.as_ref())?;
+    list_with(archive.as_ref(), Secret::Missing)
+}
+
+/// As [`list`], for an encrypted archive. Any other is an error.
+pub fn list_encrypted(archive: impl AsRef<Path>, passphrase: &str) -> Result<Vec<Entry>, Error> {
+    list_with(archive.as_ref(), Secret::Given(&Passphrase::new(passphrase.into())))
+}
+
+fn list_with(archive: &Path, secret: Secret) -> Result<Vec<Entry>, Error> {
+    let (opened, _) = open_archive(archive, secret)?;
     let index = opened.archive()?.index;
     let entries = index.below_root().iter().map(|entry| Entry {
         path: host::name_from_bytes(&index.path(entry)).into(),

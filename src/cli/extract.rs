@@ -10,6 +10,7 @@ use pack_core::message::Message;
 use pack_core::os::{self, Interruptions};
 
 use super::options::Work;
+use super::passphrase::Unlocking;
 use super::terminal::Terminal;
 use super::verify::{Narrowing, verdict};
 use crate::encode::{Observer, parse_size};
@@ -44,6 +45,8 @@ pub struct Arguments {
     #[command(flatten)]
     narrowing: Narrowing,
     #[command(flatten)]
+    unlocking: Unlocking,
+    #[command(flatten)]
     work: Work,
 }
 
@@ -65,7 +68,8 @@ impl Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let opened = open_archive_in(arguments.input()?, &arguments.archive)?;
+    let (opened, _) =
+        open_archive_in(arguments.input()?, &arguments.archive, arguments.unlocking.secret())?;
     let mut archive = opened.archive()?;
     if !arguments.paths.is_empty() {
         let paths: Vec<&[u8]> = arguments.paths.iter().map(host::name_bytes).collect();

@@ -21,6 +21,7 @@ mod kit;
 mod makeself;
 mod options;
 mod parse;
+mod passphrase;
 mod sign;
 mod single;
 mod storing;

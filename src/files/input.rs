@@ -3,11 +3,8 @@
 use std::fs::File;
 use std::path::Path;
 
-use pack_core::extract::{Abilities, Opened};
-
 use super::spool::spool_copy;
-use super::text_mode::is_converted;
-use crate::error::{Error, Result, cannot};
+use crate::error::{Result, cannot};
 use crate::host;
 
 /// Whether `path` stands for standard input or output.
@@ -32,25 +29,4 @@ pub fn open_seekable(path: &Path) -> Result<Seekable> {
     let metadata = file.metadata().map_err(cannot("read", path))?;
     let is_own_copy = host::is_pipe(&metadata) || (is_standard(path) && !metadata.is_file());
     Ok(Seekable { file: if is_own_copy { spool_copy(file, path)? } else { file }, is_own_copy })
-}
-
-/// Opens an archive. Its index is at its end, so one that comes from a pipe is copied first.
-pub fn open_archive(path: &Path) -> Result<Opened<'_>> {
-    open_archive_in(open_seekable(path)?.file, path)
-}
-
-/// Opens the archive in `file`, which messages call `path`.
-pub fn open_archive_in(file: File, path: &Path) -> Result<Opened<'_>> {
-    let twin = file.try_clone().map_err(cannot("read", path))?;
-    Opened::new(file.into(), host::name_bytes(path), Abilities::ALL).map_err(|refusal| {
-        if !is_converted(&twin) {
-            return refusal.into();
-        }
-        Error::cannot(
-            "read",
-            path,
-            "it is damaged: a transfer in text mode converted its line ends",
-        )
-        .hint("download or copy it again, in binary mode")
-    })
 }

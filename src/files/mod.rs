@@ -4,6 +4,7 @@
 //! a file. Output appears whole or not at all: a [`Destination`] is checked before any work is
 //! done, and an [`Output`] gets its name only when it is committed.
 
+mod archive;
 mod destination;
 mod input;
 mod output;
@@ -12,8 +13,9 @@ mod replace;
 mod spool;
 mod text_mode;
 
+pub use archive::{Protection, Secret, open_archive, open_archive_in};
 pub use destination::Destination;
-pub use input::{Seekable, is_standard, open_archive, open_archive_in, open_input, open_seekable};
+pub use input::{Seekable, is_standard, open_input, open_seekable};
 pub use output::Output;
 pub use overlay::Overlay;
 pub use replace::{in_place_of, lock};

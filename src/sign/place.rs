@@ -3,18 +3,14 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use pack_core::codec::DecodeError;
 use pack_core::format::envelope::{HEADER_SIZE, Head, Header, MAGIC, launcher_length};
 use pack_core::format::signature::{FIRST_LINE, MOST_BYTES};
 
 use super::signature::Signature;
 use crate::encode::Observer;
 use crate::error::{Error, Result, cannot, quoted};
-use crate::files::open_archive_in;
+use crate::files::{Secret, open_archive_in};
 use crate::host;
-
-/// Where the header gives the payload's length, in every version of the format.
-const LENGTH_AT: usize = MAGIC.len() + 1;
 
 /// An archive's end.
 pub struct Ending {
@@ -59,14 +55,13 @@ fn payload_end(file: &File) -> Option<u64> {
     let mut header = [0; HEADER_SIZE];
     host::read_exact_at(file, &mut header, start).ok().filter(|()| header.starts_with(&MAGIC))?;
     // What the payload holds does not matter here, and so neither does its version.
-    let (Ok(_) | Err(DecodeError::TooNew)) = Header::parse(&header) else { return None };
-    start.checked_add(u64::from_le_bytes(*header[LENGTH_AT..].first_chunk()?))
+    start.checked_add(Header::parse(&header).ok()?.length)
 }
 
 /// What every other subcommand says of a file that is cut, or is no archive.
 fn why_unreadable(file: &File, path: &Path) -> Error {
     let opened = file.try_clone().map_err(cannot("read", path));
-    let refusal = opened.and_then(|file| open_archive_in(file, path)).err();
+    let refusal = opened.and_then(|file| open_archive_in(file, path, Secret::Missing)).err();
     refusal.unwrap_or_else(|| Error::cannot("read", path, "it changed while it was read"))
 }
 

@@ -23,6 +23,7 @@ mod progress;
 mod run;
 mod start;
 mod terms;
+mod unlock;
 
 cfg_select! {
     feature = "windows" => {

@@ -8,16 +8,19 @@
 #![allow(unsafe_code, reason = "a slot names its section, and is read as it is in memory")]
 
 use pack_core::codec::{self, Codec, Decode, Filter};
-use pack_core::extract::{self, Abilities, NameInCache, Relocation, Spread};
+use pack_core::extract::{self, Abilities, NameInCache, Opened, Relocation, Spread};
 use pack_core::format::block::{Decoders, UndoFilter};
 use pack_core::message::Result;
 use pack_core::os::{File, Invocation};
 
 use crate::run::{ApplyTerms, AskConsent, Before, Cleanup, Filler, Run, Share};
-use crate::{app, filler, hooks, installer, license, plain, terms};
+use crate::{app, filler, hooks, installer, license, plain, terms, unlock};
 
 pub type Mode = fn(&mut Run) -> Result<()>;
 pub type OpenArchive = fn(&mut Invocation) -> pack_core::os::Result<File>;
+
+/// Opens an encrypted archive.
+type Unlock = fn(File, &mut Invocation) -> Result<Opened<'static>>;
 
 macro_rules! parts {
     ($($name:ident: $kind:ty = $function:path;)*) => {$(
@@ -74,6 +77,7 @@ parts! {
     app: Mode = app::run;
     filler: Filler = filler::FILLER;
     license: AskConsent = license::ask;
+    decryption: Unlock = unlock_for_mode;
     terms: ApplyTerms = terms::apply;
     before: Before = hooks::before;
     cleanup: Cleanup = hooks::CLEANUP;
@@ -87,6 +91,13 @@ parts! {
     lz77: Decode = codec::lz77::decode;
 }
 
+#[inline(never)]
+fn unlock_for_mode(file: File, invocation: &mut Invocation) -> Result<Opened<'static>> {
+    let prefix = if app().is_some() { app::PREFIX } else { plain::SYNTAX.prefix };
+    unlock::open(file, invocation, abilities(), prefix)
+}
+
+#[inline(always)]
 pub fn abilities() -> Abilities {
     let for_codec = |codec| match codec {
         Codec::Cat => Some(codec::cat::decode as Decode),

@@ -1,8 +1,8 @@
 //! Drives the real `pack`, the real stubs and the scripts, as their users do.
 //!
 //! A test arranges files in a `Sandbox`, runs shell lines there, and asserts on the outcome.
-//! `prelude.sh` has the shell functions that those lines use. `fixtures`, `samples`, `forge`, `keys`
-//! and `golden_files` supply inputs, and `needs` decides what is skipped.
+//! `prelude.sh` has the shell functions that those lines use. `fixtures`, `samples`, `forge`, `seal`,
+//! `keys` and `golden_files` supply inputs, and `needs` decides what is skipped.
 
 mod add;
 mod add_keeps;
@@ -19,6 +19,8 @@ mod command_line;
 mod containers;
 mod containment;
 mod damage;
+mod encrypted;
+mod encrypted_damage;
 mod excludes;
 mod expiry;
 mod faults;
@@ -44,11 +46,13 @@ mod outputs;
 mod pipe;
 mod privacy;
 mod processes;
+mod prompt;
 mod readable;
 mod rollback;
 mod samples;
 mod sandbox;
 mod scripts;
+mod seal;
 mod sign;
 mod signals;
 mod signers;

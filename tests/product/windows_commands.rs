@@ -1,5 +1,6 @@
 //! Installers and apps on Windows.
 
+use crate::needs::has;
 use crate::sandbox::Sandbox;
 use crate::wine;
 
@@ -138,4 +139,20 @@ fn a_command_that_windows_cannot_run_is_refused_when_packing() {
     sandbox.fails(r"pack --os windows in -- 'bin\setup.exe'", "it is not in the archive");
     sandbox.exits(2, "pack --os windows --bundle-libs in -- x", "need --os linux");
     sandbox.exits(2, "pack --gui in", "need --os windows");
+}
+
+#[test]
+fn an_encrypted_and_signed_installer_runs_and_keeps_its_option_to_itself() {
+    let Some(sandbox) = wine::sandbox().filter(|_| has("ssh-keygen")) else { return };
+    sandbox.write("secret", "Größe\r\n");
+    sandbox.ok("pack --os windows --encrypt --passphrase-file secret in -- probe arguments");
+    sandbox.ok("ssh-keygen -q -t ed25519 -N '' -f key; pack sign --key key in.exe");
+
+    let shown = sandbox.ok("win in.exe a --passphrase-file secret b");
+
+    assert_eq!(shown, "[a]\n[b]");
+    sandbox.fails("win in.exe --passphrase-file key.pub", "passphrase");
+    sandbox.ok(
+        "pack extract --verify key.pub --passphrase-file secret in.exe --target out; same in out",
+    );
 }

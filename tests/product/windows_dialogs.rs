@@ -80,3 +80,16 @@ fn cancelling_the_progress_rolls_back() {
     assert!(said.contains("Extracting the files"), "{said}");
     assert!(!sandbox.path("out").exists());
 }
+
+/// Until then the label is secret too, and the title is the file's name.
+#[test]
+fn a_passphrase_is_asked_for_in_a_dialog() {
+    let Some(sandbox) = wine::sandbox() else { return };
+    sandbox.write("secret", "Größe\n");
+    sandbox.ok("pack --os windows --gui --encrypt --passphrase-file secret in -o secret.exe -- probe exit 5");
+
+    let said =
+        sandbox.ok("exits 5 win secret.exe & win in/probe.exe answer secret.exe 1 Größe; wait $!");
+
+    assert!(said.contains("Passphrase for"), "{said}");
+}

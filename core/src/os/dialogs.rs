@@ -1,5 +1,7 @@
 //! Windows on the screen, for an archive that has no terminal.
 
+use alloc::vec::Vec;
+
 #[derive(Clone, Copy)]
 pub enum Tone {
     News,
@@ -15,6 +17,8 @@ pub struct Dialogs {
     pub confirm: fn(&[u8]) -> bool,
     /// Shows a licence, and tells whether it was accepted.
     pub ask_consent: fn(&[u8]) -> bool,
+    /// Asks for a line, and hides what is typed; nothing if the user cancels.
+    pub ask_secret: fn(&[u8]) -> Option<Vec<u8>>,
     /// Lets the user change a suggested path; nothing if they cancel.
     pub choose_directory: fn(&[u8]) -> Option<&'static [u8]>,
     /// Opens a progress bar whose Cancel button is an interruption.

@@ -40,7 +40,7 @@ cfg_select! {
     }
     _ => {
         mod allocator;
-        pub use system::freestanding::{load_deferred_parts, run_on};
+        pub use system::freestanding::{load_deferred_parts, prepare_cpu_detection, run_on};
     }
 }
 
@@ -53,7 +53,7 @@ pub use system::own;
 pub use system::{
     Access, CACHES, CURRENT_DIRECTORY, Command, Directory, Distrust, Error, Exit, File,
     HOW_TO_BE_ROOT, Handle, Interruptions, NAME_RULES, Place, Result, STDERR, STDIN, STDOUT,
-    TEMPORARY, TEMPORARY_VARIABLE, absolute, affordable_threads, dialogs, exit, file_clock,
-    group_id, is_in_use, is_separator, open_own_file, open_private, random, split_path, umask,
-    user_id,
+    TEMPORARY, TEMPORARY_VARIABLE, absolute, affordable_threads, ask_secret, dialogs, exit,
+    file_clock, group_id, is_in_use, is_separator, open_own_file, open_private, random, split_path,
+    umask, user_id,
 };

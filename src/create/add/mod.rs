@@ -20,7 +20,7 @@ use super::write::{Contents, Summary};
 use super::{needless, walk, windows};
 use crate::encode::{Observer, check_archive};
 use crate::error::{Result, quoted};
-use crate::files::{in_place_of, lock, open_archive};
+use crate::files::{Secret, in_place_of, lock, open_archive};
 use crate::host::{self, Access};
 use crate::sign::warn_of_stale_detached;
 use crate::stubs::Os;
@@ -28,10 +28,15 @@ use crate::stubs::Os;
 /// Adds the inputs of `recipe` to the archive at `path`, which is replaced whole or not at all.
 ///
 /// The recipe says which files to take and how to compress them. All else, such as the command and
-/// the launcher, stays as the archive has it.
-pub fn add(path: &Path, recipe: &Recipe, observer: &dyn Observer) -> Result<Summary> {
+/// the launcher, stays as the archive has it. An encrypted one keeps its passphrase, and gets a new key.
+pub fn add(
+    path: &Path,
+    recipe: &Recipe,
+    secret: Secret,
+    observer: &dyn Observer,
+) -> Result<Summary> {
     let (_lock, metadata) = lock("add to", path)?;
-    let opened = open_archive(path)?;
+    let (opened, protection) = open_archive(path, secret)?;
     let archive = opened.archive()?;
     check_archive(&archive, recipe.threads, observer)?;
     let recipe = old_launcher::like_that_of(&archive, path, recipe.clone())?;
@@ -41,6 +46,7 @@ pub fn add(path: &Path, recipe: &Recipe, observer: &dyn Observer) -> Result<Summ
         is_addition: true,
         app: sections.has(Tag::CacheName),
         command: sections.words(Tag::Command).map(host::name_from_bytes).collect(),
+        passphrase: protection.map(|protection| protection.passphrase),
         ..recipe
     };
 

@@ -179,6 +179,9 @@ unsafe extern "win64" {
 
     pub safe fn AttachConsole(process: u32) -> BOOL;
     pub safe fn GetConsoleMode(console: HANDLE, mode: &mut u32) -> BOOL;
+    pub safe fn SetConsoleMode(console: HANDLE, mode: u32) -> BOOL;
+    pub fn ReadConsoleW(console: HANDLE, out: *mut u16, room: u32, done: &mut u32, control: usize) -> BOOL;
+    pub fn CreateFileW(name: *const u16, access: u32, sharing: u32, security: usize, disposition: u32, flags: u32, template: HANDLE) -> HANDLE;
     pub fn WriteConsoleW(console: HANDLE, units: *const u16, count: u32, done: &mut u32, reserved: usize) -> BOOL;
     pub fn GetConsoleProcessList(ids: *mut u32, room: u32) -> u32;
     pub safe fn SetConsoleCtrlHandler(handler: extern "win64" fn(u32) -> BOOL, add: BOOL) -> BOOL;

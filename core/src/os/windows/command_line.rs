@@ -61,10 +61,15 @@ pub fn for_a_program(called: &[u8], arguments: &[&[u8]]) -> Vec<u8> {
     let own = unsafe { OWN.load(Ordering::Relaxed).as_ref() }.map_or(&[][..], Vec::as_slice);
     let mut line = Vec::new();
     append_quoted(&mut line, called);
-    for argument in arguments {
+    let is_same = |(typed, word): (&Typed, &&[u8])| core::ptr::eq(typed.word, *word);
+    for (at, argument) in arguments.iter().enumerate() {
         append(&mut line, b" ");
-        if let Some(typed) = own.iter().find(|typed| core::ptr::eq(typed.word, *argument)) {
-            append(&mut line, typed.line);
+        // Only if the rest is just the end of the user's line: the stub may have taken words out of it.
+        let rest = &arguments[at..];
+        if let Some(end) = own.len().checked_sub(rest.len()).map(|start| &own[start..])
+            && end.iter().zip(rest).all(is_same)
+        {
+            append(&mut line, end[0].line);
             break;
         }
         append_quoted(&mut line, argument);

@@ -17,6 +17,7 @@ pub mod memory;
 mod path;
 mod places;
 mod process;
+mod secret;
 mod supervise;
 mod usage;
 mod wide;
@@ -24,11 +25,11 @@ mod wide;
 cfg_select! {
     feature = "std" => {
         mod hosted;
-        pub use hosted::{dialogs, own};
+        use hosted as runtime;
     }
     _ => {
         pub mod freestanding;
-        pub use freestanding::{dialogs, own};
+        use freestanding as runtime;
     }
 }
 
@@ -41,6 +42,8 @@ pub use interruptions::Interruptions;
 pub use path::{NAME_RULES, absolute, is_separator, split_path};
 pub use places::{CACHES, Distrust, Place, TEMPORARY, TEMPORARY_VARIABLE, open_private};
 pub use process::{HOW_TO_BE_ROOT, affordable_threads, exit, file_clock, group_id, random, umask, user_id};
+pub use runtime::{dialogs, own};
+pub use secret::ask_secret;
 pub use supervise::Exit;
 
 pub use usage::is_in_use;

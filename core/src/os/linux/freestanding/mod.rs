@@ -1,9 +1,11 @@
 //! What a program without libc must bring itself: an entry point, memory, threads, and the `mem*`
 //! functions that compilers call.
 
+mod detection;
 mod loader;
 mod start;
 mod threads;
 
+pub use detection::prepare_cpu_detection;
 pub use loader::load_deferred_parts;
 pub use threads::run_on;

@@ -14,6 +14,9 @@ pub use threads::run_on;
 /// Windows maps the whole stub, so nothing is ever deferred.
 pub fn load_deferred_parts() {}
 
+/// It loads the first values of variables too, so there is nothing to prepare.
+pub fn prepare_cpu_detection() {}
+
 pub mod own {
     pub use super::screen::use_dialogs;
 }

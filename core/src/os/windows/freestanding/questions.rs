@@ -40,6 +40,7 @@ const MB_SETFOREGROUND: u32 = 0x1_0000;
 const IDYES: i32 = 6;
 
 const ES_MULTILINE: u32 = 0x4;
+const ES_PASSWORD: u32 = 0x20;
 const ES_AUTOHSCROLL: u32 = 0x80;
 const ES_READONLY: u32 = 0x800;
 const WS_VSCROLL: u32 = 0x20_0000;
@@ -56,6 +57,13 @@ static LICENCE: [Control; 4] = [
         text: "",
     },
     Control::button(OTHER, "&Accept", 1, 198),
+];
+
+static SECRET: [Control; 4] = [
+    Control { id: OTHER, ..Control::heading("") },
+    Control { class: "Edit", id: CONTENT, style: WS_TABSTOP | WS_BORDER | ES_AUTOHSCROLL | ES_PASSWORD, place: [8, 22, 304, 14], text: "" },
+    Control::button(OK, "OK", 1, 48),
+    Control::button(CANCEL, "Cancel", 0, 48),
 ];
 
 static FOLDER: [Control; 5] = [
@@ -97,6 +105,20 @@ pub fn ask_consent(licence: &[u8]) -> bool {
         Event::Pressed(CANCEL) => window.close(CANCEL),
         _ => {}
     })
+}
+
+pub fn ask_secret(prompt: &[u8]) -> Option<Vec<u8>> {
+    let answer = Cell::new(None);
+    show(&SECRET, &|window, event| match event {
+        Event::Opened => window.control(OTHER).set_text(prompt),
+        Event::Pressed(OK) => {
+            answer.set(Some(window.control(CONTENT).text()));
+            window.close(OK);
+        }
+        Event::Pressed(CANCEL) => window.close(CANCEL),
+        _ => {}
+    });
+    answer.take()
 }
 
 pub fn choose_directory(suggestion: &[u8]) -> Option<&'static [u8]> {

@@ -11,6 +11,7 @@ static NATIVE: Dialogs = Dialogs {
     tell: questions::tell,
     confirm: questions::confirm,
     ask_consent: questions::ask_consent,
+    ask_secret: questions::ask_secret,
     choose_directory: questions::choose_directory,
     open_progress: progress::open,
     set_progress: progress::set,

@@ -34,6 +34,8 @@ pub enum Part {
     Threads,
     /// Undoing the filters for machine code.
     Filters,
+    /// Rebuilding the deflate streams of expanded blocks.
+    Deflate,
     Decoder(Codec),
 }
 
@@ -54,6 +56,7 @@ impl Part {
             Self::Cleanup => "cleanup",
             Self::Relocation => "relocation",
             Self::Readable => "readable",
+            Self::Deflate => "deflate",
             Self::Filters => "filters",
             Self::Decoder(codec) => codec.name(),
         }

@@ -8,7 +8,7 @@
 #![allow(unsafe_code, reason = "a slot names its section, and is read as it is in memory")]
 
 use pack_core::codec::{self, Codec, Decode, Filter};
-use pack_core::extract::{self, Abilities, Relocation, Spread};
+use pack_core::extract::{self, Abilities, Rebuild, Relocation, Spread};
 use pack_core::format::block::{Decoders, UndoFilter};
 use pack_core::message::Result;
 use pack_core::os::{File, Invocation};
@@ -44,6 +44,7 @@ parts! {
     relocation: Relocation = Relocation::ABLE;
     readable: Share = readable::share;
     threads: Spread = extract::spread;
+    deflate: Rebuild = extract::rebuild;
     filters: UndoFilter = Filter::undo;
     cm: Decode = codec::cm::decode;
     bwt: Decode = codec::bwt::decode;
@@ -66,6 +67,7 @@ pub fn abilities() -> Abilities {
     Abilities {
         decoders: Decoders { for_codec, undo_filter: filters },
         spread: threads,
+        rebuild: deflate,
         relocation: relocation(),
         accepts: |_| true,
     }

@@ -29,6 +29,7 @@ pub mod buffer;
 pub mod bwt;
 pub mod cat;
 pub mod cm;
+pub mod deflate;
 mod effort;
 #[cfg(feature = "encode")]
 pub mod encoder;

@@ -2,6 +2,7 @@
 
 use super::blanks;
 use super::plan::Plan;
+use super::rebuild::{Rebuild, rebuild};
 use crate::format::block::Decoders;
 use crate::format::section::Sections;
 use crate::message::Result;
@@ -27,6 +28,8 @@ pub struct Abilities {
     pub decoders: Decoders,
     /// Without it, one thread does all the work. It is looked up late, as a stub may have deferred it.
     pub spread: fn() -> Option<Spread>,
+    /// For archives with expanded blocks. It is looked up late too.
+    pub rebuild: fn() -> Option<Rebuild>,
     pub relocation: Option<Relocation>,
     /// Checks what only a reader of other people's archives must.
     pub accepts: fn(&Sections) -> bool,
@@ -36,6 +39,7 @@ impl Abilities {
     pub const ALL: Self = Self {
         decoders: Decoders::ALL,
         spread: || Some(spread),
+        rebuild: || Some(rebuild),
         relocation: Some(Relocation::ABLE),
         accepts: |sections| sections.are_within_limit(),
     };

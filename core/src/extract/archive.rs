@@ -4,6 +4,7 @@ use alloc::vec;
 
 use super::abilities::Abilities;
 use super::locate::locate;
+use super::options::Options;
 use crate::codec::{Buffer, DecodeError, Progress};
 use crate::format::checksum::checksum;
 use crate::format::envelope::Envelope;
@@ -85,6 +86,13 @@ impl Archive<'_> {
         }
     }
 
+    /// Takes the decoded bytes of a block to those that its pieces name.
+    #[inline(always)]
+    pub(super) fn rebuild(&self, block: usize, bytes: &mut [u8], options: &Options) -> Result<()> {
+        let Some(rebuild) = (self.source.abilities.rebuild)() else { return Ok(()) };
+        rebuild(&self.index, block, bytes, options).map_err(|error| self.source.undecodable(error))
+    }
+
     /// Checks the launcher, which reading the payload does not depend on.
     pub fn check_launcher(&self) -> Result<()> {
         let mut launcher = vec![0; self.envelope.start.min(limits::LAUNCHER) as usize];
@@ -122,7 +130,7 @@ impl<'a> BlockReader<'a> {
 
     /// Reads, decodes and checks a block.
     #[inline(never)]
-    pub fn read(&mut self, block: &Block, progress: Progress) -> Result<&[u8]> {
+    pub fn read(&mut self, block: &Block, progress: Progress) -> Result<&mut [u8]> {
         let (source, header) = (self.source, &block.header);
         let stored = &mut self.stored[..1 + header.coded_length as usize];
         let out = &mut self.out[..header.length as usize];

@@ -137,6 +137,7 @@ impl<'a> Batch<'a> {
                 continue;
             }
             let bytes = reader.read(block, progress)?;
+            self.archive.rebuild(number, bytes, self.options)?;
             let mut written = 0;
             while let (Some((piece, next)), Some(plan)) = (self.pieces.get(at as usize), self.plan)
             {

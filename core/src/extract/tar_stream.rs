@@ -6,6 +6,7 @@
 use alloc::vec::Vec;
 
 use super::archive::{Archive, BlockReader};
+use super::options::Options;
 use crate::codec::{Buffer, Progress};
 use crate::format::index::{Entry, EntryKind, Piece};
 use crate::format::tar::{Kind, Member, RECORD};
@@ -161,6 +162,7 @@ impl Stream<'_> {
             let bytes = self
                 .reader
                 .read(&self.archive.index.blocks[block as usize], Progress::UNWATCHED)?;
+            self.archive.rebuild(block as usize, bytes, &Options::CAUTIOUS)?;
             self.pending.retain(|piece| {
                 if piece.block == block {
                     let bytes = &bytes[piece.offset as usize..][..piece.length as usize];

@@ -8,6 +8,8 @@ pub const NAME: usize = 255;
 pub const BLOCK: usize = 64 << 20;
 /// Memory to decode any one block, the index among them: input, output and tables.
 pub const DECODER_MEMORY: usize = 250 << 20;
+/// Deflate streams within each other that are rebuilt.
+pub const NESTING: usize = 3;
 pub const LAUNCHER: u64 = 1 << 24;
 /// Bytes in a blank.
 pub const BLANK: u64 = 64 << 10;

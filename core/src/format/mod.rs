@@ -10,6 +10,7 @@ pub mod blank;
 pub mod block;
 pub mod checksum;
 pub mod envelope;
+pub mod expanded;
 pub mod frame;
 pub mod index;
 pub mod limits;

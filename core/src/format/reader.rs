@@ -16,6 +16,10 @@ impl<'a> Reader<'a> {
         self.rest.is_empty()
     }
 
+    pub fn rest(&self) -> &'a [u8] {
+        self.rest
+    }
+
     pub fn has_overrun(&self) -> bool {
         self.overrun
     }

@@ -35,9 +35,11 @@ pub enum Tag {
     Makeself = 27,
     /// Places in files for the target's path.
     Blanks = 29,
+    /// For each block, whether it is in expanded form.
+    Expanded = 31,
 }
 
-const TAG_LIMIT: usize = Tag::Blanks as usize + 1;
+const TAG_LIMIT: usize = Tag::Expanded as usize + 1;
 
 /// The sections' bytes. One that is absent reads as empty.
 #[derive(Clone)]

@@ -1,4 +1,4 @@
-//! The one thing that threads share here, for want of a mutex.
+//! Lets threads report one failure, without a lock.
 
 use core::cell::UnsafeCell;
 use core::sync::atomic::{AtomicBool, Ordering};

@@ -21,6 +21,7 @@ mod first;
 #[cfg(feature = "std")]
 pub mod hosted;
 mod linux;
+mod lock;
 mod status;
 
 pub use environment::{Environment, Invocation};
@@ -35,4 +36,5 @@ pub use linux::{
     affordable_threads, exit, file_clock, group_id, is_in_use, open_own_file, open_private, random,
     set_umask, split_path, take_input_from_terminal, umask, user_id,
 };
+pub use lock::SpinLock;
 pub use status::{Kind, Status, Volume};

@@ -36,6 +36,11 @@ impl<'a> Index<'a> {
         Pieces::new(self.sections.get(Tag::Pieces), &self.blocks)
     }
 
+    /// Whether a block must be [rebuilt](crate::format::expanded) once it is decoded.
+    pub fn is_expanded(&self, block: usize) -> bool {
+        self.sections.get(Tag::Expanded).get(block).is_some_and(|&mark| mark != 0)
+    }
+
     /// Appends an entry's path below the root.
     #[inline(never)]
     pub fn append_path(&self, path: &mut Vec<u8>, entry: &Entry) {

@@ -117,7 +117,8 @@ impl Stream {
         let mut text = std::mem::take(&mut self.history);
         let history = text.len();
         text.resize(history + length, 0);
-        let inflater = self.inflater.get_or_insert_with(|| InflateState::new_boxed(DataFormat::Raw));
+        let inflater =
+            self.inflater.get_or_insert_with(|| InflateState::new_boxed(DataFormat::Raw));
         let mut room = &mut text[history..];
         while !room.is_empty() {
             let step = inflate(inflater, &stream[self.inflated..], room, MZFlush::None);

@@ -11,16 +11,17 @@ use crate::os::{affordable_threads, run_on};
 /// Runs a job on up to so many threads, each of which needs so many bytes. Returns how many it used.
 pub type Spread = fn(usize, usize, &(dyn Fn() + Sync)) -> usize;
 
+/// Turns the name of an app whose files have blanks into its name in the cache at a path.
+pub type NameInCache = fn(&[u8], &[u8]) -> &'static [u8];
+
 /// For archives whose files have blanks for the target's path.
 #[derive(Clone, Copy)]
 pub struct Relocation {
     pub(super) fill_blanks: fn(&Plan) -> Result<()>,
-    /// An app's name in the cache at a path.
-    pub(super) name_in_cache: fn(&[u8], &[u8]) -> &'static [u8],
 }
 
 impl Relocation {
-    pub const ABLE: Self = Self { fill_blanks: blanks::fill, name_in_cache: blanks::name_in_cache };
+    pub const ABLE: Self = Self { fill_blanks: blanks::fill };
 }
 
 #[derive(Clone, Copy)]
@@ -28,9 +29,11 @@ pub struct Abilities {
     pub decoders: Decoders,
     /// Without it, one thread does all the work. It is looked up late, as a stub may have deferred it.
     pub spread: fn() -> Option<Spread>,
-    /// For archives with expanded blocks. It is looked up late too.
+    /// For archives with expanded blocks. Looked up late too.
     pub rebuild: fn() -> Option<Rebuild>,
-    pub relocation: Option<Relocation>,
+    /// Looked up late too.
+    pub relocation: fn() -> Option<Relocation>,
+    pub name_in_cache: Option<NameInCache>,
     /// Checks what only a reader of other people's archives must.
     pub accepts: fn(&Sections) -> bool,
 }
@@ -40,7 +43,8 @@ impl Abilities {
         decoders: Decoders::ALL,
         spread: || Some(spread),
         rebuild: || Some(rebuild),
-        relocation: Some(Relocation::ABLE),
+        relocation: || Some(Relocation::ABLE),
+        name_in_cache: Some(blanks::name_in_cache),
         accepts: |sections| sections.are_within_limit(),
     };
 }

@@ -109,7 +109,8 @@ impl<'a> Unit<'a> {
     }
 
     pub fn append_to(&self, series: &mut Vec<u8>) {
-        let align = |series: &mut Vec<u8>| series.resize(series.len().next_multiple_of(ALIGNMENT), 0);
+        let align =
+            |series: &mut Vec<u8>| series.resize(series.len().next_multiple_of(ALIGNMENT), 0);
         series.extend(self.checksum.to_le_bytes());
         for number in [self.length, self.is_nested.into(), self.text.len()] {
             put_number(series, number as u64);

@@ -29,8 +29,16 @@ const SETTINGS: [Tag; 11] = [
 ];
 
 /// The sections that depend on the files.
-const MADE_AFRESH: [Tag; 7] =
-    [Tag::Blocks, Tag::Shapes, Tag::Names, Tag::Times, Tag::Sizes, Tag::Pieces, Tag::CacheName];
+const MADE_AFRESH: [Tag; 8] = [
+    Tag::Blocks,
+    Tag::Shapes,
+    Tag::Names,
+    Tag::Times,
+    Tag::Sizes,
+    Tag::Pieces,
+    Tag::Expanded,
+    Tag::CacheName,
+];
 
 /// The settings whose first word is a program.
 const COMMANDS: [Tag; 3] = [Tag::Command, Tag::Before, Tag::Cleanup];

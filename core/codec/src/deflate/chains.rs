@@ -8,6 +8,7 @@
 
 use super::alphabet::{LONGEST_MATCH, SHORTEST_MATCH, Token, WINDOW};
 use super::search::Search;
+use crate::bits::window;
 use crate::zeroable::zeroable;
 
 /// Holds the window, and the places that are hashed ahead.
@@ -87,37 +88,30 @@ impl Chains {
         self.end += length;
     }
 
-    /// Hashes the places from `from` up to `to`, as zlib does.
+    /// Hashes the places from `from` up to `to`.
     #[inline(never)]
     pub fn insert(&mut self, text: &[u8], from: usize, to: usize, search: Search) {
-        let Some([first, second, rest @ ..]) = text.get(from..text.len().min(to + 2)) else {
-            return;
-        };
         let (shift, mask) = (search.hash_bits.div_ceil(3), ((1u32 << search.hash_bits) - 1) as u16);
-        let mut hash = u32::from(*first) << shift ^ u32::from(*second);
-        let (mut count, mut slot) = (self.start + from as u32, from as u16);
-        for &byte in rest {
-            hash = hash << shift ^ u32::from(byte);
-            let latest = &mut self.latest[usize::from(hash as u16 & mask)];
-            let (link, rank) = (count - latest.place, latest.rank.wrapping_add(1));
-            *latest = Latest { place: count, rank };
-            self.links[usize::from(slot)] = link.min(WINDOW as u32) as u16;
-            self.ranks[usize::from(slot)] = rank;
-            (count, slot) = (count + 1, slot.wrapping_add(1));
-        }
-    }
+        let (mut place, to, start) = (from, to.min(text.len()), self.start);
+        while place < to {
+            // One load serves several places. Where loads may not pass stores, that doubles the speed.
+            let mut bytes = u64::from_le_bytes(window(text, place));
+            let mut hash = u32::from(bytes as u8) << shift ^ u32::from((bytes >> 8) as u8);
+            let end = to.min(place + size_of::<u64>() + 1 - WORD);
+            while place < end {
+                let (count, slot) = (start + place as u32, place % RING);
+                hash = hash << shift ^ u32::from((bytes >> 16) as u8);
+                let latest = &mut self.latest[usize::from(hash as u16 & mask)];
+                let (link, rank) = (count - latest.place, latest.rank.wrapping_add(1));
+                *latest = Latest { place: count, rank };
+                (self.links[slot], self.ranks[slot]) = (link.min(WINDOW as u32) as u16, rank);
 
-    /// The same for the chains of four bytes.
-    #[inline(never)]
-    pub fn insert_words(&mut self, text: &[u8], from: usize, to: usize) {
-        let (mut count, mut slot) = (self.start + from as u32, from as u16);
-        let mut rest = text.get(from..text.len().min(to + WORD - 1)).unwrap_or_default();
-        while let Some(word) = rest.first_chunk() {
-            let hash = u32::from_le_bytes(*word).wrapping_mul(WORD_HASH_FACTOR);
-            let latest = &mut self.latest_words[(hash >> (32 - WORD_HASH_BITS)) as usize];
-            let link = count - core::mem::replace(latest, count);
-            self.word_links[usize::from(slot)] = link.min(WINDOW as u32) as u16;
-            (count, slot, rest) = (count + 1, slot.wrapping_add(1), &rest[1..]);
+                let word_hash =
+                    (bytes as u32).wrapping_mul(WORD_HASH_FACTOR) >> (32 - WORD_HASH_BITS);
+                let latest = core::mem::replace(&mut self.latest_words[word_hash as usize], count);
+                self.word_links[slot] = (count - latest).min(WINDOW as u32) as u16;
+                (place, bytes) = (place + 1, bytes >> 8);
+            }
         }
     }
 
@@ -146,7 +140,8 @@ impl Chains {
             }
             let length = common_length(&text[place - distance..], ahead);
             if length > best {
-                (best, found) = (length, Token { length: length as u16, distance: distance as u16 });
+                (best, found) =
+                    (length, Token { length: length as u16, distance: distance as u16 });
                 if best >= bounds.nice {
                     break;
                 }
@@ -163,7 +158,8 @@ impl Chains {
         let (mut found, mut best) = (Token::LITERAL, best.max(WORD - 1));
         let link = |place: usize| usize::from(self.word_links[place % RING]);
         let is_too_deep = |distance: usize| {
-            let depth = self.ranks[place % RING].wrapping_sub(self.ranks[(place - distance) % RING]);
+            let depth =
+                self.ranks[place % RING].wrapping_sub(self.ranks[(place - distance) % RING]);
             usize::from(depth) > bounds.depth
         };
         // The distance of the next place on the head's chain.
@@ -194,7 +190,10 @@ impl Chains {
                     break (by_tail, length);
                 }
                 // A rank counts only for a place that is on zlib's chain too.
-                if steps >= bounds.depth && word(place, by_head) == head_word && is_too_deep(by_head) {
+                if steps >= bounds.depth
+                    && word(place, by_head) == head_word
+                    && is_too_deep(by_head)
+                {
                     return found;
                 }
                 by_head += link(place - by_head);

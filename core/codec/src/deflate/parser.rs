@@ -39,7 +39,16 @@ impl<'a> Parser<'a> {
     ) -> Self {
         chains.begin(text.len() as u32);
         let (effort, ahead) = (search.effort(), (Token::LITERAL, usize::MAX));
-        Self { chains, text, search, effort, farthest: search.farthest(), place: history, hashed: 0, ahead }
+        Self {
+            chains,
+            text,
+            search,
+            effort,
+            farthest: search.farthest(),
+            place: history,
+            hashed: 0,
+            ahead,
+        }
     }
 
     #[inline(always)]
@@ -99,7 +108,6 @@ impl<'a> Parser<'a> {
         let place = self.place;
         if self.hashed <= place + LONGEST_MATCH {
             self.chains.insert(self.text, self.hashed, place + BATCH, self.search);
-            self.chains.insert_words(self.text, self.hashed, place + BATCH);
             self.hashed = place + BATCH;
         }
         let (mut token, at) = self.ahead;

@@ -7,6 +7,7 @@ use std::path::Path;
 use pack_core::codec::{Codec, Filter, Progress};
 use pack_core::extract::{Abilities, Opened};
 use pack_core::format::block::Decoders;
+use pack_core::format::expanded;
 use pack_core::format::index::{EntryKind, Index, is_component};
 use pack_core::format::section::{Sections, Tag};
 use pack_core::format::word::expand;
@@ -105,4 +106,23 @@ pub fn single_file(bytes: &[u8]) {
         &mut Source::new(file_with(bytes), path, &|_| {}),
         &mut sink,
     );
+}
+
+/// Zip, gzip or PNG data. Whatever it expands to must rebuild to it.
+pub fn containers(bytes: &[u8]) {
+    if let Some(form) = crate::expand::expand(bytes, MOST_OUTPUT) {
+        assert!(*expanded::rebuild(&form, Progress::UNWATCHED).expect("it is proven") == *bytes);
+    }
+}
+
+/// An expanded form, or else a container that is expanded and then changed by its last four bytes.
+pub fn recipe(bytes: &[u8]) {
+    let _ = expanded::rebuild(bytes, Progress::UNWATCHED);
+    if let Some((container, [low, high, first, second])) = bytes.split_last_chunk()
+        && let Some(mut form) = crate::expand::expand(container, MOST_OUTPUT)
+    {
+        let at = usize::from(u16::from_le_bytes([*low, *high])) % (form.len() - 1);
+        form[at..at + 2].copy_from_slice(&[*first, *second]);
+        let _ = expanded::rebuild(&form, Progress::UNWATCHED);
+    }
 }

@@ -217,6 +217,17 @@ pub fn hold_to_targets(results: &[Results], targets: &mut Targets) {
     for result in results.iter().filter(|result| result.workload.is_large()) {
         if let (Some(small), Some(xz)) = (result.of(SMALL), result.of(MAKESELF_XZ)) {
             let (size, time) = (small.size / xz.size, small.extraction / xz.extraction);
+            if result.workload.is_deflated() {
+                let name = &result.workload.name;
+                targets.hold("--small, deflated files: size / makeself --xz", 0.65, name, size);
+                targets.hold(
+                    "--small, deflated files: extraction / makeself --xz",
+                    2.0,
+                    name,
+                    time,
+                );
+                continue;
+            }
             targets.hold("--small: size / makeself --xz", 1.03, &result.workload.name, size);
             targets.hold("--small: extraction / makeself --xz", 1.0, &result.workload.name, time);
             sizes.push(size);

@@ -1,17 +1,21 @@
-//! The workloads: trees from Debian's packages, and any other directory put beside them.
+//! The workloads: trees from Debian's packages, wheels from PyPI, and any other directory put beside them.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::measure::Bench;
 
-const FROM_DEBIAN: [(&str, &str); 5] = [
+const FROM_DEBIAN: [(&str, &str); 6] = [
     ("script", "neofetch"),
     ("app", "python3.11-minimal libpython3.11-minimal libpython3.11-stdlib"),
     ("binary", "libnode108"),
     ("text", "dict-gcide"),
     ("source", "golang-1.19-src"),
+    ("jars", "ant ant-optional libguava-java libbcprov-java libxerces2-java"),
 ];
+
+/// The workload `wheels`, from PyPI.
+const WHEELS: &str = "pandas==2.2.3 lxml==5.3.0 sympy==1.13.3";
 
 pub struct Workload {
     pub name: String,
@@ -23,6 +27,11 @@ pub struct Workload {
 impl Workload {
     pub fn is_large(&self) -> bool {
         self.bytes > 10_000_000
+    }
+
+    /// Whether nearly all of it is in zip files.
+    pub fn is_deflated(&self) -> bool {
+        ["jars", "wheels"].contains(&self.name.as_str())
     }
 }
 
@@ -39,6 +48,13 @@ pub fn lay_out(corpus: &Path, only: &[String]) -> Vec<Workload> {
             for package in *.deb; do dpkg-deb -x \"$package\" tree; done
             rm -rf tree/usr/share/doc tree/usr/share/man
             find tree -name '*.dict.dz' -exec gzip -d -S .dz {{}} +
+            mv tree \"$IN\""
+        ));
+    }
+    if wanted("wheels") && !corpus.join("wheels").exists() {
+        Bench::on(&corpus.join("wheels")).output(&format!(
+            "python3 -m pip download -q --no-deps --only-binary :all: --python-version 3.11 \
+                --platform manylinux_2_28_x86_64 --platform manylinux2014_x86_64 -d tree {WHEELS}
             mv tree \"$IN\""
         ));
     }

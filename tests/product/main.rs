@@ -19,6 +19,7 @@ mod command_line;
 mod containers;
 mod containment;
 mod damage;
+mod deflate;
 mod excludes;
 mod expiry;
 mod faults;

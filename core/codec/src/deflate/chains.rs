@@ -94,7 +94,7 @@ impl Chains {
         let (shift, mask) = (search.hash_bits.div_ceil(3), ((1u32 << search.hash_bits) - 1) as u16);
         let (mut place, to, start) = (from, to.min(text.len()), self.start);
         while place < to {
-            // One load serves several places. Where loads may not pass stores, that doubles the speed.
+            // One load serves several places.
             let mut bytes = u64::from_le_bytes(window(text, place));
             let mut hash = u32::from(bytes as u8) << shift ^ u32::from((bytes >> 8) as u8);
             let end = to.min(place + size_of::<u64>() + 1 - WORD);

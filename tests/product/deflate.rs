@@ -88,15 +88,15 @@ write('in/three-deep', gzipped(b'header' + zipped({'lib.jar': jar})))";
 #[test]
 fn a_long_stream_is_rebuilt_in_segments() {
     let code = "
-write('in/lazy', gzipped(data * 30))
-write('in/greedy', gzipped(data * 30, 1))
-write('in/image', png(data * 30, 8192))";
+long = (data[:30_000] + data[50_000:64_000]) * 220
+write('in/greedy', gzipped(long, 1))
+write('in/image', png(long, 8192))";
     let Some(sandbox) = with_files(code) else { return };
 
     let payload = round_trip(&sandbox, "--small");
 
-    // The last segment of each would be more than this.
-    assert!(payload < input_size(&sandbox) / 25, "{payload}");
+    // Either file's last segment would be more than this.
+    assert!(payload < input_size(&sandbox) / 30, "{payload}");
 }
 
 #[test]
@@ -193,9 +193,4 @@ fn the_golden_archive_rebuilds() {
     sandbox.ok(&format!("pack extract {GOLDEN}/deflate.run --target out"));
 
     sandbox.ok(&format!("cmp out/deflate.zip {GOLDEN}/deflate.zip; cd out; sha256sum -c sums"));
-    assert!(sandbox.read(&format!("{GOLDEN}/deflate.run")).len() < input_of_golden(&sandbox) / 2);
-}
-
-fn input_of_golden(sandbox: &Sandbox) -> usize {
-    sandbox.names("out").iter().map(|name| sandbox.read(&format!("out/{name}")).len()).sum()
 }

@@ -125,7 +125,7 @@ impl<'a> BlockReader<'a> {
         }
     }
 
-    /// Reads, decodes and checks a block.
+    /// Reads, decodes and checks a block. Its pieces name what [`Archive::rebuild`] makes of that.
     #[inline(never)]
     pub fn read(&mut self, block: &Block, progress: Progress) -> Result<&mut [u8]> {
         let (source, header) = (self.source, &block.header);

@@ -29,6 +29,7 @@
 //! | `create`, `single` | making archives; compressing and decompressing single files |
 //! | `sign` | signing archives, and verifying them |
 //! | `bundle` | finding the shared libraries that a tree needs |
+//! | `expand` | inflating what is in zip, gzip and PNG files, so that it can be rebuilt |
 //! | `stubs` | the prebuilt stubs, and their parts |
 //! | `encode` | presets, and encoding blocks on several threads |
 //! | `files` | opening input, and output that appears whole or not at all |
@@ -41,6 +42,7 @@ mod cli;
 mod create;
 mod encode;
 mod error;
+mod expand;
 mod files;
 #[cfg(fuzzing)]
 pub mod fuzzing;

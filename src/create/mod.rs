@@ -2,7 +2,8 @@
 //!
 //! 1. [`walk`] lists the inputs as a [`tree`], without what it is to [`exclude`]. Their
 //!    shared [`libraries`] may join them.
-//! 2. [`plan`] picks each file's codecs, and groups the files that are to share blocks.
+//! 2. [`plan`] picks each file's codecs, and groups the files that are to share blocks. Deflated
+//!    files may get an [`expansion`] instead.
 //! 3. [`read`] fills blocks with their bytes, and notes in a [`layout`] what went where.
 //! 4. [`mod@write`] has the blocks encoded, and writes them, the [`index`] and the [`launcher`].
 //!
@@ -16,6 +17,7 @@ mod command;
 mod draft;
 mod encryption;
 mod exclude;
+mod expansion;
 mod gitignore;
 mod hooks;
 mod index;

@@ -15,6 +15,7 @@ use pack_core::format::section::Tag;
 use super::cache_name::{cache_name, encrypted_cache_name};
 use super::draft::Draft;
 use super::encryption::Encryption;
+use super::expansion::{ExpandedBlocks, Expansion};
 use super::index::{self, EncodedIndex};
 use super::kept::Kept;
 use super::kind::Kind;
@@ -63,6 +64,7 @@ struct Writer<'a> {
     recipe: &'a Recipe,
     tree: &'a Tree,
     kept: &'a Kept<'a>,
+    expansion: &'a Expansion,
     plan: &'a Plan,
     launchers: &'a Launchers,
     file: &'a File,
@@ -80,10 +82,11 @@ impl Contents<'_> {
         let Self { recipe, tree, kept, settings } = self;
         readable::report(&settings, tree, observer);
         let launchers = &Launchers::new(recipe, &settings)?;
-        let plan = &Plan::new(recipe, tree, kept, launchers);
         let mut output = Output::seekable(destination, access)?;
+        let expansion = &Expansion::new(recipe, tree, kept, launchers, observer)?;
+        let plan = &Plan::new(recipe, tree, kept, expansion, launchers);
         let (file, path) = (&output.file, destination.path());
-        let writer = Writer { recipe, tree, kept, plan, launchers, file, path };
+        let writer = Writer { recipe, tree, kept, expansion, plan, launchers, file, path };
         let summary = writer.write(settings, observer)?;
         output.truncate(summary.launcher_size + summary.payload_size)?;
         if let Some(warning) = output.commit()? {
@@ -104,11 +107,12 @@ impl Writer<'_> {
         let cost = cost.saturating_sub(self.launchers.cost_of(&self.kept.decoders()));
         let were_chosen =
             self.recipe.own_rule.is_some() || !self.recipe.codec_by_pattern.is_empty();
-        if were_chosen || saved == 0 || saved >= cost || self.plan.total > WORTH_MOVING {
+        let must_stay = were_chosen || self.expansion.length() > 0;
+        if must_stay || saved == 0 || saved >= cost || self.plan.total > WORTH_MOVING {
             return Ok(summary);
         }
         let recipe = &Recipe { own_rule: Some(Rule::always(Codec::Cat)), ..self.recipe.clone() };
-        let plan = &Plan::new(recipe, self.tree, self.kept, self.launchers);
+        let plan = &Plan::new(recipe, self.tree, self.kept, self.expansion, self.launchers);
         Writer { recipe, plan, ..*self }.write(settings, observer)
     }
 
@@ -117,7 +121,12 @@ impl Writer<'_> {
         mut settings: Settings,
         observer: &dyn Observer,
     ) -> Result<(Summary, Vec<BlockHeader>)> {
-        let planned = self.planned_decoders();
+        let Plan { by_total, total, .. } = *self.plan;
+        let block_length = |length| self.recipe.preset.block_length(by_total, length, total);
+        let expanded = &mut self.expansion.blocks(by_total, block_length);
+        let rebuilder = (expanded.count() > 0 || self.kept.decoders().has(Part::Deflate))
+            .then_some(Part::Deflate);
+        let planned = self.planned_decoders().with(rebuilder);
         let passphrase = self.recipe.passphrase.as_ref();
         let encryption = passphrase.map(|secret| Encryption::new(secret, self.path)).transpose()?;
         let start = self.launchers.with(&planned, &Parts::default()).len() as u64
@@ -131,7 +140,10 @@ impl Writer<'_> {
             hash: (self.recipe.app && encryption.is_none()).then(blake3::Hasher::new),
             encryption,
         };
-        let layout = self.write_blocks(&mut written, observer)?;
+        let layout = self.write_blocks(&mut written, expanded, observer)?;
+        if rebuilder.is_some() {
+            settings.0.push((Tag::Expanded, expanded.marks(self.kept, written.headers.len())));
+        }
 
         let build_index = |settings: &Settings| {
             let mut index = index::build(self.tree, &written.headers, &layout, &settings.0);
@@ -148,7 +160,7 @@ impl Writer<'_> {
         let index = build_index(&settings);
         let is_worth_moving = written.end - written.start <= WORTH_MOVING;
         let reserved = if is_worth_moving { Parts::default() } else { planned };
-        let decoders = reserved.with_blocks(&written.headers);
+        let decoders = reserved.with_blocks(&written.headers).with(rebuilder);
         let EncodedIndex { block, launcher } = index::encode(
             &index,
             &decoders,
@@ -182,18 +194,32 @@ impl Writer<'_> {
         let has_several_blocks = groups().any(|group| self.plan.total > group.block_length as u64);
         Parts::decoders(groups().flat_map(|group| group.choice).copied())
             .with(self.kept.decoders().iter())
+            .with(
+                self.plan
+                    .by_total
+                    .iter()
+                    .filter(|_| self.expansion.length() > 0)
+                    .copied()
+                    .map(Part::Decoder),
+            )
             .with((has_code || self.plan.total > WORTH_MOVING).then_some(Part::Filters))
             .with(has_several_blocks.then_some(Part::Threads))
     }
 
-    fn write_blocks(&self, written: &mut Draft, observer: &dyn Observer) -> Result<Layout> {
+    fn write_blocks(
+        &self,
+        written: &mut Draft,
+        expanded: &mut ExpandedBlocks,
+        observer: &dyn Observer,
+    ) -> Result<Layout> {
         for kept in &self.kept.blocks {
             written.append(kept.block.header, &kept.read_coded()?)?;
         }
         let effort = self.recipe.preset.effort();
-        let threads = self.plan.groups.iter().map(|group| {
-            threads_for(self.recipe.threads, group.choice, effort, group.block_length)
-        });
+        let ordinary = self.plan.groups.iter().map(|group| (group.choice, group.block_length));
+        let blocks = ordinary.chain(expanded.lengths().map(|length| (self.plan.by_total, length)));
+        let threads =
+            blocks.map(|(choice, length)| threads_for(self.recipe.threads, choice, effort, length));
         let mut reader =
             Reader::new(self.tree, self.plan, self.kept, effort == Effort::Thorough, observer);
         let watch = |bytes| {
@@ -203,7 +229,7 @@ impl Writer<'_> {
         observer.begin(self.plan.total);
         pipeline::run(
             threads.min().unwrap_or(1),
-            |block| reader.fill(block),
+            |block| Ok(reader.fill(block)? || expanded.fill(block)?),
             |encoder: &mut BlockEncoder, block: &mut Block| {
                 encoder.encode(block, effort, Progress(&watch))
             },
@@ -212,6 +238,7 @@ impl Writer<'_> {
                 written.append(header, coded)
             },
         )?;
+        expanded.lay_out(written.headers.len(), self.tree.nodes.len(), &mut reader.layout);
         Ok(reader.layout)
     }
 

@@ -40,6 +40,8 @@ pub enum Part {
     Threads,
     /// Undoing the filters for machine code.
     Filters,
+    /// Rebuilding the deflate streams of expanded blocks.
+    Deflate,
     Decoder(Codec),
 }
 
@@ -63,6 +65,7 @@ impl Part {
             Self::NameInCache => "name_in_cache",
             Self::Readable => "readable",
             Self::Gui => "gui",
+            Self::Deflate => "deflate",
             Self::Filters => "filters",
             Self::Decoder(codec) => codec.name(),
         }

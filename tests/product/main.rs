@@ -19,6 +19,7 @@ mod command_line;
 mod containers;
 mod containment;
 mod damage;
+mod deflate;
 mod encrypted;
 mod encrypted_damage;
 mod excludes;

@@ -2,6 +2,7 @@
 
 use super::blanks;
 use super::plan::Plan;
+use super::rebuild::{Rebuild, rebuild};
 use crate::format::block::Decoders;
 use crate::format::section::Sections;
 use crate::message::Result;
@@ -28,6 +29,8 @@ pub struct Abilities {
     pub decoders: Decoders,
     /// Without it, one thread does all the work. It is looked up late, as a stub may have deferred it.
     pub spread: fn() -> Option<Spread>,
+    /// For archives with expanded blocks. Looked up late too.
+    pub rebuild: fn() -> Option<Rebuild>,
     /// Looked up late too.
     pub relocation: fn() -> Option<Relocation>,
     pub name_in_cache: Option<NameInCache>,
@@ -39,6 +42,7 @@ impl Abilities {
     pub const ALL: Self = Self {
         decoders: Decoders::ALL,
         spread: || Some(spread),
+        rebuild: || Some(rebuild),
         relocation: || Some(Relocation::ABLE),
         name_in_cache: Some(blanks::name_in_cache),
         accepts: |sections| sections.are_within_limit(),

@@ -16,6 +16,7 @@
 mod dialogs;
 mod environment;
 mod first;
+mod lock;
 mod name_rules;
 mod status;
 
@@ -47,6 +48,7 @@ cfg_select! {
 pub use dialogs::{Dialogs, Tone};
 pub use environment::{Environment, Invocation};
 pub use first::First;
+pub use lock::SpinLock;
 pub use status::{Kind, Status, Volume};
 /// What only this system has, for the stub parts that only it has.
 pub use system::own;

@@ -37,10 +37,10 @@ pub fn reuse<'a>(archive: &'a Archive, merged: &Merged) -> Result<Reused<'a>> {
         is_needed[block] = true;
     }
     let (mut blocks, mut new_numbers) = (Vec::new(), Vec::new());
-    for (&block, &is_needed) in index.blocks.iter().zip(&is_needed) {
+    for (number, (&block, &is_needed)) in index.blocks.iter().zip(&is_needed).enumerate() {
         new_numbers.push(blocks.len() as u32);
         if is_needed {
-            blocks.push(KeptBlock { block, archive });
+            blocks.push(KeptBlock { block, is_expanded: index.is_expanded(number), archive });
         }
     }
 

@@ -27,7 +27,7 @@ pub struct Contexts {
     pub kind: Kind,
     /// The last eight bytes, the latest lowest.
     pub recent: u64,
-    words: WordModel,
+    pub words: WordModel,
     code: X86Model,
     records: RecordModel,
     /// For each byte, the two that followed it last: an indirect context.

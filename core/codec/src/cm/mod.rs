@@ -19,24 +19,24 @@
 //! | `logistic`, `lookups` | segment and squash, and the tables that all models share |
 //! | `arithmetic` | the arithmetic coder |
 
-mod apm;
-mod arithmetic;
+pub(crate) mod apm;
+pub(crate) mod arithmetic;
 mod bit_model;
-mod contexts;
-mod counter;
-mod hash;
-mod hash_table;
-mod history;
-mod logistic;
-mod lookups;
-mod match_model;
-mod mixer;
+pub(crate) mod contexts;
+pub(crate) mod counter;
+pub(crate) mod hash;
+pub(crate) mod hash_table;
+pub(crate) mod history;
+pub(crate) mod logistic;
+pub(crate) mod lookups;
+pub(crate) mod match_model;
+pub(crate) mod mixer;
 mod predictor;
-mod profile;
-mod record;
-mod shortcut;
-mod symbol_tree;
-mod word;
+pub(crate) mod profile;
+pub(crate) mod record;
+pub(crate) mod shortcut;
+pub(crate) mod symbol_tree;
+pub(crate) mod word;
 mod x86;
 
 use alloc::vec::Vec;

@@ -70,7 +70,7 @@ pub fn index(bytes: &[u8]) {
 pub fn block(name: &str, bytes: &[u8]) {
     let codec = parse_codec(name).expect("a codec's name");
     let [low, middle, high, filter, coded @ ..] = bytes else { return };
-    let most = if codec == Codec::Cm { 1 << 14 } else { 1 << 17 };
+    let most = if matches!(codec, Codec::Cm | Codec::Cm2) { 1 << 14 } else { 1 << 17 };
     let mut out = vec![0; 1 + u32::from_le_bytes([*low, *middle, *high, 0]) as usize % most];
     if let (Ok(()), Some(filter)) =
         (codec.decoder()(coded, &mut out, Progress::UNWATCHED), Filter::from_byte(*filter))

@@ -15,9 +15,9 @@ const MODES: [(&str, Part); 3] =
 
 /// Any mix of decoders can be had; these are the usual ones. Each is shown with the parts that
 /// large archives of programs need too.
-const MIXES: [&[Codec]; 8] = {
+const MIXES: [&[Codec]; 9] = {
     use Codec::*;
-    [&[], &[Cm], &[Bwt], &[Huffman, Lzw, Lz77], &[Zstd], &[Cm, Bwt], &[Bwt, Zstd], &Codec::ALL]
+    [&[], &[Cm], &[Cm2], &[Bwt], &[Huffman, Lzw, Lz77], &[Zstd], &[Cm, Bwt], &[Bwt, Zstd], &Codec::ALL]
 };
 
 pub fn stubs() -> Result<()> {

@@ -20,7 +20,7 @@ const IDLE_THREADS: &str = "--threads has no effect on other tools' formats, whi
 
 #[derive(Args)]
 pub struct CompressArguments {
-    /// cat, cm, bwt, zstd, huffman, lzw or lz77 [default: by length]
+    /// cat, cm, cm2, bwt, zstd, huffman, lzw or lz77 [default: by length]
     #[arg(long, value_name = "NAME", value_parser = parse_codec)]
     codec: Option<Codec>,
     /// Write another tool's format

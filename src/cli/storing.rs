@@ -13,7 +13,7 @@ use crate::encode::{Observer, Rule, parse_codec};
 pub struct Compression {
     #[command(flatten)]
     preset: PresetFlags,
-    /// One codec for all files, or GLOB=NAME for some: cat, cm, bwt, zstd, huffman, lzw, lz77
+    /// One codec for all files, or GLOB=NAME for some: cat, cm, cm2, bwt, zstd, huffman, lzw, lz77
     #[arg(long, value_name = "[GLOB=]NAME", value_parser = parse_codec_choice)]
     codec: Vec<(Option<Pattern>, Codec)>,
     /// Pick by each file's own length, as in 32=cat,128K=cm,4M=bwt,zstd

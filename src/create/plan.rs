@@ -142,7 +142,7 @@ fn give_share_to_cm(items: &mut [Item], tree: &Tree, total: u64) {
 
 /// The codecs for files of `total` bytes, in an archive whose stub has the `present` parts anyway.
 fn choose_by_total(preset: Preset, total: u64, present: &Parts, launchers: &Launchers) -> Choice {
-    const SLOWEST_FIRST: [Codec; 3] = [Codec::Cm, Codec::Bwt, Codec::Zstd];
+    const SLOWEST_FIRST: [Codec; 4] = [Codec::Cm2, Codec::Cm, Codec::Bwt, Codec::Zstd];
     let is_present = |codec: &Codec| *codec != Codec::Cat && present.has(Part::Decoder(*codec));
     let choice = preset.rule().choose(total);
     let mut fast_enough = SLOWEST_FIRST.into_iter().skip_while(|codec| !choice.contains(codec));
@@ -191,7 +191,7 @@ fn into_groups(mut items: Vec<Item>, tree: &Tree, thorough: bool) -> Vec<Group> 
         }
         let key = kind_key(item);
         // cm changes its models within a block, so it gains nothing from parting the kinds.
-        let pays_to_part = item.choice != [Codec::Cm] && sizes[&key] >= OWN_BLOCKS_FROM;
+        let pays_to_part = !matches!(item.choice, [Codec::Cm | Codec::Cm2]) && sizes[&key] >= OWN_BLOCKS_FROM;
         if item.kind == Kind::Noise || pays_to_part {
             key
         } else {

@@ -27,15 +27,18 @@ use super::recipe::Recipe;
 use super::settings::Settings;
 use super::tree::{NodeKind, Tree};
 use crate::bundle::Report;
-use crate::encode::{Block, BlockEncoder, Observer, Rule, pipeline, threads_for};
-use crate::error::{Error, Result};
+use crate::encode::{Block, BlockEncoder, Observer, Preset, Rule, pipeline, threads_for};
+use crate::error::{Error, Result, cannot};
 use crate::files::{Destination, Output};
-use crate::host::Access;
+use crate::host::{self, Access};
 use crate::stubs::{Part, Parts};
 
 /// When fewer codecs were used than planned, a payload up to this long is moved to follow a
 /// smaller stub. Beyond it the saving is under 0.05%, and not worth writing everything twice.
 const WORTH_MOVING: u64 = 64 << 20;
+
+/// With a shorter payload, `--best` may save less over `--small` than its larger decoder costs.
+const SURE_PAYLOAD: u64 = 128 << 10;
 
 /// What went into an archive.
 pub struct Summary {
@@ -104,12 +107,36 @@ impl Writer<'_> {
         let cost = cost.saturating_sub(self.launchers.cost_of(&self.kept.decoders()));
         let were_chosen =
             self.recipe.own_rule.is_some() || !self.recipe.codec_by_pattern.is_empty();
-        if were_chosen || saved == 0 || saved >= cost || self.plan.total > WORTH_MOVING {
+        if were_chosen || saved == 0 {
             return Ok(summary);
         }
-        let recipe = &Recipe { own_rule: Some(Rule::always(Codec::Cat)), ..self.recipe.clone() };
+        if saved < cost && self.plan.total <= WORTH_MOVING {
+            let own_rule = Some(Rule::always(Codec::Cat));
+            return self.write_by(&Recipe { own_rule, ..self.recipe.clone() }, settings, observer);
+        }
+        let choice = |preset: Preset| preset.rule().choose(self.plan.total);
+        let is_in_doubt = self.recipe.preset == Preset::Best
+            && summary.payload_size < SURE_PAYLOAD
+            && choice(Preset::Best) != choice(Preset::Small);
+        if is_in_doubt { self.or_small(summary, settings, observer) } else { Ok(summary) }
+    }
+
+    fn write_by(&self, recipe: &Recipe, settings: Settings, observer: &dyn Observer) -> Result<Summary> {
         let plan = &Plan::new(recipe, self.tree, self.kept, self.launchers);
         Writer { recipe, plan, ..*self }.write(settings, observer)
+    }
+
+    /// Replaces the archive that has been written with that of `--small`, if that is shorter.
+    fn or_small(&self, best: Summary, settings: Settings, observer: &dyn Observer) -> Result<Summary> {
+        let mut bytes = vec![0; (best.launcher_size + best.payload_size) as usize];
+        host::read_exact_at(self.file, &mut bytes, 0).map_err(cannot("write", self.path))?;
+        let recipe = &Recipe { preset: Preset::Small, ..self.recipe.clone() };
+        let small = self.write_by(recipe, settings, observer)?;
+        if small.launcher_size + small.payload_size < bytes.len() as u64 {
+            return Ok(small);
+        }
+        host::write_all_at(self.file, &bytes, 0).map_err(cannot("write", self.path))?;
+        Ok(best)
     }
 
     fn write_as_planned(

@@ -26,7 +26,7 @@ impl Preset {
     /// The codecs for each length. An archive goes by its total length, so that many short files
     /// do not add up to a slow start.
     pub(crate) fn rule(self) -> Rule {
-        use Codec::{Bwt, Cat, Cm, Zstd};
+        use Codec::{Bwt, Cat, Cm, Cm2, Zstd};
 
         Rule(match self {
             Self::Fast => vec![(32, &[Cat]), (REST, &[Zstd])],
@@ -37,7 +37,8 @@ impl Preset {
             Self::Small => {
                 vec![(32, &[Cat]), (128 * KIB, &[Cm]), (MIB, &[Bwt]), (REST, &[Zstd, Bwt])]
             }
-            Self::Best => vec![(32, &[Cat]), (REST, &[Cm])],
+            // On a short block cm is thorough, and cm2 cannot win back its longer decoder.
+            Self::Best => vec![(32, &[Cat]), (4 * MIB, &[Cm]), (REST, &[Cm2])],
         })
     }
 
@@ -57,6 +58,8 @@ impl Preset {
         let thorough = self.effort() == Effort::Thorough;
         // The longest block, and the total from which it pays to have two.
         let (longest, split_from) = match choice {
+            // Each halving of its blocks costs well over 1%, so only the wait justifies one.
+            [Codec::Cm2] => (46 * MIB, 8 * MIB),
             [Codec::Cm] => (46 * MIB, if thorough { 4 * MIB } else { MIB }),
             _ if thorough => (45 * MIB, 16 * MIB),
             [Codec::Bwt] => (24 * MIB, MIB),
@@ -66,7 +69,7 @@ impl Preset {
         let count = match total.div_ceil(longest) {
             _ if total <= split_from => 1,
             // The longest blocks are what --small is for, and it decodes fast enough unevenly.
-            count if thorough && choice != [Codec::Cm] => count.max(2),
+            count if thorough && !matches!(choice, [Codec::Cm | Codec::Cm2]) => count.max(2),
             // An even number of equal blocks ends at one time on two cores.
             count => count.next_multiple_of(2),
         };

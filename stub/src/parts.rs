@@ -49,6 +49,7 @@ parts! {
     threads: Spread = extract::spread;
     filters: UndoFilter = Filter::undo;
     cm: Decode = codec::cm::decode;
+    cm2: Decode = codec::cm2::decode;
     bwt: Decode = codec::bwt::decode;
     zstd: Decode = codec::zstd::decode;
     huffman: Decode = codec::huffman::decode;
@@ -60,6 +61,7 @@ pub fn abilities() -> Abilities {
     let for_codec = |codec| match codec {
         Codec::Cat => Some(codec::cat::decode as Decode),
         Codec::Cm => cm(),
+        Codec::Cm2 => cm2(),
         Codec::Bwt => bwt(),
         Codec::Zstd => zstd(),
         Codec::Huffman => huffman(),

@@ -16,6 +16,7 @@ fn decoder(codec: Codec) -> Option<Decode> {
     Some(match codec {
         Codec::Cat => codec::cat::decode,
         Codec::Cm => codec::cm::decode,
+        Codec::Cm2 => codec::cm2::decode,
         Codec::Bwt => codec::bwt::decode,
         Codec::Huffman => codec::huffman::decode,
         Codec::Lzw => codec::lzw::decode,

@@ -1,7 +1,7 @@
 //! Which codec each file gets, and which stub that takes.
 
 use crate::fixtures::{CODECS, file_for_each};
-use crate::samples::{noise, text};
+use crate::samples::{noise, picture, text};
 use crate::sandbox::Sandbox;
 
 fn codecs(sandbox: &Sandbox, arguments: &str) -> String {
@@ -91,6 +91,42 @@ fn what_will_not_shrink_is_stored() {
 }
 
 #[test]
+fn best_is_no_larger_than_small() {
+    let sandbox = Sandbox::new();
+    let lines = b"the same line\n".repeat(150_000);
+    let noise_twice = [noise(600_000, 1), text(9000, 1), noise(600_000, 1)].concat();
+    for bytes in [&lines[..200_000], &lines, &text(200_000, 1), &noise_twice] {
+        sandbox.write("in/file", bytes);
+
+        sandbox.ok("pack -f --small in -o small.run; pack -f --best in -o best.run");
+
+        assert!(sandbox.size("best.run") <= sandbox.size("small.run"), "{}", bytes.len());
+        sandbox.ok("rm -rf out; ./best.run --target out; same in out");
+    }
+}
+
+#[test]
+fn best_gives_long_input_to_cm2_which_stores_its_noise() {
+    let sandbox = Sandbox::new();
+    sandbox.write("file", [text(100_000, 1), noise(4 << 20, 1)].concat());
+
+    assert_eq!(codecs(&sandbox, "--best file"), "cm2");
+
+    assert!(sandbox.info("x.run", "payload_size") < (4 << 20) + 20_000);
+    sandbox.ok("./x.run --target out; cmp file out/file");
+}
+
+#[test]
+fn cm2_beats_cm_on_a_picture() {
+    let sandbox = Sandbox::new();
+    sandbox.write("file", picture(200_000, 2, 1));
+
+    sandbox.ok("pack compress --codec cm file cm.pk; pack compress --codec cm2 file cm2.pk");
+
+    assert!(sandbox.size("cm2.pk") < sandbox.size("cm.pk") / 10 * 9);
+}
+
+#[test]
 fn the_index_brings_a_decoder_only_if_that_pays() {
     let sandbox = Sandbox::new();
     sandbox.ok("mkdir in; seq 999 >in/text; pack --codec lzw in -o few.run");
@@ -167,7 +203,7 @@ fn only_an_archive_with_a_command_carries_the_code_to_run_one() {
 
 #[test]
 fn every_subset_of_the_codecs_extracts() {
-    let decoders = &CODECS[1..];
+    let decoders = &CODECS[1..7];
     for subset in 1..1 << decoders.len() {
         let is_chosen = |at: &usize| subset >> at & 1 == 1;
         let mix: Vec<&str> = (0..decoders.len()).filter(is_chosen).map(|at| decoders[at]).collect();

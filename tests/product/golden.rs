@@ -6,6 +6,9 @@ use crate::golden_files::{GOLDEN, content, verify};
 use crate::samples::text;
 use crate::sandbox::Sandbox;
 
+/// How many of the codecs the golden archives hold.
+const FIRST_CODECS: usize = 7;
+
 #[test]
 fn frames_decode() {
     verify(&Sandbox::new(), |name| Some(format!("pack decompress <{GOLDEN}/{name}")));
@@ -37,8 +40,8 @@ fn archives_extract() {
             settings,
             format!(r#""{mode}" "Golden" "Terms\n" ["{program}/run","a b"] ["P=$P:$PACK_DIR"]"#)
         );
-        assert_eq!(info["codecs"].as_object().unwrap().len(), CODECS.len());
-        for (seed, codec) in (0..).zip(CODECS) {
+        assert_eq!(info["codecs"].as_object().unwrap().len(), FIRST_CODECS);
+        for (seed, codec) in (0..).zip(&CODECS[..FIRST_CODECS]) {
             assert!(sandbox.read(&format!("golden/codecs/{codec}")) == text(1500, seed), "{codec}");
         }
         for kind in ["x86", "arm64", "relocations"] {

@@ -1,6 +1,6 @@
 //! What the files in tests/golden hold, and how to check a decoder against them.
 
-use crate::samples::{arm64_code, noise, relocations, text, x86_code};
+use crate::samples::{arm64_code, noise, picture, relocations, text, x86_code};
 use crate::sandbox::Sandbox;
 
 pub const GOLDEN: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/golden");
@@ -24,6 +24,20 @@ pub fn content(kind: &str) -> (Vec<u8>, u8) {
             ];
             (parts.concat().repeat(27), 5)
         }
+        // Each of cm2's models, noise, and copies of both.
+        "mixed" => {
+            let parts = [
+                text(150_000, 3),
+                x86_code(20_000),
+                relocations(20_000),
+                picture(30_001, 2, 1),
+                noise(1500, 2),
+                picture(30_000, 1, 3),
+                noise(700, 2),
+                vec![b'z'; 20_000],
+            ];
+            (parts.concat().repeat(16), 5)
+        }
         _ => panic!("no golden content is called {kind}"),
     }
 }
@@ -32,7 +46,7 @@ pub fn content(kind: &str) -> (Vec<u8>, u8) {
 pub fn verify(sandbox: &Sandbox, decode: impl Fn(&str) -> Option<String>) {
     let frames: Vec<String> =
         sandbox.names(GOLDEN).into_iter().filter(|name| name.ends_with(".pk")).collect();
-    assert_eq!(frames.len(), 18);
+    assert_eq!(frames.len(), 19);
     let lines: Vec<_> = frames.iter().filter_map(|name| Some((name, decode(name)?))).collect();
     assert!(!lines.is_empty());
     for (name, line) in lines {

@@ -65,3 +65,16 @@ pub fn relocations(length: usize) -> Vec<u8> {
         );
     })
 }
+
+/// A grainy picture, 200 pixels wide, with `channels` samples of `width` bytes in each.
+pub fn picture(length: usize, width: usize, channels: usize) -> Vec<u8> {
+    made_of(length, 4, |random, bytes| {
+        let pixel = bytes.len() / width / channels;
+        let (x, y) = (pixel % 200, pixel / 200);
+        let shade = (x * x * x / 900 + y * 3) * width;
+        for channel in 0..channels {
+            let value = shade / (channel + 1) + random.below(6);
+            bytes.extend(&value.to_le_bytes()[..width]);
+        }
+    })
+}

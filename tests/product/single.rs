@@ -45,7 +45,7 @@ fn every_method_round_trips_through_files_and_pipes_and_is_recognised() {
 fn long_streams_cross_every_buffer() {
     let sandbox = Sandbox::new();
     sandbox.write("file", [text(2_500_000, 1), noise(700_000, 1), vec![0; 3_000_000]].concat());
-    for method in methods().filter(|method| !method.ends_with("cm")).chain([String::new()]) {
+    for method in methods().filter(|method| !method.contains("cm")).chain([String::new()]) {
         sandbox.ok(&format!("cat file | pack compress {method} | pack decompress | cmp file -"));
     }
 }

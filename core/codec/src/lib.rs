@@ -29,6 +29,7 @@ pub mod buffer;
 pub mod bwt;
 pub mod cat;
 pub mod cm;
+pub mod cm2;
 mod effort;
 #[cfg(feature = "encode")]
 pub mod encoder;

@@ -2,7 +2,7 @@
 
 use super::error::DecodeError;
 use super::progress::Progress;
-use super::{bwt, cat, cm, huffman, lz77, lzw, zstd};
+use super::{bwt, cat, cm, cm2, huffman, lz77, lzw, zstd};
 
 /// A decoder. It fills the whole of its second argument from the coded bytes in its first.
 pub type Decode = fn(&[u8], &mut [u8], Progress) -> Result<(), DecodeError>;
@@ -14,7 +14,7 @@ pub type Decode = fn(&[u8], &mut [u8], Progress) -> Result<(), DecodeError>;
 pub enum Codec {
     /// Stored as it is.
     Cat = 0xb0,
-    /// Context mixing: the smallest and the slowest.
+    /// Context mixing, with a short decoder.
     Cm = 0xb1,
     /// Block sorting, in the family of bzip2.
     Bwt = 0xb2,
@@ -26,18 +26,21 @@ pub enum Codec {
     Lzw = 0xb5,
     /// LZ77, without entropy coding.
     Lz77 = 0xb6,
+    /// Context mixing for long input: the smallest and the slowest.
+    Cm2 = 0xb8,
 }
 
 impl Codec {
     /// Every codec, in the order of their IDs.
-    pub const ALL: [Self; 7] =
-        [Self::Cat, Self::Cm, Self::Bwt, Self::Zstd, Self::Huffman, Self::Lzw, Self::Lz77];
+    pub const ALL: [Self; 8] =
+        [Self::Cat, Self::Cm, Self::Bwt, Self::Zstd, Self::Huffman, Self::Lzw, Self::Lz77, Self::Cm2];
 
     /// The name that the command line uses.
     pub fn name(self) -> &'static str {
         match self {
             Self::Cat => "cat",
             Self::Cm => "cm",
+            Self::Cm2 => "cm2",
             Self::Bwt => "bwt",
             Self::Zstd => "zstd",
             Self::Huffman => "huffman",
@@ -60,6 +63,7 @@ impl Codec {
     pub fn working_memory(self, length: usize) -> usize {
         match self {
             Self::Cm => cm::memory(length),
+            Self::Cm2 => cm2::memory(length),
             Self::Bwt => bwt::memory(length),
             _ => 1 << 20,
         }
@@ -70,6 +74,7 @@ impl Codec {
         match self {
             Self::Cat => cat::decode,
             Self::Cm => cm::decode,
+            Self::Cm2 => cm2::decode,
             Self::Bwt => bwt::decode,
             Self::Zstd => zstd::decode,
             Self::Huffman => huffman::decode,

@@ -25,7 +25,7 @@ mod bit_model;
 pub(crate) mod contexts;
 pub(crate) mod counter;
 pub(crate) mod hash;
-pub(crate) mod hash_table;
+mod hash_table;
 pub(crate) mod history;
 pub(crate) mod logistic;
 pub(crate) mod lookups;

@@ -4,7 +4,7 @@
 //! all inputs fit one vector.
 
 use super::alphabet::Alphabet;
-use super::contexts::CONTEXTS;
+use super::contexts::{CONTEXTS, for_each_context};
 use super::recency::Guess;
 use super::slots::Histories;
 use super::stretch::Model;
@@ -26,6 +26,15 @@ pub const GUESSES: usize = 3;
 
 /// Where each selector's weight sets start. Those of the node come first.
 const SET_STARTS: [usize; 3] = [256, 768, 1280];
+
+/// Each input's first weight, where 16384 is one.
+const START_WEIGHT: i16 = 1500;
+
+/// Except in samples, the direct counters follow local changes.
+const DIRECT_LIMIT: usize = 60;
+
+/// Errors under this, out of 65536, move the weights too little to be worth the time.
+const NEGLIGIBLE_ERROR: i32 = 400;
 
 pub struct BitModel {
     pub alphabet: Alphabet,
@@ -65,7 +74,7 @@ pub struct Evidence {
     pub guesses: [Guess; GUESSES],
     pub direct: u8,
     pub selectors: [u8; 2],
-    /// Whether the counters of the histories are updated.
+    /// Whether the counters of the histories and guesses are updated.
     pub is_sampled: bool,
     pub kernel: Kernel,
     pub inputs: Inputs,
@@ -86,12 +95,14 @@ impl Evidence {
 impl BitModel {
     /// Starts a stretch, and tells whether it is this kind's first.
     pub fn begin(&mut self, model: Model, logistic: &Logistic) -> bool {
-        self.learning_rate = crate::p(1, 16) + crate::p(2, 600) / (self.stretches as i32 + 10);
+        // The rate starts high and settles. Tables differ more from one to the next than the rest.
+        let settled_rate = if let Model::Records { .. } = model { 40 } else { 20 };
+        self.learning_rate = (settled_rate + 600 / (self.stretches + 10)) as i32;
         self.stretches += 1;
         if self.stretches == 1 {
             self.alphabet.fill(model == Model::Text);
-            self.direct_limit = if let Model::Samples(_) = model { COUNT_LIMIT } else { crate::p(3, 30) as usize };
-            self.mixer.reset(SET_STARTS[0], crate::p(4, 1500) as i16);
+            self.direct_limit = if let Model::Samples(_) = model { COUNT_LIMIT } else { DIRECT_LIMIT };
+            self.mixer.reset(SET_STARTS[0], START_WEIGHT);
             for (at, counter) in self.by_history.as_flattened_mut().as_flattened_mut().iter_mut().enumerate() {
                 counter.reset(STATE_TABLE.prior[at % 256], logistic);
             }
@@ -99,10 +110,11 @@ impl BitModel {
         self.stretches == 1
     }
 
-    /// Whether the byte at `position` updates the counters of the histories, which soon settle.
+    /// Whether the byte at `position` updates all counters. Most soon settle, and then one byte
+    /// in sixteen does.
     #[inline(always)]
     pub fn samples(&self, position: usize) -> bool {
-        self.stretches <= 16 || position.wrapping_mul(0x9e37) >> 12 & crate::p(5, 15) as usize == 0
+        self.stretches <= 16 || position.wrapping_mul(0x9e37) >> 12 & 15 == 0
     }
 
     /// Codes one bit, and updates the model with it.
@@ -122,10 +134,10 @@ impl BitModel {
         let by_direct = &mut self.by_direct[usize::from(now.direct)][node];
         let inputs = now.inputs.0.as_flattened_mut();
         let mut seen = 0;
-        for (at, &history) in now.histories.iter().enumerate() {
-            seen += usize::from(history != 0);
-            inputs[at] = by_history[at][usize::from(history)].inputs[0];
-        }
+        for_each_context(#[inline(always)] |at| {
+            seen += usize::from(now.histories[at] != 0);
+            inputs[at] = by_history[at][usize::from(now.histories[at])].inputs[0];
+        });
         for at in 0..GUESSES {
             inputs[CONTEXTS + at] = self.by_guess[at][rows[at]][node].inputs[0];
         }
@@ -134,7 +146,7 @@ impl BitModel {
             node,
             SET_STARTS[0] + (usize::from(now.selectors[0]) << 1 | is_flag),
             SET_STARTS[1] + (seen << 5 | now.guesses[0].confidence),
-            SET_STARTS[2] + if crate::p(12, 0) == 1 { rows[1] / 2 * 8 + usize::from(now.selectors[1] & 1) + 2 * (rows[2] / 16) } else { usize::from(now.selectors[1]) },
+            SET_STARTS[2] + usize::from(now.selectors[1]),
         ];
         let mixed = self.mixer.mix(now.kernel, &sets, &now.inputs).clamp(-LIMIT, LIMIT);
         let apm_row = (usize::from(now.direct) * 47) >> 2;
@@ -144,20 +156,18 @@ impl BitModel {
         let bit = coder.bit(bit, probability as u32);
 
         let error = ((bit as i32) << 16) - probability;
-        if error.abs() > crate::p(6, 400) {
+        if error.abs() > NEGLIGIBLE_ERROR {
             let step = (error * self.learning_rate) >> 8;
             self.mixer.train(now.kernel, &sets, &now.inputs, step as i16);
             self.apm.update(point, error);
         }
         by_direct.update(bit, rates, logistic, self.direct_limit);
-        if now.is_sampled || crate::p(7, 1) == 1 {
+        if now.is_sampled {
         for (counters, &row) in self.by_guess.iter_mut().zip(&rows) {
             counters[row % 64][node].update(bit, rates, logistic, COUNT_LIMIT);
         }
-        }
-        if now.is_sampled {
             for (counters, &history) in by_history.iter_mut().zip(&now.histories) {
-                counters[usize::from(history)].update(bit, rates, logistic, crate::p(13, 1023) as usize);
+                counters[usize::from(history)].update(bit, rates, logistic, COUNT_LIMIT);
             }
         }
         bit

@@ -23,6 +23,9 @@ const LONGEST_ROW: usize = 8 << 10;
 /// The search for the row's length is slow, so it is made once in this many segments.
 const ROW_SEARCH_EVERY: usize = 8;
 
+/// The model for samples is taken only where it suits this many segments in a row.
+const SHORTEST_SAMPLES: usize = 5;
+
 /// A shorter stretch tells too little to change the model for.
 const SHORTEST_JUDGED: usize = 1024;
 
@@ -123,21 +126,28 @@ impl Chooser<'_> {
     /// A layout in which the differences between samples take fewer bits than the bytes do.
     fn samples(&mut self, range: Range<usize>) -> Option<Layout> {
         let data = self.data;
-        let of_differences = |layout: Layout| {
+        let bits = |range: &Range<usize>, layout: Layout| {
             entropy(range.clone().map(|at| rough_symbol(data, at, layout)), layout.step)
         };
-        let of_bytes = |layout: Layout| entropy(data[range.clone()].iter().copied(), layout.step);
+        let takes_at_most = |sixteenths: u64, range: &Range<usize>, layout: Layout| {
+            let as_bytes = entropy(data[range.clone()].iter().copied(), layout.step);
+            bits(range, layout) * 16 <= as_bytes * sixteenths
+        };
+        let is_table = is_repetitive(&data[range.clone()]);
         let mut layout = match self.model {
             // A picture's background may be mere noise, where differences gain nothing.
-            Model::Samples(layout) if of_differences(layout) * 16 <= of_bytes(layout) * 17 => layout,
-            _ if is_repetitive(&data[range.clone()]) => return None,
+            Model::Samples(layout) if takes_at_most(if is_table { 15 } else { 17 }, &range, layout) => layout,
+            _ if is_table => return None,
             _ => {
                 let layouts = LAYOUTS.map(|[width, phase, step]| Layout { width, phase, step, row: 4 * step });
-                // The simpler layouts come first, and have a small advantage.
-                let cost = |&(place, layout): &(u64, Layout)| of_differences(layout) * (200 + place);
+                // The usual layouts come first, and have a small advantage.
+                let cost = |&(place, layout): &(u64, Layout)| bits(&range, layout) * (200 + place);
                 let (_, best) = (0..).zip(layouts).min_by_key(cost)?;
                 self.sample_segments = 0;
-                (of_differences(best) * 8 < of_bytes(best) * 7).then_some(best)?
+                // A short table of numbers may look like samples, but is over before they pay.
+                let mut ahead = (range.start..data.len()).step_by(Stretch::SEGMENT).take(SHORTEST_SAMPLES);
+                let suits = |start: usize| takes_at_most(14, &(start..data.len().min(start + Stretch::SEGMENT)), best);
+                ahead.all(suits).then_some(best)?
             }
         };
         if self.sample_segments.is_multiple_of(ROW_SEARCH_EVERY) || self.sample_segments == 1 {

@@ -30,7 +30,6 @@ pub struct Contexts {
     pub basic: cm::contexts::Contexts,
     text: TextModel,
     samples: SampleModel,
-    f2: alloc::vec::Vec<u32>,
 }
 
 impl Contexts {
@@ -41,7 +40,6 @@ impl Contexts {
             basic: cm::contexts::Contexts::new(),
             text: TextModel::default(),
             samples: SampleModel::default(),
-            f2: alloc::vec![0; 65536],
         }
     }
 
@@ -59,7 +57,6 @@ impl Contexts {
     /// Takes in `byte`, which ends at position `end`.
     #[inline(always)]
     pub fn advance(&mut self, byte: u8, end: usize) {
-        let f = &mut self.f2[self.basic.recent as u16 as usize]; *f = *f << 8 | byte as u32;
         self.basic.advance(byte, end);
         if let Model::Text = self.model {
             self.text.advance(self.basic.recent as u32, &self.basic.words);
@@ -70,41 +67,62 @@ impl Contexts {
     #[inline(always)]
     pub fn for_next_byte(&mut self, past: &[u8], predicted: u8) -> ByteContexts {
         let basic = self.basic.for_next_byte(past, predicted);
-        let [order3, a, b, c, d, e, f, g, h, i, order1, order4, followers, matched] =
-            basic.contexts;
+        let [order3, ref own @ .., order1, order4, followers, matched] = basic.contexts;
         let order2 = order3 & 0xffff;
-        let (mut direct, mut selectors, mut offset) = (order1 as u8, basic.selectors, 0);
-        let (hashed, recency) = match self.model {
+        let mut contexts = ByteContexts {
+            hashed: [order3; CONTEXTS],
+            recency: [order3, order2],
+            direct: order1 as u8,
+            selectors: basic.selectors,
+            offset: 0,
+        };
+        // Each kind keeps order 3, and has nine contexts as in `cm`, of which it may replace some.
+        let [_, kinds @ .., second_last, last] = &mut contexts.hashed;
+        (*kinds, *second_last) = (*own, order4);
+        match self.model {
             Model::Text => {
-                let (t, w) = (&self.text, &self.basic.words);
-                let m = mix_hash;
-                let hh=|x:u64,n:u32|((x<<(64-8*n)).wrapping_mul(0x9e3779b97f4a7c15)>>32) as u32 ^ (x as u32 & 255);
-                let col = w.column(past).min(127) as u32;
-                let f2 = self.f2[order2 as usize];
-                let nw = if w.word == 0 { order1 } else { 0 };
-                let all = [order3, a, b, c, d, e, f, g, h, i, order1, order4, followers, matched,
-                  /*14*/ m(f2 & 0xffff, order1), m(hh(t.squeezed, 6), order1), m(t.heading, b), m(t.punctuation & 0xffff, b), m(t.suffix, b),
-                  /*19*/ m(m(t.previous_token, t.token), order1), m(w.outline, b), m(t.previous_indent << 8 | col.min(t.indent + 1), order1 << 8 | t.line_end),
-                  /*22*/ m(hh(t.letters, 3), nw), m(t.punctuation, t.word_length.min(1) << 8 | nw), m(t.line_word, b), m(past.len() as u32 >> 10, b), m(t.token, t.punctuation & 255), m(hh(t.letters, 5), nw), col << 8 | order1];
-                if crate::p(11, 0) == 1 { selectors[1] = (t.word_length.min(3) << 6 | (col / 10).min(7) << 3 | m(t.punctuation & 255, 0) >> 29) as u8 }
-                let d = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 11, 14];
-                let mut o = [0; 12];
-                for j in 0..12 { o[j] = all[crate::p(20 + j, d[j]) as usize % 29] }
-                (o, [all[crate::p(32, 2) as usize % 29], all[crate::p(33, 22) as usize % 29]])
+                let words = &self.basic.words;
+                let text = self.text.contexts(words.column(past).min(127) as u32, order1);
+                let word = words.word.wrapping_add(order1);
+                // These two replace the contexts that reach back two words.
+                (kinds[6], kinds[7]) = (text.indent, mix_hash(words.outline, word));
+                *last = text.punctuation;
+                contexts.recency = [word, text.letters];
+                contexts.selectors[1] = text.selector;
             }
-            Model::X86 => ([order3, a, b, c, d, e, f, g, h, i, order4, matched], [c, a]),
+            Model::X86 => {
+                let [instruction, _, after_previous, ..] = *own;
+                (*last, contexts.recency) = (matched, [after_previous, instruction]);
+            }
             Model::Records { .. } => {
-                ([order3, a, b, c, d, e, f, g, h, i, order4, followers], [order3, b])
+                let [_, column_and_order1, ..] = *own;
+                (*second_last, *last) = (matched, followers);
+                contexts.recency[1] = column_and_order1;
             }
             Model::Samples(layout) => {
                 let forecast = self.samples.forecast(layout, past);
-                let [a, b, c, d, e, _, g, h, i] = forecast.contexts;
-                offset = forecast.expected.wrapping_sub(EXACT);
-                (direct, selectors) = (forecast.spread, [forecast.spread, b as u8]);
-                let [short, middle, long] = [order2, order3, f].map(|order| mix_hash(order, h));
-                ([a, b, c, d, e, forecast.contexts[5], g, h, i, short, middle, long], [order4, order2])
+                // The bytes before say nothing of the symbol without the value that is expected.
+                let with_expected = |order| mix_hash(order, forecast.expected.into());
+                (*kinds, *second_last) = (forecast.contexts, with_expected(order2));
+                *last = with_expected(mix_hash(order4, (self.basic.recent >> 32) as u32));
+                contexts.hashed[0] = with_expected(order3);
+                contexts.offset = forecast.expected.wrapping_sub(EXACT);
+                contexts.direct = forecast.spread;
+                contexts.selectors = [forecast.spread, forecast.contexts[1] as u8];
             }
-        };
-        ByteContexts { hashed, recency, direct, selectors, offset }
+        }
+        contexts
     }
+}
+
+/// Runs `action` for each context. The stub's compiler unrolls no loop, and these are the hottest.
+#[inline(always)]
+pub fn for_each_context(mut action: impl FnMut(usize)) {
+    macro_rules! unrolled {
+        ($($context:literal)*) => {{
+            const { assert!([$($context),*].len() == CONTEXTS) };
+            $(action($context);)*
+        }};
+    }
+    unrolled!(0 1 2 3 4 5 6 7 8 9 10 11);
 }

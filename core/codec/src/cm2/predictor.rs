@@ -5,11 +5,10 @@ use core::hint::select_unpredictable;
 use super::bit_model::{BitModel, Evidence, FLAG, GUESSES};
 use super::contexts::{CONTEXTS, Contexts};
 use super::recency::{Guess, Key, Recency};
-use super::slots::Slots;
+use super::slots::{LAST_LEVEL, ROOT, Slots, table_size};
 use super::stretch::Model;
 use crate::buffer::Buffer;
 use crate::cm::arithmetic::Coder;
-use crate::cm::hash_table::{HashTable, SLOT_ROOT};
 use crate::cm::lookups::Lookups;
 use crate::cm::match_model::{MISPREDICTED, Match, MatchModel};
 use crate::cm::mixer::{Inputs, Kernel};
@@ -18,12 +17,12 @@ use crate::cm::symbol_tree::{LEAF, SymbolTree};
 use crate::error::DecodeError;
 use crate::zeroable::zeroable;
 
+/// A match this long gets a flag, which mostly codes the byte in one bit.
+const FLAG_LENGTH: usize = 24;
+
 /// A salt tells a context's slots apart: 0 at the root, the node further down, and from this on
 /// those of the flag. Each kind of data has twice as many.
 const FLAG_SALTS: usize = 256;
-
-/// The first of the eight places on a slot's last level.
-const LAST_LEVEL: usize = 8;
 
 struct Tables {
     lookups: Lookups,
@@ -44,7 +43,7 @@ pub struct Predictor {
 
 pub fn memory(length: usize) -> usize {
     let tables = size_of::<Tables>().next_multiple_of(crate::buffer::HUGE_PAGE);
-    tables + HashTable::size_for(length) + size_of::<u32>() * MatchModel::positions_for(length)
+    tables + table_size(length) + size_of::<u32>() * MatchModel::positions_for(length)
 }
 
 impl Predictor {
@@ -82,7 +81,7 @@ impl Predictor {
         let recent = self.contexts.basic.recent as u32;
         let mut matched = self.matches.advance(past, recent);
         // The sample model has to see every byte.
-        let has_shortcut = matched.length >= crate::p(8, shortcut::MIN_LENGTH as i32) as usize
+        let has_shortcut = matched.length >= shortcut::MIN_LENGTH
             && !matches!(self.contexts.model, Model::Samples(_));
         let shortcut = ShortcutContext::new(matched, recent as u16);
         let mut goes_on = None;
@@ -123,13 +122,13 @@ impl Predictor {
         let (symbol, predicted) = (symbol_of(byte), symbol_of(matched.byte));
         let kind_salt = 2 * FLAG_SALTS * kind;
 
-        // The flags of eight predicted symbols share a slot.
-        let (mut place, mut salt) = (SLOT_ROOT, kind_salt);
+        // The flags of four predicted symbols share a slot.
+        let (mut place, mut salt) = (ROOT, kind_salt);
         now.node = model.tree.root();
-        if matched.length >= crate::p(9, 24) as usize {
+        if matched.length >= FLAG_LENGTH {
             now.node = FLAG;
-            place += usize::from(predicted % 8);
-            salt += FLAG_SALTS + usize::from(predicted / 8);
+            place += usize::from(predicted % 4);
+            salt += FLAG_SALTS + usize::from(predicted / 4);
         }
         slots.prepare(&contexts.hashed, salt);
 
@@ -158,7 +157,7 @@ impl Predictor {
                     break predicted;
                 }
                 slots.prepare(&contexts.hashed, kind_salt);
-                (now.node, place, fork) = (model.tree.root(), SLOT_ROOT, Some(0));
+                (now.node, place, fork) = (model.tree.root(), ROOT, Some(0));
                 now.guesses[0].confidence = MISPREDICTED;
                 continue;
             }
@@ -171,7 +170,7 @@ impl Predictor {
                 break now.node as u8;
             }
             if place >= LAST_LEVEL {
-                (place, fork) = (SLOT_ROOT, Some(bit));
+                (place, fork) = (ROOT, Some(bit));
                 continue;
             }
             place = 2 * place + bit as usize;

@@ -11,6 +11,9 @@ const NEIGHBOURS: usize = 12;
 const WEIGHT_BITS: u32 = 16;
 const WEIGHT_LIMIT: i64 = 1 << 20;
 
+/// Training removes 2 to minus this power of an error.
+const RATE_BITS: u32 = 7;
+
 /// The symbol of a byte that is just as predicted.
 pub const EXACT: u8 = 128;
 
@@ -135,7 +138,7 @@ impl SampleModel {
         self.errors = [error, self.errors[0]];
         self.error_level = self.error_level - self.error_level.div_ceil(8) + error.unsigned_abs();
         let energy: i64 = self.neighbours.iter().map(|&value| i64::from(value).pow(2)).sum();
-        let gain = (i64::from(error) << (32 - crate::p(10, 7))) / (energy + 64);
+        let gain = (i64::from(error) << (32 - RATE_BITS)) / (energy + 64);
         for (weight, &value) in self.weights[self.channel % 4].iter_mut().zip(&self.neighbours) {
             let change = (gain * i64::from(value) + (1 << 15)) >> (32 - WEIGHT_BITS);
             *weight = (i64::from(*weight) + change).clamp(-WEIGHT_LIMIT, WEIGHT_LIMIT) as i32;

@@ -1,56 +1,122 @@
-//! Follows each context's bit histories through a byte. A slot of the hash table lasts four bits.
+//! The hash table of bit histories, and each context's place in it.
+//!
+//! A long block has far more contexts than fit, so the table is denser than that of `cm` and
+//! checks more strictly. A slot serves one context for three bits: seven histories, as a binary
+//! tree. A cache line holds two check bytes for each of seven slots, and then those slots.
+#![allow(unsafe_code)]
 
-use super::contexts::CONTEXTS;
-use crate::cm::hash_table::{HashTable, Slot};
+use super::contexts::{CONTEXTS, for_each_context};
+use crate::buffer::Buffer;
 use crate::cm::history::STATE_TABLE;
 use crate::error::DecodeError;
+use crate::lanes::prefetch;
+
+/// The places in a slot count from its root, and place n has the children 2n and 2n + 1.
+pub const ROOT: usize = 1;
+pub const LAST_LEVEL: usize = 4;
+const SLOT_SIZE: usize = 7;
+
+const WAYS: usize = 7;
+const LINE_SIZE: usize = 64;
+
+/// The most that fits the decoder's memory bound beside the largest block.
+const MAX_SIZE: usize = 128 << 20;
+
+/// A 1 in the byte of each way.
+const EACH_WAY: u64 = 0x01_0101_0101_0101;
+
+type Line = [u8; LINE_SIZE];
 
 pub type Histories = [u8; CONTEXTS];
 
 pub struct Slots {
-    table: HashTable,
-    /// For each context: the hash of its next slot, and its present slot.
-    hashes: [u32; CONTEXTS],
-    present: [Slot; CONTEXTS],
+    lines: Buffer<Line>,
+    /// For each context: the line and check of its next slot, and the byte before its present one.
+    prepared: [(usize, u32); CONTEXTS],
+    present: [usize; CONTEXTS],
+}
+
+/// The bytes of the table for a block of `length`.
+pub fn table_size(length: usize) -> usize {
+    (length + 256).min(MAX_SIZE / LINE_SIZE) * LINE_SIZE
+}
+
+/// The first way whose byte in `row` is zero, or 8.
+#[inline(always)]
+fn first_zero(row: u64) -> usize {
+    (row.wrapping_sub(EACH_WAY) & !row & EACH_WAY << 7).trailing_zeros() as usize / 8
+}
+
+/// The way that has `check`. Without one, an empty or the least used way is given it.
+#[inline(always)]
+fn find(line: &mut Line, check: u32) -> usize {
+    // The first check byte is odd, so that zero marks an empty way.
+    let check = [check as u8 | 1, (check >> 8) as u8];
+    let row = |start: usize| line[start..].first_chunk().copied().map_or(0, u64::from_le_bytes);
+    let differences = |byte: usize| row(byte * WAYS) ^ (u64::from(check[byte]) * EACH_WAY);
+    let found = first_zero(differences(0) | differences(1));
+    if found < WAYS {
+        return found;
+    }
+    let mut way = first_zero(row(0));
+    if way >= WAYS {
+        // States are numbered by their counts. Ties go by the hash, so that no way is always taken.
+        let tie = usize::from(check[1]) % 8;
+        let rank = |way: usize| usize::from(line[2 * WAYS + way * SLOT_SIZE]) << 3 | way ^ tie;
+        let least = rank(0).min(rank(1)).min(rank(2)).min(rank(3)).min(rank(4)).min(rank(5));
+        way = ((least.min(rank(6)) % 8) ^ tie).min(WAYS - 1);
+    }
+    [line[way], line[WAYS + way]] = check;
+    line[2 * WAYS + way * SLOT_SIZE..][..SLOT_SIZE].copy_from_slice(&[0; SLOT_SIZE]);
+    way
 }
 
 impl Slots {
     #[inline(always)]
     pub fn new(length: usize) -> Result<Self, DecodeError> {
-        let table = HashTable::new(HashTable::size_for(length) >> crate::p(0, 0))?;
-        Ok(Self { table, hashes: [0; CONTEXTS], present: [Slot::FIRST; CONTEXTS] })
+        let lines = Buffer::zeroed(table_size(length) / LINE_SIZE)?;
+        Ok(Self { lines, prepared: [(0, 0); CONTEXTS], present: [0; CONTEXTS] })
     }
 
     /// Starts to fetch the slots that `salt` names.
     #[inline(always)]
     pub fn prepare(&mut self, contexts: &[u32; CONTEXTS], salt: usize) {
-        for (at, hash) in self.hashes.iter_mut().enumerate() {
-            *hash = HashTable::hash(contexts[at], salt << 4 | at);
-            self.table.prefetch(*hash);
+        for (at, &context) in contexts.iter().enumerate() {
+            let key = u64::from(context) << 16 | (salt << 4 | at) as u64;
+            let product = key.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            let line = (((product >> 32) * self.lines.len() as u64) >> 32) as usize;
+            self.prepared[at] = (line, (product >> 16 ^ product >> 40) as u32);
+            prefetch(self.lines.as_ptr().wrapping_add(line));
         }
     }
 
-    /// Moves to the prepared slots. `fork` is the bit that has been coded since, or 0.
+    /// Moves to the prepared slots. `fork` is the bit that has been coded since, or 0. It changes
+    /// only the check, so the line could be fetched before it was known.
     #[inline(always)]
     pub fn enter(&mut self, fork: u32) {
-        for (slot, &hash) in self.present.iter_mut().zip(&self.hashes) {
-            *slot = self.table.find(HashTable::fork(hash, fork));
+        for at in 0..CONTEXTS {
+            let (line, check) = self.prepared[at];
+            let way = find(&mut self.lines[line], check ^ fork << 15);
+            self.present[at] = line * LINE_SIZE + 2 * WAYS + way * SLOT_SIZE - ROOT;
         }
+    }
+
+    #[inline(always)]
+    fn history(&mut self, context: usize, place: usize) -> &mut u8 {
+        let at = self.present[context] + place % (SLOT_SIZE + 1);
+        // SAFETY: `enter` stores only offsets that a whole slot follows, and there is a first line.
+        unsafe { self.lines.as_flattened_mut().get_unchecked_mut(at) }
     }
 
     #[inline(always)]
     pub fn read(&mut self, place: usize, histories: &mut Histories) {
-        for (history, &slot) in histories.iter_mut().zip(&self.present) {
-            *history = *self.table.history(slot, place);
-        }
+        for_each_context(#[inline(always)] |at| histories[at] = *self.history(at, place));
     }
 
     /// Adds `bit` to the `histories` that were read from `place`.
     #[inline(always)]
     pub fn record(&mut self, place: usize, histories: &Histories, bit: u32) {
-        for (&history, &slot) in histories.iter().zip(&self.present) {
-            *self.table.history(slot, place) =
-                STATE_TABLE.next[usize::from(history)][bit as usize % 2];
-        }
+        let next = |history: u8| STATE_TABLE.next[usize::from(history)][bit as usize % 2];
+        for_each_context(#[inline(always)] |at| *self.history(at, place) = next(histories[at]));
     }
 }

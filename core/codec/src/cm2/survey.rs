@@ -113,3 +113,34 @@ impl Survey<'_> {
         Some(end)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn noise(length: usize) -> Vec<u8> {
+        let step = |state: &u64| Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1));
+        core::iter::successors(Some(7), step).map(|state| (state >> 56) as u8).take(length).collect()
+    }
+
+    #[test]
+    fn noise_between_text_is_stored_and_its_repeat_is_copied() {
+        let text = b"some text, and more text. ".repeat(40);
+        let data = [&text, &noise(50_000), &text[..500], &noise(2000)].concat();
+
+        let [(stored, Method::Stored), (copied, Method::Copied { distance: 50_500 })] =
+            &survey(&data).unwrap()[..]
+        else {
+            panic!("{:?}", survey(&data));
+        };
+
+        assert!(stored.len().abs_diff(50_000) < 1000, "{stored:?}");
+        assert!(copied.len() >= 2000 && copied.end == data.len(), "{copied:?}");
+    }
+
+    #[test]
+    fn evenly_spread_bytes_that_repeat_are_left_to_the_models() {
+        let ramps: Vec<u8> = (0..=255).cycle().take(3000).collect();
+        assert_eq!(survey(&ramps).unwrap(), []);
+    }
+}

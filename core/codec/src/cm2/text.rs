@@ -1,25 +1,27 @@
-//! Follows what `cm`'s word model does not: punctuation, tokens, and how lines begin.
+//! Follows what the word model of `cm` does not: punctuation, letters across words, and indents.
 
 use crate::cm::hash::mix_hash;
 use crate::cm::word::WordModel;
 
 #[derive(Default)]
 pub struct TextModel {
-    /// The latest bytes, with each run of white space as one space.
-    pub squeezed: u64,
-    pub letters: u64,
+    /// The latest letters, in lower case, whatever stood between them.
+    letters: u32,
     /// The latest bytes that were neither letters nor white space.
+    punctuation: u32,
+    word_length: u32,
+    /// The white space that this line starts with, and that the one before did.
+    indent: u32,
+    previous_indent: u32,
+    /// The last byte of the line before.
+    line_end: u8,
+}
+
+pub struct TextContexts {
+    pub letters: u32,
     pub punctuation: u32,
-    /// A hash of the bytes since the last white space, and of the token before.
-    pub token: u32,
-    pub previous_token: u32,
-    pub word_length: u32,
-    pub suffix: u32,
-    pub line_word: u32,
-    pub heading: u32,
     pub indent: u32,
-    pub previous_indent: u32,
-    pub line_end: u32,
+    pub selector: u8,
 }
 
 impl TextModel {
@@ -27,36 +29,35 @@ impl TextModel {
     #[inline(always)]
     pub fn advance(&mut self, recent: u32, words: &WordModel) {
         let byte = recent as u8;
-        let is_space = byte <= b' ';
-        if !is_space || self.squeezed as u8 != b' ' {
-            self.squeezed = self.squeezed << 8 | u64::from(byte.max(b' '));
-        }
         if words.word != 0 {
             self.word_length += 1;
-            self.letters = self.letters << 8 | u64::from(byte | 32);
+            self.letters = self.letters << 8 | u32::from(byte | b'a' ^ b'A');
         } else {
-            if self.word_length != 0 {
-                self.suffix = recent >> 8 & 0xffff;
-                if self.line_word == 0 {
-                    self.line_word = words.previous;
-                    if self.indent == 0 { self.heading = words.previous }
-                }
-            }
             self.word_length = 0;
-            if !is_space {
+            if byte > b' ' {
                 self.punctuation = self.punctuation << 8 | u32::from(byte);
             }
         }
-        if !is_space {
-            self.token = mix_hash(self.token, byte.into());
-        } else if self.token != 0 {
-            (self.previous_token, self.token) = (self.token, 0);
-        }
         if byte == b'\n' {
-            (self.previous_indent, self.indent, self.line_word) = (self.indent, 0, 0);
-            self.line_end = recent >> 8 & 0xff;
+            (self.previous_indent, self.indent) = (self.indent, 0);
+            self.line_end = (recent >> 8) as u8;
         } else if words.line_opener == 0 {
             self.indent += 1;
+        }
+    }
+
+    /// For the byte in `column`, after the byte `order1`.
+    #[inline(always)]
+    pub fn contexts(&self, column: u32, order1: u32) -> TextContexts {
+        let gap = if self.word_length == 0 { order1 } else { 256 };
+        let indents = self.previous_indent << 8 | column.min(self.indent + 1);
+        let mark = mix_hash(self.punctuation & 0xff, 0) >> 29;
+        TextContexts {
+            letters: mix_hash(self.letters & 0xff_ffff, gap),
+            punctuation: mix_hash(self.punctuation, gap),
+            indent: mix_hash(indents, order1 << 8 | u32::from(self.line_end)),
+            // The tens of the column tell when a line is about to be wrapped.
+            selector: (self.word_length.min(3) << 6 | (column / 10).min(7) << 3 | mark) as u8,
         }
     }
 }

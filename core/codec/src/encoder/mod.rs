@@ -15,7 +15,7 @@ use super::effort::Effort;
 use super::error::DecodeError;
 use super::progress::Progress;
 use super::registry::Codec;
-use super::{bwt, cm, huffman, lz77, lzw};
+use super::{bwt, cm, cm2, huffman, lz77, lzw};
 
 /// One thread's encoders, with the tables that they keep between blocks.
 #[derive(Default)]
@@ -38,6 +38,7 @@ impl Encoder {
         match codec {
             Codec::Cat => coded.extend_from_slice(data),
             Codec::Cm => return cm::encode(data, coded, effort, progress),
+            Codec::Cm2 => return cm2::encode(data, coded, progress),
             Codec::Bwt => bwt::encode(data, coded, sort::sort)?,
             Codec::Zstd => self.zstd.encode(data, coded, effort)?,
             Codec::Huffman => huffman::encode(data, coded),

@@ -199,12 +199,11 @@ impl<'a> Results<'a> {
             hold("--best: extraction / zpaq -m4", 0.5, best.extraction / zpaq.extraction);
         }
         let zpaq = self.of(ZPAQ5)?;
-        hold("the goal beyond: --best payload / zpaq -m5", 1.0, payload / zpaq.size);
-        hold(
-            "the goal beyond: --best extraction / zpaq -m5",
-            0.2,
-            best.extraction / zpaq.extraction,
-        );
+        hold("--best: payload / zpaq -m5", 0.99, payload / zpaq.size);
+        if self.workload.is_large() {
+            hold("--best: packing / zpaq -m5", 0.2, best.packing / zpaq.packing);
+            hold("--best: extraction / zpaq -m5", 0.2, best.extraction / zpaq.extraction);
+        }
         Some(())
     }
 }

@@ -17,7 +17,17 @@ const MODES: [(&str, Part); 3] =
 /// large archives of programs need too.
 const MIXES: [&[Codec]; 9] = {
     use Codec::*;
-    [&[], &[Cm], &[Cm2], &[Bwt], &[Huffman, Lzw, Lz77], &[Zstd], &[Cm, Bwt], &[Bwt, Zstd], &Codec::ALL]
+    [
+        &[],
+        &[Cm],
+        &[Cm2],
+        &[Bwt],
+        &[Huffman, Lzw, Lz77],
+        &[Zstd],
+        &[Cm, Bwt],
+        &[Bwt, Zstd],
+        &Codec::ALL,
+    ]
 };
 
 pub fn stubs() -> Result<()> {

@@ -191,7 +191,8 @@ fn into_groups(mut items: Vec<Item>, tree: &Tree, thorough: bool) -> Vec<Group> 
         }
         let key = kind_key(item);
         // cm changes its models within a block, so it gains nothing from parting the kinds.
-        let pays_to_part = !matches!(item.choice, [Codec::Cm | Codec::Cm2]) && sizes[&key] >= OWN_BLOCKS_FROM;
+        let pays_to_part =
+            !matches!(item.choice, [Codec::Cm | Codec::Cm2]) && sizes[&key] >= OWN_BLOCKS_FROM;
         if item.kind == Kind::Noise || pays_to_part {
             key
         } else {

@@ -121,13 +121,23 @@ impl Writer<'_> {
         if is_in_doubt { self.or_small(summary, settings, observer) } else { Ok(summary) }
     }
 
-    fn write_by(&self, recipe: &Recipe, settings: Settings, observer: &dyn Observer) -> Result<Summary> {
+    fn write_by(
+        &self,
+        recipe: &Recipe,
+        settings: Settings,
+        observer: &dyn Observer,
+    ) -> Result<Summary> {
         let plan = &Plan::new(recipe, self.tree, self.kept, self.launchers);
         Writer { recipe, plan, ..*self }.write(settings, observer)
     }
 
     /// Replaces the archive that has been written with that of `--small`, if that is shorter.
-    fn or_small(&self, best: Summary, settings: Settings, observer: &dyn Observer) -> Result<Summary> {
+    fn or_small(
+        &self,
+        best: Summary,
+        settings: Settings,
+        observer: &dyn Observer,
+    ) -> Result<Summary> {
         let mut bytes = vec![0; (best.launcher_size + best.payload_size) as usize];
         host::read_exact_at(self.file, &mut bytes, 0).map_err(cannot("write", self.path))?;
         let recipe = &Recipe { preset: Preset::Small, ..self.recipe.clone() };

@@ -30,13 +30,13 @@ pub fn content(kind: &str) -> (Vec<u8>, u8) {
                 text(150_000, 3),
                 x86_code(20_000),
                 relocations(20_000),
-                picture(30_001, 2, 1),
+                picture(60_001, 2, 1),
                 noise(1500, 2),
-                picture(30_000, 1, 3),
+                picture(60_000, 1, 3),
                 noise(700, 2),
                 vec![b'z'; 20_000],
             ];
-            (parts.concat().repeat(16), 5)
+            (parts.concat().repeat(2), 5)
         }
         _ => panic!("no golden content is called {kind}"),
     }

@@ -6,7 +6,8 @@
 use crate::zeroable::zeroable;
 
 /// The first symbols of text. The other bytes follow by value.
-const TEXT_ORDER: &[u8] = b"aeiouyhrlnmstdcgkpbfvwjqxzAEIOUYHRLNMSTDCGKPBFVWJQXZ_0123456789 \n\r\t,.;:!?)]}>\"'([{<";
+const TEXT_ORDER: &[u8] =
+    b"aeiouyhrlnmstdcgkpbfvwjqxzAEIOUYHRLNMSTDCGKPBFVWJQXZ_0123456789 \n\r\t,.;:!?)]}>\"'([{<";
 
 pub struct Alphabet {
     pub symbol_of: [u8; 256],

@@ -101,9 +101,12 @@ impl BitModel {
         self.stretches += 1;
         if self.stretches == 1 {
             self.alphabet.fill(model == Model::Text);
-            self.direct_limit = if let Model::Samples(_) = model { COUNT_LIMIT } else { DIRECT_LIMIT };
+            self.direct_limit =
+                if let Model::Samples(_) = model { COUNT_LIMIT } else { DIRECT_LIMIT };
             self.mixer.reset(SET_STARTS[0], START_WEIGHT);
-            for (at, counter) in self.by_history.as_flattened_mut().as_flattened_mut().iter_mut().enumerate() {
+            for (at, counter) in
+                self.by_history.as_flattened_mut().as_flattened_mut().iter_mut().enumerate()
+            {
                 counter.reset(STATE_TABLE.prior[at % 256], logistic);
             }
         }
@@ -134,10 +137,13 @@ impl BitModel {
         let by_direct = &mut self.by_direct[usize::from(now.direct)][node];
         let inputs = now.inputs.0.as_flattened_mut();
         let mut seen = 0;
-        for_each_context(#[inline(always)] |at| {
-            seen += usize::from(now.histories[at] != 0);
-            inputs[at] = by_history[at][usize::from(now.histories[at])].inputs[0];
-        });
+        for_each_context(
+            #[inline(always)]
+            |at| {
+                seen += usize::from(now.histories[at] != 0);
+                inputs[at] = by_history[at][usize::from(now.histories[at])].inputs[0];
+            },
+        );
         for at in 0..GUESSES {
             inputs[CONTEXTS + at] = self.by_guess[at][rows[at]][node].inputs[0];
         }
@@ -163,9 +169,9 @@ impl BitModel {
         }
         by_direct.update(bit, rates, logistic, self.direct_limit);
         if now.is_sampled {
-        for (counters, &row) in self.by_guess.iter_mut().zip(&rows) {
-            counters[row % 64][node].update(bit, rates, logistic, COUNT_LIMIT);
-        }
+            for (counters, &row) in self.by_guess.iter_mut().zip(&rows) {
+                counters[row % 64][node].update(bit, rates, logistic, COUNT_LIMIT);
+            }
             for (counters, &history) in by_history.iter_mut().zip(&now.histories) {
                 counters[usize::from(history)].update(bit, rates, logistic, COUNT_LIMIT);
             }

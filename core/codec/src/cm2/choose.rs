@@ -34,7 +34,9 @@ pub fn stretches(data: &[u8]) -> Result<Vec<(usize, Stretch)>, DecodeError> {
     let mut stretches = Vec::new();
     let mut chooser = Chooser { data, model: Model::Text, stride: 4, sample_segments: 0 };
     let mut done = 0;
-    for (range, method) in survey(data)?.into_iter().chain([(data.len()..data.len(), Method::Stored)]) {
+    for (range, method) in
+        survey(data)?.into_iter().chain([(data.len()..data.len(), Method::Stored)])
+    {
         for start in (done..range.start).step_by(Stretch::SEGMENT) {
             let length = Stretch::SEGMENT.min(range.start - start);
             if length >= SHORTEST_JUDGED {
@@ -76,7 +78,8 @@ fn rough_symbol(data: &[u8], at: usize, layout: Layout) -> u8 {
     let mut expected = data[left];
     if layout.is_high_byte(at) {
         let change = data[at - 1].wrapping_sub(data[left - 1]) as i8;
-        expected = expected.wrapping_add(((i32::from(data[left - 1]) + i32::from(change)) >> 8) as u8);
+        expected =
+            expected.wrapping_add(((i32::from(data[left - 1]) + i32::from(change)) >> 8) as u8);
     }
     data[at].wrapping_sub(expected).wrapping_add(EXACT)
 }
@@ -136,17 +139,29 @@ impl Chooser<'_> {
         let is_table = is_repetitive(&data[range.clone()]);
         let mut layout = match self.model {
             // A picture's background may be mere noise, where differences gain nothing.
-            Model::Samples(layout) if takes_at_most(if is_table { 15 } else { 17 }, &range, layout) => layout,
+            Model::Samples(layout)
+                if takes_at_most(if is_table { 15 } else { 17 }, &range, layout) =>
+            {
+                layout
+            }
             _ if is_table => return None,
             _ => {
-                let layouts = LAYOUTS.map(|[width, phase, step]| Layout { width, phase, step, row: 4 * step });
+                let layouts = LAYOUTS.map(|[width, phase, step]| Layout {
+                    width,
+                    phase,
+                    step,
+                    row: 4 * step,
+                });
                 // The usual layouts come first, and have a small advantage.
                 let cost = |&(place, layout): &(u64, Layout)| bits(&range, layout) * (200 + place);
                 let (_, best) = (0..).zip(layouts).min_by_key(cost)?;
                 self.sample_segments = 0;
                 // A short table of numbers may look like samples, but is over before they pay.
-                let mut ahead = (range.start..data.len()).step_by(Stretch::SEGMENT).take(SHORTEST_SAMPLES);
-                let suits = |start: usize| takes_at_most(14, &(start..data.len().min(start + Stretch::SEGMENT)), best);
+                let mut ahead =
+                    (range.start..data.len()).step_by(Stretch::SEGMENT).take(SHORTEST_SAMPLES);
+                let suits = |start: usize| {
+                    takes_at_most(14, &(start..data.len().min(start + Stretch::SEGMENT)), best)
+                };
                 ahead.all(suits).then_some(best)?
             }
         };
@@ -182,6 +197,7 @@ fn find_row(data: &[u8], range: Range<usize>, layout: Layout) -> usize {
     };
     let present = (layout.row / layout.step).min(latest);
     let best = (16..=latest.min(LONGEST_ROW / layout.step)).min_by_key(|&back| unlikeness(back));
-    let is_better = |&best: &usize| present < 16 || unlikeness(best) < unlikeness(present) / 16 * 15;
+    let is_better =
+        |&best: &usize| present < 16 || unlikeness(best) < unlikeness(present) / 16 * 15;
     best.filter(is_better).map_or(layout.row, |best| best * layout.step)
 }

@@ -62,7 +62,7 @@ fn find(line: &mut Line, check: u32) -> usize {
     if way >= WAYS {
         // States are numbered by their counts. Ties go by the hash, so that no way is always taken.
         let tie = usize::from(check[1]) % 8;
-        let rank = |way: usize| usize::from(line[2 * WAYS + way * SLOT_SIZE]) << 3 | way ^ tie;
+        let rank = |way: usize| usize::from(line[2 * WAYS + way * SLOT_SIZE]) << 3 | (way ^ tie);
         let least = rank(0).min(rank(1)).min(rank(2)).min(rank(3)).min(rank(4)).min(rank(5));
         way = ((least.min(rank(6)) % 8) ^ tie).min(WAYS - 1);
     }
@@ -110,13 +110,19 @@ impl Slots {
 
     #[inline(always)]
     pub fn read(&mut self, place: usize, histories: &mut Histories) {
-        for_each_context(#[inline(always)] |at| histories[at] = *self.history(at, place));
+        for_each_context(
+            #[inline(always)]
+            |at| histories[at] = *self.history(at, place),
+        );
     }
 
     /// Adds `bit` to the `histories` that were read from `place`.
     #[inline(always)]
     pub fn record(&mut self, place: usize, histories: &Histories, bit: u32) {
         let next = |history: u8| STATE_TABLE.next[usize::from(history)][bit as usize % 2];
-        for_each_context(#[inline(always)] |at| *self.history(at, place) = next(histories[at]));
+        for_each_context(
+            #[inline(always)]
+            |at| *self.history(at, place) = next(histories[at]),
+        );
     }
 }

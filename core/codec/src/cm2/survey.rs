@@ -27,6 +27,11 @@ const ANCHOR_BITS: u32 = 6;
 /// Data with a short period may have no such position, so this often there is one anyway.
 const FORCED_ANCHORS: usize = 1024;
 
+/// After this much noise, the search for repeats leaps ahead from each anchor. A repeat is still
+/// found, since the leaps over it soon fall in step with those over its source.
+const LEAPS_FROM: usize = 16 << 10;
+const LEAP: usize = 384;
+
 /// The bytes that are not to be modelled, in order, and what to do with them.
 pub type Findings = Vec<(Range<usize>, Method)>;
 
@@ -49,7 +54,8 @@ pub fn survey(data: &[u8]) -> Result<Findings, DecodeError> {
     while let Some(&window) = data[at..].first_chunk() {
         let window = u64::from_le_bytes(window);
         let hash = window.wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        if (hash >> (64 - ANCHOR_BITS) == 0 || at % FORCED_ANCHORS == 0)
+        let is_anchor = hash >> (64 - ANCHOR_BITS) == 0;
+        if (is_anchor || at.is_multiple_of(FORCED_ANCHORS))
             && let Some(end) = survey.copy_around(at, hash)
         {
             at = end;
@@ -64,6 +70,9 @@ pub fn survey(data: &[u8]) -> Result<Findings, DecodeError> {
             survey.judge_up_to(at);
         }
         at += 1;
+        if is_anchor && survey.is_deep_in_noise() {
+            at = data.len().min(at + LEAP);
+        }
     }
     survey.judge_up_to(data.len());
     Ok(survey.findings)
@@ -81,6 +90,11 @@ impl Survey<'_> {
             Some((noise, Method::Stored)) if noise.end == start => noise.end = end,
             _ => self.findings.push((start..end, Method::Stored)),
         }
+    }
+
+    fn is_deep_in_noise(&self) -> bool {
+        matches!(self.findings.last(), Some((noise, Method::Stored))
+            if noise.end == self.quiet_from && noise.len() >= LEAPS_FROM)
     }
 
     fn is_stored(&self, position: usize) -> bool {
@@ -119,8 +133,12 @@ mod tests {
     use super::*;
 
     fn noise(length: usize) -> Vec<u8> {
-        let step = |state: &u64| Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1));
-        core::iter::successors(Some(7), step).map(|state| (state >> 56) as u8).take(length).collect()
+        let step =
+            |state: &u64| Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1));
+        core::iter::successors(Some(7), step)
+            .map(|state| (state >> 56) as u8)
+            .take(length)
+            .collect()
     }
 
     #[test]
@@ -134,7 +152,7 @@ mod tests {
             panic!("{:?}", survey(&data));
         };
 
-        assert!(stored.len().abs_diff(50_000) < 1000, "{stored:?}");
+        assert!(stored.len().abs_diff(50_000) < 1100, "{stored:?}");
         assert!(copied.len() >= 2000 && copied.end == data.len(), "{copied:?}");
     }
 

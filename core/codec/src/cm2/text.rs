@@ -31,7 +31,7 @@ impl TextModel {
         let byte = recent as u8;
         if words.word != 0 {
             self.word_length += 1;
-            self.letters = self.letters << 8 | u32::from(byte | b'a' ^ b'A');
+            self.letters = self.letters << 8 | u32::from(byte | (b'a' ^ b'A'));
         } else {
             self.word_length = 0;
             if byte > b' ' {

@@ -83,8 +83,9 @@ proptest! {
 fn the_shortest_inputs_and_the_longest_runs_round_trip() {
     for length in (1..40).chain([(1 << 15) - 1, 1 << 15, (1 << 15) + 1, 3 << 20]) {
         for data in [vec![0; length], (0..length).map(|at| (at * at / 7) as u8).collect()] {
-            for codec in
-                Codec::ALL.into_iter().filter(|&codec| !matches!(codec, Codec::Cm | Codec::Cm2) || length < 1 << 20)
+            for codec in Codec::ALL
+                .into_iter()
+                .filter(|&codec| !matches!(codec, Codec::Cm | Codec::Cm2) || length < 1 << 20)
             {
                 assert!(
                     decoded(codec, &encoded(codec, &data), length).as_ref() == Ok(&data),

@@ -3,13 +3,14 @@
 //! The stub is compiled once (`toolchain`), its sections are sorted into pieces by the parts that
 //! need them (`partition`), and it is linked and cut up (`link`). Each folder for Linux in
 //! `OUT_DIR/stubs` then holds `loader`, `d`, `base`, and in `pieces` a file for each other piece.
-//! That for Windows holds one `object`.
+//! That for Windows holds one `object`. Where there are `prebuilt` ones, those are copied instead.
 
 mod build {
     pub mod likeness;
     pub mod link;
     pub mod partition;
     pub mod platform;
+    pub mod prebuilt;
     pub mod toolchain;
 }
 
@@ -18,6 +19,7 @@ use std::{env, fs, thread};
 
 use build::link::{write_stub, write_windows_stub};
 use build::platform::Platform;
+use build::prebuilt;
 use build::toolchain::{Toolchain, is_linux_on, setting, variable};
 
 fn main() {
@@ -31,6 +33,9 @@ fn main() {
     // The fuzz targets only read archives, and clippy runs nothing.
     if env::var_os("CARGO_CFG_FUZZING").is_some() || setting("CLIPPY_ARGS").is_some() {
         return;
+    }
+    if let Some(folder) = prebuilt::folder() {
+        return prebuilt::copy_stubs(&folder, &stubs);
     }
     thread::scope(|scope| {
         for platform in Platform::ALL {

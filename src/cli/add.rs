@@ -18,7 +18,7 @@ pub struct Arguments {
     /// One directory, whose contents go to the archive's root; or files and directories to store by
     /// name
     #[arg(value_name = "INPUT", required = true)]
-    inputs: Vec<PathBuf>,
+    pub inputs: Vec<PathBuf>,
     #[command(flatten)]
     pub compression: Compression,
     #[command(flatten)]

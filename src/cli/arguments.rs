@@ -7,7 +7,8 @@ use std::ffi::OsString;
 
 use clap::{Parser, Subcommand};
 
-use super::{add, cache, check, compare, create, extract, inspect, kit, single};
+use super::{add, cache, check, compare, create, extract, inspect, kit, single, wildcards};
+use crate::error::Result;
 
 const CREATE_EXAMPLES: &str = "Examples:
   pack site -o site.run                       an archive that extracts itself
@@ -38,6 +39,16 @@ impl CommandLine {
 }
 
 impl Action {
+    /// Only in inputs: a pattern or a command's argument is not for this machine's files.
+    pub fn expand_wildcards(&mut self) -> Result<()> {
+        match self {
+            Self::Create(arguments) => wildcards::expand(&mut arguments.inputs),
+            Self::Add(arguments) => wildcards::expand(&mut arguments.inputs),
+            Self::Compare(arguments) => wildcards::expand(&mut arguments.files),
+            _ => Ok(()),
+        }
+    }
+
     /// A mistake of a kind that clap cannot be told to look for.
     pub fn wrong_usage(&self) -> Option<&'static str> {
         match self {

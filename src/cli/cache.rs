@@ -55,7 +55,7 @@ fn entries() -> Vec<PathBuf> {
         open_entry(place, path, b".", false).is_ok().then(|| host::name_from_bytes(path))
     });
     let mut entries: Vec<PathBuf> = caches
-        .filter_map(|cache| std::fs::canonicalize(cache).and_then(std::fs::read_dir).ok())
+        .filter_map(|cache| host::canonicalize(Path::new(&cache)).and_then(std::fs::read_dir).ok())
         .flat_map(Iterator::flatten)
         .filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir()))
         .map(|entry| entry.path())
@@ -69,7 +69,7 @@ fn entries() -> Vec<PathBuf> {
 fn size_on_disk(entry: &Path) -> u64 {
     let (mut size, mut pending) = (0, vec![entry.to_owned()]);
     while let Some(path) = pending.pop() {
-        let Ok(metadata) = path.symlink_metadata() else { continue };
+        let Ok(metadata) = host::symlink_metadata(&path) else { continue };
         size += host::size_on_disk(&metadata);
         if metadata.is_dir()
             && let Ok(children) = path.read_dir()

@@ -24,7 +24,7 @@ const COLUMNS: &str = "codec            size   ratio   compress MB/s  decompress
 #[derive(Args)]
 pub struct Arguments {
     #[arg(value_name = "FILE", required = true)]
-    files: Vec<PathBuf>,
+    pub files: Vec<PathBuf>,
     /// Print JSON
     #[arg(long)]
     json: bool,

@@ -11,10 +11,11 @@ use clap::error::ErrorKind;
 
 use super::options::Work;
 use super::terminal::{Terminal, percentage, tell};
+use super::wildcards;
 use crate::encode::Observer;
 use crate::error::{Error, Result, cannot, quoted};
 use crate::files::{Destination, Output, is_standard, open_input};
-use crate::host::Access;
+use crate::host::{self, Access};
 use crate::single::{Sink, Source};
 
 const EACH_HINT: &str = "the second name is the output; to read every file named, pass --each";
@@ -65,13 +66,18 @@ pub fn run(files: &FileArguments, conversion: &dyn Conversion) -> Result<()> {
         let mistake = format!("unexpected argument {}\nhint: {EACH_HINT}\n", quoted(third));
         clap::Error::raw(ErrorKind::UnknownArgument, mistake).exit();
     }
-    run.one(&files.input, files.output.as_deref())
+    match &wildcards::files_for(&files.input)?[..] {
+        [input] => run.one(input, files.output.as_deref()),
+        _ => Err(Error::cannot("read", &files.input, "it matches several files")
+            .hint("to read them all, pass --each")),
+    }
 }
 
 impl Run<'_> {
     fn each(&self) -> Result<()> {
         let FileArguments { input, output, more, .. } = self.files;
-        let inputs: Vec<_> = [input].into_iter().chain(output).chain(more).collect();
+        let mut inputs = [input].into_iter().chain(output).chain(more).cloned().collect();
+        wildcards::expand(&mut inputs)?;
         let errors = inputs.iter().filter_map(|input| self.one(input, None).err());
         let mut failed = 0;
         for error in errors {
@@ -104,7 +110,7 @@ impl Run<'_> {
     /// Converts the file at `path`, with a progress bar and a summary.
     fn write(&self, path: &Path, destination: &Destination) -> Result<()> {
         let input = open_input(path)?;
-        let metadata = input.metadata().map_err(cannot("read", path))?;
+        let metadata = host::file_metadata(&input).map_err(cannot("read", path))?;
         let has_same_name = path == destination.path() && !is_standard(path);
         if destination.is(&metadata) || has_same_name {
             return Err(Error::cannot("write", destination.path(), "it is also the input"));

@@ -149,18 +149,23 @@ impl Arguments {
 
     fn default_output(&self) -> PathBuf {
         let input = self.inputs.first().map_or(Path::new(""), PathBuf::as_path);
-        let mut name = base_name(input);
-        name.push(match self.os.unwrap_or_default() {
-            Os::Linux => ".run",
-            Os::Windows => ".exe",
-        });
-        name.into()
+        let name = PathBuf::from(base_name(input));
+        let is_a_program = name.extension().is_some_and(|it| it.eq_ignore_ascii_case("exe"));
+        let (stem, end) = match self.os.unwrap_or_default() {
+            Os::Linux => (name, ".run"),
+            Os::Windows if is_a_program => (name.with_extension(""), "-packed.exe"),
+            Os::Windows => (name, ".exe"),
+        };
+        [stem.as_os_str(), end.as_ref()].into_iter().collect::<OsString>().into()
     }
 
     /// An option that the chosen system has no use for.
     fn for_another_system(&self) -> Option<&'static str> {
         let ForWindows { icon, product_version, admin, gui } = &self.windows;
         match self.os.unwrap_or_default() {
+            _ if self.bundles() && Os::default() != Os::Linux => {
+                Some("--bundle-libs copies this machine's libraries, so it needs pack on Linux")
+            }
             Os::Linux if icon.is_some() || product_version.is_some() || *admin || *gui => {
                 Some("--icon, --product-version, --admin and --gui need --os windows")
             }

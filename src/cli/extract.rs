@@ -51,8 +51,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let opened = open_archive(&arguments.archive)?;
     let mut archive = opened.archive()?;
     if !arguments.paths.is_empty() {
-        let paths: Vec<&[u8]> = arguments.paths.iter().map(host::name_bytes).collect();
-        archive.select(&paths)?;
+        let paths: Vec<_> = arguments.paths.iter().map(host::with_slashes).collect();
+        archive.select(&paths.iter().map(host::name_bytes).collect::<Vec<_>>())?;
     }
     let (files, size) = archive.index.files_and_size();
     if let Some(most) = arguments.max_size.filter(|&most| size > most) {

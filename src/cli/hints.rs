@@ -31,7 +31,7 @@ const SYNONYMS: [(&str, &str); 7] = [
 ];
 
 /// How the names of self-extracting archives end.
-const ARCHIVE_EXTENSIONS: [&str; 3] = ["run", "sh", "bin"];
+const ARCHIVE_EXTENSIONS: [&str; 4] = ["run", "sh", "bin", "exe"];
 
 /// A hint for the arguments `words`, if they show one of the usual slips.
 pub fn suggest(words: &[OsString]) -> Option<String> {
@@ -122,14 +122,12 @@ fn forgotten_output(words: &[OsString]) -> Option<String> {
 
 /// Whether `word` names a program in the directory `input` or on this machine, and not an input.
 fn is_a_command(word: &Path, input: &Path) -> bool {
-    let is_runnable = |path: &Path| {
-        path.metadata().is_ok_and(|file| file.is_file() && host::stored_mode(&file) & 0o111 != 0)
-    };
     let packed = input.join(word);
     let search = std::env::var_os("PATH").unwrap_or_default();
-    is_runnable(&packed)
+    host::is_program(&packed)
         || (word.starts_with(".") && packed.is_file())
-        || (!exists(word) && std::env::split_paths(&search).any(|at| is_runnable(&at.join(word))))
+        || (!exists(word)
+            && std::env::split_paths(&search).any(|at| host::is_program(&at.join(word))))
 }
 
 fn is_named_like_an_archive(word: &OsStr) -> bool {

@@ -24,13 +24,14 @@ mod single;
 mod storing;
 mod summary;
 mod terminal;
+mod wildcards;
 
 use std::process::ExitCode;
 
 use clap::CommandFactory;
 use clap::error::{ContextKind, ErrorKind};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::host;
 use arguments::{Action, CommandLine};
 
@@ -40,20 +41,22 @@ const WRONG_USAGE: u8 = 2;
 /// interface.
 pub fn main() -> ExitCode {
     host::behave_as_a_filter();
-    let action = match parse::parse(&std::env::args_os().collect::<Vec<_>>()) {
+    let mut action = match parse::parse(&std::env::args_os().collect::<Vec<_>>()) {
         Ok(action) => action,
         Err(refusal) => return refuse(refusal),
     };
+    if let Err(error) = action.expand_wildcards() {
+        return fail(&error);
+    }
     if let Some(mistake) = action.wrong_usage() {
         CommandLine::command().error(ErrorKind::ArgumentConflict, mistake).exit();
     }
-    match run(action) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            terminal::tell(&format!("pack: {error}"));
-            ExitCode::FAILURE
-        }
-    }
+    run(action).map_or_else(|error| fail(&error), |()| ExitCode::SUCCESS)
+}
+
+fn fail(error: &Error) -> ExitCode {
+    terminal::tell(&format!("pack: {error}"));
+    ExitCode::FAILURE
 }
 
 /// Prints the help or the usage error that clap has made.

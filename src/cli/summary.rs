@@ -12,6 +12,7 @@ use crate::bundle::Report;
 use crate::create::{Launcher, Summary};
 use crate::error::{escaped, quoted};
 use crate::files::is_standard;
+use crate::host;
 
 pub fn describe(summary: &Summary, launcher: Launcher, output: &Path) -> String {
     let contents = describe_contents(summary, output);
@@ -77,8 +78,9 @@ fn how_to_run(launcher: Launcher, output: &Path) -> String {
     let is_bare = output.components().count() == 1;
     let path = shell_word(Path::new(if is_bare { "." } else { "" }).join(output));
     match launcher {
-        Launcher::Elf => format!("{path} (to run it as `sh FILE`, pack with --launcher sh)"),
         Launcher::Exe => format!("{}, on Windows 10 or later", escaped(output)),
+        _ if !host::HAS_MODES => "copy it to Linux, and give it the run bit with chmod +x".into(),
+        Launcher::Elf => format!("{path} (to run it as `sh FILE`, pack with --launcher sh)"),
         Launcher::Sh => format!("{path}, or sh {path}"),
         Launcher::Pipe => format!("{path}, sh {path}, or curl URL | sh"),
     }

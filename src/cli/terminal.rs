@@ -70,8 +70,7 @@ impl Observer for Terminal {
 
 /// Writes a result to standard output.
 pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
-    let write = |mut file: std::fs::File| file.write_all(text.as_ref()).and(host::close(file));
-    match host::standard_output().and_then(write) {
+    match host::print(text.as_ref()) {
         // A reader that has seen enough is no failure.
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         written => written.map_err(cannot("write", Path::new("-"))),
@@ -97,11 +96,7 @@ pub fn shell_word(word: impl AsRef<OsStr>) -> String {
     let text = escaped(word).to_string();
     let is_plain =
         |character: char| character.is_alphanumeric() || "%+,-./:=@_".contains(character);
-    if !text.is_empty() && text.chars().all(is_plain) {
-        text
-    } else {
-        format!("'{}'", text.replace('\'', r"'\''"))
-    }
+    if !text.is_empty() && text.chars().all(is_plain) { text } else { host::in_quotes(&text) }
 }
 
 /// `part` as a percentage of `whole`.

@@ -62,7 +62,10 @@ pub fn stored_program(
         Ok(name.to_vec())
     } else if !is_in_archive(Path::new(&path), tree)? {
         let search = std::env::var_os("PATH").unwrap_or_default();
-        if !std::env::split_paths(&search).any(|directory| directory.join(&path).exists()) {
+        let is_on_every_linux = matches!(name, b"sh" | b"/bin/sh" | b"/usr/bin/env");
+        if !is_on_every_linux
+            && !std::env::split_paths(&search).any(|directory| directory.join(&path).exists())
+        {
             observer.warn(format!(
                 "{} is neither in the archive nor on this machine, so users must have it",
                 quoted(&path)

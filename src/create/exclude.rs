@@ -67,7 +67,7 @@ impl<'a> Exclusions<'a> {
 
     /// Whether `name` in the directory `parent` stays out.
     pub fn cover(&mut self, tree: &Tree, parent: u32, name: &OsStr, is_directory: bool) -> bool {
-        let path = std::cell::LazyCell::new(|| tree.path(parent).join(name));
+        let path = std::cell::LazyCell::new(|| tree.path_in(parent, name));
         let mut is_covered =
             self.git_rules.last().is_some_and(|rules| rules.ignore(name, is_directory));
         self.git_has_counted |= is_covered;

@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeSet, HashMap};
 use std::ffi::OsString;
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use pack_core::format::blank::Blank;
@@ -98,7 +97,7 @@ fn graft(mut bundle: Bundle, tree: &mut Tree) -> Result<Libraries> {
         };
         match bundle.added.remove(path) {
             Some(Added::File { source, overlay }) => {
-                let metadata = fs::metadata(&source).map_err(cannot("read", &source))?;
+                let metadata = host::metadata(&source).map_err(cannot("read", &source))?;
                 node.kind = NodeKind::File;
                 (node.size, node.modified) = (metadata.len(), host::modified(&metadata));
                 tree.inputs.insert(number, source);

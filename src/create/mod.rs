@@ -30,6 +30,7 @@ mod program;
 mod read;
 mod readable;
 mod recipe;
+mod run_bits;
 mod script;
 mod settings;
 mod source;
@@ -67,6 +68,7 @@ pub fn create(
     if !recipe.command.is_empty() {
         recipe.environment.splice(..0, libraries.environment);
     }
+    run_bits::prepare(&mut recipe, &mut tree);
     windows::prepare(&mut recipe, &mut tree, observer)?;
     let recipe = &recipe;
     let mut settings = settings::Settings::new(recipe, &tree, observer)?;

@@ -3,7 +3,7 @@
 //! `globset` turns a glob into a regular expression over bytes, where `?` is half of an `é`. A
 //! [`Pattern`] matches what that expression does, and also what it would as one over characters.
 
-use std::path::Path;
+use std::path::{MAIN_SEPARATOR, Path};
 
 use globset::GlobBuilder;
 use regex_automata::meta::Regex;
@@ -46,6 +46,8 @@ enum Subject {
 
 impl Pattern {
     pub fn new(text: &str) -> Result<Self, String> {
+        // Where a backslash parts names, it is no escape.
+        let text = &text.replace(MAIN_SEPARATOR, "/");
         let glob = text.trim_end_matches('/');
         let relative = glob.strip_prefix("./").or(glob.strip_prefix('/')).unwrap_or(glob);
         Self::compile(
@@ -99,16 +101,19 @@ impl Pattern {
     /// `path` is the path within the archive.
     pub(super) fn matches(&self, path: &Path, is_directory: bool) -> bool {
         let subject = match self.subject {
-            Subject::Name => Path::new(path.file_name().unwrap_or_default()),
-            Subject::Path => path,
-            Subject::TarMember => &Path::new(".").join(path),
+            Subject::Name => host::name_bytes(path.file_name().unwrap_or_default()),
+            Subject::Path => host::name_bytes(path),
+            Subject::TarMember => &[b"./", host::name_bytes(path)].concat(),
         };
-        (is_directory || !self.only_directories) && self.matcher.is_match(host::name_bytes(subject))
+        (is_directory || !self.only_directories) && self.matcher.is_match(subject)
     }
 }
 
 fn over_bytes(glob: &str, subject: Subject) -> Result<String, String> {
-    let parsed = GlobBuilder::new(glob).literal_separator(subject != Subject::TarMember).build();
+    let parsed = GlobBuilder::new(glob)
+        .backslash_escape(true)
+        .literal_separator(subject != Subject::TarMember)
+        .build();
     parsed.map(|glob| glob.regex().into()).map_err(|error| error.to_string())
 }
 

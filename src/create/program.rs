@@ -40,7 +40,7 @@ pub fn is_in_archive(program: &Path, tree: &Tree) -> Result<bool> {
             check_runnable(program, tree, node).map(|()| true)
         }
         Found::Outside if program.starts_with("..") => Err(refuse("it is outside the archive")),
-        Found::Outside => Ok(program.is_relative()),
+        Found::Outside => Ok(!program.has_root()),
         _ if is_bare => Ok(false),
         Found::Node(_) => Err(refuse("it is a directory")),
         Found::Nothing => Err(refuse("it is not in the archive")

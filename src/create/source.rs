@@ -75,7 +75,7 @@ impl<'a> Source<'a> {
         if self.node.size < STEP as u64 && self.overlay.is_none() {
             return Ok(());
         }
-        let metadata = self.file.metadata().map_err(cannot("read", &self.path))?;
+        let metadata = host::file_metadata(&self.file).map_err(cannot("read", &self.path))?;
         let length = self.overlay.map_or(self.node.size, |overlay| overlay.original_length);
         if (metadata.len(), host::modified(&metadata)) == (length, self.node.modified) {
             Ok(())

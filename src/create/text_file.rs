@@ -10,6 +10,7 @@ use encoding_rs::{
 
 use crate::encode::Observer;
 use crate::error::{Error, Result, cannot, quoted};
+use crate::host;
 
 /// Several times the longest licences in use.
 const LONGEST: u64 = 4 << 20;
@@ -20,7 +21,7 @@ const WESTERN_SIGNS: &[u8] = b"\x80\x85\x91\x92\x93\x94\x95\x96\x97\x99\xa0\xa3\
 /// The text, with plain line ends. `role` is what it is for, as in "the licence".
 pub fn read(path: &Path, role: &str, observer: &dyn Observer) -> Result<String> {
     let mut bytes = Vec::new();
-    std::fs::File::open(path)
+    host::open(path)
         .and_then(|file| file.take(LONGEST + 1).read_to_end(&mut bytes))
         .map_err(cannot("read", path))?;
     if bytes.len() as u64 > LONGEST {

@@ -11,6 +11,7 @@ use pack_core::time::Time;
 use super::recipe::Times;
 use crate::error::quoted;
 use crate::files::Overlay;
+use crate::host;
 
 /// The number of the root, which is its own parent.
 pub const ROOT: u32 = 0;
@@ -59,20 +60,33 @@ impl Tree {
 
     /// Where a node is on disk.
     pub fn source(&self, number: u32) -> PathBuf {
-        self.path_from(number, |ancestor| {
+        let parts = self.way_to(number, |ancestor| {
             // The depth spares most nodes the lookup.
             let may_be_input = ancestor == number || self.node(ancestor).depth <= 1;
             if may_be_input { self.inputs.get(&ancestor).map(PathBuf::as_path) } else { None }
-        })
+        });
+        parts.into_iter().collect()
     }
 
-    /// A node's path within the archive.
+    /// A node's path within the archive, with `/` between its names on any system.
     pub fn path(&self, number: u32) -> PathBuf {
-        self.path_from(number, |_| None)
+        self.way_to(number, |_| None).join(OsStr::new("/")).into()
     }
 
-    /// A node's path from its nearest ancestor that `base_of` has a path for, or from the root.
-    fn path_from<'a>(&'a self, mut at: u32, base_of: impl Fn(u32) -> Option<&'a Path>) -> PathBuf {
+    /// The same for a name in the directory `parent`.
+    pub fn path_in(&self, parent: u32, name: &OsStr) -> PathBuf {
+        let mut names = self.way_to(parent, |_| None);
+        names.push(name);
+        names.join(OsStr::new("/")).into()
+    }
+
+    /// The parts of a node's path, from its nearest ancestor that `base_of` has a path for, or from
+    /// the root.
+    fn way_to<'a>(
+        &'a self,
+        mut at: u32,
+        base_of: impl Fn(u32) -> Option<&'a Path>,
+    ) -> Vec<&'a OsStr> {
         let mut parts: Vec<&OsStr> = Vec::new();
         loop {
             if let Some(base) = base_of(at) {
@@ -85,7 +99,8 @@ impl Tree {
             parts.push(&self.node(at).name);
             at = self.node(at).parent;
         }
-        parts.into_iter().rev().collect()
+        parts.reverse();
+        parts
     }
 
     /// A line to follow a warning, if `pattern` starts with an input's path as it is on disk and
@@ -113,7 +128,7 @@ impl Tree {
         meant.min().map_or(String::new(), |meant| {
             format!(
                 "\nhint: a pattern's path starts at the archive's root; write {}",
-                quoted(meant)
+                quoted(host::with_slashes(meant))
             )
         })
     }

@@ -5,8 +5,8 @@
 
 use std::collections::{HashMap, HashSet};
 use std::ffi::{OsStr, OsString};
-use std::fs::{self, Metadata};
-use std::path::{Path, PathBuf};
+use std::fs;
+use std::path::{Component, Path, PathBuf};
 
 use pack_core::format::limits;
 use pack_core::time::Time;
@@ -17,7 +17,7 @@ use super::tree::{Node, NodeKind, ROOT, Tree};
 use crate::encode::Observer;
 use crate::error::{Error, Result, cannot, quoted};
 use crate::files::Destination;
-use crate::host::{self, FileId};
+use crate::host::{self, FileId, Metadata};
 
 /// The stored mode of a root that is made up.
 const MADE_UP_ROOT_MODE: u16 = 0o755;
@@ -92,7 +92,7 @@ pub fn source_date_epoch() -> Result<Option<Time>> {
 
 /// The name that an input is stored under: `.` and `..` have that of the directory they lead to.
 pub fn base_name(input: &Path) -> OsString {
-    let resolved = || Some(fs::canonicalize(input).ok()?.file_name()?.to_owned());
+    let resolved = || Some(host::canonicalize(input).ok()?.file_name()?.to_owned());
     input.file_name().map(OsStr::to_owned).or_else(resolved).unwrap_or_else(|| "root".into())
 }
 
@@ -113,8 +113,8 @@ impl Walker<'_> {
     fn queue_inputs(&mut self) -> Result<()> {
         for input in &self.recipe.inputs {
             // A link that the user names is followed, unless it leads nowhere.
-            let metadata = fs::metadata(input)
-                .or_else(|_| fs::symlink_metadata(input))
+            let metadata = host::metadata(input)
+                .or_else(|_| host::symlink_metadata(input))
                 .map_err(cannot("read", input))?;
             if self.destination.is(&metadata) {
                 return Err(Error::cannot("pack", input, "it is also the output"));
@@ -202,11 +202,8 @@ impl Walker<'_> {
         }
         let id = FileId::of(metadata);
         if metadata.is_file() {
-            let original = if host::has_other_names(metadata) {
-                *self.linked.entry(id).or_insert(number)
-            } else {
-                number
-            };
+            let shared = id.filter(|_| host::has_other_names(metadata));
+            let original = shared.map_or(number, |id| *self.linked.entry(id).or_insert(number));
             return Ok(Some(if original == number {
                 NodeKind::File
             } else {
@@ -215,8 +212,8 @@ impl Walker<'_> {
         }
         let source = self.tree.source(number);
         self.ancestors.truncate(self.tree.node(number).depth.into());
-        if metadata.is_dir() && !self.ancestors.contains(&Some(id)) {
-            self.ancestors.push(Some(id));
+        if metadata.is_dir() && (id.is_none() || !self.ancestors.contains(&id)) {
+            self.ancestors.push(id);
             self.queue_children(number, &source)?;
             return Ok(Some(NodeKind::Directory));
         }
@@ -227,8 +224,13 @@ impl Walker<'_> {
                 if self.recipe.follows_symlinks() {
                     let warning = format!("{name} leads nowhere or in a loop, and stays a symlink");
                     self.observer.warn(warning);
+                } else if matches!(target.components().next(), Some(Component::Prefix(_))) {
+                    self.observer.warn(format!(
+                        "{name} leads to a drive, which Linux does not have\n\
+                         hint: pass --follow to store what it leads to"
+                    ));
                 }
-                Ok(Some(NodeKind::Symlink(target.into_os_string().into())))
+                Ok(Some(NodeKind::Symlink(host::with_slashes(target).into())))
             }
             Err(error) if metadata.is_symlink() => Err(cannot("read", &source)(error)),
             _ => {
@@ -271,13 +273,13 @@ impl Walker<'_> {
                 let limit = "a path may be at most 4,095 bytes long";
                 return Err(Error::cannot("pack", &child.path(), limit));
             }
-            let mut metadata =
-                child.metadata().map_err(|error| cannot("read", &child.path())(error))?;
+            let mut metadata = host::entry_metadata(&child)
+                .map_err(|error| cannot("read", &child.path())(error))?;
             if self.is_excluded(parent, &name, &metadata) {
                 continue;
             }
             if metadata.is_symlink() && self.recipe.follows_symlinks() {
-                match fs::metadata(child.path()) {
+                match host::metadata(&child.path()) {
                     Ok(followed) if self.is_excluded(parent, &name, &followed) => continue,
                     Ok(followed) => metadata = followed,
                     Err(error) if error.kind() == std::io::ErrorKind::PermissionDenied => {

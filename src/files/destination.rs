@@ -1,12 +1,12 @@
 //! Where output is to go, checked before any work is done.
 
-use std::fs::{self, File, Metadata};
+use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use super::input::is_standard;
 use crate::error::{Error, Result};
-use crate::host::{self, FileId};
+use crate::host::{self, FileId, Metadata};
 
 /// A path that may be written to.
 pub struct Destination {
@@ -22,9 +22,9 @@ pub struct Destination {
 impl Destination {
     pub fn new(path: &Path, force: bool) -> Result<Self> {
         let followed = if is_standard(path) {
-            host::standard_output().and_then(|file| file.metadata()).ok()
+            host::standard_output().and_then(|file| host::file_metadata(&file)).ok()
         } else {
-            fs::metadata(path).ok()
+            host::metadata(path).ok()
         };
         let is_stream = is_standard(path)
             || host::names_an_open_stream(path)
@@ -34,9 +34,9 @@ impl Destination {
             return Err(error.hint("name the file to write"));
         }
         // A symlink is replaced, and what it leads to is left alone.
-        let existing = if is_stream { followed } else { fs::symlink_metadata(path).ok() };
-        let existing = existing.as_ref().map(FileId::of);
-        let destination = Self { path: path.into(), force, is_stream, existing };
+        let existing = if is_stream { followed } else { host::symlink_metadata(path).ok() };
+        let id = existing.as_ref().and_then(FileId::of);
+        let destination = Self { path: path.into(), force, is_stream, existing: id };
         if !is_stream && !force && existing.is_some() {
             return Err(destination.already_exists());
         }
@@ -49,7 +49,7 @@ impl Destination {
 
     /// Whether writing would replace the file that `other` describes.
     pub fn is(&self, other: &Metadata) -> bool {
-        other.is_file() && self.existing == Some(FileId::of(other))
+        other.is_file() && self.existing.is_some() && self.existing == FileId::of(other)
     }
 
     pub(super) fn directory(&self) -> &Path {

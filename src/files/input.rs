@@ -16,14 +16,14 @@ pub fn is_standard(path: &Path) -> bool {
 }
 
 pub fn open_input(path: &Path) -> Result<File> {
-    let opened = if is_standard(path) { host::standard_input() } else { File::open(path) };
+    let opened = if is_standard(path) { host::standard_input() } else { host::open(path) };
     opened.map_err(cannot("read", path))
 }
 
 /// Opens an archive. Its index is at its end, so one that comes from a pipe is copied first.
 pub fn open_archive(path: &Path) -> Result<Opened<'_>> {
     let mut file = open_input(path)?;
-    let metadata = file.metadata().map_err(cannot("read", path))?;
+    let metadata = host::file_metadata(&file).map_err(cannot("read", path))?;
     if host::is_pipe(&metadata) || (is_standard(path) && !metadata.is_file()) {
         file = spool_copy(file, path)?;
     }

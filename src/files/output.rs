@@ -1,6 +1,6 @@
 //! Output that appears whole or not at all: it is written beside its destination, then renamed.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Read, Seek};
 
 use tempfile::TempPath;
@@ -89,7 +89,7 @@ impl<'a> Output<'a> {
         // Before it takes a good file's place, since a write may fail as late as this.
         host::close(file).map_err(failed)?;
         if destination.force {
-            fs::rename(&temporary, destination.path()).map_err(failed)?;
+            host::rename_over(&temporary, destination.path()).map_err(failed)?;
         } else {
             host::rename_unless_taken(&temporary, destination.path()).map_err(
                 |error| match error.kind() {

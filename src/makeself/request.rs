@@ -1,7 +1,6 @@
 //! What makeself's command line asks for, and the recipe that does it.
 
 use std::ffi::{OsStr, OsString};
-use std::fs::File;
 use std::io::Read;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -147,7 +146,7 @@ impl Request {
 fn contents(path: Option<&Path>) -> Result<Vec<u8>> {
     let Some(path) = path else { return Ok(Vec::new()) };
     let mut bytes = Vec::new();
-    File::open(path)
+    host::open(path)
         .and_then(|file| file.take(LONGEST_TEXT + 1).read_to_end(&mut bytes))
         .map_err(cannot("read", path))?;
     if bytes.len() as u64 > LONGEST_TEXT {

@@ -143,8 +143,7 @@ fn exclude_all<'a>(texts: impl Iterator<Item = &'a str>, recipe: &mut Recipe) ->
 fn parse_time(text: &str, directory: &Path) -> Result<Time> {
     if text.starts_with(['.', '/']) {
         let file = directory.join(text);
-        return file
-            .metadata()
+        return host::metadata(&file)
             .map(|metadata| host::modified(&metadata))
             .map_err(cannot("read", &file));
     }

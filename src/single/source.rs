@@ -1,7 +1,7 @@
 //! The input of a single-file job: a file or a pipe that can be looked ahead in.
 
 use std::fs::File;
-use std::io::{self, BufRead, Read, Seek};
+use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use pack_core::codec::DecodeError;
@@ -31,8 +31,7 @@ impl<'a> Source<'a> {
     pub fn new(mut file: File, path: &'a Path, watch: &'a (dyn Fn(u64) + Sync)) -> Self {
         let at_start = file.stream_position().is_ok_and(|position| position == 0);
         // Files under /proc claim to be empty.
-        let length = file
-            .metadata()
+        let length = host::file_metadata(&file)
             .ok()
             .filter(|status| status.is_file() && at_start && status.len() > 0)
             .map(|status| status.len());
@@ -142,7 +141,10 @@ impl<'a> Source<'a> {
     pub fn tail<const N: usize>(&mut self) -> Result<Option<[u8; N]>> {
         let Some(at) = self.make_seekable()?.checked_sub(N as u64) else { return Ok(None) };
         let mut tail = [0; N];
-        host::read_exact_at(&self.file, &mut tail, at).map_err(cannot("read", self.path))?;
+        let failed = cannot("read", self.path);
+        let position = self.file.stream_position().map_err(failed)?;
+        host::read_exact_at(&self.file, &mut tail, at).map_err(failed)?;
+        self.file.seek(SeekFrom::Start(position)).map_err(failed)?;
         Ok(Some(tail))
     }
 

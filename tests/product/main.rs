@@ -40,6 +40,7 @@ mod makeself;
 mod makeself_peer;
 mod needs;
 mod outputs;
+mod pack_exe;
 mod pipe;
 mod privacy;
 mod processes;

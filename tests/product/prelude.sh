@@ -105,3 +105,8 @@ win() {
     tr -d '\r' <"$logs/errors" >&2
     return "$status"
 }
+
+# Runs pack.exe. Only in a sandbox from pack_exe.rs.
+exe() {
+    win "$HOME/pack.exe" "$@"
+}

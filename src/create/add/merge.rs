@@ -35,6 +35,7 @@ struct Merger<'a> {
 }
 
 pub fn merge(index: &Index, added: Tree) -> Result<Merged> {
+    check_names(index)?;
     let tree = Tree {
         nodes: Vec::new(),
         inputs: HashMap::new(),
@@ -67,6 +68,19 @@ pub fn merge(index: &Index, added: Tree) -> Result<Merged> {
     let inputs = added.inputs.into_iter();
     merged.tree.inputs = inputs.map(|(node, path)| (new_numbers[node as usize], path)).collect();
     Ok(merged)
+}
+
+/// Refuses an archive with a name that would not pass through this system's strings unchanged.
+fn check_names(index: &Index) -> Result<()> {
+    let survives = |name| host::name_bytes(&host::name_from_bytes(name)) == name;
+    match index.entries.iter().find(|entry| !survives(entry.name) || !survives(entry.target)) {
+        None => Ok(()),
+        Some(entry) => {
+            let path = host::name_from_bytes(&index.path(entry));
+            let error = Error::cannot("keep", Path::new(&path), "its name is not UTF-8");
+            Err(error.hint("add to this archive on Linux"))
+        }
+    }
 }
 
 /// Which comes first of the next entry and the next node. The parents of both lie on the way to the

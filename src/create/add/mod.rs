@@ -9,7 +9,7 @@ mod old_blocks;
 mod old_launcher;
 mod old_settings;
 
-use std::fs::{self, File, Metadata};
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use pack_core::format::section::Tag;
@@ -17,11 +17,11 @@ use pack_core::format::section::Tag;
 use super::kept::Kept;
 use super::recipe::Recipe;
 use super::write::{Contents, Summary};
-use super::{needless, walk, windows};
+use super::{needless, run_bits, walk, windows};
 use crate::encode::{Observer, check_archive};
 use crate::error::{Error, Result, cannot, quoted};
 use crate::files::{Destination, is_standard, open_archive};
-use crate::host::{self, Access, FileId};
+use crate::host::{self, Access, FileId, Metadata};
 use crate::stubs::Os;
 
 /// Adds the inputs of `recipe` to the archive at `path`, which is replaced whole or not at all.
@@ -44,9 +44,12 @@ pub fn add(path: &Path, recipe: &Recipe, observer: &dyn Observer) -> Result<Summ
     };
 
     let destination = Destination::new(&behind_symlink(path)?, true)?;
-    let added = walk::walk(recipe, &destination, observer)?;
+    let mut added = walk::walk(recipe, &destination, observer)?;
+    if !host::HAS_MODES && recipe.os == Os::Linux {
+        run_bits::give_by_content(&mut added);
+    }
     needless::report(recipe, &added, observer);
-    let merged = merge::merge(&archive.index, added)?;
+    let mut merged = merge::merge(&archive.index, added)?;
     if recipe.os == Os::Windows {
         windows::check_names(&merged.tree)?;
     }
@@ -57,6 +60,9 @@ pub fn add(path: &Path, recipe: &Recipe, observer: &dyn Observer) -> Result<Summ
         layout: reused.layout,
         unknown_sections,
     };
+    if !host::HAS_MODES || recipe.os == Os::Windows {
+        old_settings::give_run_bits(sections, &mut merged.tree, &kept);
+    }
     old_settings::check_programs(sections, &merged.tree, &kept)?;
 
     let contents = Contents { recipe, tree: &merged.tree, kept: &kept, settings };
@@ -81,16 +87,16 @@ pub fn add(path: &Path, recipe: &Recipe, observer: &dyn Observer) -> Result<Summ
 /// Waits for others who are adding to the archive, so that no addition undoes another.
 fn lock(path: &Path) -> Result<(File, Metadata)> {
     let unreadable = cannot("read", path);
-    if is_standard(path) || !fs::metadata(path).map_err(unreadable)?.is_file() {
+    if is_standard(path) || !host::metadata(path).map_err(unreadable)?.is_file() {
         return Err(Error::cannot("add to", path, "it is not a file"));
     }
     loop {
         let file = host::open_without_waiting(path).map_err(unreadable)?;
         // A file system without locks is no reason to refuse.
-        let is_locked = file.lock().is_ok();
-        let metadata = file.metadata().map_err(unreadable)?;
+        let is_locked = host::lock(&file).is_ok();
+        let metadata = host::file_metadata(&file).map_err(unreadable)?;
         // Whoever had the lock may have put a new file in this one's place.
-        let present = fs::metadata(path).map_err(unreadable)?;
+        let present = host::metadata(path).map_err(unreadable)?;
         if !is_locked || FileId::of(&metadata) == FileId::of(&present) {
             return Ok((file, metadata));
         }
@@ -100,7 +106,7 @@ fn lock(path: &Path) -> Result<(File, Metadata)> {
 /// The file to replace. A symlink to it stays one.
 fn behind_symlink(path: &Path) -> Result<PathBuf> {
     if path.is_symlink() {
-        path.canonicalize().map_err(cannot("read", path))
+        host::canonicalize(path).map_err(cannot("read", path))
     } else {
         Ok(path.into())
     }

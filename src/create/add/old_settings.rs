@@ -4,11 +4,13 @@ use std::path::Path;
 
 use pack_core::extract::Opened;
 use pack_core::format::index::write::put_section;
+use pack_core::format::makeself::Makeself;
 use pack_core::format::section::{Sections, Tag};
 use pack_core::format::word;
 
 use crate::create::kept::Kept;
 use crate::create::program::{file_at, is_in_archive};
+use crate::create::run_bits;
 use crate::create::settings::Settings;
 use crate::create::tree::{NodeKind, Tree};
 use crate::error::{Error, Result};
@@ -53,6 +55,18 @@ pub fn read(opened: &Opened, sections: &Sections, path: &Path) -> Result<(Settin
         put_section(&mut unknown, number, bytes);
     }
     Ok((Settings(SETTINGS.map(|tag| (tag, sections.get(tag).to_vec())).into()), unknown))
+}
+
+/// Lets a new file run that takes the place of a program, for when its own mode says nothing.
+pub fn give_run_bits(sections: &Sections, tree: &mut Tree, kept: &Kept) {
+    let programs = COMMANDS.iter().filter_map(|&tag| sections.words(tag).next());
+    for stored in programs.chain([Makeself::of(sections).cleanup]) {
+        let program = word::expand(stored, b".", b"");
+        let node = file_at(Path::new(&host::name_from_bytes(&program)), tree);
+        if node.is_some_and(|node| !kept.has(node)) {
+            run_bits::give_to(&program, tree);
+        }
+    }
 }
 
 /// Refuses a new file that takes the place of a program that the archive runs, and cannot be run.

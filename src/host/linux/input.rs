@@ -14,17 +14,27 @@ pub fn standard_input() -> io::Result<File> {
     io::stdin().as_fd().try_clone_to_owned().map(File::from)
 }
 
+/// Opens a file to read.
+pub fn open(path: &Path) -> io::Result<File> {
+    File::open(path)
+}
+
 /// Opens a file to read. Should a pipe have taken its place, this does not wait for a writer.
 pub fn open_without_waiting(path: &Path) -> io::Result<File> {
     OpenOptions::new().read(true).custom_flags(libc::O_NONBLOCK).open(path)
 }
 
-/// Reads once at `offset`. The file's own position stays where it is.
+/// Waits for the exclusive lock, which ends when the file is closed and keeps no reader out.
+pub fn lock(file: &File) -> io::Result<()> {
+    file.lock()
+}
+
+/// Reads once at `offset`. On other systems the file's own position moves.
 pub fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
     file.read_at(buffer, offset)
 }
 
-/// Fills `buffer` from `offset` on. The file's own position stays where it is.
+/// Fills `buffer` from `offset` on. On other systems the file's own position moves.
 pub fn read_exact_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
     file.read_exact_at(buffer, offset)
 }

@@ -1,9 +1,15 @@
 //! What a file's metadata tells beyond its type and length.
 
-use std::fs::Metadata;
+pub use std::fs::{Metadata, metadata, symlink_metadata};
+use std::fs::{DirEntry, File};
+use std::io;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
+use std::path::Path;
 
 use pack_core::time::Time;
+
+/// Files have permission bits of their own.
+pub const HAS_MODES: bool = true;
 
 /// A file's identity on this machine, which all its names share.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -13,9 +19,19 @@ pub struct FileId {
 }
 
 impl FileId {
-    pub fn of(metadata: &Metadata) -> Self {
-        Self { device: metadata.dev(), inode: metadata.ino() }
+    /// On other systems some files have none.
+    pub fn of(metadata: &Metadata) -> Option<Self> {
+        Some(Self { device: metadata.dev(), inode: metadata.ino() })
     }
+}
+
+pub fn file_metadata(file: &File) -> io::Result<Metadata> {
+    file.metadata()
+}
+
+/// Of a name in a listing itself, even if it is a link.
+pub fn entry_metadata(entry: &DirEntry) -> io::Result<Metadata> {
+    entry.metadata()
 }
 
 /// Whether a file has hard links.
@@ -26,6 +42,11 @@ pub fn has_other_names(metadata: &Metadata) -> bool {
 /// The permission bits that an archive stores.
 pub fn stored_mode(metadata: &Metadata) -> u16 {
     (metadata.mode() & 0o7777) as u16
+}
+
+/// Whether `path` is a file that can be run.
+pub fn is_program(path: &Path) -> bool {
+    path.metadata().is_ok_and(|file| file.is_file() && file.mode() & 0o111 != 0)
 }
 
 pub fn modified(metadata: &Metadata) -> Time {

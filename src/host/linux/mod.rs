@@ -6,3 +6,4 @@ pub mod metadata;
 pub mod names;
 pub mod output;
 pub mod process;
+pub mod shell;

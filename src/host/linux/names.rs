@@ -1,6 +1,7 @@
 //! Names as the bytes that an archive stores. On Linux they are the same thing.
 
 use std::ffi::{OsStr, OsString};
+pub use std::fs::canonicalize;
 use std::os::unix::ffi::OsStrExt;
 
 /// The bytes that stand for a name, a path or an argument.
@@ -11,4 +12,9 @@ pub fn name_bytes(name: &(impl AsRef<OsStr> + ?Sized)) -> &[u8] {
 /// The reverse of [`name_bytes`].
 pub fn name_from_bytes(bytes: &[u8]) -> OsString {
     OsStr::from_bytes(bytes).to_owned()
+}
+
+/// A path of this system with `/` between its names, as an archive has it.
+pub fn with_slashes(path: impl AsRef<OsStr>) -> OsString {
+    path.as_ref().to_owned()
 }

@@ -1,7 +1,7 @@
 //! Creating and writing files.
 
 use std::fs::{self, File, OpenOptions};
-use std::io;
+use std::io::{self, Write};
 use std::os::fd::{AsFd, AsRawFd, IntoRawFd};
 use std::os::unix::fs::{FileExt, OpenOptionsExt};
 use std::path::Path;
@@ -17,6 +17,12 @@ const OPEN_FILES: &str = "/proc/self/fd";
 /// Standard output as a file, without `std`'s buffer.
 pub fn standard_output() -> io::Result<File> {
     io::stdout().as_fd().try_clone_to_owned().map(File::from)
+}
+
+/// Writes text to standard output.
+pub fn print(text: &[u8]) -> io::Result<()> {
+    let mut file = standard_output()?;
+    file.write_all(text).and(close(file))
 }
 
 /// Whether `path` stands for something that this process has open, even if that is a plain file.
@@ -89,6 +95,11 @@ pub fn rename_unless_taken(from: &Path, to: &Path) -> io::Result<()> {
     })
 }
 
+/// Renames a file, and replaces any that has the name `to`.
+pub fn rename_over(from: &Path, to: &Path) -> io::Result<()> {
+    fs::rename(from, to)
+}
+
 /// Closes a file that was written. NFS and quotas may report a failed write no sooner.
 #[allow(unsafe_code)]
 pub fn close(file: File) -> io::Result<()> {
@@ -104,7 +115,7 @@ pub fn check_written(file: &File) -> io::Result<()> {
     close(file.try_clone()?)
 }
 
-/// Writes at `offset`. The file's own position stays where it is.
+/// Writes at `offset`. On other systems the file's own position moves.
 pub fn write_all_at(file: &File, bytes: &[u8], offset: u64) -> io::Result<()> {
     file.write_all_at(bytes, offset)
 }

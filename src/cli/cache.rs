@@ -84,13 +84,15 @@ fn size_on_disk(entry: &Path) -> u64 {
 fn remove(entry: &Path) -> Result<u64> {
     let (here, path) = (&os::CURRENT_DIRECTORY, host::name_bytes(entry));
     // An app that is being extracted holds this lock.
-    let _lock = here.open_directory(path).inspect(|directory| directory.lock());
+    let lock = here.open_directory(path).inspect(|directory| directory.lock());
     let size = size_on_disk(entry);
     if os::is_in_use(own_name(entry)) == Some(true) {
         tell(&format!("kept {}: it is running", quoted(entry)));
         return Ok(0);
     }
     remove_tree(here, path);
+    // On Windows a directory keeps its name for as long as it is open.
+    drop(lock);
     if here.status_of(path).is_ok() {
         Err(Error::new(format!("cannot remove all of {}", quoted(entry))))
     } else {

@@ -3,8 +3,8 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+use clap::Args;
 use clap::builder::{OsStringValueParser, TypedValueParser};
-use clap::{ArgGroup, Args};
 
 use super::options::Work;
 use super::storing::{Compression, Selection};
@@ -16,7 +16,6 @@ use crate::host;
 use crate::stubs::{Cpu, Os};
 
 #[derive(Args)]
-#[command(group = ArgGroup::new("program").args(["command", "bundle_libs", "bundle"]).multiple(true))]
 pub struct Arguments {
     /// One directory, whose contents become the archive's root; or files and directories to store
     /// by name
@@ -30,18 +29,17 @@ pub struct Arguments {
     name: Option<RootName>,
     #[command(flatten)]
     compression: Compression,
-    /// Make a cached single-file program, not an installer
-    #[arg(long, requires = "program")]
+    /// Make a cached single-file program, not an installer; an app of one program needs no COMMAND
+    #[arg(long)]
     app: bool,
-    /// Carry the programs' shared libraries, to run on any Linux; an app of one program then needs
-    /// no COMMAND
+    /// Carry the programs' shared libraries, to run on any Linux
     #[arg(long)]
     bundle_libs: bool,
     /// Also carry a library that is opened by name, as in libz.so.1; implies --bundle-libs
     #[arg(long, value_name = "LIBRARY")]
     bundle: Vec<OsString>,
     /// Set a variable for the command; $PACK_DIR in it is the extracted tree
-    #[arg(long, value_name = "KEY=VALUE", requires = "program")]
+    #[arg(long, value_name = "KEY=VALUE")]
     env: Vec<OsString>,
     /// The name that the command is told it has [default: program]
     #[arg(long, value_name = "WHOSE", requires = "command")]

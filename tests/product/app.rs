@@ -226,3 +226,13 @@ fn a_cache_that_another_user_owns_is_never_trusted() {
         assert_eq!(after_tampering(&format!("chown 12345 {directory}")), "good", "{directory}");
     }
 }
+
+#[test]
+fn an_app_of_one_program_needs_no_command() {
+    let sandbox = Sandbox::with_script("echo \"$GREETING\" \"$1\"");
+
+    sandbox.ok("pack --app in/run --env GREETING=hello");
+
+    assert_eq!(sandbox.ok("./run.run you"), "hello you");
+    sandbox.exits(2, "pack in/run --env GREETING=hello", "give a COMMAND");
+}

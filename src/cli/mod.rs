@@ -49,7 +49,7 @@ pub fn main() -> ExitCode {
         return fail(&error);
     }
     if let Some(mistake) = action.wrong_usage() {
-        CommandLine::command().error(ErrorKind::ArgumentConflict, mistake).exit();
+        return refuse(CommandLine::command().error(ErrorKind::ArgumentConflict, mistake));
     }
     run(action).map_or_else(|error| fail(&error), |()| ExitCode::SUCCESS)
 }

@@ -1,6 +1,6 @@
 //! What a file's metadata tells beyond its type and length.
 
-pub use std::fs::{Metadata, metadata, symlink_metadata};
+pub use std::fs::Metadata;
 use std::fs::{DirEntry, File};
 use std::io;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
@@ -29,7 +29,17 @@ pub fn file_metadata(file: &File) -> io::Result<Metadata> {
     file.metadata()
 }
 
-/// Of a name in a listing itself, even if it is a link.
+/// Of what `path` leads to.
+pub fn metadata(path: &Path) -> io::Result<Metadata> {
+    path.metadata()
+}
+
+/// Of `path` itself, even if it is a link.
+pub fn symlink_metadata(path: &Path) -> io::Result<Metadata> {
+    path.symlink_metadata()
+}
+
+/// The same for a name in a listing.
 pub fn entry_metadata(entry: &DirEntry) -> io::Result<Metadata> {
     entry.metadata()
 }

@@ -55,7 +55,7 @@ fn entries() -> Vec<PathBuf> {
         open_entry(place, path, b".", false).is_ok().then(|| host::name_from_bytes(path))
     });
     let mut entries: Vec<PathBuf> = caches
-        .filter_map(|cache| std::fs::canonicalize(cache).and_then(std::fs::read_dir).ok())
+        .filter_map(|cache| host::canonicalize(Path::new(&cache)).and_then(std::fs::read_dir).ok())
         .flat_map(Iterator::flatten)
         .filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir()))
         .map(|entry| entry.path())
@@ -69,7 +69,7 @@ fn entries() -> Vec<PathBuf> {
 fn size_on_disk(entry: &Path) -> u64 {
     let (mut size, mut pending) = (0, vec![entry.to_owned()]);
     while let Some(path) = pending.pop() {
-        let Ok(metadata) = path.symlink_metadata() else { continue };
+        let Ok(metadata) = host::symlink_metadata(&path) else { continue };
         size += host::size_on_disk(&metadata);
         if metadata.is_dir()
             && let Ok(children) = path.read_dir()
@@ -84,13 +84,15 @@ fn size_on_disk(entry: &Path) -> u64 {
 fn remove(entry: &Path) -> Result<u64> {
     let (here, path) = (&os::CURRENT_DIRECTORY, host::name_bytes(entry));
     // An app that is being extracted holds this lock.
-    let _lock = here.open_directory(path).inspect(|directory| directory.lock());
+    let lock = here.open_directory(path).inspect(|directory| directory.lock());
     let size = size_on_disk(entry);
     if os::is_in_use(own_name(entry)) == Some(true) {
         tell(&format!("kept {}: it is running", quoted(entry)));
         return Ok(0);
     }
     remove_tree(here, path);
+    // On Windows a directory keeps its name for as long as it is open.
+    drop(lock);
     if here.status_of(path).is_ok() {
         Err(Error::new(format!("cannot remove all of {}", quoted(entry))))
     } else {

@@ -3,8 +3,8 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+use clap::Args;
 use clap::builder::{OsStringValueParser, TypedValueParser};
-use clap::{ArgGroup, Args};
 
 use super::options::Work;
 use super::passphrase::Locking;
@@ -17,7 +17,6 @@ use crate::host;
 use crate::stubs::{Cpu, Os};
 
 #[derive(Args)]
-#[command(group = ArgGroup::new("program").args(["command", "bundle_libs", "bundle"]).multiple(true))]
 pub struct Arguments {
     /// One directory, whose contents become the archive's root; or files and directories to store
     /// by name
@@ -31,18 +30,17 @@ pub struct Arguments {
     name: Option<RootName>,
     #[command(flatten)]
     compression: Compression,
-    /// Make a cached single-file program, not an installer
-    #[arg(long, requires = "program")]
+    /// Make a cached single-file program, not an installer; an app of one program needs no COMMAND
+    #[arg(long)]
     app: bool,
-    /// Carry the programs' shared libraries, to run on any Linux; an app of one program then needs
-    /// no COMMAND
+    /// Carry the programs' shared libraries, to run on any Linux
     #[arg(long)]
     bundle_libs: bool,
     /// Also carry a library that is opened by name, as in libz.so.1; implies --bundle-libs
     #[arg(long, value_name = "LIBRARY")]
     bundle: Vec<OsString>,
     /// Set a variable for the command; $PACK_DIR in it is the extracted tree
-    #[arg(long, value_name = "KEY=VALUE", requires = "program")]
+    #[arg(long, value_name = "KEY=VALUE")]
     env: Vec<OsString>,
     /// The name that the command is told it has [default: program]
     #[arg(long, value_name = "WHOSE", requires = "command")]
@@ -153,18 +151,23 @@ impl Arguments {
 
     fn default_output(&self) -> PathBuf {
         let input = self.inputs.first().map_or(Path::new(""), PathBuf::as_path);
-        let mut name = base_name(input);
-        name.push(match self.os.unwrap_or_default() {
-            Os::Linux => ".run",
-            Os::Windows => ".exe",
-        });
-        name.into()
+        let name = PathBuf::from(base_name(input));
+        let is_a_program = name.extension().is_some_and(|it| it.eq_ignore_ascii_case("exe"));
+        let (stem, end) = match self.os.unwrap_or_default() {
+            Os::Linux => (name, ".run"),
+            Os::Windows if is_a_program => (name.with_extension(""), "-packed.exe"),
+            Os::Windows => (name, ".exe"),
+        };
+        [stem.as_os_str(), end.as_ref()].into_iter().collect::<OsString>().into()
     }
 
     /// An option that the chosen system has no use for.
     fn for_another_system(&self) -> Option<&'static str> {
         let ForWindows { icon, product_version, admin, gui } = &self.windows;
         match self.os.unwrap_or_default() {
+            _ if self.bundles() && Os::default() != Os::Linux => {
+                Some("--bundle-libs copies this machine's libraries, so it needs pack on Linux")
+            }
             Os::Linux if icon.is_some() || product_version.is_some() || *admin || *gui => {
                 Some("--icon, --product-version, --admin and --gui need --os windows")
             }

@@ -13,7 +13,7 @@ pub fn is_standard(path: &Path) -> bool {
 }
 
 pub fn open_input(path: &Path) -> Result<File> {
-    let opened = if is_standard(path) { host::standard_input() } else { File::open(path) };
+    let opened = if is_standard(path) { host::standard_input() } else { host::open(path) };
     opened.map_err(cannot("read", path))
 }
 
@@ -26,7 +26,7 @@ pub struct Seekable {
 
 pub fn open_seekable(path: &Path) -> Result<Seekable> {
     let file = open_input(path)?;
-    let metadata = file.metadata().map_err(cannot("read", path))?;
+    let metadata = host::file_metadata(&file).map_err(cannot("read", path))?;
     let is_own_copy = host::is_pipe(&metadata) || (is_standard(path) && !metadata.is_file());
     Ok(Seekable { file: if is_own_copy { spool_copy(file, path)? } else { file }, is_own_copy })
 }

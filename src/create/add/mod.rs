@@ -17,7 +17,7 @@ use pack_core::format::section::Tag;
 use super::kept::Kept;
 use super::recipe::Recipe;
 use super::write::{Contents, Summary};
-use super::{needless, walk, windows};
+use super::{needless, run_bits, walk, windows};
 use crate::encode::{Observer, check_archive};
 use crate::error::{Result, quoted};
 use crate::files::{Secret, in_place_of, lock, open_archive};
@@ -51,9 +51,12 @@ pub fn add(
     };
 
     let destination = in_place_of(path)?;
-    let added = walk::walk(recipe, &destination, observer)?;
+    let mut added = walk::walk(recipe, &destination, observer)?;
+    if !host::HAS_MODES && recipe.os == Os::Linux {
+        run_bits::give_by_content(&mut added);
+    }
     needless::report(recipe, &added, observer);
-    let merged = merge::merge(&archive.index, added)?;
+    let mut merged = merge::merge(&archive.index, added)?;
     if recipe.os == Os::Windows {
         windows::check_names(&merged.tree)?;
     }
@@ -64,6 +67,9 @@ pub fn add(
         layout: reused.layout,
         unknown_sections,
     };
+    if !host::HAS_MODES || recipe.os == Os::Windows {
+        old_settings::give_run_bits(sections, &mut merged.tree, &kept);
+    }
     old_settings::check_programs(sections, &merged.tree, &kept)?;
 
     let contents = Contents { recipe, tree: &merged.tree, kept: &kept, settings };

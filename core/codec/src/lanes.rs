@@ -38,7 +38,7 @@ impl Lanes {
     }
 
     #[inline(always)]
-    fn join(low: Half, high: Half) -> Self {
+    pub fn join(low: Half, high: Half) -> Self {
         let mut lanes = [0; 16];
         lanes.as_chunks_mut().0.copy_from_slice(&[low, high]);
         Self(lanes)

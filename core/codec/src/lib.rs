@@ -13,6 +13,7 @@
 //! | `effort`, `progress`, `error` | what a caller passes in, and gets back |
 //! | `buffer`, `zeroable` | large zeroed tables, whose allocation may fail |
 //! | `bits` | reads and writes bit streams |
+//! | `range` | a range coder for symbols with 16 values |
 //! | `lanes` | SIMD vectors and prefetching |
 //! | `sniff` | guesses what kind of data some bytes are |
 //!
@@ -37,8 +38,10 @@ mod filter;
 pub mod huffman;
 mod lanes;
 pub mod lz77;
+pub mod lzmix;
 pub mod lzw;
 mod progress;
+mod range;
 mod registry;
 pub mod sniff;
 #[cfg(test)]
@@ -51,7 +54,7 @@ pub use effort::Effort;
 #[cfg(feature = "encode")]
 pub use encoder::Encoder;
 pub use error::DecodeError;
-pub use filter::Filter;
+pub use filter::{Filter, regions};
 pub use progress::Progress;
 pub use registry::{Codec, Decode};
 pub use zeroable::Zeroable;

@@ -2,7 +2,7 @@
 
 use super::error::DecodeError;
 use super::progress::Progress;
-use super::{bwt, cat, cm, huffman, lz77, lzw, zstd};
+use super::{bwt, cat, cm, huffman, lz77, lzmix, lzw, zstd};
 
 /// A decoder. It fills the whole of its second argument from the coded bytes in its first.
 pub type Decode = fn(&[u8], &mut [u8], Progress) -> Result<(), DecodeError>;
@@ -26,12 +26,14 @@ pub enum Codec {
     Lzw = 0xb5,
     /// LZ77, without entropy coding.
     Lz77 = 0xb6,
+    /// LZ77 with context mixing: smaller than LZMA, and about as fast.
+    Lzmix = 0xb7,
 }
 
 impl Codec {
     /// Every codec, in the order of their IDs.
-    pub const ALL: [Self; 7] =
-        [Self::Cat, Self::Cm, Self::Bwt, Self::Zstd, Self::Huffman, Self::Lzw, Self::Lz77];
+    pub const ALL: [Self; 8] =
+        [Self::Cat, Self::Cm, Self::Bwt, Self::Zstd, Self::Huffman, Self::Lzw, Self::Lz77, Self::Lzmix];
 
     /// The name that the command line uses.
     pub fn name(self) -> &'static str {
@@ -43,6 +45,7 @@ impl Codec {
             Self::Huffman => "huffman",
             Self::Lzw => "lzw",
             Self::Lz77 => "lz77",
+            Self::Lzmix => "lzmix",
         }
     }
 
@@ -61,6 +64,7 @@ impl Codec {
         match self {
             Self::Cm => cm::memory(length),
             Self::Bwt => bwt::memory(length),
+            Self::Lzmix => lzmix::memory(length),
             _ => 1 << 20,
         }
     }
@@ -75,6 +79,7 @@ impl Codec {
             Self::Huffman => huffman::decode,
             Self::Lzw => lzw::decode,
             Self::Lz77 => lz77::decode,
+            Self::Lzmix => lzmix::decode,
         }
     }
 }

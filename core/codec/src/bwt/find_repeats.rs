@@ -1,6 +1,6 @@
 //! Finds the long repeats of a block, by a rolling hash that is sampled where its top bits are 0.
 
-use super::range::Encoder;
+use crate::range::Encoder;
 use crate::buffer::Buffer;
 use crate::error::DecodeError;
 

@@ -10,7 +10,6 @@
 //! | `chains` | how the inverse is cut into parts that run side by side |
 //! | `rank` | turns the sorted block into runs and ranks, and back |
 //! | `model` | predicts those with adaptive distributions |
-//! | `range` | the range coder |
 //!
 //! A coded block is three range-coded streams: ranks, run lengths, and references to repeats.
 
@@ -18,7 +17,6 @@ mod chains;
 mod find_repeats;
 mod inverse;
 mod model;
-mod range;
 mod rank;
 mod repeats;
 
@@ -28,7 +26,7 @@ use crate::buffer::Buffer;
 use crate::error::DecodeError;
 use crate::progress::Progress;
 use chains::{MAX_CHAINS, chain_length};
-use range::{Decoder, Encoder};
+use crate::range::{Decoder, Encoder};
 
 /// The Burrows-Wheeler transform of some data, for a chain length: the last column without its
 /// sentinel, and each chain's start row. It takes a C library, so the caller brings it.

@@ -4,7 +4,7 @@
 //! is the mean of two: the symbol's own, and one shared by symbols that have lately behaved alike.
 //! One token is a few vector operations, where a binary coder would take several dependent steps.
 
-use super::range::Coder;
+use crate::range::Coder;
 use crate::lanes::Lanes;
 use crate::zeroable::zeroable;
 

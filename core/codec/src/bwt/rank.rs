@@ -7,7 +7,7 @@
 use alloc::vec::Vec;
 
 use super::model::{MAX_RUN, Model, Run};
-use super::range::{Decoder, Encoder};
+use crate::range::{Decoder, Encoder};
 use crate::buffer::Buffer;
 use crate::error::DecodeError;
 

@@ -3,7 +3,7 @@
 //! Block sorting pays a little for every byte of a repeat, where a reference pays once. What is
 //! left also goes through the transform and its inverse faster.
 
-use super::range::Decoder;
+use crate::range::Decoder;
 use crate::error::DecodeError;
 
 /// Expands `block` in place. Its last `kept` bytes are what was left without the repeats.

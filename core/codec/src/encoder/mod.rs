@@ -15,7 +15,7 @@ use super::effort::Effort;
 use super::error::DecodeError;
 use super::progress::Progress;
 use super::registry::Codec;
-use super::{bwt, cm, huffman, lz77, lzw};
+use super::{bwt, cm, huffman, lz77, lzmix, lzw};
 
 /// One thread's encoders, with the tables that they keep between blocks.
 #[derive(Default)]
@@ -38,6 +38,7 @@ impl Encoder {
         match codec {
             Codec::Cat => coded.extend_from_slice(data),
             Codec::Cm => return cm::encode(data, coded, effort, progress),
+            Codec::Lzmix => return lzmix::encode(data, coded, effort, progress),
             Codec::Bwt => bwt::encode(data, coded, sort::sort)?,
             Codec::Zstd => self.zstd.encode(data, coded, effort)?,
             Codec::Huffman => huffman::encode(data, coded),
@@ -54,6 +55,7 @@ impl Codec {
         match (self, effort) {
             (Self::Zstd, Effort::Thorough) => (32 * length).min(200 << 20),
             (Self::Zstd, _) => 8 << 20,
+            (Self::Lzmix, _) => lzmix::encoding_memory(length),
             (Self::Bwt, _) => 7 * length,
             _ => self.working_memory(length),
         }

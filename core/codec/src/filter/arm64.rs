@@ -16,19 +16,25 @@ const PAGE_HIGH: u32 = 0x1_fffc;
 
 const REGISTER: u32 = 0x1f;
 
-pub fn convert(block: &mut [u8], direction: Direction) {
-    let mut position = 0u32;
+/// The page that `word` names, relative to its own, if it is an `ADRP` within reach.
+#[inline(always)]
+pub fn page_of(word: u32) -> Option<u32> {
+    (word & ADRP_MASK == ADRP).then_some(word >> 29 & PAGE_LOW | word >> 3 & PAGE_HIGH)
+}
+
+/// Converts code whose first byte stands at `position`.
+#[inline(always)]
+pub fn convert(block: &mut [u8], mut position: u32, direction: Direction) {
     for bytes in block.as_chunks_mut::<4>().0 {
         let word = u32::from_le_bytes(*bytes);
         if word & !BL_TARGET == BL {
             let target = moved(word, direction.step(position / 4), BL_TARGET.leading_zeros());
             *bytes = (BL | target & BL_TARGET).to_le_bytes();
-        } else if word & ADRP_MASK == ADRP {
-            let page = word >> 29 & PAGE_LOW | word >> 3 & PAGE_HIGH;
+        } else if let Some(page) = page_of(word) {
             let page = page.wrapping_add(direction.step(position / 4096));
             let page_bits = (page & PAGE_LOW) << 29 | (page & PAGE_HIGH) << 3;
             *bytes = (ADRP | page_bits | word & REGISTER).to_le_bytes();
         }
-        position += 4;
+        position = position.wrapping_add(4);
     }
 }

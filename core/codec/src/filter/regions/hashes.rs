@@ -1,0 +1,25 @@
+//! The chains of ELF's `.gnu.hash`: a hash of each symbol's name, which no codec can shrink, but
+//! which can be computed again.
+
+use super::words::{Surroundings, word};
+
+/// The length of a symbol, which starts with the offset of its name.
+pub const SYMBOL: usize = 24;
+
+/// This bounds the time that a damaged block can take.
+const LONGEST_NAME: usize = 512;
+
+/// The hash of the name at the start of `bytes`. Its lowest bit is left to mark a chain's end.
+pub fn hash(bytes: &[u8]) -> u32 {
+    let name = bytes.iter().take(LONGEST_NAME).take_while(|&&byte| byte != 0);
+    name.fold(5381u32, |hash, &byte| hash.wrapping_mul(33).wrapping_add(byte.into())) & !1
+}
+
+/// This change is its own inverse.
+pub fn convert(bytes: &mut [u8], around: &Surroundings, [mut symbol, names, _]: [u32; 3]) {
+    for stored in bytes.as_chunks_mut().0 {
+        let name = around.from(names.wrapping_add(word(around.from(symbol), 0)));
+        *stored = (u32::from_le_bytes(*stored) ^ hash(name)).to_le_bytes();
+        symbol = symbol.wrapping_add(SYMBOL as u32);
+    }
+}

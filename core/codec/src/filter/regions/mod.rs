@@ -1,0 +1,128 @@
+//! The region filter: each part of a program is changed in the way that suits it.
+//!
+//! The packer finds the parts by their content, so it does not matter where a block cuts a file, or
+//! what the file's format is. It lists them in a table before the coded bytes. Each change can be
+//! undone whatever the bytes are, so a wrong guess costs only size.
+//!
+//! | file | job |
+//! |---|---|
+//! | `region` | the kinds of region, and the table |
+//! | `instruction`, `streams` | x86 code: its addresses move to streams of their own |
+//! | `columns` | tables of records, such as relocations, symbols and PE's unwind table |
+//! | `frames` | ELF's unwind tables |
+//! | `hashes` | ELF's hashes of symbol names |
+//! | `words` | reads and changes 32-bit fields |
+//! | `find/` | finds the regions |
+#![forbid(unsafe_code)]
+
+mod columns;
+mod find;
+mod frames;
+mod hashes;
+mod instruction;
+mod region;
+mod streams;
+#[cfg(test)]
+mod tests;
+mod words;
+
+use alloc::vec::Vec;
+
+use super::address::Direction;
+use super::arm64;
+use crate::buffer::Buffer;
+use crate::error::DecodeError;
+use crate::progress::Progress;
+use crate::registry::Decode;
+use region::{Kind, LONGEST_REGION, Region, Table};
+use words::Surroundings;
+
+/// The type of [`decode`].
+pub type DecodeRegions = fn(Decode, &[u8], &mut [u8], Progress) -> Result<(), DecodeError>;
+
+/// The regions of one block, in order.
+pub struct Regions(Vec<Region>);
+
+impl Regions {
+    pub fn find(block: &[u8]) -> Self {
+        Self(find::regions(block))
+    }
+
+    /// How many bytes they cover.
+    pub fn length(&self) -> usize {
+        self.0.iter().map(|region| region.length).sum()
+    }
+
+    /// Changes the block, and returns the table. After a failure the block is as it was.
+    pub fn apply(mut self, block: &mut [u8]) -> Result<Vec<u8>, DecodeError> {
+        let scratch = &mut scratch_for(block)?;
+        for is_derived in [true, false] {
+            for region in self.0.iter_mut().rev().filter(|it| it.kind.is_derived() == is_derived) {
+                let bytes = &mut block[region.start..][..region.length];
+                match region.kind {
+                    Kind::X86_64 | Kind::X86_32 => region.values = streams::split(bytes, region, scratch),
+                    Kind::Columns => columns::apply(bytes, region, scratch),
+                    _ => convert(block, region, Direction::ToAbsolute),
+                }
+            }
+        }
+        Ok(region::write_table(&self.0))
+    }
+}
+
+/// Decodes a block whose coded bytes start with a table of regions.
+#[inline(never)]
+pub fn decode(
+    codec: Decode,
+    coded: &[u8],
+    out: &mut [u8],
+    progress: Progress,
+) -> Result<(), DecodeError> {
+    let mut table = Table::new(coded, out.len());
+    while table.next()?.is_some() {}
+    codec(table.rest(), out, progress)?;
+    undo(coded, out, progress)
+}
+
+/// Restores a block by the table at the start of `table`.
+#[inline(always)]
+pub fn undo(table: &[u8], block: &mut [u8], progress: Progress) -> Result<(), DecodeError> {
+    let scratch = &mut scratch_for(block)?;
+    for is_derived in [false, true] {
+        let mut table = Table::new(table, block.len());
+        while let Some(region) = &table.next()? {
+            progress.advance(0)?;
+            let bytes = &mut block[region.start..][..region.length];
+            match region.kind {
+                kind if kind.is_derived() != is_derived => {}
+                Kind::X86_64 | Kind::X86_32 => {
+                    streams::join(bytes, region, scratch).ok_or(DecodeError::Damaged)?;
+                }
+                Kind::Columns => columns::undo(bytes, region, scratch),
+                _ => convert(block, region, Direction::ToRelative),
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Room for a copy of any region. The codec's tables are larger, and are gone by the time of its use.
+#[inline(always)]
+fn scratch_for(block: &[u8]) -> Result<Buffer<u8>, DecodeError> {
+    Buffer::sparse(block.len().min(LONGEST_REGION))
+}
+
+/// Makes or undoes one of the changes that leave each byte in its place.
+#[inline(always)]
+fn convert(block: &mut [u8], region: &Region, direction: Direction) {
+    let (before, rest) = block.split_at_mut(region.start);
+    let (bytes, after) = rest.split_at_mut(region.length);
+    let around = Surroundings { before, gap: region.length, after };
+    match region.kind {
+        Kind::Arm64 => arm64::convert(bytes, region.values[0], direction),
+        Kind::Frames => frames::convert(bytes, direction),
+        Kind::FrameIndex => frames::convert_index(bytes, &around, direction),
+        Kind::Hashes => hashes::convert(bytes, &around, region.values),
+        Kind::X86_64 | Kind::X86_32 | Kind::Columns => {}
+    }
+}

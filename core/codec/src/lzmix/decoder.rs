@@ -1,0 +1,98 @@
+//! Reads tokens, and writes the bytes that they stand for.
+#![forbid(unsafe_code)]
+
+use super::history::{History, last_bytes};
+use super::mixer::Mixer;
+use super::model::LengthContext;
+use super::rings::Rings;
+use super::token::*;
+use crate::error::DecodeError;
+use crate::lanes::prefetch;
+use crate::progress::Progress;
+use crate::range::{Coder, Decoder};
+
+/// Bytes between two reports of progress.
+const STRETCH: usize = 1 << 18;
+
+/// Matches are copied in pieces of this length, the last of which may overshoot.
+const PIECE: usize = 16;
+
+/// Working memory of the decoder.
+pub fn memory(length: usize) -> usize {
+    // The rings never take more than this, and a stub knows it in fewer bytes than their size.
+    2 * length.min(16 << 20) + (12 << 20)
+}
+
+/// Decodes a block of exactly `out.len()` bytes.
+#[inline(never)]
+pub fn decode(coded: &[u8], out: &mut [u8], progress: Progress) -> Result<(), DecodeError> {
+    let mixer = &mut Mixer::new(out.len())?[0];
+    let mut rings = Rings::new(out.len())?;
+    let coder = &mut Decoder::new(coded);
+    let mut history = History::START;
+    let (mut position, mut reported, mut bytes) = (0, 0, 0);
+    while position < out.len() {
+        if position - reported >= STRETCH {
+            progress.advance(position - reported)?;
+            reported = position;
+        }
+        let (context, last) = (history.context(&out[..position], bytes), bytes as u8);
+        let kind = mixer.kind(coder, &context, 0);
+        if kind == LITERAL {
+            let byte = mixer.literal(coder, &context, 0);
+            out[position] = byte;
+            bytes = bytes << 8 | u64::from(byte);
+            history.add_literal();
+            rings.add(last, position, 1);
+            position += 1;
+            continue;
+        }
+        let (distance, source, hint, is_stored);
+        if kind < RANKED {
+            distance = history.distances[(kind - RECENT) % RECENT_DISTANCES] as usize;
+            (source, hint, is_stored) = (context.kinds % 64, history.length.into(), false);
+        } else {
+            let slot = mixer.slot(coder, &context, kind, 0);
+            (source, is_stored) = (slot % 16, slot == STORED_SLOT);
+            let number = if is_stored { 0 } else { mixer.number(coder, kind, slot, 0) };
+            (distance, hint) = if kind < DISTANT {
+                let entry = rings.get(last, rings.latest(last).wrapping_sub(number as u32));
+                (entry.distance_from(position), entry.length())
+            } else {
+                (number + 1, last.into())
+            };
+        }
+        prefetch(out.as_ptr().wrapping_add(position.wrapping_sub(distance)));
+        let length = mixer.length(coder, kind, LengthContext { source, hint }, SHORTEST_MATCH);
+        if length > out.len() - position {
+            return Err(DecodeError::Damaged);
+        }
+        if is_stored {
+            out[position..][..length].fill_with(|| coder.raw(0, 8) as u8);
+            history.add_literal();
+        } else {
+            copy(out, position, distance, length)?;
+            history.add_match(kind, distance as u32, length);
+        }
+        rings.add(last, position, length);
+        position += length;
+        bytes = last_bytes(&out[..position]);
+    }
+    progress.advance(position - reported)
+}
+
+#[inline(always)]
+fn copy(out: &mut [u8], position: usize, distance: usize, length: usize) -> Result<(), DecodeError> {
+    if distance == 0 || distance > position {
+        return Err(DecodeError::Damaged);
+    }
+    let (mut at, end) = (position, position + length);
+    while distance >= PIECE && at < end && at + PIECE <= out.len() {
+        out.copy_within(at - distance..at - distance + PIECE, at);
+        at += PIECE;
+    }
+    for at in at..end {
+        out[at] = out[at - distance];
+    }
+    Ok(())
+}

@@ -1,0 +1,85 @@
+//! What the tokens so far leave behind, and the contexts that it gives for the next.
+
+use super::token::{DISTANT, RANKED, RECENT, RECENT_DISTANCES};
+
+#[derive(Clone, Copy)]
+pub struct History {
+    /// Those of the latest matches, the latest first.
+    pub distances: [u32; RECENT_DISTANCES],
+    /// Two bits for each of the last four tokens, the latest lowest: 0 for a literal, and 1 to 3
+    /// for the groups of matches.
+    pub kinds: u8,
+    /// That of the latest match, at most 32.
+    pub length: u8,
+}
+
+/// What is known at the start of a token.
+#[derive(Clone, Copy)]
+pub struct Context {
+    /// The last eight bytes, the latest lowest.
+    pub bytes: u64,
+    pub position: usize,
+    pub kinds: usize,
+    /// The byte that the latest match would go on with.
+    pub expected: usize,
+    /// Four bits on how far to trust that: the number of literals since the match, and whether its
+    /// source agrees with each of the last two bytes.
+    pub trust: usize,
+}
+
+impl History {
+    pub const START: Self = Self { distances: [1, 2, 3, 4], kinds: 0, length: 0 };
+
+    #[inline(always)]
+    pub fn add_literal(&mut self) {
+        self.kinds <<= 2;
+    }
+
+    #[inline(always)]
+    pub fn add_match(&mut self, kind: usize, distance: u32, length: usize) {
+        let [first, second, third, fourth] = self.distances;
+        let moves_down = |place: usize, newer, own| if kind > RECENT + place { newer } else { own };
+        self.distances = [
+            distance,
+            moves_down(0, first, second),
+            moves_down(1, second, third),
+            moves_down(2, third, fourth),
+        ];
+        self.kinds = self.kinds << 2 | (1 + u8::from(kind >= RANKED) + u8::from(kind >= DISTANT));
+        self.length = length.min(32) as u8;
+    }
+
+    /// The context after `before`, which holds all of the block so far.
+    #[inline(always)]
+    pub fn context(&self, before: &[u8], bytes: u64) -> Context {
+        let source = before.len().wrapping_sub(self.distances[0] as usize);
+        let back = |count| before.get(source.wrapping_sub(count)).copied().unwrap_or(0);
+        let literals = (self.kinds | 1 << 6).trailing_zeros() as usize / 2;
+        Context {
+            bytes,
+            position: before.len(),
+            kinds: self.kinds.into(),
+            expected: back(0).into(),
+            trust: literals << 2
+                | usize::from(back(1) == bytes as u8) << 1
+                | usize::from(back(2) == (bytes >> 8) as u8),
+        }
+    }
+}
+
+/// The value for [`Context::bytes`].
+#[inline(always)]
+pub fn last_bytes(before: &[u8]) -> u64 {
+    match before.last_chunk() {
+        Some(bytes) => u64::from_be_bytes(*bytes),
+        None => before.iter().fold(0, |bytes, &byte| bytes << 8 | u64::from(byte)),
+    }
+}
+
+impl Context {
+    /// The byte `count` places back, from 1.
+    #[inline(always)]
+    pub fn back(&self, count: u32) -> usize {
+        usize::from((self.bytes >> (8 * (count - 1))) as u8)
+    }
+}

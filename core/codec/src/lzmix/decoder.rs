@@ -20,13 +20,13 @@ const PIECE: usize = 16;
 /// Working memory of the decoder.
 pub fn memory(length: usize) -> usize {
     // The rings never take more than this, and a stub knows it in fewer bytes than their size.
-    2 * length.min(16 << 20) + (12 << 20)
+    2 * length.min(16 << 20) + (3 << 20)
 }
 
 /// Decodes a block of exactly `out.len()` bytes.
 #[inline(never)]
 pub fn decode(coded: &[u8], out: &mut [u8], progress: Progress) -> Result<(), DecodeError> {
-    let mixer = &mut Mixer::new(out.len())?[0];
+    let mixer = &mut Mixer::new()?[0];
     let mut rings = Rings::new(out.len())?;
     let coder = &mut Decoder::new(coded);
     let mut history = History::START;
@@ -41,7 +41,7 @@ pub fn decode(coded: &[u8], out: &mut [u8], progress: Progress) -> Result<(), De
         if kind == LITERAL {
             let byte = mixer.literal(coder, &context, 0);
             out[position] = byte;
-            bytes = bytes << 8 | u64::from(byte);
+            bytes = bytes << 8 | u16::from(byte);
             history.add_literal();
             rings.add(last, position, 1);
             position += 1;
@@ -52,7 +52,7 @@ pub fn decode(coded: &[u8], out: &mut [u8], progress: Progress) -> Result<(), De
             distance = history.distances[(kind - RECENT) % RECENT_DISTANCES] as usize;
             (source, hint, is_stored) = (context.kinds % 64, history.length.into(), false);
         } else {
-            let slot = mixer.slot(coder, &context, kind, 0);
+            let slot = mixer.slot(coder, kind, 0);
             (source, is_stored) = (slot % 16, slot == STORED_SLOT);
             let number = if is_stored { 0 } else { mixer.number(coder, kind, slot, 0) };
             (distance, hint) = if kind < DISTANT {

@@ -16,15 +16,16 @@ pub struct History {
 /// What is known at the start of a token.
 #[derive(Clone, Copy)]
 pub struct Context {
-    /// The last eight bytes, the latest lowest.
-    pub bytes: u64,
+    /// The last two bytes, the latest lowest.
+    pub bytes: u16,
     pub position: usize,
     pub kinds: usize,
     /// The byte that the latest match would go on with.
     pub expected: usize,
-    /// Four bits on how far to trust that: the number of literals since the match, and whether its
-    /// source agrees with each of the last two bytes.
-    pub trust: usize,
+    /// Whether the byte before that one equals the last byte.
+    pub agrees: bool,
+    /// The number of literals since the latest match, at most 3.
+    pub literals: usize,
 }
 
 impl History {
@@ -51,7 +52,7 @@ impl History {
 
     /// The context after `before`, which holds all of the block so far.
     #[inline(always)]
-    pub fn context(&self, before: &[u8], bytes: u64) -> Context {
+    pub fn context(&self, before: &[u8], bytes: u16) -> Context {
         let source = before.len().wrapping_sub(self.distances[0] as usize);
         let back = |count| before.get(source.wrapping_sub(count)).copied().unwrap_or(0);
         let literals = (self.kinds | 1 << 6).trailing_zeros() as usize / 2;
@@ -60,24 +61,23 @@ impl History {
             position: before.len(),
             kinds: self.kinds.into(),
             expected: back(0).into(),
-            trust: literals << 2
-                | usize::from(back(1) == bytes as u8) << 1
-                | usize::from(back(2) == (bytes >> 8) as u8),
+            agrees: back(1) == bytes as u8,
+            literals,
         }
     }
 }
 
 /// The value for [`Context::bytes`].
 #[inline(always)]
-pub fn last_bytes(before: &[u8]) -> u64 {
+pub fn last_bytes(before: &[u8]) -> u16 {
     match before.last_chunk() {
-        Some(bytes) => u64::from_be_bytes(*bytes),
-        None => before.iter().fold(0, |bytes, &byte| bytes << 8 | u64::from(byte)),
+        Some(bytes) => u16::from_be_bytes(*bytes),
+        None => before.last().map_or(0, |&byte| byte.into()),
     }
 }
 
 impl Context {
-    /// The byte `count` places back, from 1.
+    /// The byte `count` places back: 1 or 2.
     #[inline(always)]
     pub fn back(&self, count: u32) -> usize {
         usize::from((self.bytes >> (8 * (count - 1))) as u8)

@@ -11,18 +11,15 @@ use crate::lanes::Lanes;
 use crate::range::Coder;
 use crate::zeroable::zeroable;
 
-pub const ROWS: usize = 1 << 18;
-
-/// A shorter block touches too few rows to gain from huge pages.
-const DENSE_FROM: usize = 64 << 10;
+pub const ROWS: usize = 1 << 15;
 
 /// The share of the error, out of 65,536, by which a row moves once it is well trained.
-const SETTLED_RATE: i16 = 256;
+const SETTLED_RATE: i16 = 512;
 
 /// Runs `$body` for each row, unrolled even where the compiler saves space.
 macro_rules! each {
     ($row:ident in $rows:ident: $body:expr) => {
-        each!($row, $rows, $body, 0 1 2 3 4)
+        each!($row, $rows, $body, 0 1 2)
     };
     ($row:ident, $rows:ident, $body:expr, $($at:literal)*) => {$(
         if let Some(&$row) = $rows.get($at) {
@@ -45,9 +42,8 @@ zeroable!(Mixer { rows, counts, rates, dither });
 
 impl Mixer {
     #[inline(always)]
-    pub fn new(block_length: usize) -> Result<Buffer<Self>, DecodeError> {
-        let mut mixer: Buffer<Self> =
-            if block_length < DENSE_FROM { Buffer::sparse(1)? } else { Buffer::zeroed(1)? };
+    pub fn new() -> Result<Buffer<Self>, DecodeError> {
+        let mut mixer: Buffer<Self> = Buffer::zeroed(1)?;
         for (count, rate) in mixer[0].rates.iter_mut().enumerate() {
             let boost = if count == 255 { 0 } else { 24000 / (count as i16 + 8) };
             *rate = [SETTLED_RATE + boost; 8];
@@ -81,7 +77,7 @@ impl Mixer {
         // The errors add up to zero, or else all scores would drift until they saturate.
         let error = is_coded.and(Lanes::splat(sums.0[15])).minus(predicted);
         self.dither = self.dither.wrapping_add(157);
-        let error = error.plus(Lanes::splat(self.dither.into()));
+        let error = error.plus(Lanes::splat((self.dither / 2).into()));
         each!(row in rows: self.train(row % ROWS, error));
         symbol
     }

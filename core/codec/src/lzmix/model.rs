@@ -17,26 +17,21 @@ macro_rules! tables {
     };
 }
 
-// The first two have a row for the kind and one for the high half of a literal in each cache line.
+// Together they fit a processor's second-level cache. Larger ones save 1%, and take twice the time.
 tables! { 0;
-    BY_TWO_BYTES: 2 << 15,
-    BY_EXPECTED: 2 << 12,
     KIND_BY_KINDS: 1 << 8,
     KIND_BY_BYTE: 1 << 10,
+    KIND_BY_EXPECTED: 1 << 11,
     HIGH_BY_BYTE: 1 << 8,
-    HIGH_BY_SECOND: 1 << 8,
-    HIGH_BY_FOURTH: 1 << 10,
+    HIGH_BY_SECOND: 1 << 10,
+    HIGH_BY_EXPECTED: 1 << 10,
     LOW_BY_BYTE: 1 << 12,
     LOW_BY_SECOND: 1 << 12,
-    LOW_BY_EXPECTED: 1 << 14,
-    LOW_BY_TWO_BYTES: (1 << 16) + 16,
-    LOW_BY_WORD: (1 << 16) + 16,
+    LOW_BY_EXPECTED: 1 << 11,
     SLOT_BY_KIND: 1 << 4,
-    SLOT_BY_BYTE: 1 << 12,
     LOW_BITS_BY_KIND: 1 << 4,
-    LENGTH_BY_KIND: 1 << 4,
     LENGTH_BY_SOURCE: 1 << 10,
-    LENGTH_BY_HINT: 1 << 12,
+    LENGTH_BY_HINT: 3 << 8,
     LONGER_BY_KIND: 1 << 6,
 }
 
@@ -49,54 +44,32 @@ pub struct LengthContext {
     pub hint: usize,
 }
 
-#[inline(always)]
-fn hash(value: u64, bits: u32) -> usize {
-    (value.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - bits)) as usize
-}
-
 impl Context {
     #[inline(always)]
-    fn two_bytes(&self, bits: u32) -> usize {
-        hash(self.bytes & 0xffff, bits)
-    }
-
-    /// A hash of the letters since the last other byte. A letter is any byte with bit 6.
-    #[inline(always)]
-    fn word(&self) -> usize {
-        let others = (!self.bytes & 0x4040_4040_4040_4040) >> 6;
-        hash(self.bytes & !others & others.wrapping_sub(1), 16)
-    }
-
-    #[inline(always)]
-    pub fn kind_rows(&self) -> [usize; 4] {
+    pub fn kind_rows(&self) -> [usize; 3] {
         [
             KIND_BY_KINDS + self.kinds,
-            KIND_BY_BYTE + 4 * self.back(1) + self.kinds % 4,
-            BY_TWO_BYTES + 2 * self.two_bytes(15),
-            BY_EXPECTED + 2 * (16 * self.expected + self.trust),
+            KIND_BY_BYTE + 256 * (self.kinds % 4) + self.back(1),
+            KIND_BY_EXPECTED + 256 * (2 * self.literals + usize::from(self.agrees)) + self.expected,
         ]
     }
 
     #[inline(always)]
-    pub fn high_rows(&self) -> [usize; 5] {
-        let [_, _, by_two_bytes, by_expected] = self.kind_rows();
+    pub fn high_rows(&self) -> [usize; 3] {
         [
             HIGH_BY_BYTE + self.back(1),
-            HIGH_BY_SECOND + self.back(2),
-            HIGH_BY_FOURTH + 4 * self.back(4) + self.position % 4,
-            by_two_bytes + 1,
-            by_expected + 1,
+            HIGH_BY_SECOND + 256 * (self.position % 4) + self.back(2),
+            HIGH_BY_EXPECTED + 256 * self.literals + self.expected,
         ]
     }
 
     #[inline(always)]
-    pub fn low_rows(&self, high: usize) -> [usize; 5] {
+    pub fn low_rows(&self, high: usize) -> [usize; 3] {
+        let is_expected = usize::from(high == self.expected / 16);
         [
             LOW_BY_BYTE + 16 * self.back(1) + high,
             LOW_BY_SECOND + 16 * self.back(2) + high,
-            LOW_BY_EXPECTED + 16 * (4 * self.expected + self.trust / 4) + high,
-            LOW_BY_TWO_BYTES + self.two_bytes(16) + high,
-            LOW_BY_WORD + self.word() + high,
+            LOW_BY_EXPECTED + 256 * (2 * self.literals + is_expected) + 16 * (self.expected % 16) + high,
         ]
     }
 }
@@ -115,8 +88,8 @@ impl Mixer {
 
     /// The slot of a rank or a distance, of which `kind` has told all but the lowest four bits.
     #[inline(always)]
-    pub fn slot(&mut self, coder: &mut impl Coder, context: &Context, kind: usize, slot: usize) -> usize {
-        let rows = [SLOT_BY_KIND + kind, SLOT_BY_BYTE + 256 * kind + context.back(1)];
+    pub fn slot(&mut self, coder: &mut impl Coder, kind: usize, slot: usize) -> usize {
+        let rows = [SLOT_BY_KIND + kind];
         16 * (kind - if kind < DISTANT { RANKED } else { DISTANT }) + self.code(coder, rows, slot % 16)
     }
 
@@ -143,9 +116,8 @@ impl Mixer {
     ) -> usize {
         let (first, second) = length_symbols(length);
         let rows = [
-            LENGTH_BY_KIND + kind,
             LENGTH_BY_SOURCE + 64 * kind + source,
-            LENGTH_BY_HINT + 256 * kind + hint,
+            LENGTH_BY_HINT + 256 * (usize::from(kind >= RANKED) + usize::from(kind >= DISTANT)) + hint,
         ];
         let first = self.code(coder, rows, first);
         let Some(group) = first.checked_sub(DIRECT_LENGTHS) else {

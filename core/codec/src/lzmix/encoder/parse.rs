@@ -20,7 +20,7 @@ const SHORTEST_STRETCH: usize = 32;
 const LONGEST_STRETCH: usize = 1024;
 
 /// What a token's time in the decoder is worth.
-const TOKEN_PRICE: u32 = BIT / 4;
+const TOKEN_PRICE: u32 = 3 * BIT / 4;
 
 /// A second arrival that is dearer by this much is not followed.
 const HOPELESS: u32 = 6 * BIT;

@@ -40,7 +40,7 @@ impl<'a> Writer<'a> {
             data,
             position: 0,
             history: History::START,
-            mixer: Mixer::new(data.len())?,
+            mixer: Mixer::new()?,
             chains: Chains::new(data.len())?,
             prices: Prices::new(),
             coder: Encoder::new(coded),
@@ -84,7 +84,7 @@ impl<'a> Writer<'a> {
         };
         let slot = slot_of(number);
         let kind = mixer.kind(coder, context, first_kind + slot / 16);
-        mixer.slot(coder, context, kind, slot);
+        mixer.slot(coder, kind, slot);
         mixer.number(coder, kind, slot, number);
         self.prices.count_number(kind, number);
         (kind, LengthContext { source: slot % 16, hint })
@@ -95,7 +95,7 @@ impl<'a> Writer<'a> {
         let context = self.context(&self.history, self.position);
         let (mixer, coder) = (&mut self.mixer[0], &mut self.coder);
         let kind = mixer.kind(coder, &context, DISTANT + STORED_SLOT / 16);
-        let source = mixer.slot(coder, &context, kind, STORED_SLOT) % 16;
+        let source = mixer.slot(coder, kind, STORED_SLOT) % 16;
         mixer.length(coder, kind, LengthContext { source, hint: context.back(1) }, length);
         for &byte in &self.data[self.position..][..length] {
             coder.bits(byte.into(), 8);

@@ -4,7 +4,8 @@ use std::io::{Seek, Write};
 use std::num::NonZeroUsize;
 use std::path::Path;
 
-use pack_core::codec::{Codec, Filter, Progress};
+use pack_core::codec::regions::{self, Regions};
+use pack_core::codec::{Codec, Decode, Filter, Progress};
 use pack_core::extract::{Abilities, Opened};
 use pack_core::format::block::Decoders;
 use pack_core::format::index::{EntryKind, Index, is_component};
@@ -82,6 +83,21 @@ pub fn block(name: &str, bytes: &[u8]) {
     }
 }
 
+/// A table of regions and the stored bytes that it is for. The same bytes are also searched for
+/// regions, which must then undo themselves.
+pub fn regions(bytes: &[u8]) {
+    let repeat: Decode = |coded, out, _| {
+        out.iter_mut().zip(coded.iter().cycle()).for_each(|(byte, coded)| *byte = *coded);
+        Ok(())
+    };
+    let _ = regions::decode(repeat, bytes, &mut vec![0; bytes.len()], Progress::UNWATCHED);
+
+    let (mut block, mut scratch) = (bytes.to_vec(), bytes.to_vec());
+    let table = Regions::find(bytes).apply(&mut block, &mut scratch);
+    regions::undo(&table, &mut block, &mut scratch, Progress::UNWATCHED).expect("its own table");
+    assert!(block == bytes);
+}
+
 /// A single file, after a byte that picks its format: a frame, `hz`, `tree`, `huf` or `Z`.
 pub fn single_file(bytes: &[u8]) {
     let [choice, bytes @ ..] = bytes else { return };
@@ -89,7 +105,7 @@ pub fn single_file(bytes: &[u8]) {
     let format = formats[usize::from(*choice) % formats.len()];
     // Long blocks, and the slow codec, have the codecs' targets.
     let is_long_block = |header: &[u8; 6]| {
-        Codec::from_id(header[0]).is_some() && header[1] < 8 && header[4..] != [0, 0]
+        Codec::from_id(header[0]).is_some() && header[1] <= 8 && header[4..] != [0, 0]
     };
     if format.is_none()
         && (bytes.first().copied().and_then(Codec::from_id).is_none()

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use crate::create::{self, Pattern, Recipe};
-use crate::encode::{Observer, Preset};
+use crate::encode::{BlockSize, Observer, Preset};
 use crate::error::Error;
 use crate::files::Destination;
 
@@ -14,6 +14,7 @@ use crate::files::Destination;
 pub struct Builder {
     recipe: Recipe,
     exclude: Vec<String>,
+    block_size: Option<u64>,
     force: bool,
 }
 
@@ -23,6 +24,7 @@ impl Builder {
         Self {
             recipe: Recipe { inputs: vec![input.into()], ..Recipe::default() },
             exclude: Vec::new(),
+            block_size: None,
             force: false,
         }
     }
@@ -31,6 +33,14 @@ impl Builder {
     #[must_use]
     pub fn preset(mut self, preset: Preset) -> Self {
         self.recipe.preset = preset;
+        self
+    }
+
+    /// Sets the length of the blocks that are compressed one by one, as `--block-size` does.
+    /// [`Self::write`] fails unless it is from 64 KiB to 45 MiB.
+    #[must_use]
+    pub fn block_size(mut self, bytes: u64) -> Self {
+        self.block_size = Some(bytes);
         self
     }
 
@@ -80,9 +90,14 @@ impl Builder {
             .map(|glob| Pattern::new(glob))
             .collect::<Result<_, _>>()
             .map_err(Error::new)?;
+        let block_size = self.block_size.map(BlockSize::new).transpose().map_err(Error::new)?;
         let destination = Destination::new(output.as_ref(), self.force)?;
         let warnings = Warnings::default();
-        create::create(&Recipe { exclude, ..self.recipe.clone() }, &destination, &warnings)?;
+        create::create(
+            &Recipe { exclude, block_size, ..self.recipe.clone() },
+            &destination,
+            &warnings,
+        )?;
         Ok(warnings.0.into_inner().unwrap_or_default())
     }
 }

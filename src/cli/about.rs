@@ -15,9 +15,19 @@ const MODES: [(&str, Part); 3] =
 
 /// Any mix of decoders can be had; these are the usual ones. Each is shown with the parts that
 /// large archives of programs need too.
-const MIXES: [&[Codec]; 8] = {
+const MIXES: [&[Codec]; 9] = {
     use Codec::*;
-    [&[], &[Cm], &[Bwt], &[Huffman, Lzw, Lz77], &[Zstd], &[Cm, Bwt], &[Bwt, Zstd], &Codec::ALL]
+    [
+        &[],
+        &[Cm],
+        &[Bwt],
+        &[Huffman, Lzw, Lz77],
+        &[Zstd],
+        &[Lzmix],
+        &[Cm, Bwt],
+        &[Bwt, Lzmix],
+        &Codec::ALL,
+    ]
 };
 
 pub fn stubs() -> Result<()> {
@@ -41,7 +51,8 @@ fn rows(stubs: Stubs) -> String {
             let filters = (!mix.is_empty()).then_some(Part::Filters);
             let filler = (part == Part::App).then_some(Part::Filler);
             let parts = Parts::decoders(mix.iter().copied()).with([part, Part::Threads]);
-            let parts = parts.with(filters).with(filler);
+            let regions = mix.contains(&Codec::Lzmix).then_some(Part::Regions);
+            let parts = parts.with(regions).with(filters).with(filler);
             let codecs =
                 Codec::ALL.into_iter().filter(|codec| *codec == Codec::Cat || mix.contains(codec));
             let codecs = codecs.map(Codec::name).collect::<Vec<_>>().join(" ");

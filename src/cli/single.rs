@@ -20,7 +20,7 @@ const IDLE_THREADS: &str = "--threads has no effect on other tools' formats, whi
 
 #[derive(Args)]
 pub struct CompressArguments {
-    /// cat, cm, bwt, zstd, huffman, lzw or lz77 [default: by length]
+    /// cat, cm, bwt, zstd, huffman, lzw, lz77 or lzmix [default: by length]
     #[arg(long, value_name = "NAME", value_parser = parse_codec)]
     codec: Option<Codec>,
     /// Write another tool's format
@@ -70,11 +70,11 @@ pub fn compress(arguments: &CompressArguments) -> Result<()> {
     convert::run(files, &Compression { method, threads })
 }
 
-/// The flag of `preset`, if it means nothing to `codec`. Only zstd can go faster than it does by
-/// default, and only it, cm and bwt can work harder.
+/// The flag of `preset`, if it means nothing to `codec`. Only zstd and lzmix can go faster than
+/// by default, and only they, cm and bwt can work harder.
 fn ignored_flag(preset: Preset, codec: Codec) -> Option<&'static str> {
     match (preset, codec) {
-        (Preset::Default, _) | (_, Codec::Zstd) => None,
+        (Preset::Default, _) | (_, Codec::Zstd | Codec::Lzmix) => None,
         (Preset::Fast, _) => Some("--fast"),
         (_, Codec::Cm | Codec::Bwt) => None,
         (Preset::Small, _) => Some("--small"),

@@ -7,18 +7,21 @@ use pack_core::codec::Codec;
 
 use super::options::PresetFlags;
 use crate::create::{Pattern, Recipe};
-use crate::encode::{Observer, Rule, parse_codec};
+use crate::encode::{BlockSize, Observer, Rule, parse_codec};
 
 #[derive(Args)]
 pub struct Compression {
     #[command(flatten)]
     preset: PresetFlags,
-    /// One codec for all files, or GLOB=NAME for some: cat, cm, bwt, zstd, huffman, lzw, lz77
+    /// One codec for all files, or GLOB=NAME for some: cat, cm, bwt, zstd, huffman, lzw, lz77, lzmix
     #[arg(long, value_name = "[GLOB=]NAME", value_parser = parse_codec_choice)]
     codec: Vec<(Option<Pattern>, Codec)>,
     /// Pick by each file's own length, as in 32=cat,128K=cm,4M=bwt,zstd
     #[arg(long, value_name = "RULE")]
     by_length: Option<Rule>,
+    /// Length of a block, 64K to 45M: shorter ones use more cores, longer ones compress better
+    #[arg(long, value_name = "SIZE")]
+    block_size: Option<BlockSize>,
 }
 
 #[derive(Args)]
@@ -65,6 +68,7 @@ impl Selection {
             preset: compression.preset.preset(),
             codec_by_pattern: codecs.filter_map(|(glob, codec)| Some((glob?, codec))).collect(),
             own_rule: for_all.map(Rule::always).or(compression.by_length),
+            block_size: compression.block_size,
             exclude: self.exclude,
             exclude_from: self.exclude_from,
             gitignore: self.gitignore,

@@ -100,7 +100,7 @@ fn codec_for(length: usize, decoders: &Parts, recipe: &Recipe) -> Codec {
     let is_fast_enough =
         |codec| matches!(codec, Codec::Zstd | Codec::Lz77) || length <= longest_slow;
     let fallback = if length > LONGEST_BWT_INDEX { Codec::Zstd } else { Codec::Bwt };
-    [Codec::Cm, Codec::Bwt, Codec::Zstd, Codec::Lz77]
+    [Codec::Cm, Codec::Lzmix, Codec::Bwt, Codec::Zstd, Codec::Lz77]
         .into_iter()
         .find(|&codec| decoders.has(Part::Decoder(codec)) && is_fast_enough(codec))
         .unwrap_or(fallback)

@@ -23,6 +23,7 @@ mod kind;
 mod launcher;
 mod layout;
 mod libraries;
+mod likeness;
 mod needless;
 mod pattern;
 mod plan;

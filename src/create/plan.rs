@@ -13,6 +13,7 @@ use super::hooks::before_file;
 use super::kept::Kept;
 use super::kind::Kind;
 use super::launcher::Launchers;
+use super::likeness;
 use super::recipe::Recipe;
 use super::tree::{Node, NodeKind, Tree};
 use crate::encode::{Choice, Preset, only};
@@ -29,12 +30,8 @@ const SORTED_BY_NAME: u64 = 16 << 10;
 /// A kind with fewer bytes than this loses more by a block of its own than it gains.
 const OWN_BLOCKS_FROM: u64 = 1 << 20;
 
-/// Where blocks are tried with several codecs, an extension with this many bytes gets its own.
+/// Where blocks have a choice of codecs, an extension with this many bytes gets its own.
 const OWN_CHOICE_FROM: u64 = 4 << 20;
-
-/// How much of an app with bundled libraries `--small` gives to `cm`.
-const PERCENT_FOR_CM: u64 = 30;
-const MOST_FOR_CM: u64 = 8 << 20;
 
 /// A file to be stored.
 pub struct Item {
@@ -95,15 +92,6 @@ impl Plan {
                 }
             })
             .collect();
-        let has_dense_share = recipe.app
-            && recipe.libraries.is_some()
-            && recipe.preset == Preset::Small
-            && recipe.own_rule.is_none()
-            && recipe.codec_by_pattern.is_empty()
-            && by_total.contains(&Codec::Zstd);
-        if has_dense_share {
-            give_share_to_cm(&mut items, tree, total);
-        }
         // It runs before the rest is decoded. As the first, it refers to no other block's bytes.
         let before = before_file(recipe, tree);
         let alone = items.iter().position(|item| Some(item.node) == before);
@@ -116,27 +104,26 @@ impl Plan {
                 .iter()
                 .map(|item| tree.node(item.node).size)
                 .fold(0, u64::saturating_add);
-            group.block_length = if has_dense_share && group.choice == [Codec::Cm] {
-                // It takes nearly all of the time, so two cores should share it.
-                length.div_ceil(2) as usize
-            } else {
-                recipe.preset.block_length(group.choice, length, total)
-            };
+            group.block_length = recipe.block_size.map_or_else(
+                || recipe.preset.block_length(group.choice, length, total),
+                // No longer than the files, since memory is set aside by it.
+                |size| size.bytes().min(length.max(1).try_into().unwrap_or(usize::MAX)),
+            );
+            // Within one block, a codec finds what is alike wherever it stands.
+            if thorough && length > group.block_length as u64 && group.items.len() > 2 {
+                group.order_by_likeness(tree);
+            }
         }
         Self { groups, total }
     }
 }
 
-/// zstd leaves machine code some 6% longer than xz does. An app is extracted only once, so it can
-/// afford to make up for that with the slow `cm`, on as many of its programs and libraries as fit.
-fn give_share_to_cm(items: &mut [Item], tree: &Tree, total: u64) {
-    let mut left = (total / 100 * PERCENT_FOR_CM).min(MOST_FOR_CM);
-    let mut code: Vec<_> = items.iter_mut().filter(|item| item.kind == Kind::Program).collect();
-    code.sort_by_key(|item| std::cmp::Reverse(tree.node(item.node).size));
-    for item in code {
-        if let Some(rest) = left.checked_sub(tree.node(item.node).size) {
-            (left, item.choice) = (rest, only(Codec::Cm));
-        }
+impl Group {
+    fn order_by_likeness(&mut self, tree: &Tree) {
+        let file = |item: &Item| (tree.source(item.node), tree.node(item.node).size);
+        let order = likeness::order(&self.items.iter().map(file).collect::<Vec<_>>());
+        let mut items: Vec<_> = self.items.drain(..).map(Some).collect();
+        self.items.extend(order.into_iter().filter_map(|number| items[number].take()));
     }
 }
 

@@ -11,7 +11,7 @@ use pack_core::format::section::Tag;
 use pack_core::time::Time;
 
 use super::pattern::Pattern;
-use crate::encode::{Preset, Rule};
+use crate::encode::{BlockSize, Preset, Rule};
 use crate::stubs::Cpu;
 
 /// What an archive starts with.
@@ -84,6 +84,8 @@ pub struct Recipe {
     pub codec_by_pattern: Vec<(Pattern, Codec)>,
     /// Goes by each other file's own length, in place of the preset's rule.
     pub own_rule: Option<Rule>,
+    /// In place of the preset's.
+    pub block_size: Option<BlockSize>,
     pub exclude: Vec<Pattern>,
     /// Files with a pattern to exclude on each line.
     pub exclude_from: Vec<PathBuf>,

@@ -178,9 +178,11 @@ impl Writer<'_> {
         let has_code =
             groups().flat_map(|group| &group.items).any(|item| item.kind == Kind::Program);
         let has_several_blocks = groups().any(|group| self.plan.total > group.block_length as u64);
+        let may_have_regions = groups().any(|group| group.choice.contains(&Codec::Lzmix));
         Parts::decoders(groups().flat_map(|group| group.choice).copied())
             .with(self.kept.decoders().iter())
             .with((has_code || self.plan.total > WORTH_MOVING).then_some(Part::Filters))
+            .with(may_have_regions.then_some(Part::Regions))
             .with(has_several_blocks.then_some(Part::Threads))
     }
 

@@ -1,4 +1,4 @@
-//! Encodes one block: filters it, tries its codecs, and keeps the smallest result.
+//! Encodes one block: filters it, picks its codec, and keeps the result if that is shorter.
 
 use std::num::NonZeroUsize;
 
@@ -8,7 +8,9 @@ use pack_core::format::block::BlockHeader;
 use pack_core::format::checksum::checksum;
 use pack_core::format::limits;
 
-use super::rule::Choice;
+use super::filtered::Filtered;
+use super::rule::{Choice, only};
+use super::sample;
 use super::threads::granted_threads;
 use crate::error::{Error, Result};
 
@@ -46,10 +48,10 @@ pub fn threads_for(
     effort: Effort,
     length: usize,
 ) -> usize {
-    let tables: usize = choice.iter().map(|codec| codec.encoding_memory(effort, length)).sum();
+    let tables = choice.iter().map(|codec| codec.encoding_memory(effort, length)).max();
     // The block's bytes, their best coded form, and a trial.
     let buffers = 3 * length;
-    granted_threads(wanted, tables + buffers)
+    granted_threads(wanted, tables.unwrap_or(0) + buffers)
 }
 
 fn out_of_memory() -> Error {
@@ -118,31 +120,36 @@ impl BlockEncoder {
             progress.advance(bytes.len())?;
             return Ok(stored);
         }
-        let filter = Filter::for_block(bytes);
-        filter.apply(bytes);
+        let filtered = Filtered::apply(bytes, block.choice)?;
+        let choice = if filtered.is_program { only(Codec::Lzmix) } else { block.choice };
         let mut best = stored;
-        for (number, &codec) in block.choice.iter().enumerate() {
-            // The first codec is the slowest, and stands for the others in the progress bar.
-            let (coded, progress) = if number == 0 {
-                (&mut block.coded, progress)
-            } else {
-                (&mut self.trial, Progress::UNWATCHED)
-            };
-            self.encoder
-                .encode(codec, effort, bytes, coded, progress)
-                .inspect_err(|_| filter.undo(bytes))?;
-            let tried = BlockHeader { codec, filter, coded_length: coded.len() as u32, ..stored };
-            if tried.coded_length < best.coded_length && tried.memory() <= limits::DECODER_MEMORY {
-                best = tried;
-                if number > 0 {
-                    std::mem::swap(&mut block.coded, &mut self.trial);
+        let mut try_codecs = || {
+            let choice = sample::narrow(choice, bytes, &mut self.encoder, &mut self.trial)?;
+            for (number, &codec) in choice.iter().enumerate() {
+                // The first codec is the slowest, and stands for the others in the progress bar.
+                let (coded, progress) = if number == 0 {
+                    (&mut block.coded, progress)
+                } else {
+                    (&mut self.trial, Progress::UNWATCHED)
+                };
+                self.encoder.encode(codec, effort, bytes, coded, progress)?;
+                coded.splice(..0, filtered.table.iter().copied());
+                let (filter, coded_length) = (filtered.filter, coded.len() as u32);
+                let tried = BlockHeader { codec, filter, coded_length, ..stored };
+                if coded_length < best.coded_length && tried.memory() <= limits::DECODER_MEMORY {
+                    best = tried;
+                    if number > 0 {
+                        std::mem::swap(&mut block.coded, &mut self.trial);
+                    }
                 }
             }
+            Ok(best)
+        };
+        let outcome = try_codecs();
+        if outcome.is_err() || outcome == Ok(stored) {
+            filtered.undo(bytes);
         }
-        if best == stored {
-            filter.undo(bytes);
-        }
-        Ok(best)
+        outcome
     }
 
     /// Whether no slow codec need be tried: the bytes look like noise, and zstd finds no repeats.

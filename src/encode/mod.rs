@@ -6,15 +6,17 @@
 
 mod block;
 mod check;
+mod filtered;
 mod observer;
 pub mod pipeline;
 mod preset;
 mod rule;
+mod sample;
 mod threads;
 
 pub use block::{Block, BlockEncoder, threads_for};
 pub use check::check_archive;
 pub use observer::Observer;
-pub use preset::Preset;
+pub use preset::{BlockSize, Preset};
 pub use rule::{Choice, Rule, only, parse_codec, parse_size};
 pub use threads::granted_threads;

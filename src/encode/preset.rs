@@ -1,11 +1,48 @@
 //! The presets, and what each means: which codecs, how much effort, and how long the blocks are.
 
+use std::str::FromStr;
+
 use pack_core::codec::{Codec, Effort};
 
-use super::rule::{Choice, REST, Rule};
+use super::rule::{Choice, REST, Rule, parse_size};
 
 const KIB: u64 = 1 << 10;
 const MIB: u64 = 1 << 20;
+
+/// Every codec decodes a block of this length within the format's limit on memory.
+const LONGEST_BLOCK: u64 = 45 * MIB;
+
+/// Files are read in steps of up to this length.
+const SHORTEST_BLOCK: u64 = 64 * KIB;
+
+/// A length of blocks that the user asks for, in place of the preset's.
+#[derive(Clone, Copy, Debug)]
+pub struct BlockSize(usize);
+
+impl BlockSize {
+    pub fn new(bytes: u64) -> Result<Self, String> {
+        match bytes {
+            SHORTEST_BLOCK..=LONGEST_BLOCK => Ok(Self(bytes as usize)),
+            _ => Err(format!(
+                "a block's size must be from {}K to {}M",
+                SHORTEST_BLOCK / KIB,
+                LONGEST_BLOCK / MIB
+            )),
+        }
+    }
+
+    pub fn bytes(self) -> usize {
+        self.0
+    }
+}
+
+impl FromStr for BlockSize {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        Self::new(parse_size(text)?)
+    }
+}
 
 /// A trade between size and time.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
@@ -16,7 +53,7 @@ pub enum Preset {
     /// Smaller than gzip, and far faster to pack and to extract.
     #[default]
     Default,
-    /// Smaller than xz, and faster to extract.
+    /// Smaller than xz and 7-Zip, and about as fast.
     Small,
     /// The smallest, at about a megabyte a second on each core in both directions.
     Best,
@@ -26,16 +63,15 @@ impl Preset {
     /// The codecs for each length. An archive goes by its total length, so that many short files
     /// do not add up to a slow start.
     pub(crate) fn rule(self) -> Rule {
-        use Codec::{Bwt, Cat, Cm, Zstd};
+        use Codec::{Bwt, Cat, Cm, Lzmix, Zstd};
 
         Rule(match self {
             Self::Fast => vec![(32, &[Cat]), (REST, &[Zstd])],
             Self::Default => {
                 vec![(32, &[Cat]), (64 * KIB, &[Cm]), (4 * MIB, &[Bwt]), (REST, &[Zstd])]
             }
-            // Under a megabyte, zstd cannot win back what it adds to the stub.
             Self::Small => {
-                vec![(32, &[Cat]), (128 * KIB, &[Cm]), (MIB, &[Bwt]), (REST, &[Zstd, Bwt])]
+                vec![(32, &[Cat]), (128 * KIB, &[Cm]), (REST, &[Lzmix, Bwt])]
             }
             Self::Best => vec![(32, &[Cat]), (REST, &[Cm])],
         })
@@ -58,8 +94,8 @@ impl Preset {
         // The longest block, and the total from which it pays to have two.
         let (longest, split_from) = match choice {
             [Codec::Cm] => (46 * MIB, if thorough { 4 * MIB } else { MIB }),
-            _ if thorough => (45 * MIB, 16 * MIB),
-            [Codec::Bwt] => (24 * MIB, MIB),
+            _ if thorough => (LONGEST_BLOCK, 8 * MIB),
+            [Codec::Bwt | Codec::Lzmix] => (24 * MIB, MIB),
             [Codec::Zstd] => (8 * MIB, 2 * MIB),
             _ => (2 * MIB, MIB),
         };

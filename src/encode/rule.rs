@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use pack_core::codec::Codec;
 
-/// The codecs that a block is tried with. The smallest result is kept.
+/// The codecs that a block may get: whichever is found to suit it best.
 pub type Choice = &'static [Codec];
 
 /// Steps with rising bounds. Each choice serves the lengths below its bound.

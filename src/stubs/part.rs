@@ -36,6 +36,8 @@ pub enum Part {
     Threads,
     /// Undoing the filters for machine code.
     Filters,
+    /// Undoing the region filter.
+    Regions,
     Decoder(Codec),
 }
 
@@ -58,6 +60,7 @@ impl Part {
             Self::NameInCache => "name_in_cache",
             Self::Readable => "readable",
             Self::Filters => "filters",
+            Self::Regions => "regions",
             Self::Decoder(codec) => codec.name(),
         }
     }
@@ -87,9 +90,13 @@ impl Parts {
     /// These, and what it takes to decode `blocks`.
     #[must_use]
     pub fn with_blocks(self, blocks: &[BlockHeader]) -> Self {
-        let is_filtered = blocks.iter().any(|block| block.filter != Filter::NONE);
+        let for_filter = |block: &BlockHeader| match block.filter {
+            Filter::NONE => None,
+            Filter::REGIONS => Some(Part::Regions),
+            _ => Some(Part::Filters),
+        };
         self.with(blocks.iter().map(|block| Part::Decoder(block.codec)))
-            .with(is_filtered.then_some(Part::Filters))
+            .with(blocks.iter().filter_map(for_filter))
             .with((blocks.len() > 1).then_some(Part::Threads))
     }
 

@@ -48,12 +48,14 @@ parts! {
     readable: Share = readable::share;
     threads: Spread = extract::spread;
     filters: UndoFilter = Filter::undo;
+    regions: codec::regions::DecodeRegions = codec::regions::decode;
     cm: Decode = codec::cm::decode;
     bwt: Decode = codec::bwt::decode;
     zstd: Decode = codec::zstd::decode;
     huffman: Decode = codec::huffman::decode;
     lzw: Decode = codec::lzw::decode;
     lz77: Decode = codec::lz77::decode;
+    lzmix: Decode = codec::lzmix::decode;
 }
 
 pub fn abilities() -> Abilities {
@@ -65,9 +67,10 @@ pub fn abilities() -> Abilities {
         Codec::Huffman => huffman(),
         Codec::Lzw => lzw(),
         Codec::Lz77 => lz77(),
+        Codec::Lzmix => lzmix(),
     };
     Abilities {
-        decoders: Decoders { for_codec, undo_filter: filters },
+        decoders: Decoders { for_codec, undo_filter: filters, regions },
         spread: threads,
         relocation,
         name_in_cache: name_in_cache(),

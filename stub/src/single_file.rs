@@ -1,6 +1,6 @@
 //! `d`, the decoder of single files: `d [INPUT]` writes the decoded bytes to standard output.
 
-use pack_core::codec::{self, Codec, Decode, Filter, Progress};
+use pack_core::codec::{self, Codec, Decode, Progress};
 use pack_core::format::block::Decoders;
 use pack_core::format::frame::FrameReader;
 use pack_core::message::{Message, Result};
@@ -10,7 +10,7 @@ use crate::exit::{WRONG_USAGE, fail, finish};
 
 const USAGE: &str = "Usage: d [INPUT] >OUTPUT\nExample: ./d notes.txt.pk >notes.txt\n";
 
-const DECODERS: Decoders = Decoders { for_codec: decoder, undo_filter: || Some(Filter::undo) };
+const DECODERS: Decoders = Decoders { for_codec: decoder, ..Decoders::ALL };
 
 fn decoder(codec: Codec) -> Option<Decode> {
     Some(match codec {
@@ -20,6 +20,7 @@ fn decoder(codec: Codec) -> Option<Decode> {
         Codec::Huffman => codec::huffman::decode,
         Codec::Lzw => codec::lzw::decode,
         Codec::Lz77 => codec::lz77::decode,
+        Codec::Lzmix => codec::lzmix::decode,
         // compress.sh never picks it, and it would double `d`.
         Codec::Zstd => return None,
     })

@@ -32,8 +32,16 @@ pub enum Codec {
 
 impl Codec {
     /// Every codec, in the order of their IDs.
-    pub const ALL: [Self; 8] =
-        [Self::Cat, Self::Cm, Self::Bwt, Self::Zstd, Self::Huffman, Self::Lzw, Self::Lz77, Self::Lzmix];
+    pub const ALL: [Self; 8] = [
+        Self::Cat,
+        Self::Cm,
+        Self::Bwt,
+        Self::Zstd,
+        Self::Huffman,
+        Self::Lzw,
+        Self::Lz77,
+        Self::Lzmix,
+    ];
 
     /// The name that the command line uses.
     pub fn name(self) -> &'static str {

@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 
 use super::checksum::checksum;
 use super::limits;
+use crate::codec::regions::{self, DecodeRegions};
 use crate::codec::{Codec, Decode, DecodeError, Filter, Progress};
 
 /// All that is needed to decode a block and to check it.
@@ -25,11 +26,15 @@ pub type UndoFilter = fn(Filter, &mut [u8]);
 pub struct Decoders {
     pub for_codec: fn(Codec) -> Option<Decode>,
     pub undo_filter: fn() -> Option<UndoFilter>,
+    pub regions: fn() -> Option<DecodeRegions>,
 }
 
 impl Decoders {
-    pub const ALL: Self =
-        Self { for_codec: |codec| Some(codec.decoder()), undo_filter: || Some(Filter::undo) };
+    pub const ALL: Self = Self {
+        for_codec: |codec| Some(codec.decoder()),
+        undo_filter: || Some(Filter::undo),
+        regions: || Some(regions::decode),
+    };
 }
 
 impl BlockHeader {
@@ -83,7 +88,12 @@ impl BlockHeader {
         progress: Progress,
     ) -> Result<(), DecodeError> {
         let decode = (decoders.for_codec)(self.codec).ok_or(DecodeError::Damaged)?;
-        decode(coded, out, progress)?;
+        match (decoders.regions)() {
+            Some(regions) if self.filter == Filter::REGIONS => {
+                regions(decode, coded, out, progress)
+            }
+            _ => decode(coded, out, progress),
+        }?;
         if let Some(undo) = (decoders.undo_filter)() {
             undo(self.filter, out);
         }

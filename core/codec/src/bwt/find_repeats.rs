@@ -1,8 +1,8 @@
 //! Finds the long repeats of a block, by a rolling hash that is sampled where its top bits are 0.
 
-use crate::range::Encoder;
 use crate::buffer::Buffer;
 use crate::error::DecodeError;
+use crate::range::Encoder;
 
 /// A shorter repeat costs less where it is than its reference would.
 const SHORTEST: usize = 256;

@@ -25,8 +25,8 @@ use alloc::vec::Vec;
 use crate::buffer::Buffer;
 use crate::error::DecodeError;
 use crate::progress::Progress;
-use chains::{MAX_CHAINS, chain_length};
 use crate::range::{Decoder, Encoder};
+use chains::{MAX_CHAINS, chain_length};
 
 /// The Burrows-Wheeler transform of some data, for a chain length: the last column without its
 /// sentinel, and each chain's start row. It takes a C library, so the caller brings it.

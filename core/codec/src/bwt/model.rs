@@ -4,8 +4,8 @@
 //! is the mean of two: the symbol's own, and one shared by symbols that have lately behaved alike.
 //! One token is a few vector operations, where a binary coder would take several dependent steps.
 
-use crate::range::Coder;
 use crate::lanes::Lanes;
+use crate::range::Coder;
 use crate::zeroable::zeroable;
 
 /// Longer runs are cut; the parts but the last have rank 0.

@@ -7,9 +7,9 @@
 use alloc::vec::Vec;
 
 use super::model::{MAX_RUN, Model, Run};
-use crate::range::{Decoder, Encoder};
 use crate::buffer::Buffer;
 use crate::error::DecodeError;
+use crate::range::{Decoder, Encoder};
 
 /// Codes the sorted block, with one encoder for the ranks and one for the lengths.
 pub fn encode(sorted: &[u8], encoders: &mut [Encoder; 2]) -> Result<(), DecodeError> {

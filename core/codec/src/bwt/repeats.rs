@@ -3,8 +3,8 @@
 //! Block sorting pays a little for every byte of a repeat, where a reference pays once. What is
 //! left also goes through the transform and its inverse faster.
 
-use crate::range::Decoder;
 use crate::error::DecodeError;
+use crate::range::Decoder;
 
 /// Expands `block` in place. Its last `kept` bytes are what was left without the repeats.
 pub fn restore(mut references: Decoder, block: &mut [u8], kept: usize) -> Result<(), DecodeError> {

@@ -82,7 +82,12 @@ pub fn decode(coded: &[u8], out: &mut [u8], progress: Progress) -> Result<(), De
 }
 
 #[inline(always)]
-fn copy(out: &mut [u8], position: usize, distance: usize, length: usize) -> Result<(), DecodeError> {
+fn copy(
+    out: &mut [u8],
+    position: usize,
+    distance: usize,
+    length: usize,
+) -> Result<(), DecodeError> {
     if distance == 0 || distance > position {
         return Err(DecodeError::Damaged);
     }

@@ -69,7 +69,10 @@ impl Context {
         [
             LOW_BY_BYTE + 16 * self.back(1) + high,
             LOW_BY_SECOND + 16 * self.back(2) + high,
-            LOW_BY_EXPECTED + 256 * (2 * self.literals + is_expected) + 16 * (self.expected % 16) + high,
+            LOW_BY_EXPECTED
+                + 256 * (2 * self.literals + is_expected)
+                + 16 * (self.expected % 16)
+                + high,
         ]
     }
 }
@@ -90,12 +93,19 @@ impl Mixer {
     #[inline(always)]
     pub fn slot(&mut self, coder: &mut impl Coder, kind: usize, slot: usize) -> usize {
         let rows = [SLOT_BY_KIND + kind];
-        16 * (kind - if kind < DISTANT { RANKED } else { DISTANT }) + self.code(coder, rows, slot % 16)
+        16 * (kind - if kind < DISTANT { RANKED } else { DISTANT })
+            + self.code(coder, rows, slot % 16)
     }
 
     /// A rank, or a distance less one, that lies in `slot`.
     #[inline(always)]
-    pub fn number(&mut self, coder: &mut impl Coder, kind: usize, slot: usize, number: usize) -> usize {
+    pub fn number(
+        &mut self,
+        coder: &mut impl Coder,
+        kind: usize,
+        slot: usize,
+        number: usize,
+    ) -> usize {
         let low_bits = modelled_bits(kind, slot);
         let extra = number.wrapping_sub(slot_start(slot)) as u32;
         let high = coder.raw(extra >> low_bits, extra_bits(slot) - low_bits) << low_bits;
@@ -117,7 +127,9 @@ impl Mixer {
         let (first, second) = length_symbols(length);
         let rows = [
             LENGTH_BY_SOURCE + 64 * kind + source,
-            LENGTH_BY_HINT + 256 * (usize::from(kind >= RANKED) + usize::from(kind >= DISTANT)) + hint,
+            LENGTH_BY_HINT
+                + 256 * (usize::from(kind >= RANKED) + usize::from(kind >= DISTANT))
+                + hint,
         ];
         let first = self.code(coder, rows, first);
         let Some(group) = first.checked_sub(DIRECT_LENGTHS) else {

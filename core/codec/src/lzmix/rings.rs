@@ -84,7 +84,7 @@ impl Rings {
     pub fn add(&mut self, byte: u8, position: usize, length: usize) {
         self.counts[usize::from(byte)] += 1;
         let index = self.index(byte, self.latest(byte));
-        self.entries[index] =
-            ((length.min(LONGEST_NOTED) << POSITION_BITS) | (position % (1 << POSITION_BITS))) as u32;
+        self.entries[index] = ((length.min(LONGEST_NOTED) << POSITION_BITS)
+            | (position % (1 << POSITION_BITS))) as u32;
     }
 }

@@ -28,9 +28,10 @@ mod portable {
     use super::*;
 
     pub fn shares(scores: Lanes) -> Lanes {
-        let powers = scores.0.map(|score| f32::from_bits((ONE + (i32::from(score) << SHIFT)) as u32));
-        let [a, b, c, d] =
-            [0, 1, 2, 3].map(|at| (powers[at] + powers[at + 4]) + (powers[at + 8] + powers[at + 12]));
+        let powers =
+            scores.0.map(|score| f32::from_bits((ONE + (i32::from(score) << SHIFT)) as u32));
+        let [a, b, c, d] = [0, 1, 2, 3]
+            .map(|at| (powers[at] + powers[at + 4]) + (powers[at + 8] + powers[at + 12]));
         let scale = WHOLE / ((a + c) + (b + d));
         Lanes(powers.map(|power| (power * scale) as i16))
     }
@@ -60,8 +61,10 @@ mod sse2 {
                 let shifted = _mm_srai_epi32::<{ 16 - SHIFT }>(raised);
                 _mm_castsi128_ps(_mm_add_epi32(shifted, _mm_set1_epi32(ONE)))
             };
-            let (a, b) = (power(_mm_unpacklo_epi16(zero, low)), power(_mm_unpackhi_epi16(zero, low)));
-            let (c, d) = (power(_mm_unpacklo_epi16(zero, high)), power(_mm_unpackhi_epi16(zero, high)));
+            let (a, b) =
+                (power(_mm_unpacklo_epi16(zero, low)), power(_mm_unpackhi_epi16(zero, low)));
+            let (c, d) =
+                (power(_mm_unpacklo_epi16(zero, high)), power(_mm_unpackhi_epi16(zero, high)));
             let sum = _mm_add_ps(_mm_add_ps(a, b), _mm_add_ps(c, d));
             let sum = _mm_add_ps(sum, _mm_shuffle_ps::<0b01_00_11_10>(sum, sum));
             let sum = _mm_add_ps(sum, _mm_shuffle_ps::<0b10_11_00_01>(sum, sum));

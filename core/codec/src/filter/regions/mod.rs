@@ -53,20 +53,21 @@ impl Regions {
         self.0.iter().map(|region| region.length).sum()
     }
 
-    /// Changes the block, and returns the table. After a failure the block is as it was.
-    pub fn apply(mut self, block: &mut [u8]) -> Result<Vec<u8>, DecodeError> {
-        let scratch = &mut scratch_for(block)?;
+    /// Changes the block, and returns the table. `scratch` has room for any region.
+    pub fn apply(mut self, block: &mut [u8], scratch: &mut [u8]) -> Vec<u8> {
         for is_derived in [true, false] {
             for region in self.0.iter_mut().rev().filter(|it| it.kind.is_derived() == is_derived) {
                 let bytes = &mut block[region.start..][..region.length];
                 match region.kind {
-                    Kind::X86_64 | Kind::X86_32 => region.values = streams::split(bytes, region, scratch),
+                    Kind::X86_64 | Kind::X86_32 => {
+                        region.values = streams::split(bytes, region, scratch)
+                    }
                     Kind::Columns => columns::apply(bytes, region, scratch),
                     _ => convert(block, region, Direction::ToAbsolute),
                 }
             }
         }
-        Ok(region::write_table(&self.0))
+        region::write_table(&self.0)
     }
 }
 
@@ -81,13 +82,17 @@ pub fn decode(
     let mut table = Table::new(coded, out.len());
     while table.next()?.is_some() {}
     codec(table.rest(), out, progress)?;
-    undo(coded, out, progress)
+    undo(coded, out, &mut scratch_for(out)?, progress)
 }
 
-/// Restores a block by the table at the start of `table`.
+/// Restores a block by the table at the start of `table`. `scratch` has room for any region.
 #[inline(always)]
-pub fn undo(table: &[u8], block: &mut [u8], progress: Progress) -> Result<(), DecodeError> {
-    let scratch = &mut scratch_for(block)?;
+pub fn undo(
+    table: &[u8],
+    block: &mut [u8],
+    scratch: &mut [u8],
+    progress: Progress,
+) -> Result<(), DecodeError> {
     for is_derived in [false, true] {
         let mut table = Table::new(table, block.len());
         while let Some(region) = &table.next()? {
@@ -106,9 +111,9 @@ pub fn undo(table: &[u8], block: &mut [u8], progress: Progress) -> Result<(), De
     Ok(())
 }
 
-/// Room for a copy of any region. The codec's tables are larger, and are gone by the time of its use.
+/// Room for a copy of any region. In a decoder it takes the place of the codec's tables.
 #[inline(always)]
-fn scratch_for(block: &[u8]) -> Result<Buffer<u8>, DecodeError> {
+pub fn scratch_for(block: &[u8]) -> Result<Buffer<u8>, DecodeError> {
     Buffer::sparse(block.len().min(LONGEST_REGION))
 }
 

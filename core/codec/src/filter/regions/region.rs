@@ -95,7 +95,8 @@ impl<'a> Table<'a> {
             *number = self.number()?;
         }
         let [gap, length, values @ ..] = numbers;
-        let region = Region { kind, start: self.end + gap as usize, length: length as usize, values };
+        let region =
+            Region { kind, start: self.end + gap as usize, length: length as usize, values };
         self.end = region.end();
         if self.end > self.block_length || region.length > LONGEST_REGION {
             return Err(DecodeError::Damaged);

@@ -10,7 +10,13 @@ use super::words::word;
 
 /// Converts an address that ends at `end` in the region.
 #[inline(always)]
-fn converted(address: u32, target: Target, region: &Region, end: usize, direction: Direction) -> u32 {
+fn converted(
+    address: u32,
+    target: Target,
+    region: &Region,
+    end: usize,
+    direction: Direction,
+) -> u32 {
     if target == Target::Data && region.kind == Kind::X86_32 {
         return address;
     }
@@ -30,7 +36,8 @@ pub fn split(bytes: &mut [u8], region: &Region, code: &mut [u8]) -> [u32; 3] {
             let address = word(bytes, at);
             at += 4;
             copied = at;
-            let address = converted(address, target, region, at + instruction.tail, Direction::ToAbsolute);
+            let address =
+                converted(address, target, region, at + instruction.tail, Direction::ToAbsolute);
             streams[target as usize].push(address.to_be_bytes());
         }
         at += instruction.tail;
@@ -66,7 +73,8 @@ pub fn join(bytes: &mut [u8], region: &Region, scratch: &mut [u8]) -> Option<()>
             // What is written past the instruction has been read, and will be written again.
             bytes[at..][..WINDOW].copy_from_slice(&window);
         } else {
-            bytes[at..][..head + instruction.tail].copy_from_slice(&window[..head + instruction.tail]);
+            bytes[at..][..head + instruction.tail]
+                .copy_from_slice(&window[..head + instruction.tail]);
         }
         at += head;
         if let Some(target) = instruction.target {

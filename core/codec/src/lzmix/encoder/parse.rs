@@ -147,7 +147,8 @@ impl Parser {
 
         let price = origin.price_with(LITERAL);
         if price < self.prices[at + 1][self.followed - 1].min(self.prices[at + 1][0] + HOPELESS) {
-            let (high, low) = (usize::from(origin.ahead[0] / 16), usize::from(origin.ahead[0] % 16));
+            let (high, low) =
+                (usize::from(origin.ahead[0] / 16), usize::from(origin.ahead[0] % 16));
             let price = price
                 + prices.of_share(mixer.predict(context.high_rows()).0[high])
                 + prices.of_share(mixer.predict(context.low_rows(high)).0[low]);

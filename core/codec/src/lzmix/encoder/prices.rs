@@ -86,7 +86,8 @@ impl Prices {
         let slot = slot_of(number);
         let kind = (first_kind + slot / 16) % 16;
         let low_bits = modelled_bits(first_kind, slot);
-        let low = if low_bits > 0 { self.low_bits[kind].prices[number % (1 << LOW_BITS)] } else { 0 };
+        let low =
+            if low_bits > 0 { self.low_bits[kind].prices[number % (1 << LOW_BITS)] } else { 0 };
         (kind, self.slots[kind].prices[slot % 16] + (extra_bits(slot) - low_bits) * BIT + low)
     }
 

@@ -158,7 +158,8 @@ impl<'a> Tree<'a> {
                 let earlier = replace(latest, position as u32) as usize;
                 if position - earlier < reach
                     && let Some(bytes) = data[earlier..].first_chunk()
-                    && (u32::from_le_bytes(*bytes) ^ word).trailing_zeros() as usize / 8 == table + 2
+                    && (u32::from_le_bytes(*bytes) ^ word).trailing_zeros() as usize / 8
+                        == table + 2
                 {
                     found.push(table + 2, position - earlier);
                 }
@@ -173,7 +174,8 @@ impl<'a> Tree<'a> {
     }
 
     fn walk_all(&mut self) {
-        let mut walks: [Walk; WALKS] = core::array::from_fn(|queue| Walk { queue, ..Walk::default() });
+        let mut walks: [Walk; WALKS] =
+            core::array::from_fn(|queue| Walk { queue, ..Walk::default() });
         let (mut active, mut turn) = (WALKS, 0);
         while active > 0 {
             turn = if turn + 1 < active { turn + 1 } else { 0 };
@@ -182,7 +184,8 @@ impl<'a> Tree<'a> {
                 self.step(walk);
             }
             if walk.candidate == 0 {
-                let Some(&(position, root)) = self.queues[walk.queue % WALKS].get(walk.taken) else {
+                let Some(&(position, root)) = self.queues[walk.queue % WALKS].get(walk.taken)
+                else {
                     active -= 1;
                     walks[turn] = walks[active];
                     continue;

@@ -36,7 +36,8 @@ pub fn find(block: &[u8]) -> Vec<Region> {
     }
     // A table also looks like one with records twice as wide, and half as many.
     rising.sort_by_key(|&((_, length), width)| core::cmp::Reverse((length + 64) * (63 - width)));
-    let tables = rising.into_iter().map(|((start, length), width)| as_columns(block, start, length, width));
+    let tables =
+        rising.into_iter().map(|((start, length), width)| as_columns(block, start, length, width));
     regions.extend(tables.filter(|table| table.values[1] != 0));
     regions
 }
@@ -88,7 +89,8 @@ fn hashes_for(block: &[u8], start: usize, length: usize) -> Option<Region> {
     let hash_of = |number| block.get(name_of(number)..).map_or(0, hash);
     let last_name = (0..count).map(name_of).max()?.min(block.len()).next_multiple_of(4);
     let last_hashes = [hash_of(count - 2), hash_of(count - 1)];
-    let ends_at = |end: usize| [8, 4].map(|back| word(block, end.wrapping_sub(back)) & !1) == last_hashes;
+    let ends_at =
+        |end: usize| [8, 4].map(|back| word(block, end.wrapping_sub(back)) & !1) == last_hashes;
     let places = (start.saturating_sub(256)..start).chain(last_name..last_name + 16 * count + 4096);
     let end = places.step_by(4).find(|&end| end <= block.len() && ends_at(end))?;
     // The first symbols have no hash.

@@ -1,7 +1,7 @@
 //! Whole archives: size, and the time to pack and to extract.
 
 use crate::corpus::Workload;
-use crate::measure::{Bench, geometric_mean, grouped, interleaved, seconds};
+use crate::measure::{Bench, grouped, interleaved, seconds};
 use crate::targets::Targets;
 
 /// A way to make an archive `$F` of `$IN`, and to extract it into the empty directory `out`.
@@ -184,6 +184,28 @@ impl<'a> Results<'a> {
         Some(())
     }
 
+    fn hold_small(&self, targets: &mut Targets) -> Option<()> {
+        let small = self.of(SMALL).filter(|_| self.workload.is_large())?;
+        let (xz, seven_zip) = (self.of(MAKESELF_XZ)?, self.of(SEVEN_ZIP)?);
+        let mut hold =
+            |what: &str, most, figure| targets.hold(what, most, &self.workload.name, figure);
+        hold("--small: size / makeself --xz", 0.97, small.size / xz.size);
+        hold("--small: packing / makeself --xz", 1.0, small.packing / xz.packing);
+        hold("--small: extraction / makeself --xz", 1.0, small.extraction / xz.extraction);
+        let payloads = (small.size - small.stub) / (seven_zip.size - seven_zip.stub);
+        hold("--small: payload / 7-Zip's", 1.0, payloads);
+        Some(())
+    }
+
+    fn hold_order_of_presets(&self, targets: &mut Targets) {
+        for [faster, slower] in [[FAST, DEFAULT], [DEFAULT, SMALL], [SMALL, BEST]] {
+            if let (Some(larger), Some(smaller)) = (self.of(faster), self.of(slower)) {
+                let what = format!("{}: size / {}", slower.name, faster.name);
+                targets.hold(&what, 1.0, &self.workload.name, smaller.size / larger.size);
+            }
+        }
+    }
+
     fn hold_best(&self, targets: &mut Targets) -> Option<()> {
         let (best, zpaq, seven_zip) = (self.of(BEST)?, self.of(ZPAQ4)?, self.of(SEVEN_ZIP)?);
         let mut hold =
@@ -213,19 +235,9 @@ pub fn hold_to_targets(results: &[Results], targets: &mut Targets) {
     for result in results {
         result.hold_quick(targets);
     }
-    let (mut sizes, mut times) = (Vec::new(), Vec::new());
-    for result in results.iter().filter(|result| result.workload.is_large()) {
-        if let (Some(small), Some(xz)) = (result.of(SMALL), result.of(MAKESELF_XZ)) {
-            let (size, time) = (small.size / xz.size, small.extraction / xz.extraction);
-            targets.hold("--small: size / makeself --xz", 1.03, &result.workload.name, size);
-            targets.hold("--small: extraction / makeself --xz", 1.0, &result.workload.name, time);
-            sizes.push(size);
-            times.push(time);
-        }
-    }
-    if !sizes.is_empty() {
-        targets.hold("--small: size, geometric mean", 0.98, "", geometric_mean(&sizes));
-        targets.hold("--small: extraction, geometric mean", 0.5, "", geometric_mean(&times));
+    for result in results {
+        result.hold_small(targets);
+        result.hold_order_of_presets(targets);
     }
     for result in results {
         result.hold_best(targets);

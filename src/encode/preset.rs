@@ -12,7 +12,7 @@ const MIB: u64 = 1 << 20;
 /// Every codec decodes a block of this length within the format's limit on memory.
 const LONGEST_BLOCK: u64 = 45 * MIB;
 
-/// Files are read in steps of up to this length.
+/// In shorter blocks, a codec's start would take more time than its work.
 const SHORTEST_BLOCK: u64 = 64 * KIB;
 
 /// A length of blocks that the user asks for, in place of the preset's.

@@ -36,7 +36,6 @@ pub fn narrow(
     for &codec in choice {
         encoder.encode(codec, Effort::Thorough, &sample, coded, Progress::UNWATCHED)?;
         let credit = if codec == Codec::Lzmix { coded.len() * doublings / CREDIT } else { 0 };
-        eprintln!("DEBUG {} {codec:?} {} {credit}", block.len(), coded.len());
         best = best.min((coded.len() - credit, codec));
     }
     Ok(only(best.1))

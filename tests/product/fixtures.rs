@@ -3,7 +3,7 @@
 use crate::samples::{noise, text};
 use crate::sandbox::Sandbox;
 
-pub const CODECS: [&str; 7] = ["cat", "cm", "bwt", "zstd", "huffman", "lzw", "lz77"];
+pub const CODECS: [&str; 8] = ["cat", "cm", "bwt", "zstd", "huffman", "lzw", "lz77", "lzmix"];
 
 /// Both ways to extract `x.run`. They share code, but not a runtime.
 pub const EXTRACTORS: [&str; 2] = ["./x.run --quiet", "pack extract --quiet x.run"];

@@ -1,10 +1,12 @@
 //! Files of format version 1, which every later release must open. They are never made again;
 //! a new version or codec gets new ones beside them.
 
-use crate::fixtures::CODECS;
 use crate::golden_files::{GOLDEN, content, verify};
 use crate::samples::text;
 use crate::sandbox::Sandbox;
+
+/// Those that the archives were made with.
+const CODECS: [&str; 7] = ["cat", "cm", "bwt", "zstd", "huffman", "lzw", "lz77"];
 
 #[test]
 fn frames_decode() {

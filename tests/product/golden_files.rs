@@ -1,6 +1,6 @@
 //! What the files in tests/golden hold, and how to check a decoder against them.
 
-use crate::samples::{arm64_code, noise, relocations, text, x86_code};
+use crate::samples::{arm64_code, noise, relocations, symbols, text, unwind_tables, x86_code};
 use crate::sandbox::Sandbox;
 
 pub const GOLDEN: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/golden");
@@ -24,6 +24,21 @@ pub fn content(kind: &str) -> (Vec<u8>, u8) {
             ];
             (parts.concat().repeat(27), 5)
         }
+        // One region of each kind, and noise for lzmix to store.
+        "regions" => {
+            let narrow =
+                x86_code(8192).into_iter().map(|byte| if byte == 0x48 { 0x90 } else { byte });
+            let parts = [
+                x86_code(80 << 10),
+                noise(4096, 1),
+                arm64_code(8192),
+                narrow.collect(),
+                relocations(6000),
+                symbols(200),
+                unwind_tables(200),
+            ];
+            (parts.concat(), 8)
+        }
         _ => panic!("no golden content is called {kind}"),
     }
 }
@@ -32,7 +47,7 @@ pub fn content(kind: &str) -> (Vec<u8>, u8) {
 pub fn verify(sandbox: &Sandbox, decode: impl Fn(&str) -> Option<String>) {
     let frames: Vec<String> =
         sandbox.names(GOLDEN).into_iter().filter(|name| name.ends_with(".pk")).collect();
-    assert_eq!(frames.len(), 18);
+    assert_eq!(frames.len(), 20);
     let lines: Vec<_> = frames.iter().filter_map(|name| Some((name, decode(name)?))).collect();
     assert!(!lines.is_empty());
     for (name, line) in lines {

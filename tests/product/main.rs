@@ -52,4 +52,5 @@ mod signals;
 mod single;
 mod single_usage;
 mod slips;
+mod small;
 mod trees;

@@ -65,3 +65,35 @@ pub fn relocations(length: usize) -> Vec<u8> {
         );
     })
 }
+
+/// ELF's hashes of symbols, the symbols and their names.
+pub fn symbols(count: u32) -> Vec<u8> {
+    let (mut hashes, mut symbols, mut names) = (Vec::new(), Vec::new(), vec![0]);
+    for number in 0..count {
+        let name = format!("function_{}", number * number);
+        let hash = name
+            .bytes()
+            .fold(5381u32, |hash, byte| hash.wrapping_mul(33).wrapping_add(byte.into()));
+        hashes.push(hash & !1 | number % 2);
+        symbols.extend([names.len() as u32, 0xc_0012, 64 * number, 0, 40, 0]);
+        names.extend(name.bytes().chain([0]));
+    }
+    names.resize(names.len().next_multiple_of(8), 0);
+    [hashes, symbols].concat().into_iter().flat_map(u32::to_le_bytes).chain(names).collect()
+}
+
+/// ELF's index of unwind records, and those records.
+pub fn unwind_tables(count: u32) -> Vec<u8> {
+    let start = 12 + 8 * count;
+    let mut index = vec![0x3b03_1b01, start - 4, count];
+    let mut records = vec![12, 0, u32::from_le_bytes(*b"\x01zR\0"), 0x0110_7801];
+    let mut function = -100_000i32 as u32;
+    for number in 0..count {
+        let (offset, length) = (4 * records.len() as u32, 16 + number % 7 * 16);
+        index.extend([function, start + offset]);
+        let relative = function.wrapping_sub(start + offset + 8);
+        records.extend([20, offset + 4, relative, length, (number % 2 * 4) | number << 12, 0]);
+        function = function.wrapping_add(length);
+    }
+    [index, records].concat().into_iter().flat_map(u32::to_le_bytes).collect()
+}

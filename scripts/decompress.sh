@@ -82,7 +82,7 @@ if [ "$(wc -c <"$input")" -lt 32 ]; then
     set -- cat
 elif [ "$first" = 42 ]; then
     set -- bzip2 -d
-elif case $first in b[012456]) find_d ;; *) false ;; esac then
+elif case $first in b[0124567]) find_d ;; *) false ;; esac then
     set -- "$d"
 elif command -v pack >/dev/null; then
     set -- pack decompress

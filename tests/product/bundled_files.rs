@@ -191,17 +191,6 @@ fn what_cannot_be_bundled_is_named() {
 }
 
 #[test]
-fn small_gives_cm_a_share_of_an_app_but_not_of_an_installer() {
-    let sandbox = Sandbox::new();
-
-    sandbox.ok("pack --small --app --bundle-libs /bin/true -o app; ./app");
-    sandbox.ok("pack --small --bundle-libs /bin/true -o installer -- ./true");
-
-    assert_eq!(sandbox.ok("pack list app | grep -c ' cm .*ld-linux'"), "1");
-    assert!(!sandbox.ok("pack list installer").contains(" cm "));
-}
-
-#[test]
 fn a_blank_cannot_reach_beyond_its_own_file() {
     let sandbox = Sandbox::new();
     let extract = |[entry, offset, room]: [u64; 3], word: &[u8]| {

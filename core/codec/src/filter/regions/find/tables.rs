@@ -91,7 +91,8 @@ fn hashes_for(block: &[u8], start: usize, length: usize) -> Option<Region> {
     let last_hashes = [hash_of(count - 2), hash_of(count - 1)];
     let ends_at =
         |end: usize| [8, 4].map(|back| word(block, end.wrapping_sub(back)) & !1) == last_hashes;
-    let places = (start.saturating_sub(256)..start).chain(last_name..last_name + 16 * count + 4096);
+    let places =
+        (start.saturating_sub(256)..=start).chain(last_name..last_name + 16 * count + 4096);
     let end = places.step_by(4).find(|&end| end <= block.len() && ends_at(end))?;
     // The first symbols have no hash.
     let is_hashed = |back: &usize| word(block, end - 4 * back) & !1 == hash_of(count - back);

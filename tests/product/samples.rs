@@ -74,7 +74,7 @@ pub fn symbols(count: u32) -> Vec<u8> {
         let hash = name
             .bytes()
             .fold(5381u32, |hash, byte| hash.wrapping_mul(33).wrapping_add(byte.into()));
-        hashes.push(hash & !1 | number % 2);
+        hashes.push((hash & !1) | (number % 2));
         symbols.extend([names.len() as u32, 0xc_0012, 64 * number, 0, 40, 0]);
         names.extend(name.bytes().chain([0]));
     }

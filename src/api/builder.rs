@@ -16,6 +16,7 @@ use crate::files::Destination;
 pub struct Builder {
     recipe: Recipe,
     exclude: Vec<String>,
+    block_size: Option<u64>,
     force: bool,
 }
 
@@ -25,6 +26,7 @@ impl Builder {
         Self {
             recipe: Recipe { inputs: vec![input.into()], ..Recipe::default() },
             exclude: Vec::new(),
+            block_size: None,
             force: false,
         }
     }
@@ -33,6 +35,14 @@ impl Builder {
     #[must_use]
     pub fn preset(mut self, preset: Preset) -> Self {
         self.recipe.preset = preset;
+        self
+    }
+
+    /// Sets the length of the blocks that are compressed one by one, as `--block-size` does.
+    /// [`Self::write`] fails unless it is from 64 KiB to 45 MiB.
+    #[must_use]
+    pub fn block_size(mut self, bytes: u64) -> Self {
+        self.block_size = Some(bytes);
         self
     }
 

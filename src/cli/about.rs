@@ -15,7 +15,7 @@ const MODES: [(&str, Part); 3] =
 
 /// Any mix of decoders can be had; these are the usual ones. Each is shown with the parts that
 /// large archives of programs need too.
-const MIXES: [&[Codec]; 9] = {
+const MIXES: [&[Codec]; 10] = {
     use Codec::*;
     [
         &[],
@@ -24,8 +24,9 @@ const MIXES: [&[Codec]; 9] = {
         &[Bwt],
         &[Huffman, Lzw, Lz77],
         &[Zstd],
+        &[Lzmix],
         &[Cm, Bwt],
-        &[Bwt, Zstd],
+        &[Bwt, Lzmix],
         &Codec::ALL,
     ]
 };
@@ -55,7 +56,8 @@ fn rows(platform: &str, program: impl Fn(&Parts) -> Vec<u8>) -> String {
             let filters = (!mix.is_empty()).then_some(Part::Filters);
             let filler = (part == Part::App).then_some(Part::Filler);
             let parts = Parts::decoders(mix.iter().copied()).with([part, Part::Threads]);
-            let parts = parts.with(filters).with(filler);
+            let regions = mix.contains(&Codec::Lzmix).then_some(Part::Regions);
+            let parts = parts.with(regions).with(filters).with(filler);
             let codecs =
                 Codec::ALL.into_iter().filter(|codec| *codec == Codec::Cat || mix.contains(codec));
             let codecs = codecs.map(Codec::name).collect::<Vec<_>>().join(" ");

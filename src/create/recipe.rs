@@ -12,7 +12,7 @@ use pack_core::format::section::Tag;
 use pack_core::time::Time;
 
 use super::pattern::Pattern;
-use crate::encode::{Preset, Rule};
+use crate::encode::{BlockSize, Choice, Preset, Rule};
 use crate::stubs::{Appearance, Cpu, Os};
 
 /// What an archive starts with.
@@ -99,6 +99,8 @@ pub struct Recipe {
     pub codec_by_pattern: Vec<(Pattern, Codec)>,
     /// Goes by each other file's own length, in place of the preset's rule.
     pub own_rule: Option<Rule>,
+    /// In place of the preset's.
+    pub block_size: Option<BlockSize>,
     pub exclude: Vec<Pattern>,
     /// Files with a pattern to exclude on each line.
     pub exclude_from: Vec<PathBuf>,
@@ -145,6 +147,15 @@ pub struct Recipe {
 }
 
 impl Recipe {
+    /// How long to make the blocks of `length` bytes that go to `choice`, out of `total`.
+    pub fn block_length(&self, choice: Choice, length: u64, total: u64) -> usize {
+        match self.block_size {
+            // No longer than the files, since memory is set aside by it.
+            Some(size) => size.bytes().min(length.max(1).try_into().unwrap_or(usize::MAX)),
+            None => self.preset.block_length(choice, length, total),
+        }
+    }
+
     /// Most users of Windows may not make symlinks.
     pub fn follows_symlinks(&self) -> bool {
         self.follow || self.os == Os::Windows

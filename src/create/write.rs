@@ -158,7 +158,7 @@ impl Writer<'_> {
         observer: &dyn Observer,
     ) -> Result<(Summary, Vec<BlockHeader>)> {
         let Plan { by_total, total, .. } = *self.plan;
-        let block_length = |length| self.recipe.preset.block_length(by_total, length, total);
+        let block_length = |length| self.recipe.block_length(by_total, length, total);
         let expanded = &mut self.expansion.blocks(by_total, block_length);
         let rebuilder = (expanded.count() > 0 || self.kept.decoders().has(Part::Deflate))
             .then_some(Part::Deflate);
@@ -228,6 +228,7 @@ impl Writer<'_> {
         let has_code =
             groups().flat_map(|group| &group.items).any(|item| item.kind == Kind::Program);
         let has_several_blocks = groups().any(|group| self.plan.total > group.block_length as u64);
+        let may_have_regions = groups().any(|group| group.choice.contains(&Codec::Lzmix));
         Parts::decoders(groups().flat_map(|group| group.choice).copied())
             .with(self.kept.decoders().iter())
             .with(
@@ -239,6 +240,7 @@ impl Writer<'_> {
                     .map(Part::Decoder),
             )
             .with((has_code || self.plan.total > WORTH_MOVING).then_some(Part::Filters))
+            .with(may_have_regions.then_some(Part::Regions))
             .with(has_several_blocks.then_some(Part::Threads))
     }
 

@@ -1,6 +1,7 @@
 //! Signs an archive. The signed copy, or the detached signature, appears whole or not at all.
 
-use std::fs::{File, Metadata};
+use std::fs::File;
+
 use std::io::Write;
 use std::path::Path;
 
@@ -15,7 +16,7 @@ use super::small_file::read_small;
 use crate::encode::Observer;
 use crate::error::{Error, Result, cannot, quoted};
 use crate::files::{Destination, Output, in_place_of, lock};
-use crate::host::Access;
+use crate::host::{Access, Metadata};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Form {

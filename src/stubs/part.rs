@@ -42,6 +42,8 @@ pub enum Part {
     Filters,
     /// Rebuilding the deflate streams of expanded blocks.
     Deflate,
+    /// Undoing the region filter.
+    Regions,
     Decoder(Codec),
 }
 
@@ -67,6 +69,7 @@ impl Part {
             Self::Gui => "gui",
             Self::Deflate => "deflate",
             Self::Filters => "filters",
+            Self::Regions => "regions",
             Self::Decoder(codec) => codec.name(),
         }
     }
@@ -96,9 +99,13 @@ impl Parts {
     /// These, and what it takes to decode `blocks`.
     #[must_use]
     pub fn with_blocks(self, blocks: &[BlockHeader]) -> Self {
-        let is_filtered = blocks.iter().any(|block| block.filter != Filter::NONE);
+        let for_filter = |block: &BlockHeader| match block.filter {
+            Filter::NONE => None,
+            Filter::REGIONS => Some(Part::Regions),
+            _ => Some(Part::Filters),
+        };
         self.with(blocks.iter().map(|block| Part::Decoder(block.codec)))
-            .with(is_filtered.then_some(Part::Filters))
+            .with(blocks.iter().filter_map(for_filter))
             .with((blocks.len() > 1).then_some(Part::Threads))
     }
 

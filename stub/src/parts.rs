@@ -84,6 +84,7 @@ parts! {
     threads: Spread = extract::spread;
     deflate: Rebuild = extract::rebuild;
     filters: UndoFilter = Filter::undo;
+    regions: codec::regions::DecodeRegions = codec::regions::decode;
     cm: Decode = codec::cm::decode;
     cm2: Decode = codec::cm2::decode;
     bwt: Decode = codec::bwt::decode;
@@ -91,6 +92,7 @@ parts! {
     huffman: Decode = codec::huffman::decode;
     lzw: Decode = codec::lzw::decode;
     lz77: Decode = codec::lz77::decode;
+    lzmix: Decode = codec::lzmix::decode;
 }
 
 #[inline(never)]
@@ -110,9 +112,10 @@ pub fn abilities() -> Abilities {
         Codec::Huffman => huffman(),
         Codec::Lzw => lzw(),
         Codec::Lz77 => lz77(),
+        Codec::Lzmix => lzmix(),
     };
     Abilities {
-        decoders: Decoders { for_codec, undo_filter: filters },
+        decoders: Decoders { for_codec, undo_filter: filters, regions },
         spread: threads,
         rebuild: deflate,
         relocation,

@@ -1,13 +1,12 @@
 //! Files of format version 1, which every later release must open. They are never made again;
 //! a new version or codec gets new ones beside them.
 
-use crate::fixtures::CODECS;
 use crate::golden_files::{GOLDEN, content, verify};
 use crate::samples::text;
 use crate::sandbox::Sandbox;
 
-/// How many of the codecs the golden archives hold.
-const FIRST_CODECS: usize = 7;
+/// Those that the archives were made with.
+const CODECS: [&str; 7] = ["cat", "cm", "bwt", "zstd", "huffman", "lzw", "lz77"];
 
 #[test]
 fn frames_decode() {
@@ -40,8 +39,8 @@ fn archives_extract() {
             settings,
             format!(r#""{mode}" "Golden" "Terms\n" ["{program}/run","a b"] ["P=$P:$PACK_DIR"]"#)
         );
-        assert_eq!(info["codecs"].as_object().unwrap().len(), FIRST_CODECS);
-        for (seed, codec) in (0..).zip(&CODECS[..FIRST_CODECS]) {
+        assert_eq!(info["codecs"].as_object().unwrap().len(), CODECS.len());
+        for (seed, codec) in (0..).zip(CODECS) {
             assert!(sandbox.read(&format!("golden/codecs/{codec}")) == text(1500, seed), "{codec}");
         }
         for kind in ["x86", "arm64", "relocations"] {

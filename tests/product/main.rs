@@ -61,6 +61,7 @@ mod signers;
 mod single;
 mod single_usage;
 mod slips;
+mod small;
 mod trees;
 mod verify;
 mod windows_commands;

@@ -2,7 +2,7 @@
 
 use super::error::DecodeError;
 use super::progress::Progress;
-use super::{bwt, cat, cm, cm2, huffman, lz77, lzw, zstd};
+use super::{bwt, cat, cm, cm2, huffman, lz77, lzmix, lzw, zstd};
 
 /// A decoder. It fills the whole of its second argument from the coded bytes in its first.
 pub type Decode = fn(&[u8], &mut [u8], Progress) -> Result<(), DecodeError>;
@@ -26,13 +26,15 @@ pub enum Codec {
     Lzw = 0xb5,
     /// LZ77, without entropy coding.
     Lz77 = 0xb6,
+    /// LZ77 with context mixing: smaller than LZMA, and about as fast.
+    Lzmix = 0xb7,
     /// Context mixing for long input: the smallest and the slowest.
     Cm2 = 0xb8,
 }
 
 impl Codec {
     /// Every codec, in the order of their IDs.
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::Cat,
         Self::Cm,
         Self::Bwt,
@@ -40,6 +42,7 @@ impl Codec {
         Self::Huffman,
         Self::Lzw,
         Self::Lz77,
+        Self::Lzmix,
         Self::Cm2,
     ];
 
@@ -54,6 +57,7 @@ impl Codec {
             Self::Huffman => "huffman",
             Self::Lzw => "lzw",
             Self::Lz77 => "lz77",
+            Self::Lzmix => "lzmix",
         }
     }
 
@@ -73,6 +77,7 @@ impl Codec {
             Self::Cm => cm::memory(length),
             Self::Cm2 => cm2::memory(length),
             Self::Bwt => bwt::memory(length),
+            Self::Lzmix => lzmix::memory(length),
             _ => 1 << 20,
         }
     }
@@ -88,6 +93,7 @@ impl Codec {
             Self::Huffman => huffman::decode,
             Self::Lzw => lzw::decode,
             Self::Lz77 => lz77::decode,
+            Self::Lzmix => lzmix::decode,
         }
     }
 }

@@ -38,6 +38,7 @@ pub mod huffman;
 mod lanes;
 pub mod lz77;
 pub mod lzw;
+pub mod patch;
 mod progress;
 mod registry;
 pub mod sniff;

@@ -138,7 +138,7 @@ pub fn put_word(bytes: &mut Vec<u8>, word: &[u8]) {
 }
 
 /// Moves the sign to the lowest bit, so that small numbers of either sign stay short.
-fn zigzag(number: i64) -> u64 {
+pub fn zigzag(number: i64) -> u64 {
     (number << 1 ^ number >> 63) as u64
 }
 
@@ -147,7 +147,7 @@ fn put_string(bytes: &mut Vec<u8>, string: &[u8]) {
     bytes.push(0);
 }
 
-pub(crate) fn put_number(bytes: &mut Vec<u8>, mut number: u64) {
+pub fn put_number(bytes: &mut Vec<u8>, mut number: u64) {
     while number >= 0x80 {
         bytes.push(number as u8 | 0x80);
         number >>= 7;

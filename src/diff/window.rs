@@ -1,0 +1,165 @@
+//! Old bytes and new ones, on their way to a patch.
+
+use std::ops::Range;
+
+use pack_core::codec::patch::command::Span;
+use pack_core::codec::patch::zone::Zone;
+use pack_core::codec::patch::{Direction, STREAMS};
+use pack_core::codec::{DecodeError, sniff};
+
+use super::parse::{Stretch, find_copies};
+use super::write::{fields_in, write_streams};
+
+/// The new bytes are judged to be text or not in parts of this length.
+const STRETCH: usize = 1 << 10;
+
+/// An old part that is read but not replaced costs time, and the user may have changed its file. So
+/// it must give this many bytes.
+const WORTH_READING: usize = 1 << 10;
+
+/// Parts of old files, and then the new bytes.
+#[derive(Default)]
+pub struct Window {
+    bytes: Vec<u8>,
+    zones: Vec<Zone>,
+    old_parts: Vec<OldPart>,
+}
+
+struct OldPart {
+    range: Range<usize>,
+    /// Its file is checked by the update in any case.
+    is_checked: bool,
+}
+
+pub struct Difference {
+    /// For each old part, whether the patch's window has it.
+    pub is_used: Vec<bool>,
+    pub streams: [Vec<u8>; STREAMS],
+}
+
+impl Window {
+    pub fn with_capacity(length: usize) -> Result<Self, DecodeError> {
+        let mut window = Self::default();
+        window.bytes.try_reserve_exact(length).map_err(|_| DecodeError::OutOfMemory)?;
+        Ok(window)
+    }
+
+    /// Room for the bytes at `range` of a file that has `zones`. All old parts must come first.
+    pub fn add_new(&mut self, range: Range<usize>, zones: &[Zone]) -> &mut [u8] {
+        let at = self.bytes.len();
+        for zone in zones {
+            let (start, end) = (zone.start.max(range.start), zone.end.min(range.end));
+            // A table is of use only from the start of a row.
+            let start = start + (start - zone.start).next_multiple_of(24) - (start - zone.start);
+            if start < end {
+                let (start, end) = (at + start - range.start, at + end - range.start);
+                self.zones.push(Zone { start, end, ..*zone });
+            }
+        }
+        self.bytes.resize(at + range.len(), 0);
+        &mut self.bytes[at..]
+    }
+
+    pub fn add_old(&mut self, range: Range<usize>, zones: &[Zone], is_checked: bool) -> &mut [u8] {
+        let at = self.bytes.len();
+        self.old_parts.push(OldPart { range: at..at + range.len(), is_checked });
+        self.add_new(range, zones)
+    }
+
+    fn old_length(&self) -> usize {
+        self.old_parts.last().map_or(0, |part| part.range.end)
+    }
+
+    pub fn new_bytes(&self) -> &[u8] {
+        &self.bytes[self.old_length()..]
+    }
+
+    pub fn into_difference(mut self) -> Result<Difference, DecodeError> {
+        for zone in &self.zones {
+            zone.convert(&mut self.bytes, Direction::ToSteps);
+        }
+        let copies = self.find_copies()?;
+        let is_used = self.parts_worth_reading(&copies);
+        let copies = self.keep_only(&is_used, &copies);
+        let streams = write_streams(&self.bytes, self.old_length(), &self.zones, &copies);
+        Ok(Difference { is_used, streams })
+    }
+
+    /// Code is compared without its addresses.
+    fn find_copies(&mut self) -> Result<Vec<Span>, DecodeError> {
+        let ends = (self.old_length()..self.bytes.len()).step_by(STRETCH);
+        let stretches: Vec<Stretch> = (ends.zip(self.new_bytes().chunks(STRETCH)))
+            .map(|(start, bytes)| Stretch { end: start + bytes.len(), is_text: sniff::is_text(bytes) })
+            .collect();
+        let fields = fields_in(&self.bytes, &self.zones);
+        let mut values = vec![[0; 4]; fields.len()];
+        let mut swap_values = |bytes: &mut [u8]| {
+            for (&field, value) in fields.iter().zip(&mut values) {
+                bytes[field as usize..][..4].swap_with_slice(value);
+            }
+        };
+        swap_values(&mut self.bytes);
+        let copies = find_copies(&self.bytes, self.old_length(), &stretches);
+        swap_values(&mut self.bytes);
+        copies
+    }
+
+    /// A copy, cut where its source goes from one part to the next. The new bytes are the last part.
+    fn cut_by_part(&self, mut copy: Span) -> impl Iterator<Item = (usize, Span)> {
+        let first = self.old_parts.partition_point(|part| part.range.end <= copy.source);
+        (first..).map_while(move |number| {
+            let end = self.old_parts.get(number).map_or(usize::MAX, |part| part.range.end);
+            let (is_left, length) = (copy.length > 0, copy.length.min(end - copy.source));
+            let cut = Span { length, ..copy };
+            copy = Span { start: cut.end(), source: cut.source + length, length: copy.length - length };
+            is_left.then_some((number, cut))
+        })
+    }
+
+    fn parts_worth_reading(&self, copies: &[Span]) -> Vec<bool> {
+        let mut given = vec![0; self.old_parts.len() + 1];
+        for (number, cut) in copies.iter().flat_map(|&copy| self.cut_by_part(copy)) {
+            given[number] += cut.length;
+        }
+        let least = |part: &OldPart| if part.is_checked { 1 } else { WORTH_READING };
+        self.old_parts.iter().zip(given).map(|(part, given)| given >= least(part)).collect()
+    }
+
+    /// Closes up the window, and returns what becomes of the copies.
+    fn keep_only(&mut self, is_used: &[bool], copies: &[Span]) -> Vec<Span> {
+        // How far each part moves, if it stays.
+        let (mut falls, mut dropped) = (Vec::new(), 0);
+        for (part, &is_used) in self.old_parts.iter().zip(is_used) {
+            falls.push(is_used.then_some(dropped));
+            if is_used {
+                self.bytes.copy_within(part.range.clone(), part.range.start - dropped);
+            } else {
+                dropped += part.range.len();
+            }
+        }
+        falls.push(Some(dropped));
+        let old_length = self.old_length();
+        self.bytes.drain(old_length - dropped..old_length);
+
+        let mut kept: Vec<Span> = Vec::new();
+        for (number, cut) in copies.iter().flat_map(|&copy| self.cut_by_part(copy)) {
+            let Some(fall) = falls[number] else { continue };
+            let cut = Span { start: cut.start - dropped, source: cut.source - fall, ..cut };
+            match kept.last_mut() {
+                Some(last)
+                    if (last.end(), last.source + last.length) == (cut.start, cut.source)
+                        && cut.source + cut.length <= last.start =>
+                {
+                    last.length += cut.length;
+                }
+                _ => kept.push(cut),
+            }
+        }
+        self.zones.retain_mut(|zone| {
+            let fall = falls[self.old_parts.partition_point(|part| part.range.end <= zone.start)];
+            fall.map(|fall| (zone.start, zone.end) = (zone.start - fall, zone.end - fall)).is_some()
+        });
+        self.old_parts = vec![OldPart { range: 0..old_length - dropped, is_checked: true }];
+        kept
+    }
+}

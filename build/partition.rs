@@ -20,10 +20,11 @@ const MODES: [&str; 3] = [".part.plain", ".part.installer", ".part.app"];
 /// An app has this slot too, and unpacks it when it has to extract.
 const FILLER: &str = ".part.filler";
 /// These bring the whole extractor with them. What any other part uses of it goes into the base.
-const WITH_THE_EXTRACTOR: [&str; 10] = [
+const WITH_THE_EXTRACTOR: [&str; 11] = [
     ".part.plain",
     ".part.installer",
     ".part.makeself",
+    ".part.update",
     FILLER,
     ".part.before",
     ".part.bwt",

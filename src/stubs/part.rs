@@ -12,6 +12,9 @@ pub enum Part {
     Installer,
     App,
     Makeself,
+    Update,
+    /// Inflating old files and deflating new ones, for an update.
+    DeflateInUpdate,
     /// Asking for consent to a licence.
     License,
     /// Starting from the `sh` launcher.
@@ -48,6 +51,8 @@ impl Part {
             Self::App => "app",
             Self::Filler => "filler",
             Self::Makeself => "makeself",
+            Self::Update => "update",
+            Self::DeflateInUpdate => "deflate_in_update",
             Self::License => "license",
             Self::Script => "script",
             Self::Pipe => "pipe",

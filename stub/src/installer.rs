@@ -73,7 +73,7 @@ pub fn extract_to_temporary(run: &Run, held: Interruptions) -> Result<Target<'st
 }
 
 #[inline(never)]
-fn install(run: &Run, target: &Target, held: Interruptions) -> Result<Exit> {
+pub fn install(run: &Run, target: &Target, held: Interruptions) -> Result<Exit> {
     let tree = os::absolute(target.path);
     let mut command = stored_command(run, tree);
     // Programs that trust it, such as make, would otherwise work in the user's directory.

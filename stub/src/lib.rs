@@ -1,8 +1,8 @@
 //! The program at the front of every archive, and `d`, the decoder of single files.
 //!
 //! [`start`] opens the archive that it is part of, and hands it to one mode: [`plain`] extracts,
-//! [`installer`] also runs a command and cleans up, [`app`] becomes the command, and [`makeself`]
-//! behaves as that tool's archives do. The modes and
+//! [`installer`] also runs a command and cleans up, [`app`] becomes the command, [`update`]
+//! changes an older tree, and [`makeself`] behaves as that tool's archives do. The modes and
 //! the decoders are *parts*, which an archive carries only if it uses them; [`parts`] tells how.
 #![no_std]
 
@@ -28,3 +28,4 @@ mod script;
 mod single_file;
 mod start;
 mod terms;
+mod update;

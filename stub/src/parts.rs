@@ -15,7 +15,7 @@ use pack_core::os::{File, Invocation};
 
 use crate::run::{ApplyTerms, AskConsent, Before, Cleanup, Filler, Run, Share};
 use crate::{
-    app, filler, hooks, installer, license, makeself, pipe, plain, readable, script, terms,
+    app, filler, hooks, installer, license, makeself, pipe, plain, readable, script, terms, update,
 };
 
 pub type Mode = fn(&mut Run) -> Result<()>;
@@ -37,6 +37,8 @@ parts! {
     app: Mode = app::run;
     filler: Filler = filler::FILLER;
     makeself: Mode = makeself::run;
+    update: Mode = update::run;
+    deflate_in_update: extract::update::Deflate = extract::update::Deflate::ABLE;
     license: AskConsent = license::ask;
     script: fn(&mut Invocation) -> pack_core::os::Result<File> = script::open_archive;
     pipe: fn(&mut Invocation) -> pack_core::os::Result<File> = pipe::open_archive;

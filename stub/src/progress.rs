@@ -37,10 +37,14 @@ impl Bar {
             let _ = STDERR.write_all(b"#");
         }
     }
+
+    pub fn erase(&self) {
+        let _ = STDERR.write_all(ERASE_LINE);
+    }
 }
 
 impl Drop for Bar {
     fn drop(&mut self) {
-        let _ = STDERR.write_all(ERASE_LINE);
+        self.erase();
     }
 }

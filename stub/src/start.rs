@@ -31,6 +31,7 @@ extern "C" fn archive_main(invocation: &mut Invocation) -> ! {
         find_filler: parts::filler,
     };
     let mode = parts::app().or(parts::installer()).or(parts::makeself()).or(parts::plain());
+    let mode = mode.or(parts::update());
     exit::finish(mode.expect("pack gives each archive a mode")(&mut run))
 }
 

@@ -6,13 +6,13 @@
 
 use super::archive::Archive;
 use super::plan::Name;
-use crate::os::{Access, Directory, File, user_id};
+use crate::os::{self, Access, Directory, File, user_id};
 
 const MOST_TRIES: u32 = 100;
 
 pub struct Marker<'a> {
     root: &'a Directory,
-    name: Name<'static>,
+    name: Name<'a>,
     /// Missing until it is locked, and where the target takes no new names.
     file: Option<File>,
     /// A killed run has left it.
@@ -60,6 +60,23 @@ impl<'a> Marker<'a> {
         let mut mode = [0; 2];
         self.file.as_ref().filter(|_| self.was_left)?.read_exact_at(&mut mode, 0).ok()?;
         Some(u16::from_le_bytes(mode))
+    }
+
+    /// Notes how far an update has come. Without a file the target takes no new names.
+    pub fn note_phase(&self, phase: u8) -> os::Result<()> {
+        self.file.as_ref().ok_or(os::Error::ACCESS)?.write_all_at(&[phase], 0)
+    }
+
+    /// It is 0 until one is noted.
+    pub fn noted_phase(&self) -> u8 {
+        let mut phase = [0];
+        let _ = self.file.as_ref().map(|file| file.read_exact_at(&mut phase, 0));
+        phase[0]
+    }
+
+    /// As [`Self::remove`], for a marker that is borrowed.
+    pub fn take_away(&mut self) {
+        Self { file: self.file.take(), name: Name::Real(&self.name), ..*self }.remove();
     }
 
     /// Removes the file, if it is this run's, and only then lets go of the lock.

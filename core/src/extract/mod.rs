@@ -8,7 +8,8 @@
 //!    temporary names.
 //! 3. **Commit** (`commit`): give those their real names, and undo that if any rename fails.
 //!
-//! So damage, a full disk or a conflict leaves the target as it was. [`cache`] keeps apps extracted.
+//! So damage, a full disk or a conflict leaves the target as it was. [`cache`] keeps apps extracted,
+//! and [`update`] applies updates.
 
 mod abilities;
 mod archive;
@@ -30,6 +31,7 @@ mod survey;
 mod tar_stream;
 mod target;
 mod transaction;
+pub mod update;
 
 pub use abilities::{Abilities, NameInCache, Relocation, Spread, spread};
 pub use archive::{Archive, Opened};

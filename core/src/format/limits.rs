@@ -16,3 +16,7 @@ pub const FILE: u64 = 1 << 50;
 /// Memory for the texts, the programs to run and their variables, with their references filled
 /// in. It is several times what a licence may have and what Linux passes to a program.
 pub const SETTINGS: usize = 32 << 20;
+/// Old and new bytes in the window of an update's patch.
+pub const WINDOW: usize = 128 << 20;
+/// Memory for all the patches that are applied at once, and so for any one.
+pub const PATCH_MEMORY: usize = 224 << 20;

@@ -17,4 +17,5 @@ pub mod makeself;
 mod reader;
 pub mod section;
 pub mod tar;
+pub mod update;
 pub mod word;

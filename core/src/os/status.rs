@@ -24,6 +24,8 @@ pub struct Status {
     pub group: u32,
     /// Tells it from every other file of its file system.
     pub identity: u64,
+    /// How many names it has, anywhere.
+    pub names: u32,
 }
 
 pub struct Volume {

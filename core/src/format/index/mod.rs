@@ -11,5 +11,6 @@ mod tree;
 pub mod write;
 
 pub use entry::{Block, Entry, EntryKind, ROOT, is_component, reserve};
+pub(super) use parse::attach;
 pub use pieces::{Piece, Pieces};
 pub use tree::Index;

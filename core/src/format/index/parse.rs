@@ -167,7 +167,8 @@ fn read_entry<'a>(columns: &mut Columns<'a>, earlier: &[Entry<'a>]) -> Result<En
 }
 
 /// Finds the entry's parent, `steps` up from the entry before it.
-fn attach(entry: &mut Entry, earlier: &[Entry], previous: &Entry, steps: u64) -> Result<()> {
+#[inline(always)]
+pub fn attach(entry: &mut Entry, earlier: &[Entry], previous: &Entry, steps: u64) -> Result<()> {
     let mut parent = previous;
     let mut previous_sibling: &[u8] = &[];
     for _ in 0..steps {

@@ -142,7 +142,7 @@ pub fn zigzag(number: i64) -> u64 {
     (number << 1 ^ number >> 63) as u64
 }
 
-fn put_string(bytes: &mut Vec<u8>, string: &[u8]) {
+pub(crate) fn put_string(bytes: &mut Vec<u8>, string: &[u8]) {
     bytes.extend_from_slice(string);
     bytes.push(0);
 }

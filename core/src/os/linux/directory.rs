@@ -19,12 +19,14 @@ pub struct Directory(Handle);
 /// Where paths are looked up from.
 pub static CURRENT_DIRECTORY: Directory = Directory(Handle(AT_FDCWD));
 
-/// The ways to open a file. Only those that just read go through a final symlink.
+/// The ways to open a file. Only `Read` and `ReadStream` go through a final symlink.
 #[derive(Clone, Copy)]
 #[repr(u32)]
 pub enum Access {
     /// Does not wait on a FIFO that stands where a file was expected.
     Read = O_RDONLY | O_NONBLOCK,
+    /// As `Read`, but never through a symlink.
+    ReadInPlace = O_RDONLY | O_NOFOLLOW | O_NONBLOCK,
     /// Reads a FIFO too.
     ReadStream = O_RDONLY,
     Write = O_WRONLY | O_NOFOLLOW | O_NONBLOCK,

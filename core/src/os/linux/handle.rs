@@ -65,6 +65,7 @@ impl Handle {
             owner: facts.st_uid,
             group: facts.st_gid,
             identity: facts.st_ino as u64,
+            names: facts.st_nlink as u32,
         })
     }
 

@@ -1,0 +1,117 @@
+//! Hashes files in the target, on several threads.
+
+use alloc::vec::Vec;
+use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use super::both::{Both, DIFFERS, Fault, Side};
+use crate::codec::{Buffer, DecodeError};
+use crate::extract::cursor::Cursor;
+use crate::extract::plan::Plan;
+use crate::format::index::Entry;
+use crate::format::update::{CHUNK, Digest, Hash};
+use crate::message::Result;
+use crate::os::{self, Access, File, First};
+
+/// Bytes that are read at a time: enough for the hash's vectors, and few enough for the cache.
+const STEP: usize = 128 << 10;
+
+struct Chunk<'a> {
+    entry: &'a Entry<'a>,
+    offset: u64,
+    hash: First<Hash>,
+}
+
+/// Chunks that are hashed in one round, which bounds the memory.
+const ROUND: usize = 1 << 14;
+
+impl Both<'_> {
+    /// The hash of the chosen files of one release, whose sizes have been seen to be right. Old files
+    /// must have their fingerprints too.
+    #[inline(never)]
+    pub fn hash_files(&self, side: Side, is_chosen: &dyn Fn(&Entry) -> bool) -> Result<Hash> {
+        let (mut digest, mut chunks) = (Digest::default(), Vec::new());
+        for entry in self.plan(side).archive.index.entries.iter().filter(|entry| is_chosen(entry)) {
+            for number in 0..entry.size.div_ceil(CHUNK) {
+                if chunks.len() == ROUND {
+                    self.hash_round(side, &mut chunks, &mut digest)?;
+                }
+                chunks.push(Chunk { entry, offset: number * CHUNK, hash: First::default() });
+            }
+        }
+        self.hash_round(side, &mut chunks, &mut digest)?;
+        Ok(digest.finish())
+    }
+
+    #[inline(never)]
+    fn hash_round(&self, side: Side, chunks: &mut Vec<Chunk>, digest: &mut Digest) -> Result<()> {
+        let plan = self.plan(side);
+        let (next, source) = (AtomicUsize::new(0), plan.archive.source);
+        let bytes: u64 = chunks.iter().map(Chunk::length).sum();
+        share_work(plan, (bytes / (1 << 20)) as usize, STEP, &|failure| {
+            let mut buffer = Buffer::zeroed(STEP).map_err(|error| source.undecodable(error))?;
+            let mut at = Cursor::default();
+            while let Some(chunk) = chunks.get(next.fetch_add(1, Relaxed)) {
+                if failure() || !plan.options.progress.0(0) {
+                    return Err(source.undecodable(DecodeError::Interrupted));
+                }
+                let hashed = chunk.read(plan, &mut at, &mut buffer);
+                hashed.map_err(|error| self.failure(side, chunk.entry, Fault::System(error)))?;
+            }
+            Ok(())
+        })?;
+        for Chunk { entry, offset, hash } in chunks.drain(..) {
+            digest.add_chunk(&hash.into_inner().unwrap_or_default());
+            if offset + CHUNK >= entry.size {
+                let fingerprint = digest.end_file();
+                if side == Side::Old && fingerprint != self.update.old.fingerprint(entry) {
+                    return Err(self.failure(side, entry, DIFFERS));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Chunk<'_> {
+    fn length(&self) -> u64 {
+        CHUNK.min(self.entry.size - self.offset)
+    }
+
+    fn read(&self, plan: &Plan, at: &mut Cursor, buffer: &mut [u8]) -> os::Result<()> {
+        let (file, mut hasher) = (open_to_read(plan, at, self.entry)?, blake3::Hasher::new());
+        let (mut offset, end) = (self.offset, self.offset + self.length());
+        while offset < end {
+            let bytes = &mut buffer[..STEP.min((end - offset) as usize)];
+            file.read_exact_at(bytes, offset)?;
+            hasher.update(bytes);
+            offset += STEP as u64;
+        }
+        self.hash.offer(hasher.finalize().into());
+        Ok(())
+    }
+}
+
+#[inline(never)]
+pub fn open_to_read(plan: &Plan, at: &mut Cursor, entry: &Entry) -> os::Result<File> {
+    at.parent(plan, entry)?.open(&plan.name_on_disk(entry), Access::ReadInPlace)
+}
+
+/// A thread's work. It can ask whether another has failed.
+type Job<'a> = &'a (dyn Fn(&(dyn Fn() -> bool + Sync)) -> Result<()> + Sync);
+
+/// Runs `job` on up to `most` threads, each of which needs `memory`, and returns the first error.
+#[inline(never)]
+pub fn share_work(plan: &Plan, most: usize, memory: usize, job: Job) -> Result<()> {
+    let failure = First::default();
+    let work: &(dyn Fn() + Sync) = &|| {
+        if let Err(error) = job(&|| failure.is_taken()) {
+            failure.offer(error);
+        }
+    };
+    let threads = plan.options.threads.map_or(usize::MAX, usize::from).min(most);
+    match (plan.archive.source.abilities.spread)() {
+        Some(spread) if threads > 1 => drop(spread(threads, memory, work)),
+        _ => work(),
+    }
+    failure.into_inner().map_or(Ok(()), Err)
+}

@@ -1,0 +1,83 @@
+//! The section that makes an archive an update.
+//!
+//! The index's own entries are the new release. This section adds the `old_tree`, which says what
+//! becomes of each old entry, and the `patches` that make the new files' bytes from old ones.
+//! [`Update::parse`] checks all of it, and [`mod@write`] writes it.
+
+mod old_tree;
+mod patches;
+pub mod write;
+
+use alloc::vec::Vec;
+
+pub use old_tree::{Fate, OldTree};
+pub use patches::{OldPart, Output, Patch, Reading};
+
+use super::index::{Entry, EntryKind, Index};
+use super::section::Tag;
+use crate::codec::DecodeError;
+
+/// A BLAKE3 hash.
+pub type Hash = [u8; 32];
+
+/// Files are hashed in chunks of this length, so that threads can share a long one.
+pub const CHUNK: u64 = 4 << 20;
+
+/// What is known of the bytes of some files.
+pub struct Digest {
+    /// Of the hashes of all their chunks.
+    all: blake3::Hasher,
+    /// Of the latest file. It is too short to prove anything, but tells which file differs.
+    fingerprint: u16,
+}
+
+pub struct Update<'a> {
+    /// What to call the old release.
+    pub release: &'a [u8],
+    /// Of the old files that are read, replaced or removed.
+    pub old_hash: Hash,
+    /// Of the files that are written.
+    pub new_hash: Hash,
+    pub old: OldTree<'a>,
+    pub patches: Vec<Patch<'a>>,
+}
+
+impl<'a> Update<'a> {
+    #[inline(never)]
+    pub fn parse(index: &Index<'a>) -> Result<Self, DecodeError> {
+        let mut words = index.sections.words(Tag::Update);
+        let mut word = || words.next().ok_or(DecodeError::Damaged);
+        let hash = |word: &[u8]| word.try_into().map_err(|_| DecodeError::Damaged);
+        let (release, old_hash, new_hash) = (word()?, hash(word()?)?, hash(word()?)?);
+        let old = OldTree::parse([word()?, word()?, word()?, word()?], &index.entries)?;
+        let patches = patches::parse(word()?, index, &old)?;
+        Ok(Self { release, old_hash, new_hash, old, patches })
+    }
+
+    /// Whether the update brings the bytes of this new entry.
+    pub fn writes(&self, entry: &Entry) -> bool {
+        entry.kind == EntryKind::File && !self.old.keeps(entry)
+    }
+}
+
+impl Default for Digest {
+    fn default() -> Self {
+        Self { all: blake3::Hasher::new(), fingerprint: 0 }
+    }
+}
+
+impl Digest {
+    pub fn add_chunk(&mut self, hash: &Hash) {
+        self.all.update(hash);
+        self.fingerprint ^= u16::from_le_bytes([hash[0], hash[1]]);
+    }
+
+    /// The fingerprint of the chunks since the last call.
+    pub fn end_file(&mut self) -> u16 {
+        core::mem::take(&mut self.fingerprint)
+    }
+
+    pub fn finish(&self) -> Hash {
+        self.all.finalize().into()
+    }
+}

@@ -1,0 +1,105 @@
+//! Writes the section of an update.
+
+use alloc::vec::Vec;
+
+use super::Hash;
+use super::old_tree::Fate;
+use super::patches::{OldPart, Reading};
+use crate::codec::patch::STREAMS;
+use crate::format::index::write::{put_number, put_string, put_word, zigzag};
+
+pub struct OldEntry<'a> {
+    pub depth: usize,
+    pub name: &'a [u8],
+    pub fate: Fate,
+    /// The number of the new entry with its path, and the size that the index gives that.
+    pub twin: Option<(u32, u64)>,
+    /// These two count only if it is hashed.
+    pub size: u64,
+    pub fingerprint: u16,
+    /// A symlink's.
+    pub target: &'a [u8],
+}
+
+#[derive(Default)]
+pub struct PatchRecord {
+    /// The bytes of files that it makes.
+    pub length: u64,
+    pub checksum: u64,
+    pub blocks: usize,
+    pub stream_lengths: [usize; STREAMS],
+    /// Each with the size of its file.
+    pub old_parts: Vec<(OldPart, u64)>,
+    /// For each run of a file that it makes, the length of its expanded form, or else 0.
+    pub expansions: Vec<usize>,
+}
+
+/// Takes old entries in the order of an index, and patches in theirs.
+#[derive(Default)]
+pub struct UpdateWriter {
+    fates: Vec<u8>,
+    names: Vec<u8>,
+    sizes: Vec<u8>,
+    fingerprints: Vec<u8>,
+    patches: Vec<u8>,
+    next_twin: u32,
+    next_depth: usize,
+}
+
+impl UpdateWriter {
+    pub fn add_old(&mut self, entry: &OldEntry) {
+        let link = match entry.twin {
+            Some((twin, _)) => 2 * u64::from(twin - core::mem::replace(&mut self.next_twin, twin + 1)),
+            None => {
+                put_string(&mut self.names, entry.name);
+                2 * (self.next_depth - entry.depth) as u64 + 1
+            }
+        };
+        put_number(&mut self.fates, link);
+        put_number(&mut self.fates, entry.fate as u64);
+        self.next_depth = entry.depth + 1;
+        if entry.fate == Fate::SymlinkGoes {
+            put_string(&mut self.names, entry.target);
+        } else if entry.fate.is_hashed() {
+            let twin_size = entry.twin.map_or(0, |(_, size)| size);
+            put_number(&mut self.sizes, zigzag(entry.size as i64 - twin_size as i64));
+            self.fingerprints.extend(entry.fingerprint.to_le_bytes());
+        }
+    }
+
+    pub fn add_patch(&mut self, patch: &PatchRecord) {
+        let table = &mut self.patches;
+        put_number(table, patch.length);
+        table.extend(patch.checksum.to_le_bytes());
+        for number in [patch.blocks].into_iter().chain(patch.stream_lengths) {
+            put_number(table, number as u64);
+        }
+        let (mut parts, mut previous) = (Vec::new(), 0);
+        for &(OldPart { entry, offset, length, reading }, file_size) in &patch.old_parts {
+            put_number(&mut parts, zigzag(i64::from(entry) - previous));
+            previous = entry.into();
+            let numbers: &[u64] = match reading {
+                Reading::AsItIs if length as u64 == file_size => &[0],
+                Reading::AsItIs => &[1, offset, length as u64],
+                Reading::Inflated(deflated) => &[2, offset, deflated as u64, length as u64],
+            };
+            numbers.iter().for_each(|&number| put_number(&mut parts, number));
+        }
+        put_word(table, &parts);
+        let told = patch.expansions.iter().rposition(|&length| length > 0).map_or(0, |at| at + 1);
+        let mut expansions = Vec::new();
+        for &length in &patch.expansions[..told] {
+            put_number(&mut expansions, length as u64);
+        }
+        put_word(table, &expansions);
+    }
+
+    pub fn finish(self, release: &[u8], old_hash: &Hash, new_hash: &Hash) -> Vec<u8> {
+        let Self { fates, names, sizes, fingerprints, patches, .. } = &self;
+        let mut section = Vec::new();
+        for word in [release, old_hash, new_hash, fates, names, sizes, fingerprints, patches] {
+            put_word(&mut section, word);
+        }
+        section
+    }
+}

@@ -39,6 +39,8 @@ pub enum Part {
     Threads,
     /// Undoing the filters for machine code.
     Filters,
+    /// Rebuilding the deflate streams of expanded blocks.
+    Deflate,
     Decoder(Codec),
 }
 
@@ -62,6 +64,7 @@ impl Part {
             Self::Relocation => "relocation",
             Self::NameInCache => "name_in_cache",
             Self::Readable => "readable",
+            Self::Deflate => "deflate",
             Self::Filters => "filters",
             Self::Decoder(codec) => codec.name(),
         }

@@ -28,6 +28,7 @@
 //! | `makeself` | makeself's command line, as a recipe |
 //! | `create`, `single` | making archives; compressing and decompressing single files |
 //! | `bundle` | finding the shared libraries that a tree needs |
+//! | `diff` | finding how new bytes differ from old ones, for updates |
 //! | `stubs` | the prebuilt stubs, and their parts |
 //! | `encode` | presets, and encoding blocks on several threads |
 //! | `files` | opening input, and output that appears whole or not at all |
@@ -38,8 +39,10 @@ mod api;
 mod bundle;
 mod cli;
 mod create;
+mod diff;
 mod encode;
 mod error;
+mod expand;
 mod files;
 #[cfg(fuzzing)]
 pub mod fuzzing;
@@ -53,4 +56,5 @@ pub use api::{Builder, Entry, extract, list};
 pub use cli::main as command_line_main;
 pub use encode::Preset;
 pub use error::Error;
+pub use pack_core::extract::update::Change;
 pub use pack_core::format::index::EntryKind;

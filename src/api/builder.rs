@@ -64,6 +64,14 @@ impl Builder {
         self
     }
 
+    /// Makes the archive an update from `old`, a directory or an archive, as `--from` does. With
+    /// [`Self::installer`], the command runs in the tree once that is updated.
+    #[must_use]
+    pub fn update_from(mut self, old: impl Into<PathBuf>) -> Self {
+        self.recipe.from = Some(old.into());
+        self
+    }
+
     /// Allows [`Self::write`] to replace an existing file.
     #[must_use]
     pub fn force(mut self, force: bool) -> Self {

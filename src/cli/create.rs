@@ -28,6 +28,9 @@ pub struct Arguments {
     /// The directory that the archive extracts to [default: named like the one that is packed]
     #[arg(long, value_parser = OsStringValueParser::new().try_map(RootName::new))]
     name: Option<RootName>,
+    /// Make an update, which holds only what differs from this directory or archive
+    #[arg(long, value_name = "OLD", conflicts_with_all = ["app", "bundle_libs", "bundle", "readable"])]
+    from: Option<PathBuf>,
     #[command(flatten)]
     compression: Compression,
     /// Make a cached single-file program, not an installer
@@ -145,6 +148,7 @@ impl Arguments {
         Recipe {
             inputs: self.inputs,
             name: self.name,
+            from: self.from,
             command,
             libraries: bundles.then_some(self.bundle),
             environment: self.env,

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 use pack_core::codec::Progress;
+use pack_core::extract::update::Outcome;
 use pack_core::extract::{Options, Overwrite, Target};
 use pack_core::message::Message;
 use pack_core::os::{self, Interruptions};
@@ -12,7 +13,7 @@ use super::options::Work;
 use super::terminal::Terminal;
 use crate::encode::{Observer, parse_size};
 use crate::error::{Error, Result, quoted};
-use crate::files::open_archive;
+use crate::files::{as_update, open_archive};
 use crate::host;
 
 #[derive(Args)]
@@ -21,7 +22,7 @@ pub struct Arguments {
     /// Extract only these, as `pack list` shows them
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// Where to extract to [default: as the archive would]
+    /// Where to extract to, or the tree to update [default: as the archive would]
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     target: Option<PathBuf>,
     /// Replace files that exist
@@ -50,6 +51,11 @@ impl Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let opened = open_archive(&arguments.archive)?;
     let mut archive = opened.archive()?;
+    let updater = as_update(&archive)?;
+    if updater.is_some() && !arguments.paths.is_empty() {
+        let why = "it is an update, which applies whole or not at all";
+        return Err(Error::cannot("extract a part of", &arguments.archive, why));
+    }
     if !arguments.paths.is_empty() {
         let paths: Vec<&[u8]> = arguments.paths.iter().map(host::name_bytes).collect();
         archive.select(&paths)?;
@@ -76,6 +82,19 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         ..Options::CAUTIOUS
     };
     let chosen = arguments.target.as_ref().map(host::name_bytes);
+    if let Some(updater) = updater {
+        let applied = updater.open_target(chosen).and_then(|target| {
+            updater.apply(&target, &options, &mut || {}).map(|outcome| (outcome, target.path))
+        });
+        held.release();
+        let (outcome, target) = applied?;
+        let target = quoted(host::name_from_bytes(target));
+        terminal.close(&match outcome {
+            Outcome::Applies => format!("updated {target}"),
+            Outcome::UpToDate => format!("{target} is up to date"),
+        });
+        return Ok(());
+    }
     let extracted = Target::make(&archive, chosen)
         .and_then(|target| target.extract(&archive, &options).map(|()| target.path));
     held.release();

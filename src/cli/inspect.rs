@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use clap::Args;
+use pack_core::codec::Codec;
 use pack_core::extract::Archive;
+use pack_core::extract::update::{Change, Changed, Updater};
 use pack_core::format::envelope::VERSION;
 use pack_core::format::index::{Entry, EntryKind, Index, ROOT};
 use pack_core::format::makeself::{Habit, Makeself};
@@ -17,7 +19,7 @@ use serde_json::{Value, json};
 use super::json::JsonPrinter;
 use super::terminal::print;
 use crate::error::Result;
-use crate::files::open_archive;
+use crate::files::{as_update, open_archive};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -30,8 +32,9 @@ pub struct Arguments {
 pub fn list(arguments: &Arguments) -> Result<()> {
     let opened = open_archive(&arguments.archive)?;
     let archive = opened.archive()?;
+    let updater = as_update(&archive)?;
     if !arguments.json {
-        return match archive.print_list() {
+        return match updater.map_or_else(|| archive.print_list(), |it| it.print_list()) {
             // A reader that has seen enough is no failure.
             Ok(()) | Err(os::Error::BROKEN_PIPE) => Ok(()),
             Err(error) => Err(Message::cannot("write", b"-", error).into()),
@@ -39,16 +42,38 @@ pub fn list(arguments: &Arguments) -> Result<()> {
     }
     let mut printer = JsonPrinter::default();
     printer.raw("[")?;
-    for (number, entry) in archive.index.below_root().iter().enumerate() {
-        printer.raw(if number == 0 { "\n" } else { ",\n" })?;
-        printer.raw(&describe(&archive.index, entry).to_string())?;
+    let mut separator = "\n";
+    let mut print = |value: Value| {
+        printer.raw(std::mem::replace(&mut separator, ",\n"))?;
+        printer.raw(&value.to_string())
+    };
+    let (index, mut outcome) = (&archive.index, Ok(()));
+    match updater {
+        Some(updater) => updater.each_change(&mut |changed| {
+            if outcome.is_ok() {
+                outcome = print(describe_change(index, &changed));
+            }
+        }),
+        None => {
+            let mut entries = index.below_root().iter();
+            outcome = entries.try_for_each(|entry| print(describe(index, entry, &index.path(entry))));
+        }
     }
+    outcome?;
     printer.raw("\n]")?;
     printer.finish()
 }
 
-fn describe(index: &Index, entry: &Entry) -> Value {
-    let path = index.path(entry);
+/// An update's files share their blocks, and it knows little of what it removes.
+fn describe_change(index: &Index, &Changed { change, entry, path }: &Changed) -> Value {
+    let mut value = describe(index, entry, path);
+    value["change"] = change.name().into();
+    let unknown = if change == Change::Removed { &["mode", "mtime"][..] } else { &[] };
+    ["id", "codec"].iter().chain(unknown).for_each(|key| value[key] = Value::Null);
+    value
+}
+
+fn describe(index: &Index, entry: &Entry, path: &[u8]) -> Value {
     let codec = entry.is_file().then_some(entry.codec);
     let kind = match entry.kind {
         EntryKind::Directory => "directory",
@@ -56,7 +81,7 @@ fn describe(index: &Index, entry: &Entry) -> Value {
         _ => "file",
     };
     let mut value = json!({
-        "path": text(&path),
+        "path": text(path),
         "type": kind,
         "size": entry.size,
         "id": codec.map(|codec| codec.id()),
@@ -71,7 +96,7 @@ fn describe(index: &Index, entry: &Entry) -> Value {
         }
         _ => {}
     }
-    if str::from_utf8(&path).is_err() {
+    if str::from_utf8(path).is_err() {
         value["path_hex"] =
             path.iter().map(|byte| format!("{byte:02x}")).collect::<String>().into();
     }
@@ -81,6 +106,7 @@ fn describe(index: &Index, entry: &Entry) -> Value {
 pub fn info(arguments: &Arguments) -> Result<()> {
     let opened = open_archive(&arguments.archive)?;
     let archive = opened.archive()?;
+    let updater = as_update(&archive)?;
     let by_codec = files_by_codec(&archive.index);
     let makeself = Makeself::of(&archive.index.sections);
     let has_callers_name = archive.index.sections.has(Tag::CallersName);
@@ -89,7 +115,8 @@ pub fn info(arguments: &Arguments) -> Result<()> {
         let counts: Vec<String> =
             by_codec.iter().map(|(codec, count)| format!("{count} {codec}")).collect();
         let more = format!("mode:    {}\ncodecs:  {}\n", mode(&archive), counts.join(", "));
-        print(archive.with_hooks(archive.summary()).as_bytes())?;
+        let summary = archive.with_hooks(archive.summary());
+        print(updater.iter().fold(summary, |summary, it| it.with_changes(summary)).as_bytes())?;
         print(if has_callers_name { "argv0:   caller\n" } else { "" })?;
         print(if is_readable { "tree:    readable by other users\n" } else { "" })?;
         print(makeself_lines(&makeself))?;
@@ -110,6 +137,7 @@ pub fn info(arguments: &Arguments) -> Result<()> {
         "argv0": if has_callers_name { "caller" } else { "program" },
         "readable": is_readable,
         "is_makeself": archive.index.sections.has(Tag::Makeself),
+        "update": updater.as_ref().map(describe_update),
     });
     let mut printer = JsonPrinter::default();
     // The object stays open for the texts.
@@ -118,6 +146,18 @@ pub fn info(arguments: &Arguments) -> Result<()> {
     print_texts(&archive.index, &mut printer)?;
     printer.raw("}")?;
     printer.finish()
+}
+
+fn describe_update(updater: &Updater) -> Value {
+    let [added, changed, removed] = updater.count_changes();
+    let memory = updater.update.patches.iter().map(|patch| patch.memory).max();
+    json!({
+        "from": text(updater.update.release),
+        "added": added,
+        "changed": changed,
+        "removed": removed,
+        "memory_per_thread": memory.unwrap_or(0),
+    })
 }
 
 /// What else an archive that behaves as makeself's do would run.
@@ -171,7 +211,9 @@ fn print_texts(index: &Index, printer: &mut JsonPrinter) -> Result<()> {
 
 fn mode(archive: &Archive) -> &'static str {
     let has = |tag| archive.index.sections.has(tag);
-    if !has(Tag::Command) {
+    if has(Tag::Update) {
+        "update"
+    } else if !has(Tag::Command) {
         "archive"
     } else if has(Tag::CacheName) {
         "app"
@@ -180,10 +222,14 @@ fn mode(archive: &Archive) -> &'static str {
     }
 }
 
+/// An update's files have no codec of their own, so its blocks are counted.
 fn files_by_codec(index: &Index) -> BTreeMap<&'static str, u64> {
     let mut counts = BTreeMap::new();
-    for entry in index.entries.iter().filter(|entry| entry.is_file()) {
-        *counts.entry(entry.codec.name()).or_default() += 1;
+    let mut count = |codec: Codec| *counts.entry(codec.name()).or_default() += 1;
+    if index.sections.has(Tag::Update) {
+        index.blocks.iter().for_each(|block| count(block.header.codec));
+    } else {
+        index.entries.iter().filter(|entry| entry.is_file()).for_each(|entry| count(entry.codec));
     }
     counts
 }

@@ -9,7 +9,7 @@ use pack_core::codec::Codec;
 
 use super::terminal::{percentage, shell_word};
 use crate::bundle::Report;
-use crate::create::{Launcher, Summary};
+use crate::create::{Changes, Launcher, Summary};
 use crate::error::{escaped, quoted};
 use crate::files::is_standard;
 
@@ -36,6 +36,10 @@ pub fn describe_contents(summary: &Summary, output: &Path) -> String {
         format!("files:  {}", files(summary)),
         format!("memory: {} for each thread to extract", HumanBytes(summary.memory as u64)),
     ];
+    // An update's patches take more than its blocks do.
+    if summary.changes.is_some() {
+        lines.pop();
+    }
     lines.extend(summary.replaced.map(|count| format!("paths:  {count} replaced")));
     let Report { added, left_to_host } = &summary.libraries;
     if !added.is_empty() {
@@ -65,6 +69,9 @@ fn names(names: &BTreeSet<OsString>) -> String {
 }
 
 fn files(summary: &Summary) -> String {
+    if let Some(Changes { added, changed, removed }) = summary.changes {
+        return format!("{added} added, {changed} changed, {removed} removed");
+    }
     let counts = summary.files_by_codec.iter().map(|(codec, count)| match codec {
         Codec::Cat => format!("{count} stored uncompressed"),
         _ => format!("{count} compressed with {}", codec.name()),

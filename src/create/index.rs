@@ -2,7 +2,7 @@
 
 use std::cmp::min_by_key;
 
-use pack_core::codec::{Codec, Progress};
+use pack_core::codec::{Codec, Effort, Progress};
 use pack_core::format::block::BlockHeader;
 use pack_core::format::index::write::{Content, IndexWriter};
 use pack_core::format::section::Tag;
@@ -29,6 +29,9 @@ const SHARE_FOR_AN_APP: u64 = 100;
 
 /// An app's index may have a slow codec only if it is this short.
 const LONGEST_SLOW_APP_INDEX: usize = 1 << 10;
+
+/// A longer one would take `cm` more time than the rest of an update takes.
+const LONGEST_CM_UPDATE_INDEX: usize = 8 << 10;
 
 /// An encoded index, and a launcher that can decode both it and the blocks.
 pub struct EncodedIndex {
@@ -91,8 +94,12 @@ pub fn encode(
 /// The strongest of `decoders` that is fast enough for an index of `length`, or else another.
 fn codec_for(length: usize, decoders: &Parts, recipe: &Recipe) -> Codec {
     let longest_slow = if recipe.app { LONGEST_SLOW_APP_INDEX } else { LONGEST_CM_INDEX };
-    let is_fast_enough =
-        |codec| matches!(codec, Codec::Zstd | Codec::Lz77) || length <= longest_slow;
+    let is_hasty_update = recipe.from.is_some() && recipe.preset.effort() != Effort::Thorough;
+    let is_fast_enough = |codec| match codec {
+        Codec::Zstd | Codec::Lz77 => true,
+        Codec::Cm if is_hasty_update => length <= LONGEST_CM_UPDATE_INDEX,
+        _ => length <= longest_slow,
+    };
     let fallback = if length > LONGEST_BWT_INDEX { Codec::Zstd } else { Codec::Bwt };
     [Codec::Cm, Codec::Bwt, Codec::Zstd, Codec::Lz77]
         .into_iter()

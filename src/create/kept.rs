@@ -1,5 +1,8 @@
 //! What an archive takes over from the one that it is an addition to: blocks that are coded
-//! already, and where the old files lie in them. They come before all new blocks.
+//! already, and where the old files lie in them. They come before all new blocks. An update
+//! brings its patches in the same way.
+
+use std::fs::File;
 
 use pack_core::extract::Archive;
 use pack_core::format::block::BlockHeader;
@@ -8,6 +11,8 @@ use pack_core::format::index::Block;
 use super::layout::Layout;
 use super::tree::Tree;
 use crate::error::Result;
+use crate::files::spool_failed;
+use crate::host;
 use crate::stubs::{Part, Parts};
 
 pub struct Kept<'a> {
@@ -17,12 +22,21 @@ pub struct Kept<'a> {
     pub layout: Layout,
     /// Sections from a later release, as an index stores them.
     pub unknown_sections: Vec<u8>,
+    /// What the stub needs for the blocks, beside their decoders.
+    pub features: Vec<Part>,
 }
 
-/// A block, and the archive that has it.
+/// A block, and where it is.
 pub struct KeptBlock<'a> {
     pub block: Block,
-    pub archive: &'a Archive<'a>,
+    pub origin: Origin<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Origin<'a> {
+    Archive(&'a Archive<'a>),
+    /// A temporary file, which has no ID bytes.
+    Spool(&'a File),
 }
 
 impl Kept<'_> {
@@ -33,6 +47,7 @@ impl Kept<'_> {
             blocks: Vec::new(),
             layout: Layout::new(tree.nodes.len()),
             unknown_sections: Vec::new(),
+            features: Vec::new(),
         }
     }
 
@@ -51,7 +66,11 @@ impl KeptBlock<'_> {
     /// The bytes after its ID byte.
     pub fn read_coded(&self) -> Result<Vec<u8>> {
         let mut coded = vec![0; self.block.header.coded_length as usize];
-        self.archive.source.read_exact_at(&mut coded, self.block.position + 1)?;
+        let position = self.block.position;
+        match self.origin {
+            Origin::Archive(archive) => archive.source.read_exact_at(&mut coded, position + 1)?,
+            Origin::Spool(file) => host::read_exact_at(file, &mut coded, position).map_err(spool_failed)?,
+        }
         Ok(coded)
     }
 }

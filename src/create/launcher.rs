@@ -33,6 +33,7 @@ impl Launchers {
         let kind = recipe.launcher_kind();
         let mode = match (recipe.app, settings.has(Tag::Command)) {
             _ if settings.has(Tag::Makeself) => Part::Makeself,
+            _ if settings.has(Tag::Update) => Part::Update,
             (true, _) => Part::App,
             (false, true) => Part::Installer,
             (false, false) => Part::Plain,
@@ -47,6 +48,7 @@ impl Launchers {
             (Part::Cleanup, settings.has(Tag::Cleanup)),
             (Part::Relocation, settings.has(Tag::Blanks)),
             (Part::NameInCache, settings.has(Tag::Blanks) && mode == Part::App),
+            (Part::Threads, mode == Part::Update),
             (Part::Readable, settings.has(Tag::Readable)),
         ];
         let used = features.into_iter().filter_map(|(part, is_used)| is_used.then_some(part));
@@ -57,6 +59,11 @@ impl Launchers {
             stubs,
             comment: date_comment(settings),
         })
+    }
+
+    #[must_use]
+    pub fn with_features(self, more: &[Part]) -> Self {
+        Self { features: self.features.with(more.iter().copied()), ..self }
     }
 
     /// The bytes that `decoders` add to the launcher.

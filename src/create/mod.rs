@@ -8,7 +8,8 @@
 //!
 //! Beside the files, the index holds the [`settings`], such as the [`command`].
 //!
-//! To [`mod@add`] to an archive is to make a new one, in which some blocks are [`kept`].
+//! To [`mod@add`] to an archive is to make a new one, in which some blocks are [`kept`]. So is to
+//! make an [`update`].
 
 mod add;
 mod cache_name;
@@ -36,6 +37,7 @@ mod source;
 mod startup;
 mod text_file;
 mod tree;
+mod update;
 mod walk;
 mod write;
 
@@ -43,6 +45,7 @@ pub use add::add;
 pub use cache_name::app_name;
 pub use pattern::Pattern;
 pub use recipe::{Argv0, Launcher, Recipe, RootName, Times};
+pub use update::Changes;
 pub use walk::{base_name, source_date_epoch};
 pub use write::Summary;
 
@@ -60,6 +63,9 @@ pub fn create(
     observer: &dyn Observer,
 ) -> Result<Summary> {
     let mut tree = walk::walk(recipe, destination, observer)?;
+    let old = recipe.from.as_deref();
+    let update = old.map(|old| update::Update::new(old, recipe, &mut tree, destination, observer));
+    let update = update.transpose()?;
     let libraries = libraries::add(recipe, &mut tree, observer)?;
     needless::report(recipe, &tree, observer);
     let mut recipe = recipe.clone();
@@ -72,8 +78,9 @@ pub fn create(
     if recipe.own_settings.is_some() {
         startup::report(&settings, &tree, observer);
     }
-    let kept = &kept::Kept::nothing(&tree);
+    settings.0.extend(update.as_ref().map(|update| (Tag::Update, update.section.clone())));
+    let kept = &update.as_ref().map_or_else(|| kept::Kept::nothing(&tree), |it| it.kept(recipe, &tree));
     let contents = write::Contents { recipe, tree: &tree, kept, settings };
     let summary = contents.write(destination, Access::PROGRAM, observer)?;
-    Ok(Summary { libraries: libraries.report, ..summary })
+    Ok(Summary { changes: update.map(|update| update.changes), libraries: libraries.report, ..summary })
 }

@@ -77,6 +77,8 @@ pub struct Recipe {
     pub inputs: Vec<PathBuf>,
     /// The inputs join the files of an archive that exists.
     pub is_addition: bool,
+    /// Makes it an update, from this tree or archive.
+    pub from: Option<PathBuf>,
     /// In place of the packed directory's own.
     pub name: Option<RootName>,
     pub preset: Preset,

@@ -26,6 +26,7 @@ use super::readable;
 use super::recipe::Recipe;
 use super::settings::Settings;
 use super::tree::{NodeKind, Tree};
+use super::update::Changes;
 use crate::bundle::Report;
 use crate::encode::{Block, BlockEncoder, Observer, Rule, pipeline, threads_for};
 use crate::error::{Error, Result};
@@ -47,6 +48,8 @@ pub struct Summary {
     pub memory: usize,
     /// If files were added to an archive, how many of its entries they replaced.
     pub replaced: Option<usize>,
+    /// If it is an update, what that does.
+    pub changes: Option<Changes>,
     pub libraries: Report,
 }
 
@@ -79,7 +82,7 @@ impl Contents<'_> {
     ) -> Result<Summary> {
         let Self { recipe, tree, kept, settings } = self;
         readable::report(&settings, tree, observer);
-        let launchers = &Launchers::new(recipe, &settings)?;
+        let launchers = &Launchers::new(recipe, &settings)?.with_features(&kept.features);
         let plan = &Plan::new(recipe, tree, kept, launchers);
         let mut output = Output::seekable(destination, access)?;
         let (file, path) = (&output.file, destination.path());
@@ -168,6 +171,7 @@ impl Writer<'_> {
             libraries: Report::default(),
             memory: written.headers.iter().map(BlockHeader::memory).max().unwrap_or(0),
             replaced: None,
+            changes: None,
         };
         Ok((summary, written.headers))
     }

@@ -17,4 +17,4 @@ mod write;
 mod zones;
 
 pub use window::{Difference, Window};
-pub use zones::zones_of;
+pub use zones::{is_program, zones_of};

@@ -30,7 +30,8 @@ struct Prices {
     copy: i64,
 }
 
-pub fn knob(n: &str, d: i64) -> i64 { std::env::var(n).map_or(d, |v| v.parse().unwrap()) }
+const TEXT: Prices = Prices { literal: 11, correction: 90, next_correction: 50, copy: 76 };
+const BINARY: Prices = Prices { literal: 20, correction: 44, next_correction: 28, copy: 64 };
 
 const BIT: i64 = 4;
 const TRACKS: usize = 6;
@@ -92,12 +93,10 @@ pub fn find_copies(
     old_length: usize,
     stretches: &[Stretch],
 ) -> Result<Vec<Span>, DecodeError> {
-    let text = Prices { literal: knob("TL", 11), correction: knob("TC", 90), next_correction: knob("TN", 50), copy: knob("TK", 64) };
-    let binary = Prices { literal: knob("BL", 20), correction: knob("BC", 44), next_correction: knob("BN", 28), copy: knob("BK", 64) };
     let start = Way { cost: 0, recent: Recent::new(old_length), earlier: FIRST };
     let mut search = Search {
         window,
-        prices: text,
+        prices: TEXT,
         at: old_length,
         history: vec![start; HISTORY],
         known_from: old_length,
@@ -106,7 +105,7 @@ pub fn find_copies(
     };
     let (mut seeds, mut found) = (Seeds::new(window.len())?, Vec::new());
     for stretch in stretches {
-        search.prices = if stretch.is_text { text } else { binary };
+        search.prices = if stretch.is_text { TEXT } else { BINARY };
         while search.at < stretch.end {
             if search.wants_seeds() {
                 found.clear();

@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use pack_core::codec::patch::command::Span;
-use pack_core::codec::patch::zone::Zone;
-use pack_core::codec::patch::{Direction, STREAMS};
+use pack_core::codec::patch::zone::{Content, Zone};
+use pack_core::codec::patch::{Direction, STREAMS, apply};
 use pack_core::codec::{DecodeError, sniff};
+use pack_core::format::checksum::checksum;
 
 use super::parse::{Stretch, find_copies};
 use super::write::{fields_in, write_streams};
@@ -16,6 +17,9 @@ const STRETCH: usize = 1 << 10;
 /// An old part that is read but not replaced costs time, and the user may have changed its file. So
 /// it must give this many bytes.
 const WORTH_READING: usize = 1 << 10;
+
+/// A table is of use only from the start of a row, and this is a multiple of every row's length.
+const WHOLE_ROWS: usize = 24;
 
 /// Parts of old files, and then the new bytes.
 #[derive(Default)]
@@ -49,8 +53,7 @@ impl Window {
         let at = self.bytes.len();
         for zone in zones {
             let (start, end) = (zone.start.max(range.start), zone.end.min(range.end));
-            // A table is of use only from the start of a row.
-            let start = start + (start - zone.start).next_multiple_of(24) - (start - zone.start);
+            let start = zone.start + (start - zone.start).next_multiple_of(WHOLE_ROWS);
             if start < end {
                 let (start, end) = (at + start - range.start, at + end - range.start);
                 self.zones.push(Zone { start, end, ..*zone });
@@ -70,7 +73,7 @@ impl Window {
         self.old_parts.last().map_or(0, |part| part.range.end)
     }
 
-    pub fn new_bytes(&self) -> &[u8] {
+    fn new_bytes(&self) -> &[u8] {
         &self.bytes[self.old_length()..]
     }
 
@@ -81,8 +84,21 @@ impl Window {
         let copies = self.find_copies()?;
         let is_used = self.parts_worth_reading(&copies);
         let copies = self.keep_only(&is_used, &copies);
-        let streams = write_streams(&self.bytes, self.old_length(), &self.zones, &copies);
-        Ok(Difference { is_used, streams })
+        let old_length = self.old_length();
+        self.zones.retain(|zone| zone.start >= old_length || zone.content != Content::X86);
+        let streams = write_streams(&self.bytes, old_length, &self.zones, &copies);
+        self.prove(&streams).map(|()| Difference { is_used, streams })
+    }
+
+    /// Applies the patch as the user's machine will.
+    fn prove(mut self, streams: &[Vec<u8>; STREAMS]) -> Result<(), DecodeError> {
+        for zone in &self.zones {
+            zone.convert(&mut self.bytes, Direction::ToValues);
+        }
+        let (old_length, expected) = (self.old_length(), checksum(self.new_bytes(), 0));
+        self.bytes[old_length..].fill(0);
+        apply(&streams.each_ref().map(Vec::as_slice), &mut self.bytes, old_length)?;
+        if checksum(self.new_bytes(), 0) == expected { Ok(()) } else { Err(DecodeError::Damaged) }
     }
 
     /// Code is compared without its addresses.

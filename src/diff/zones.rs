@@ -12,6 +12,11 @@ use pack_core::codec::patch::zone::{Content, Zone};
 /// A shorter zone saves less than it takes to describe.
 const SHORTEST: usize = 512;
 
+/// Whether a file that starts so may have zones.
+pub fn is_program(start: &[u8]) -> bool {
+    start.starts_with(b"\x7fELF") || start.starts_with(b"MZ")
+}
+
 /// The zones of a file of `length`, by their offsets in it. They rise and do not overlap.
 pub fn zones_of<'a>(file: impl ReadRef<'a>, length: u64) -> Vec<Zone> {
     let mut found = of_elf(file).or_else(|| of_pe(file)).unwrap_or_default();

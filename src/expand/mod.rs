@@ -18,7 +18,7 @@ mod tokens;
 mod unit;
 
 pub use containers::is_container;
-pub use prove::prove;
+pub use prove::{expand_chosen, prove};
 pub use scan::{Scanner, Segment};
 pub use unit::{Proven, UnitWriter};
 

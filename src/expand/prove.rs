@@ -1,5 +1,7 @@
 //! Proves segments by rebuilding them with the stub's code, and looks for streams within their text.
 
+use std::ops::Range;
+
 use pack_core::codec::Progress;
 use pack_core::codec::deflate::{CUT_LENGTH, Rebuilder};
 use pack_core::format::limits;
@@ -46,6 +48,17 @@ pub fn series(bytes: &[u8], mut next: impl FnMut() -> Option<Proven>) -> Option<
         unit.finish(&mut series);
         series
     })
+}
+
+/// The expanded form of `bytes` with only the segments at the chosen places, and none within those.
+pub fn expand_chosen(bytes: &[u8], is_chosen: impl Fn(&Range<usize>) -> bool) -> Option<Vec<u8>> {
+    let (mut scanner, mut allowance) = (Scanner::default(), usize::MAX);
+    let rebuilder = &mut Rebuilder::new().ok()?;
+    let mut prover = Prover { rebuilder, allowance: &mut 0, depth: limits::NESTING };
+    let segments = std::iter::from_fn(|| scanner.next(bytes, &mut allowance));
+    let chosen = segments.filter(|segment| is_chosen(&segment.range));
+    let mut proven = chosen.filter_map(|segment| prover.prove(segment, bytes));
+    series(bytes, || proven.next())
 }
 
 struct Prover<'a> {

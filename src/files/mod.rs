@@ -10,9 +10,11 @@ mod output;
 mod overlay;
 mod spool;
 mod text_mode;
+mod update;
 
 pub use destination::Destination;
 pub use input::{is_standard, open_archive, open_input};
 pub use output::Output;
 pub use overlay::Overlay;
 pub use spool::{spool, spool_copy, spool_failed};
+pub use update::as_update;

@@ -90,6 +90,20 @@ impl Archive<'_> {
         rebuild(&self.index, block, bytes, options).map_err(|error| self.source.undecodable(error))
     }
 
+    /// Hands `take` the bytes of each block in turn, as its pieces name them.
+    pub fn each_block<E: From<Message>>(
+        &self,
+        mut take: impl FnMut(&[u8]) -> core::result::Result<(), E>,
+    ) -> core::result::Result<(), E> {
+        let mut reader = BlockReader::new(self.source, &self.index.blocks)?;
+        for (number, block) in self.index.blocks.iter().enumerate() {
+            let bytes = reader.read(block, Progress::UNWATCHED)?;
+            self.rebuild(number, bytes, &Options::CAUTIOUS)?;
+            take(bytes)?;
+        }
+        Ok(())
+    }
+
     /// Checks the launcher, which reading the payload does not depend on.
     pub fn check_launcher(&self) -> Result<()> {
         let mut launcher = vec![0; self.envelope.start.min(limits::LAUNCHER) as usize];

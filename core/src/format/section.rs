@@ -37,9 +37,14 @@ pub enum Tag {
     Blanks = 29,
     /// For each block, whether it is in expanded form.
     Expanded = 31,
+    /// Makes the archive an update, and says of what.
+    Update = 35,
 }
 
-const TAG_LIMIT: usize = Tag::Expanded as usize + 1;
+const TAG_LIMIT: usize = Tag::Update as usize + 1;
+
+/// The one odd tag below the limit that has no meaning yet.
+const UNUSED_TAG: u64 = 33;
 
 /// The sections' bytes. One that is absent reads as empty.
 #[derive(Clone)]
@@ -59,9 +64,9 @@ impl<'a> Sections<'a> {
             let bytes = reader.bytes(length);
             match sections.0.get_mut(tag as usize) {
                 _ if reader.has_overrun() => return Err(DecodeError::Damaged),
-                Some(slot) => *slot = bytes,
-                None if tag % 2 == 1 => return Err(DecodeError::TooNew),
-                None => {}
+                Some(slot) if tag != UNUSED_TAG => *slot = bytes,
+                _ if tag % 2 == 1 => return Err(DecodeError::TooNew),
+                _ => {}
             }
         }
         Ok(sections)

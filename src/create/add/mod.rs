@@ -54,6 +54,7 @@ pub fn add(path: &Path, recipe: &Recipe, observer: &dyn Observer) -> Result<Summ
         blocks: reused.blocks,
         layout: reused.layout,
         unknown_sections,
+        features: Vec::new(),
     };
     old_settings::check_programs(sections, &merged.tree, &kept)?;
 

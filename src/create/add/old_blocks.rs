@@ -6,7 +6,7 @@ use pack_core::extract::Archive;
 use pack_core::format::index::write::{Extent, Place};
 
 use super::merge::Merged;
-use crate::create::kept::KeptBlock;
+use crate::create::kept::{KeptBlock, Origin};
 use crate::create::layout::Layout;
 use crate::create::tree::NodeKind;
 use crate::error::Result;
@@ -40,7 +40,7 @@ pub fn reuse<'a>(archive: &'a Archive, merged: &Merged) -> Result<Reused<'a>> {
     for (&block, &is_needed) in index.blocks.iter().zip(&is_needed) {
         new_numbers.push(blocks.len() as u32);
         if is_needed {
-            blocks.push(KeptBlock { block, archive });
+            blocks.push(KeptBlock { block, origin: Origin::Archive(archive) });
         }
     }
 

@@ -41,6 +41,10 @@ pub fn read(opened: &Opened, sections: &Sections, path: &Path) -> Result<(Settin
         return Err(Error::cannot("add to", path, "it carries shared libraries")
             .hint("pack it afresh, so that the new files get theirs too"));
     }
+    if sections.has(Tag::Update) {
+        return Err(Error::cannot("add to", path, "it is an update")
+            .hint("add the files to the new release, and make the update again"));
+    }
     let mut unknown = Vec::new();
     for (number, bytes) in Sections::each(opened.index_bytes()) {
         if SETTINGS.iter().chain(&MADE_AFRESH).any(|&tag| tag as u64 == number) {

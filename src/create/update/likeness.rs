@@ -1,0 +1,217 @@
+//! Picks the old bytes that a patch may copy from, out of a release of any size.
+//!
+//! The old release is a list of *sources*: chunks of files, and the texts of changed streams. A
+//! rolling hash picks *anchors* in them, at places that depend only on the bytes there. New bytes
+//! that have the same anchors are likely to have much else in common with those sources.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, BinaryHeap, HashMap};
+use std::ffi::OsStr;
+use std::ops::Range;
+
+use pack_core::extract::update::inflate;
+use pack_core::format::update::{OldPart, Reading};
+
+use super::compare::Comparison;
+use super::deflated::Streams;
+use super::files::Files;
+use super::jobs::Job;
+use crate::create::tree::NodeKind;
+use crate::error::{Error, Result};
+use crate::host;
+
+const CHUNK: u64 = 1 << 20;
+
+/// Anchors lie at least 2 to this power apart on average, and further to keep their number down.
+const DENSEST: u32 = 7;
+const MOST_ANCHORS: u64 = 8 << 20;
+
+/// An anchor that more sources have says little of any.
+const MOST_SHARERS: usize = 8;
+
+/// The old bytes of a patch: a few times its new ones, within these bounds.
+const OLD_LENGTH: (usize, usize) = (16 << 20, 64 << 20);
+
+/// A file that stays is drawn on only for this many anchors that no other source gives.
+const WORTH_READING: usize = 6;
+
+pub struct Likeness<'a> {
+    old: &'a Files<'a>,
+    comparison: &'a Comparison,
+    /// By rising entry and offset.
+    sources: Vec<OldPart>,
+    /// Each anchor's key above its source's number, sorted.
+    anchors: Vec<u64>,
+    rarity: u32,
+    /// The files that go, by what a renamed one may have kept.
+    namesakes: HashMap<Trait<'a>, u32>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+enum Trait<'a> {
+    PathWithoutDigits(Vec<u8>),
+    NameAndSize(&'a OsStr, u64),
+    Name(&'a OsStr),
+    Size(u64),
+}
+
+fn traits<'a>(files: &Files<'a>, node: u32) -> [Trait<'a>; 4] {
+    let mut path = host::name_bytes(&files.tree.path(node)).to_vec();
+    path.retain(|byte| !byte.is_ascii_digit());
+    let (name, size) = (&*files.tree.node(node).name, files.size(node));
+    [Trait::NameAndSize(name, size), Trait::PathWithoutDigits(path), Trait::Name(name), Trait::Size(size)]
+}
+
+/// Fills `bytes` with an old part, as the user's machine will.
+pub fn read_part(old: &Files, part: &OldPart, bytes: &mut [u8]) -> Result<()> {
+    let Reading::Inflated(length) = part.reading else {
+        return old.read(part.entry, part.offset, bytes);
+    };
+    inflate(&old.bytes(part.entry, part.offset..part.offset + length as u64)?, bytes)
+        .map_err(|_| Error::cannot("inflate", &old.tree.path(part.entry), "it is damaged"))
+}
+
+impl<'a> Likeness<'a> {
+    pub fn new(old: &'a Files, comparison: &'a Comparison, streams: &Streams) -> Result<Self> {
+        let (mut sources, mut namesakes) = (Vec::new(), HashMap::new());
+        let files = old.tree.numbered().filter(|(_, node)| matches!(node.kind, NodeKind::File));
+        for (entry, _) in files {
+            let part = |range: Range<u64>| {
+                let length = (range.end - range.start) as usize;
+                OldPart { entry, offset: range.start, length, reading: Reading::AsItIs }
+            };
+            sources.extend(old.chunks(entry, CHUNK).map(part));
+            sources.extend(streams.get(&entry).into_iter().flatten().map(|stream| {
+                let raw = part(stream.range.clone());
+                OldPart { length: stream.text_length as usize, reading: Reading::Inflated(raw.length), ..raw }
+            }));
+            if comparison.goes(entry) {
+                traits(old, entry).into_iter().for_each(|it| _ = namesakes.entry(it).or_insert(entry));
+            }
+        }
+        let total: u64 = sources.iter().map(|source| source.length as u64).sum();
+        let rarity = (total / MOST_ANCHORS).next_power_of_two().ilog2().max(DENSEST);
+        let (mut anchors, mut bytes) = (Vec::new(), Vec::new());
+        for (number, source) in (0..).zip(&sources) {
+            bytes.resize(source.length, 0);
+            read_part(old, source, &mut bytes)?;
+            anchors.extend(keys_of(&bytes, rarity).into_iter().map(|key| u64::from(key) << 32 | number));
+        }
+        anchors.sort_unstable();
+        Ok(Self { old, comparison, sources, anchors, rarity, namesakes })
+    }
+
+    /// The old parts for a job whose bytes are `made`, by rising entry.
+    pub fn choose(&self, new: &Files<'a>, job: &Job, made: &[u8]) -> Vec<OldPart> {
+        let mut choice = Choice {
+            sources: &self.sources,
+            chosen: BTreeSet::new(),
+            room: (4 * made.len()).clamp(OLD_LENGTH.0, OLD_LENGTH.1),
+        };
+        let forebears: Vec<_> = job.0.iter().map(|run| (run, self.forebear(new, run.node))).collect();
+        for (run, sources) in &forebears {
+            for number in sources.clone() {
+                let OldPart { offset, length, reading, .. } = self.sources[number];
+                if reading == Reading::AsItIs && offset < run.range.end && run.range.start < offset + length as u64 {
+                    choice.take(number);
+                }
+            }
+        }
+        let alike = self.cover(&keys_of(made, self.rarity), &mut choice);
+        // Files that go are checked anyway, so it costs nothing to try more of them.
+        let spare = alike.into_iter().filter(|&number| self.comparison.goes(self.sources[number].entry));
+        spare.chain(forebears.into_iter().flat_map(|(_, sources)| sources)).for_each(|it| _ = choice.take(it));
+        choice.into_parts()
+    }
+
+    /// The sources of the old file that a new one most likely comes from.
+    fn forebear(&self, new: &Files<'a>, node: u32) -> Range<usize> {
+        let twin = self.comparison.old_twins[node as usize].map(|twin| self.old.original(twin));
+        let namesake = || traits(new, node).iter().find_map(|it| self.namesakes.get(it).copied());
+        let Some(entry) = twin.or_else(namesake) else { return 0..0 };
+        let first = self.sources.partition_point(|source| source.entry < entry);
+        first..self.sources.partition_point(|source| source.entry <= entry)
+    }
+
+    /// Takes the source with the most keys that are not covered yet, for as long as that pays. Returns
+    /// all sources that have any, the likest first.
+    fn cover(&self, keys: &[u32], choice: &mut Choice) -> Vec<usize> {
+        let mut shared = HashMap::<usize, Vec<usize>>::new();
+        for (place, &key) in keys.iter().enumerate() {
+            let first = self.anchors.partition_point(|anchor| anchor >> 32 < key.into());
+            let same = self.anchors[first..].iter().take_while(|&anchor| anchor >> 32 == key.into());
+            for &anchor in same.take(MOST_SHARERS) {
+                shared.entry(anchor as u32 as usize).or_default().push(place);
+            }
+        }
+        let mut is_covered = vec![false; keys.len()];
+        for number in &choice.chosen {
+            shared.get(number).into_iter().flatten().for_each(|&place| is_covered[place] = true);
+        }
+        let goes = |number: usize| self.comparison.goes(self.sources[number].entry);
+        let mut queue: BinaryHeap<_> =
+            shared.iter().map(|(&number, places)| (places.len(), goes(number), Reverse(number))).collect();
+        let alike = queue.clone().into_sorted_vec().into_iter().rev().map(|(.., Reverse(number))| number);
+        while let Some((promised, goes, Reverse(number))) = queue.pop() {
+            let gain = shared[&number].iter().filter(|&&place| !is_covered[place]).count();
+            if gain < if goes { 1 } else { WORTH_READING >> (self.rarity - DENSEST).min(2) } {
+                continue;
+            } else if gain < promised {
+                queue.push((gain, goes, Reverse(number)));
+            } else if choice.take(number) {
+                shared[&number].iter().for_each(|&place| is_covered[place] = true);
+            }
+        }
+        alike.collect()
+    }
+}
+
+struct Choice<'a> {
+    sources: &'a [OldPart],
+    chosen: BTreeSet<usize>,
+    room: usize,
+}
+
+impl Choice<'_> {
+    /// Whether the source is among the chosen now.
+    fn take(&mut self, number: usize) -> bool {
+        let length = self.sources[number].length;
+        if length <= self.room && self.chosen.insert(number) {
+            self.room -= length;
+        }
+        self.chosen.contains(&number)
+    }
+
+    /// Neighbouring chunks of a file become one part.
+    fn into_parts(self) -> Vec<OldPart> {
+        let mut parts: Vec<OldPart> = Vec::new();
+        for source in self.chosen.into_iter().map(|number| self.sources[number]) {
+            match parts.last_mut() {
+                Some(last)
+                    if (last.entry, last.offset + last.length as u64) == (source.entry, source.offset)
+                        && [last.reading, source.reading] == [Reading::AsItIs; 2] =>
+                {
+                    last.length += source.length;
+                }
+                _ => parts.push(source),
+            }
+        }
+        parts
+    }
+}
+
+/// The keys of the anchors in `bytes`, sorted and each once. One stands for the 32 bytes before it.
+fn keys_of(bytes: &[u8], rarity: u32) -> Vec<u32> {
+    const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
+    let (mut keys, mut hash) = (Vec::new(), 0u64);
+    for &byte in bytes {
+        hash = (hash << 2).wrapping_add((u64::from(byte) + 1).wrapping_mul(SPREAD));
+        let mixed = hash.wrapping_mul(SPREAD);
+        if mixed.leading_zeros() >= rarity {
+            keys.push((mixed << rarity >> 32) as u32);
+        }
+    }
+    keys.sort_unstable();
+    keys.dedup();
+    keys
+}

@@ -29,6 +29,7 @@
 //! | `create`, `single` | making archives; compressing and decompressing single files |
 //! | `bundle` | finding the shared libraries that a tree needs |
 //! | `diff` | finding how new bytes differ from old ones, for updates |
+//! | `expand` | inflating what is in zip, gzip and PNG files, so that it can be rebuilt |
 //! | `stubs` | the prebuilt stubs, and their parts |
 //! | `encode` | presets, and encoding blocks on several threads |
 //! | `files` | opening input, and output that appears whole or not at all |

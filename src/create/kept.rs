@@ -29,6 +29,7 @@ pub struct Kept<'a> {
 /// A block, and where it is.
 pub struct KeptBlock<'a> {
     pub block: Block,
+    pub is_expanded: bool,
     pub origin: Origin<'a>,
 }
 
@@ -58,7 +59,10 @@ impl Kept<'_> {
     /// What the stub needs for these blocks and one more, whatever that one's codec.
     pub fn decoders(&self) -> Parts {
         let headers: Vec<BlockHeader> = self.blocks.iter().map(|kept| kept.block.header).collect();
-        Parts::default().with_blocks(&headers).with((!headers.is_empty()).then_some(Part::Threads))
+        Parts::default()
+            .with_blocks(&headers)
+            .with((!headers.is_empty()).then_some(Part::Threads))
+            .with(self.blocks.iter().any(|kept| kept.is_expanded).then_some(Part::Deflate))
     }
 }
 

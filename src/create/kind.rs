@@ -8,6 +8,9 @@ use crate::host;
 
 const SAMPLE_LENGTH: usize = 4096;
 
+/// A kind with fewer bytes than this loses more by a block of its own than it gains.
+pub const OWN_BLOCKS_FROM: u64 = 1 << 20;
+
 /// How ELF, PE, `ar` and Mach-O files start.
 const PROGRAM_MAGICS: [&[u8]; 4] = [b"\x7fELF", b"MZ", b"!<arch>\n", b"\xcf\xfa\xed\xfe"];
 
@@ -22,6 +25,28 @@ pub enum Kind {
 }
 
 impl Kind {
+    /// Judges bytes that are in memory, and may be a part from the middle of a file.
+    pub fn of_bytes(bytes: &[u8]) -> Self {
+        const SAMPLES: usize = 8;
+        let step = bytes.len().div_ceil(SAMPLE_LENGTH * SAMPLES).max(1);
+        let samples: Vec<_> = bytes.chunks(SAMPLE_LENGTH).step_by(step).collect();
+        let share = |test: fn(&[u8]) -> bool| {
+            100 * samples.iter().filter(|sample| test(sample)).count() / samples.len().max(1)
+        };
+        let is_code = |sample: &[u8]| sniff::is_x86(sample) || sniff::is_arm64(sample);
+        if PROGRAM_MAGICS.iter().any(|magic| bytes.starts_with(magic))
+            || samples.len() >= SAMPLES / 2 && share(is_code) >= 25
+        {
+            Self::Program
+        } else if share(sniff::is_text) > 50 {
+            Self::Text
+        } else if share(sniff::looks_random) > 80 {
+            Self::Noise
+        } else {
+            Self::Data
+        }
+    }
+
     /// Judges a file by its start and by a few places within. One that cannot be opened counts as
     /// text here, and is reported when its turn comes to be read.
     pub fn of(path: &Path, size: u64) -> Self {

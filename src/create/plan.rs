@@ -9,9 +9,10 @@ use std::path::Path;
 
 use pack_core::codec::{Codec, Effort};
 
+use super::expansion::Expansion;
 use super::hooks::before_file;
 use super::kept::Kept;
-use super::kind::Kind;
+use super::kind::{Kind, OWN_BLOCKS_FROM};
 use super::launcher::Launchers;
 use super::recipe::Recipe;
 use super::tree::{Node, NodeKind, Tree};
@@ -25,9 +26,6 @@ const LARGE_TREE: usize = 256;
 /// From this length on, the slow presets order files by name. Each such move costs a few bytes of
 /// index.
 const SORTED_BY_NAME: u64 = 16 << 10;
-
-/// A kind with fewer bytes than this loses more by a block of its own than it gains.
-const OWN_BLOCKS_FROM: u64 = 1 << 20;
 
 /// Where blocks are tried with several codecs, an extension with this many bytes gets its own.
 const OWN_CHOICE_FROM: u64 = 4 << 20;
@@ -54,17 +52,27 @@ pub struct Group {
 
 pub struct Plan {
     pub groups: Vec<Group>,
-    /// The length of all files that are to be read.
+    /// The length of all files that are to be read, and of the expansion.
     pub total: u64,
+    /// The codecs for that length.
+    pub by_total: Choice,
 }
 
 impl Plan {
-    pub fn new(recipe: &Recipe, tree: &Tree, kept: &Kept, launchers: &Launchers) -> Self {
+    pub fn new(
+        recipe: &Recipe,
+        tree: &Tree,
+        kept: &Kept,
+        expansion: &Expansion,
+        launchers: &Launchers,
+    ) -> Self {
         let files = || {
-            let new_nodes = tree.numbered().filter(|&(number, _)| !kept.has(number));
+            let new_nodes =
+                tree.numbered().filter(|&(number, _)| !kept.has(number) && !expansion.has(number));
             new_nodes.filter(|(_, node)| matches!(node.kind, NodeKind::File))
         };
-        let total = files().map(|(_, node)| node.size).fold(0, u64::saturating_add);
+        let total =
+            files().map(|(_, node)| node.size).fold(expansion.length(), u64::saturating_add);
         let by_total = choose_by_total(recipe.preset, total, &kept.decoders(), launchers);
         let mut length_is_shared = HashMap::<u64, bool>::new();
         for (_, node) in files() {
@@ -123,7 +131,7 @@ impl Plan {
                 recipe.preset.block_length(group.choice, length, total)
             };
         }
-        Self { groups, total }
+        Self { groups, total, by_total }
     }
 }
 

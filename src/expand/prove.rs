@@ -17,7 +17,7 @@ const SHORTEST_SEGMENT: usize = 32;
 const LEAST_SAVING: usize = 32;
 
 /// All that is nested in a segment may inflate to this many times the segment's own bytes.
-const MOST_NESTED_GROWTH: usize = 32;
+const MOST_NESTED_GROWTH: usize = 16;
 
 /// A segment's text and all that is nested in it, so that it fits a block of any codec.
 const MOST_TEXT: usize = 40 << 20;
@@ -70,10 +70,12 @@ struct Prover<'a> {
 
 impl Prover<'_> {
     fn prove(&mut self, segment: Segment, bytes: &[u8]) -> Option<Proven> {
-        let original = Some(&bytes[segment.range.clone()]).filter(|it| it.len() >= SHORTEST_SEGMENT)?;
+        let original =
+            Some(&bytes[segment.range.clone()]).filter(|it| it.len() >= SHORTEST_SEGMENT)?;
         let recipe = recipe_for(&segment, self.rebuilder)?;
         let Segment { range, cuts, text, history, .. } = segment;
-        let frame: Vec<u8> = cuts.iter().flat_map(|&cut| &bytes[cut..][..CUT_LENGTH]).copied().collect();
+        let frame: Vec<u8> =
+            cuts.iter().flat_map(|&cut| &bytes[cut..][..CUT_LENGTH]).copied().collect();
 
         let (without_gap, mut rebuilt) = ([&[0], &recipe[..]].concat(), vec![0; original.len()]);
         let inputs = [&without_gap[..], &frame, &text];

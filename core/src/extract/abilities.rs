@@ -29,7 +29,7 @@ pub struct Abilities {
     pub decoders: Decoders,
     /// Without it, one thread does all the work. It is looked up late, as a stub may have deferred it.
     pub spread: fn() -> Option<Spread>,
-    /// For archives with expanded blocks. It is looked up late too.
+    /// For archives with expanded blocks. Looked up late too.
     pub rebuild: fn() -> Option<Rebuild>,
     /// Looked up late too.
     pub relocation: fn() -> Option<Relocation>,

@@ -37,10 +37,11 @@ pub fn reuse<'a>(archive: &'a Archive, merged: &Merged) -> Result<Reused<'a>> {
         is_needed[block] = true;
     }
     let (mut blocks, mut new_numbers) = (Vec::new(), Vec::new());
-    for (&block, &is_needed) in index.blocks.iter().zip(&is_needed) {
+    for (number, (&block, &is_needed)) in index.blocks.iter().zip(&is_needed).enumerate() {
         new_numbers.push(blocks.len() as u32);
         if is_needed {
-            blocks.push(KeptBlock { block, origin: Origin::Archive(archive) });
+            let (is_expanded, origin) = (index.is_expanded(number), Origin::Archive(archive));
+            blocks.push(KeptBlock { block, is_expanded, origin });
         }
     }
 

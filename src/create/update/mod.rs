@@ -137,7 +137,7 @@ impl Update {
             }
         }
         let origin = Origin::Spool(&self.spool);
-        kept.blocks.extend(self.blocks.iter().map(|&block| KeptBlock { block, origin }));
+        kept.blocks.extend(self.blocks.iter().map(|&block| KeptBlock { block, is_expanded: false, origin }));
         kept.features.extend(self.sees_through_deflate.then_some(Part::DeflateInUpdate));
         kept
     }

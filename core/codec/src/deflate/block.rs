@@ -130,7 +130,8 @@ impl Block {
         // The bits that each symbol takes, with its extra ones.
         let (mut literal_widths, mut distance_widths) = ([0u8; SYMBOLS], [0u8; 256]);
         for symbol in 0..LITERAL_SYMBOLS {
-            literal_widths[symbol] = self.literals.lengths[symbol] + extra_length_bits(symbol) as u8;
+            literal_widths[symbol] =
+                self.literals.lengths[symbol] + extra_length_bits(symbol) as u8;
             if symbol < DISTANCE_SYMBOLS {
                 distance_widths[symbol] =
                     self.distances.lengths[symbol] + extra_distance_bits(symbol) as u8;

@@ -83,10 +83,8 @@ impl Corrections<'_> {
     fn take(&mut self, room: usize) -> Result<Token> {
         let (length, distance) = (self.rest.number(), self.rest.number());
         self.right = self.rest.number();
-        let is_valid = matches!(
-            (length, distance),
-            (1, 0) | (SHORTEST_MATCH..=LONGEST_MATCH, 1..=WINDOW)
-        );
+        let is_valid =
+            matches!((length, distance), (1, 0) | (SHORTEST_MATCH..=LONGEST_MATCH, 1..=WINDOW));
         ensure(is_valid && length <= room)?;
         Ok(Token { length: length as u16, distance: distance as u16 })
     }

@@ -4,11 +4,13 @@ use std::io::{Seek, Write};
 use std::num::NonZeroUsize;
 use std::path::Path;
 
+use pack_core::codec::patch::{self, STREAMS};
 use pack_core::codec::{Codec, Filter, Progress};
 use pack_core::extract::{Abilities, Opened};
 use pack_core::format::block::Decoders;
 use pack_core::format::index::{EntryKind, Index, is_component};
 use pack_core::format::section::{Sections, Tag};
+use pack_core::format::update::Update;
 use pack_core::format::word::expand;
 
 use crate::encode::parse_codec;
@@ -36,18 +38,23 @@ pub fn trailer(bytes: &[u8]) {
     }
 }
 
-/// A decoded index. One that is accepted must keep every promise that the extractor relies on.
-pub fn index(bytes: &[u8]) {
-    let Ok(sections) = Sections::parse(bytes) else { return };
-    sections.words(Tag::Environment).for_each(|word| drop(expand(word, b"tree", b"earlier")));
-    let headers = sections.get(Tag::Blocks).as_chunks::<18>().0;
+/// A decoded index, in an archive that is just as long as its blocks need.
+fn parse_index(bytes: &[u8]) -> Option<Index<'_>> {
+    let headers = Sections::parse(bytes).ok()?.get(Tag::Blocks).as_chunks::<18>().0;
     let end = headers
         .iter()
         .map(|header| {
             1 + u64::from(u32::from_le_bytes([header[6], header[7], header[8], header[9]]))
         })
         .sum();
-    let Ok(index) = Index::parse(bytes, 0, end) else { return };
+    Index::parse(bytes, 0, end).ok()
+}
+
+/// A decoded index. One that is accepted must keep every promise that the extractor relies on.
+pub fn index(bytes: &[u8]) {
+    let Ok(sections) = Sections::parse(bytes) else { return };
+    sections.words(Tag::Environment).for_each(|word| drop(expand(word, b"tree", b"earlier")));
+    let Some(index) = parse_index(bytes) else { return };
     let mut paths = std::collections::HashSet::new();
     for entry in &index.entries[1..] {
         let path = index.path(entry);
@@ -64,6 +71,40 @@ pub fn index(bytes: &[u8]) {
             assert!(piece.file_offset + u64::from(piece.length) <= index.entry(piece.entry).size);
         }
     }
+}
+
+/// The decoded index of an update.
+pub fn update(bytes: &[u8]) {
+    let Some(index) = parse_index(bytes) else { return };
+    let Ok(Update { old, patches, .. }) = Update::parse(&index) else { return };
+    let old_index = Index { entries: old.entries.clone(), ..index.clone() };
+    let mut paths = std::collections::HashSet::new();
+    for entry in old_index.below_root() {
+        let path = old_index.path(entry);
+        assert!(path.split(|&byte| byte == b'/').all(is_component));
+        assert!(old.new_twin(entry).is_none_or(|twin| index.path(index.entry(twin)) == path));
+        assert!(paths.insert(path));
+    }
+    for patch in &patches {
+        let parts = patch.old_parts(&old).map(|part| part.expect("parsing has read them all"));
+        assert_eq!(parts.map(|part| part.length).sum::<usize>(), patch.old_length);
+        for output in patch.outputs(&index.entries, &old) {
+            let entry = index.entry(output.entry);
+            assert!(!old.keeps(entry) && output.offset + output.length as u64 <= entry.size);
+        }
+    }
+}
+
+/// A patch: two bytes for its new length, one for each stream's, the streams, and the old bytes.
+pub fn patch(bytes: &[u8]) {
+    let Some(([low, high, lengths @ ..], mut rest)) = bytes.split_first_chunk::<{ 2 + STREAMS }>()
+    else {
+        return;
+    };
+    let streams = lengths.map(|length| rest.split_off(..usize::from(length)).unwrap_or_default());
+    let mut window = rest.to_vec();
+    window.resize(rest.len() + usize::from(u16::from_le_bytes([*low, *high])), 0);
+    let _ = patch::apply(&streams, &mut window, rest.len());
 }
 
 /// One block of the codec `name`, after its decoded length in three bytes and a filter's byte.

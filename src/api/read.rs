@@ -40,7 +40,9 @@ pub fn list(archive: impl AsRef<Path>) -> Result<Vec<Entry>, Error> {
     };
     let Some(updater) = as_update(&archive)? else {
         let entries = archive.index.below_root().iter();
-        return Ok(entries.map(|entry| describe(entry, &archive.index.path(entry), None)).collect());
+        return Ok(entries
+            .map(|entry| describe(entry, &archive.index.path(entry), None))
+            .collect());
     };
     let mut entries = Vec::new();
     updater.each_change(&mut |it| entries.push(describe(it.entry, it.path, Some(it.change))));

@@ -32,7 +32,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     match (as_update(&archive)?, &arguments.target) {
         (_, None) => {}
         (None, Some(_)) => {
-            return Err(Error::cannot("check a target with", &arguments.archive, "it is no update"));
+            return Err(Error::cannot(
+                "check a target with",
+                &arguments.archive,
+                "it is no update",
+            ));
         }
         (Some(updater), Some(path)) => {
             let target = updater.open_target(Some(host::name_bytes(path)))?;

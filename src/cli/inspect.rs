@@ -56,7 +56,8 @@ pub fn list(arguments: &Arguments) -> Result<()> {
         }),
         None => {
             let mut entries = index.below_root().iter();
-            outcome = entries.try_for_each(|entry| print(describe(index, entry, &index.path(entry))));
+            outcome =
+                entries.try_for_each(|entry| print(describe(index, entry, &index.path(entry))));
         }
     }
     outcome?;

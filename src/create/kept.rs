@@ -73,7 +73,9 @@ impl KeptBlock<'_> {
         let position = self.block.position;
         match self.origin {
             Origin::Archive(archive) => archive.source.read_exact_at(&mut coded, position + 1)?,
-            Origin::Spool(file) => host::read_exact_at(file, &mut coded, position).map_err(spool_failed)?,
+            Origin::Spool(file) => {
+                host::read_exact_at(file, &mut coded, position).map_err(spool_failed)?
+            }
         }
         Ok(coded)
     }

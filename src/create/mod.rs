@@ -81,8 +81,13 @@ pub fn create(
         startup::report(&settings, &tree, observer);
     }
     settings.0.extend(update.as_ref().map(|update| (Tag::Update, update.section.clone())));
-    let kept = &update.as_ref().map_or_else(|| kept::Kept::nothing(&tree), |it| it.kept(recipe, &tree));
+    let kept =
+        &update.as_ref().map_or_else(|| kept::Kept::nothing(&tree), |it| it.kept(recipe, &tree));
     let contents = write::Contents { recipe, tree: &tree, kept, settings };
     let summary = contents.write(destination, Access::PROGRAM, observer)?;
-    Ok(Summary { changes: update.map(|update| update.changes), libraries: libraries.report, ..summary })
+    Ok(Summary {
+        changes: update.map(|update| update.changes),
+        libraries: libraries.report,
+        ..summary
+    })
 }

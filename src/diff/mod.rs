@@ -12,6 +12,8 @@
 mod moves;
 mod parse;
 mod seeds;
+#[cfg(test)]
+mod tests;
 mod window;
 mod write;
 mod zones;

@@ -36,7 +36,8 @@ pub fn choose_steps(mut votes: Vec<Step>) -> Vec<Step> {
     for here in votes.chunk_by(|one, other| one.address == other.address) {
         let before = best;
         for same in here.chunk_by(|one, other| one == other) {
-            let choice = by_shift.entry(same[0].shift).or_insert(Choice { score: i64::MIN, link: 0 });
+            let choice =
+                by_shift.entry(same[0].shift).or_insert(Choice { score: i64::MIN, link: 0 });
             if choice.score < before.score - STEP {
                 *choice = Choice { score: before.score - STEP, link: links.len() };
                 links.push((same[0], before.link));

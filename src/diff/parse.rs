@@ -172,13 +172,16 @@ impl Search<'_> {
             if length < 4 {
                 continue;
             }
-            let reach = (at - self.known_from).min(HISTORY - 1).min(source).min(at - source - length);
-            let back = (1..=reach).take_while(|back| window[at - back] == window[source - back]).count();
+            let reach =
+                (at - self.known_from).min(HISTORY - 1).min(source).min(at - source - length);
+            let back =
+                (1..=reach).take_while(|back| window[at - back] == window[source - back]).count();
             // The way at its very start may be in the midst of a copy that is better ended later.
             let cost_from = |back: usize| self.cost_of_copy(at - back, source - back);
             let latest = self.closed(at).recent.latest.end().clamp(at - back, at);
             let (cost, back) = (cost_from(back), back).min((cost_from(at - latest), at - latest));
-            let is_new = |track: &Track| track.way.distance() != at - source || cost < track.way.cost;
+            let is_new =
+                |track: &Track| track.way.distance() != at - source || cost < track.way.cost;
             let promise = length as i64 * self.prices.literal / 2 - cost;
             if best.is_none_or(|best| promise > best.0) && self.tracks.iter().all(is_new) {
                 best = Some((promise, cost, at - back, source - back));
@@ -230,10 +233,14 @@ impl Search<'_> {
         let (window, prices) = (self.window, self.prices);
         let mut closed = *self.closed(self.at);
         // A copy may not reach its own start.
-        let room = |track: &Track, at: usize| track.way.recent.latest.start + track.way.distance() - at;
+        let room =
+            |track: &Track, at: usize| track.way.recent.latest.start + track.way.distance() - at;
         if let Some(&leader) = self.tracks.iter().find(|track| track.way.cost <= closed.cost) {
             let source = &window[self.at - leader.way.distance()..][..room(&leader, self.at)];
-            if window[self.at..].first_chunk::<GOOD_ENOUGH>().is_some_and(|it| source.starts_with(it)) {
+            if window[self.at..]
+                .first_chunk::<GOOD_ENOUGH>()
+                .is_some_and(|it| source.starts_with(it))
+            {
                 self.at += common_length(&window[self.at..], source) - 1;
                 self.known_from = self.at + 1;
                 self.tracks = vec![leader];
@@ -247,7 +254,8 @@ impl Search<'_> {
             }
             let differs = window[at] != window[at - track.way.distance()];
             if differs {
-                track.way.cost += if track.is_off { prices.next_correction } else { prices.correction };
+                track.way.cost +=
+                    if track.is_off { prices.next_correction } else { prices.correction };
             } else if track.way.cost < closed.cost {
                 closed = track.way;
                 closed.recent.latest.length = at + 1 - closed.recent.latest.start;
@@ -264,7 +272,11 @@ impl Search<'_> {
         let (mut copies, mut link) = (Vec::new(), self.link(&way));
         while let Some(&[start, source, length, earlier]) = self.links.get(link as usize) {
             if length > 0 {
-                copies.push(Span { start: start as usize, source: source as usize, length: length as usize });
+                copies.push(Span {
+                    start: start as usize,
+                    source: source as usize,
+                    length: length as usize,
+                });
             }
             link = earlier;
         }

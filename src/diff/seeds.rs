@@ -48,7 +48,12 @@ impl<const KEY: usize, const STRIDE: usize, const WAYS: usize> Table<KEY, STRIDE
         let Some(key) = bytes.first_chunk() else { return };
         let (first, check) = self.locate(key);
         let slots = self.slots[first..first + WAYS].iter();
-        found.extend(slots.map(|slot| slot ^ check).filter(|place| (1..=PLACE_MASK).contains(place)).map(|place| place as usize));
+        found.extend(
+            slots
+                .map(|slot| slot ^ check)
+                .filter(|place| (1..=PLACE_MASK).contains(place))
+                .map(|place| place as usize),
+        );
     }
 }
 

@@ -105,7 +105,10 @@ impl Window {
     fn find_copies(&mut self) -> Result<Vec<Span>, DecodeError> {
         let ends = (self.old_length()..self.bytes.len()).step_by(STRETCH);
         let stretches: Vec<Stretch> = (ends.zip(self.new_bytes().chunks(STRETCH)))
-            .map(|(start, bytes)| Stretch { end: start + bytes.len(), is_text: sniff::is_text(bytes) })
+            .map(|(start, bytes)| Stretch {
+                end: start + bytes.len(),
+                is_text: sniff::is_text(bytes),
+            })
             .collect();
         let fields = fields_in(&self.bytes, &self.zones);
         let mut values = vec![[0; 4]; fields.len()];
@@ -127,7 +130,11 @@ impl Window {
             let end = self.old_parts.get(number).map_or(usize::MAX, |part| part.range.end);
             let (is_left, length) = (copy.length > 0, copy.length.min(end - copy.source));
             let cut = Span { length, ..copy };
-            copy = Span { start: cut.end(), source: cut.source + length, length: copy.length - length };
+            copy = Span {
+                start: cut.end(),
+                source: cut.source + length,
+                length: copy.length - length,
+            };
             is_left.then_some((number, cut))
         })
     }

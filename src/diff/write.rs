@@ -1,6 +1,8 @@
 //! Writes the streams of a patch, by doing what its reader will do and noting what that lacks.
 
-use pack_core::codec::patch::addresses::{Fields, Guess, guess, is_near, leads_to_address, target_of};
+use pack_core::codec::patch::addresses::{
+    Fields, Guess, guess, is_near, leads_to_address, target_of,
+};
 use pack_core::codec::patch::command::{Recent, Span};
 use pack_core::codec::patch::zone::{Content, Zone};
 use pack_core::codec::patch::{STREAMS, Stream};
@@ -83,12 +85,15 @@ impl Writer {
         let closing = is_open.then_some(Span { start: window.len(), source: 0, length: 0 });
         for &copy in copies.iter().chain(&closing) {
             let (first, start) = (draft.len(), copy.start - old_length);
-            draft.extend((first..start).map(|at| if needs[at] == Need::Exact { new[at] } else { 0 }));
+            draft.extend(
+                (first..start).map(|at| if needs[at] == Need::Exact { new[at] } else { 0 }),
+            );
             self.0[Stream::Literals as usize].extend(&draft[first..]);
             self.number(Stream::LiteralLengths, start - first);
             self.number(Stream::CopyLengths, copy.length);
             let likely = (0..).zip(recent.likely_sources(copy.start));
-            let moves = likely.map(|(which, from)| 4 * zigzag(copy.source as i64 - from as i64) + which);
+            let moves =
+                likely.map(|(which, from)| 4 * zigzag(copy.source as i64 - from as i64) + which);
             self.number(Stream::Moves, moves.min().unwrap_or(0) as usize);
             recent.push(copy);
             for (at, source) in (start..start + copy.length).zip(copy.source..) {
@@ -114,11 +119,16 @@ impl Writer {
             fields.iter().map(move |&field| {
                 let field = field as usize;
                 while copies.next_if(|copy| copy.end() <= field).is_some() {}
-                (target_of(window, field), copies.peek().and_then(|copy| guess(window, field, copy)))
+                (
+                    target_of(window, field),
+                    copies.peek().and_then(|copy| guess(window, field, copy)),
+                )
             })
         };
         let votes = guesses().filter_map(|(target, guess)| match guess? {
-            Guess::MovedFrom(address) => Some(Step { address, shift: target.wrapping_sub(address) }),
+            Guess::MovedFrom(address) => {
+                Some(Step { address, shift: target.wrapping_sub(address) })
+            }
             Guess::At(_) => None,
         });
         let steps = choose_steps(votes.collect());

@@ -2,7 +2,10 @@
 //!
 //! A wrong answer costs only size, so whatever cannot be read has none.
 
-use object::elf::{EM_X86_64, FileHeader64, PF_X, PT_LOAD, SHF_EXECINSTR, SHT_DYNSYM, SHT_NOBITS, SHT_RELA, SHT_SYMTAB};
+use object::elf::{
+    EM_X86_64, FileHeader64, PF_X, PT_LOAD, SHF_EXECINSTR, SHT_DYNSYM, SHT_NOBITS, SHT_RELA,
+    SHT_SYMTAB,
+};
 use object::read::ReadRef;
 use object::read::elf::{FileHeader, ProgramHeader, SectionHeader};
 use object::read::pe::{ImageNtHeaders, PeFile64};
@@ -24,7 +27,9 @@ pub fn zones_of<'a>(file: impl ReadRef<'a>, length: u64) -> Vec<Zone> {
     let mut zones: Vec<Zone> = Vec::new();
     for (content, (start, size)) in found {
         let (start, end) = (start as usize, start.saturating_add(size).min(length) as usize);
-        if end.saturating_sub(start) >= SHORTEST && zones.last().is_none_or(|last| last.end <= start) {
+        if end.saturating_sub(start) >= SHORTEST
+            && zones.last().is_none_or(|last| last.end <= start)
+        {
             zones.push(Zone { content, start, end });
         }
     }
@@ -40,7 +45,8 @@ fn of_elf<'a>(file: impl ReadRef<'a>) -> Option<Found> {
     let sections = header.sections(LE, file).unwrap_or_default();
     if sections.is_empty() {
         let segments = header.program_headers(LE, file).ok()?.iter();
-        let code = segments.filter(|it| is_x86 && it.p_type(LE) == PT_LOAD && it.p_flags(LE).contains(PF_X));
+        let code = segments
+            .filter(|it| is_x86 && it.p_type(LE) == PT_LOAD && it.p_flags(LE).contains(PF_X));
         return Some(code.map(|segment| (Content::X86, segment.file_range(LE))).collect());
     }
     let zones = sections.iter().filter_map(|section| {
@@ -66,7 +72,9 @@ fn of_pe<'a>(file: impl ReadRef<'a>) -> Option<Found> {
     let zones = program.section_table().iter().filter_map(|section| {
         let content = match section.raw_name() {
             b".pdata" => Content::Triples,
-            _ if section.characteristics.get(LE).contains(pe::IMAGE_SCN_MEM_EXECUTE) => Content::X86,
+            _ if section.characteristics.get(LE).contains(pe::IMAGE_SCN_MEM_EXECUTE) => {
+                Content::X86
+            }
             _ => return None,
         };
         let (offset, length) = section.pe_file_range();

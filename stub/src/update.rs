@@ -1,8 +1,8 @@
 //! An update: it makes a tree of the old release into the new one, and may then run its command there.
 
 use pack_core::codec::Progress;
-use pack_core::extract::{Options, Target};
 use pack_core::extract::update::{Outcome, Updater};
+use pack_core::extract::{Options, Target};
 use pack_core::format::section::Tag;
 use pack_core::message::{Message, Result};
 use pack_core::os::Interruptions;

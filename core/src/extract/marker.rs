@@ -12,7 +12,7 @@ const MOST_TRIES: u32 = 100;
 
 pub struct Marker<'a> {
     root: &'a Directory,
-    name: Name<'a>,
+    name: Name<'static>,
     /// Missing until it is locked, and where the target takes no new names.
     file: Option<File>,
     /// A killed run has left it.
@@ -76,7 +76,9 @@ impl<'a> Marker<'a> {
 
     /// As [`Self::remove`], for a marker that is borrowed.
     pub fn take_away(&mut self) {
-        Self { file: self.file.take(), name: Name::Real(&self.name), ..*self }.remove();
+        if let Some(_locked) = self.file.take() {
+            let _ = self.root.remove_file(&self.name);
+        }
     }
 
     /// Removes the file, if it is this run's, and only then lets go of the lock.

@@ -71,7 +71,8 @@ impl<'a> Coding<'a> {
                 _ => groups.push((part.len(), vec![part])),
             }
         }
-        let (mut encoder, mut block, mut blocks) = (BlockEncoder::default(), Block::default(), Vec::new());
+        let (mut encoder, mut block, mut blocks) =
+            (BlockEncoder::default(), Block::default(), Vec::new());
         for (length, parts) in groups {
             block.reset(choice, length)?;
             parts.into_iter().for_each(|part| block.append(part));

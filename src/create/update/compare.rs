@@ -32,7 +32,8 @@ impl Comparison {
         let (new_twins, old_twins) = pair(old.tree, new.tree);
         let mut comparison = Self { fates: Vec::new(), new_twins, old_twins };
         for (number, node) in old.tree.numbered() {
-            let twin = comparison.new_twins[number as usize].filter(|&twin| Some(twin) != rewritten);
+            let twin =
+                comparison.new_twins[number as usize].filter(|&twin| Some(twin) != rewritten);
             let staying = twin.map(|twin| comparison.fate_if_staying([old, new], number, twin));
             comparison.fates.push(staying.transpose()?.flatten().unwrap_or(match node.kind {
                 NodeKind::Directory => Fate::DirectoryGoes,
@@ -44,7 +45,12 @@ impl Comparison {
     }
 
     /// A file with another mode is written afresh, since it may have names outside the target.
-    fn fate_if_staying(&self, [old, new]: [&Files; 2], number: u32, twin: u32) -> Result<Option<Fate>> {
+    fn fate_if_staying(
+        &self,
+        [old, new]: [&Files; 2],
+        number: u32,
+        twin: u32,
+    ) -> Result<Option<Fate>> {
         use NodeKind::*;
         let (before, after) = (old.tree.node(number), new.tree.node(twin));
         let stays = match (&before.kind, &after.kind) {
@@ -55,7 +61,8 @@ impl Comparison {
             }
             (Symlink(before), Symlink(after)) => before == after,
             (&HardLink(before), &HardLink(after)) => {
-                self.new_twins[before as usize] == Some(after) && !self.fates[before as usize].goes()
+                self.new_twins[before as usize] == Some(after)
+                    && !self.fates[before as usize].goes()
             }
             (File, File) => {
                 (before.size, before.mode) == (after.size, after.mode)

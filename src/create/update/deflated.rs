@@ -41,7 +41,12 @@ pub struct Changed {
     pub new: Streams,
 }
 
-pub fn find_changed(old: &Files, new: &Files, comparison: &Comparison, preset: Preset) -> Result<Changed> {
+pub fn find_changed(
+    old: &Files,
+    new: &Files,
+    comparison: &Comparison,
+    preset: Preset,
+) -> Result<Changed> {
     if preset == Preset::Fast {
         return Ok(Changed::default());
     }
@@ -55,7 +60,8 @@ pub fn find_changed(old: &Files, new: &Files, comparison: &Comparison, preset: P
         streams.values_mut().for_each(|own| own.retain(|stream| !of_other.contains(&stream.hash)));
     }
     let pays = |streams: &Streams| {
-        let lengths = streams.values().flatten().map(|stream| stream.range.end - stream.range.start);
+        let lengths =
+            streams.values().flatten().map(|stream| stream.range.end - stream.range.start);
         lengths.sum::<u64>() >= WORTH_THE_CODE
     };
     // Without old text to draw on, only the slow presets gain enough by better codecs.
@@ -70,7 +76,10 @@ fn streams_in(files: &Files, is_chosen: impl Fn(u32) -> bool) -> Result<Streams>
         if is_file
             && is_chosen(number)
             && (SAMPLE..=LONGEST_CONTAINER).contains(&size)
-            && is_container(&files.bytes(number, 0..SAMPLE)?, &files.bytes(number, size - SAMPLE..size)?)
+            && is_container(
+                &files.bytes(number, 0..SAMPLE)?,
+                &files.bytes(number, size - SAMPLE..size)?,
+            )
         {
             streams.insert(number, whole_streams(&files.bytes(number, 0..size)?));
         }

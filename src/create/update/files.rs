@@ -48,7 +48,9 @@ impl<'a> Files<'a> {
     pub fn read(&self, node: u32, offset: u64, bytes: &mut [u8]) -> Result<()> {
         let node = self.original(node);
         if let Some(decoded) = self.decoded {
-            return decoded.read(node, offset, bytes).map_err(cannot("read", &self.tree.path(node)));
+            return decoded
+                .read(node, offset, bytes)
+                .map_err(cannot("read", &self.tree.path(node)));
         }
         let (path, walked) = (self.tree.source(node), self.tree.node(node));
         let file = host::open_without_waiting(&path).map_err(cannot("read", &path))?;

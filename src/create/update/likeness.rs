@@ -59,7 +59,12 @@ fn traits<'a>(files: &Files<'a>, node: u32) -> [Trait<'a>; 4] {
     let mut path = host::name_bytes(&files.tree.path(node)).to_vec();
     path.retain(|byte| !byte.is_ascii_digit());
     let (name, size) = (&*files.tree.node(node).name, files.size(node));
-    [Trait::NameAndSize(name, size), Trait::PathWithoutDigits(path), Trait::Name(name), Trait::Size(size)]
+    [
+        Trait::NameAndSize(name, size),
+        Trait::PathWithoutDigits(path),
+        Trait::Name(name),
+        Trait::Size(size),
+    ]
 }
 
 /// Fills `bytes` with an old part, as the user's machine will.
@@ -83,10 +88,16 @@ impl<'a> Likeness<'a> {
             sources.extend(old.chunks(entry, CHUNK).map(part));
             sources.extend(streams.get(&entry).into_iter().flatten().map(|stream| {
                 let raw = part(stream.range.clone());
-                OldPart { length: stream.text_length as usize, reading: Reading::Inflated(raw.length), ..raw }
+                OldPart {
+                    length: stream.text_length as usize,
+                    reading: Reading::Inflated(raw.length),
+                    ..raw
+                }
             }));
             if comparison.goes(entry) {
-                traits(old, entry).into_iter().for_each(|it| _ = namesakes.entry(it).or_insert(entry));
+                traits(old, entry)
+                    .into_iter()
+                    .for_each(|it| _ = namesakes.entry(it).or_insert(entry));
             }
         }
         let total: u64 = sources.iter().map(|source| source.length as u64).sum();
@@ -95,7 +106,9 @@ impl<'a> Likeness<'a> {
         for (number, source) in (0..).zip(&sources) {
             bytes.resize(source.length, 0);
             read_part(old, source, &mut bytes)?;
-            anchors.extend(keys_of(&bytes, rarity).into_iter().map(|key| u64::from(key) << 32 | number));
+            anchors.extend(
+                keys_of(&bytes, rarity).into_iter().map(|key| u64::from(key) << 32 | number),
+            );
         }
         anchors.sort_unstable();
         Ok(Self { old, comparison, sources, anchors, rarity, namesakes })
@@ -108,19 +121,26 @@ impl<'a> Likeness<'a> {
             chosen: BTreeSet::new(),
             room: (4 * made.len()).clamp(OLD_LENGTH.0, OLD_LENGTH.1),
         };
-        let forebears: Vec<_> = job.0.iter().map(|run| (run, self.forebear(new, run.node))).collect();
+        let forebears: Vec<_> =
+            job.0.iter().map(|run| (run, self.forebear(new, run.node))).collect();
         for (run, sources) in &forebears {
             for number in sources.clone() {
                 let OldPart { offset, length, reading, .. } = self.sources[number];
-                if reading == Reading::AsItIs && offset < run.range.end && run.range.start < offset + length as u64 {
+                if reading == Reading::AsItIs
+                    && offset < run.range.end
+                    && run.range.start < offset + length as u64
+                {
                     choice.take(number);
                 }
             }
         }
         let alike = self.cover(&keys_of(made, self.rarity), &mut choice);
         // Files that go are checked anyway, so it costs nothing to try more of them.
-        let spare = alike.into_iter().filter(|&number| self.comparison.goes(self.sources[number].entry));
-        spare.chain(forebears.into_iter().flat_map(|(_, sources)| sources)).for_each(|it| _ = choice.take(it));
+        let spare =
+            alike.into_iter().filter(|&number| self.comparison.goes(self.sources[number].entry));
+        spare
+            .chain(forebears.into_iter().flat_map(|(_, sources)| sources))
+            .for_each(|it| _ = choice.take(it));
         choice.into_parts()
     }
 
@@ -139,7 +159,8 @@ impl<'a> Likeness<'a> {
         let mut shared = HashMap::<usize, Vec<usize>>::new();
         for (place, &key) in keys.iter().enumerate() {
             let first = self.anchors.partition_point(|anchor| anchor >> 32 < key.into());
-            let same = self.anchors[first..].iter().take_while(|&anchor| anchor >> 32 == key.into());
+            let same =
+                self.anchors[first..].iter().take_while(|&anchor| anchor >> 32 == key.into());
             for &anchor in same.take(MOST_SHARERS) {
                 shared.entry(anchor as u32 as usize).or_default().push(place);
             }
@@ -149,9 +170,12 @@ impl<'a> Likeness<'a> {
             shared.get(number).into_iter().flatten().for_each(|&place| is_covered[place] = true);
         }
         let goes = |number: usize| self.comparison.goes(self.sources[number].entry);
-        let mut queue: BinaryHeap<_> =
-            shared.iter().map(|(&number, places)| (places.len(), goes(number), Reverse(number))).collect();
-        let alike = queue.clone().into_sorted_vec().into_iter().rev().map(|(.., Reverse(number))| number);
+        let mut queue: BinaryHeap<_> = shared
+            .iter()
+            .map(|(&number, places)| (places.len(), goes(number), Reverse(number)))
+            .collect();
+        let alike =
+            queue.clone().into_sorted_vec().into_iter().rev().map(|(.., Reverse(number))| number);
         while let Some((promised, goes, Reverse(number))) = queue.pop() {
             let gain = shared[&number].iter().filter(|&&place| !is_covered[place]).count();
             if gain < if goes { 1 } else { WORTH_READING >> (self.rarity - DENSEST).min(2) } {
@@ -188,7 +212,8 @@ impl Choice<'_> {
         for source in self.chosen.into_iter().map(|number| self.sources[number]) {
             match parts.last_mut() {
                 Some(last)
-                    if (last.entry, last.offset + last.length as u64) == (source.entry, source.offset)
+                    if (last.entry, last.offset + last.length as u64)
+                        == (source.entry, source.offset)
                         && [last.reading, source.reading] == [Reading::AsItIs; 2] =>
                 {
                     last.length += source.length;

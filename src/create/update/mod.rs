@@ -36,8 +36,8 @@ use crate::encode::{Observer, granted_threads, pipeline};
 use crate::error::{Error, Result};
 use crate::files::{Destination, spool, spool_failed};
 use crate::stubs::Part;
-use compare::Comparison;
 pub use compare::Changes;
+use compare::Comparison;
 use files::Files;
 use patch::{Made, Maker};
 use release::Release;
@@ -73,7 +73,9 @@ impl Update {
             return Err(Error::cannot("make an update from", old, why));
         }
         if !recipe.codec_by_pattern.is_empty() {
-            observer.warn("--codec GLOB=NAME has no effect: an update's files share their blocks".into());
+            observer.warn(
+                "--codec GLOB=NAME has no effect: an update's files share their blocks".into(),
+            );
         }
         let release = Release::open(old, recipe, destination)?;
         let (old, new) = (&release.files(), &Files::on_disk(tree));
@@ -137,7 +139,11 @@ impl Update {
             }
         }
         let origin = Origin::Spool(&self.spool);
-        kept.blocks.extend(self.blocks.iter().map(|&block| KeptBlock { block, is_expanded: false, origin }));
+        kept.blocks.extend(self.blocks.iter().map(|&block| KeptBlock {
+            block,
+            is_expanded: false,
+            origin,
+        }));
         kept.features.extend(self.sees_through_deflate.then_some(Part::DeflateInUpdate));
         kept
     }

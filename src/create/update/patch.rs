@@ -57,7 +57,8 @@ impl<'a> Maker<'a> {
         streams: &'a Changed,
         jobs: &[Job],
     ) -> Result<Self> {
-        let likeness = jobs.first().map(|_| Likeness::new(old, comparison, &streams.old)).transpose()?;
+        let likeness =
+            jobs.first().map(|_| Likeness::new(old, comparison, &streams.old)).transpose()?;
         let coding = Coding::new(recipe, new.tree, jobs.len());
         Ok(Self { old, new, comparison, streams, likeness, coding })
     }
@@ -70,14 +71,19 @@ impl<'a> Maker<'a> {
             expansions.push(expanded.as_ref().map_or(0, Vec::len));
             made.extend(expanded.unwrap_or(bytes));
         }
-        let parts = self.likeness.as_ref().map(|it| it.choose(self.new, job, &made)).unwrap_or_default();
+        let parts =
+            self.likeness.as_ref().map(|it| it.choose(self.new, job, &made)).unwrap_or_default();
         let old_length: usize = parts.iter().map(|part| part.length).sum();
         let mut window = Window::with_capacity(old_length + made.len()).map_err(failure)?;
         for part in &parts {
             let is_raw = part.reading == Reading::AsItIs;
             let zones = if is_raw { self.old.zones(part.entry)? } else { Vec::new() };
             let range = in_memory(&(part.offset..part.offset + part.length as u64));
-            read_part(self.old, part, window.add_old(range, &zones, self.comparison.goes(part.entry)))?;
+            read_part(
+                self.old,
+                part,
+                window.add_old(range, &zones, self.comparison.goes(part.entry)),
+            )?;
         }
         let mut rest = &made[..];
         for (run, &expanded_length) in job.0.iter().zip(&expansions) {

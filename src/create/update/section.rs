@@ -30,13 +30,19 @@ pub fn describe(
             depth: node.depth.into(),
             name: host::name_bytes(&node.name),
             fate,
-            twin: comparison.new_twins[number as usize].map(|twin| match &new.tree.node(twin).kind {
-                NodeKind::Symlink(target) => (twin, host::name_bytes(target).len() as u64),
-                _ => (twin, stored_size(twin)),
+            twin: comparison.new_twins[number as usize].map(|twin| {
+                match &new.tree.node(twin).kind {
+                    NodeKind::Symlink(target) => (twin, host::name_bytes(target).len() as u64),
+                    _ => (twin, stored_size(twin)),
+                }
             }),
             size: old.size(number),
             fingerprint: if fate.is_hashed() { hash(old, number, &mut of_old)? } else { 0 },
-            target: if let NodeKind::Symlink(target) = &node.kind { host::name_bytes(target) } else { &[] },
+            target: if let NodeKind::Symlink(target) = &node.kind {
+                host::name_bytes(target)
+            } else {
+                &[]
+            },
         });
     }
     for (node, _) in new.tree.numbered().filter(|&(node, _)| comparison.writes(new.tree, node)) {

@@ -7,11 +7,11 @@
 use core::ops::Range;
 
 use super::command::{Commands, Span};
+use super::search::bytes_that_match;
 use super::shifts::Shifts;
 use super::stream::{Input, Stream, Streams};
 use super::zone::{Content, Zones};
 use crate::error::DecodeError;
-use super::search::bytes_that_match;
 
 /// What the field that was copied says of a target.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -63,7 +63,9 @@ pub fn leads_to_address(first: u8, last: u8) -> bool {
         bits
     };
     let is_common = OPCODES[usize::from(first) / 64] >> (first % 64) & 1 != 0;
-    (last & 0xfe == 0xe8) | (first == ESCAPE) & (last & 0xf0 == 0x80) | is_common & (last & 0xc7 == 5)
+    (last & 0xfe == 0xe8)
+        | (first == ESCAPE) & (last & 0xf0 == 0x80)
+        | is_common & (last & 0xc7 == 5)
 }
 
 /// Finds the fields of a zone in turn. Each may be changed once it has been found.
@@ -146,7 +148,8 @@ pub(super) fn fill(
                     u32::from_be_bytes(*stored)
                 }
             };
-            window[field..field + 4].copy_from_slice(&target.wrapping_sub(field as u32).to_le_bytes());
+            window[field..field + 4]
+                .copy_from_slice(&target.wrapping_sub(field as u32).to_le_bytes());
         }
     }
     Ok(())

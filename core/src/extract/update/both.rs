@@ -112,7 +112,12 @@ impl<'a> Both<'a> {
 
 /// What has `name` in the directory of `entry`, if anything.
 #[inline(never)]
-pub fn look(plan: &Plan, at: &mut Cursor, entry: &Entry, name: &[u8]) -> os::Result<Option<Status>> {
+pub fn look(
+    plan: &Plan,
+    at: &mut Cursor,
+    entry: &Entry,
+    name: &[u8],
+) -> os::Result<Option<Status>> {
     match at.parent(plan, entry)?.status_of(name) {
         Err(Error::NOT_FOUND) => Ok(None),
         found => found.map(Some),

@@ -20,7 +20,8 @@ impl Both<'_> {
         let update = self.update;
         self.new.actions.fill(Action::Keep);
         self.old.actions.fill(Action::Keep);
-        let mut is_there = |both: &Both, at: &mut Cursor, new: &Entry, _| find(both, at, new, strictness);
+        let mut is_there =
+            |both: &Both, at: &mut Cursor, new: &Entry, _| find(both, at, new, strictness);
         self.walk(Side::New, Order::ParentsFirst, &mut is_there).is_ok()
             && self.walk(Side::Old, Order::ParentsFirst, &mut miss).is_ok()
             && (self.hash_files(Side::New, &|new| update.writes(new)))

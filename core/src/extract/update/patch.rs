@@ -50,17 +50,21 @@ impl Both<'_> {
     fn apply(&self, patch: &Patch, progress: Progress) -> Result<()> {
         let undecodable = |error| self.new.archive.source.undecodable(error);
         let decoded = self.decode_streams(patch, progress)?;
-        let mut window = Buffer::zeroed(patch.old_length + patch.new_length).map_err(undecodable)?;
+        let mut window =
+            Buffer::zeroed(patch.old_length + patch.new_length).map_err(undecodable)?;
         self.read_old_parts(patch, &mut window)?;
         let mut rest = &*decoded;
-        let streams = patch.stream_lengths.map(|it| rest.split_off(..it as usize).unwrap_or_default());
+        let streams =
+            patch.stream_lengths.map(|it| rest.split_off(..it as usize).unwrap_or_default());
         patch::apply(&streams, &mut window, patch.old_length).map_err(undecodable)?;
         drop(decoded);
 
         let mut made = &window[patch.old_length..];
         if checksum(made, 0) != patch.checksum {
             let template = "cannot update \"%\": its files are being changed, or \"%\" is damaged";
-            return Err(Message::new(template).name(self.new.root_path).name(self.new.archive.source.name));
+            return Err(Message::new(template)
+                .name(self.new.root_path)
+                .name(self.new.archive.source.name));
         }
         let mut at = Cursor::default();
         for output in patch.outputs(&self.new.archive.index.entries, &self.update.old) {
@@ -73,7 +77,9 @@ impl Both<'_> {
             }
             let rebuilt = self.deflate.ok_or(DecodeError::Damaged);
             match rebuilt.and_then(|deflate| (deflate.rebuild)(bytes, progress)) {
-                Ok(rebuilt) if rebuilt.len() == output.length => self.write(&mut at, &output, &rebuilt)?,
+                Ok(rebuilt) if rebuilt.len() == output.length => {
+                    self.write(&mut at, &output, &rebuilt)?
+                }
                 outcome => return Err(undecodable(outcome.err().unwrap_or(DecodeError::Damaged))),
             }
         }
@@ -85,7 +91,8 @@ impl Both<'_> {
         let archive = self.new.archive;
         let blocks = &archive.index.blocks[patch.blocks.0..patch.blocks.1];
         let length = blocks.iter().map(|block| block.header.length as usize).sum();
-        let mut streams = Buffer::zeroed(length).map_err(|error| archive.source.undecodable(error))?;
+        let mut streams =
+            Buffer::zeroed(length).map_err(|error| archive.source.undecodable(error))?;
         let (mut reader, mut room) = (BlockReader::new(archive.source, blocks)?, &mut *streams);
         for block in blocks {
             let bytes = reader.read(block, progress)?;
@@ -125,7 +132,11 @@ impl Both<'_> {
         let mut write = |start: usize, end: usize| {
             let file_offset = output.offset + start as u64;
             let piece = Piece { file_offset, entry: output.entry, block: 0, offset: 0, length: 0 };
-            if start < end { stage::write(&self.new, at, &piece, &bytes[start..end]) } else { Ok(()) }
+            if start < end {
+                stage::write(&self.new, at, &piece, &bytes[start..end])
+            } else {
+                Ok(())
+            }
         };
         let (mut start, mut place) = (0, output.offset.wrapping_neg() as usize % HOLE);
         while let Some(run) = bytes.get(place..place + HOLE) {

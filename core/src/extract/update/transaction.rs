@@ -13,8 +13,8 @@ use crate::extract::cursor::{Order, for_each};
 use crate::extract::marker::Marker;
 use crate::extract::options::{Options, Overwrite};
 use crate::extract::plan::{Action, Plan};
-use crate::extract::target::Target;
 use crate::extract::stage;
+use crate::extract::target::Target;
 use crate::format::index::{EntryKind, ROOT};
 use crate::format::update::Update;
 use crate::message::{Message, Result};
@@ -61,8 +61,9 @@ impl<'a> Updater<'a> {
         // The user's own path may lead through symlinks; a name from the archive may not.
         let open = if chosen.is_some() { Directory::follow } else { Directory::enter };
         let template = "\nhint: name the directory that holds \"%\" with --target";
-        let directory = open(&CURRENT_DIRECTORY, path)
-            .map_err(|it| Message::cannot("update", path, it).then(template).name(self.update.release))?;
+        let directory = open(&CURRENT_DIRECTORY, path).map_err(|it| {
+            Message::cannot("update", path, it).then(template).name(self.update.release)
+        })?;
         Ok(Target::existing(directory, path))
     }
 
@@ -75,7 +76,12 @@ impl<'a> Updater<'a> {
     /// Updates the target, or leaves it as it was. Once it is updated, `afterwards` is called. Until
     /// that returns, a kill leaves the update to be completed, with another such call.
     #[inline(never)]
-    pub fn apply(&self, target: &Target, options: &Options, afterwards: &mut dyn FnMut()) -> Result<Outcome> {
+    pub fn apply(
+        &self,
+        target: &Target,
+        options: &Options,
+        afterwards: &mut dyn FnMut(),
+    ) -> Result<Outcome> {
         self.with_plans(target, options, &mut |both, marker| {
             let (Outcome::Applies, phase) = both.look_first(marker)? else {
                 return Ok(Outcome::UpToDate);
@@ -128,7 +134,8 @@ impl Both<'_> {
         if marker.was_left {
             self.lock(marker)?;
             let phases = [Phase::Committing, Phase::Settling];
-            phase = phases.into_iter().find(|&it| marker.noted_phase() == it as u8).unwrap_or(phase);
+            phase =
+                phases.into_iter().find(|&it| marker.noted_phase() == it as u8).unwrap_or(phase);
         } else if self.is_current(Strictness::Exact) {
             return Ok((Outcome::UpToDate, phase));
         }
@@ -156,7 +163,8 @@ impl Both<'_> {
         if !marker.was_left {
             self.lock(marker)?;
             if marker.noted_phase() != Phase::Staging as u8 {
-                let template = "cannot update \"%\": another run has just been killed\nhint: try again";
+                let template =
+                    "cannot update \"%\": another run has just been killed\nhint: try again";
                 return Err(Message::new(template).name(self.new.root_path));
             }
         }
@@ -180,7 +188,9 @@ impl Both<'_> {
             let hint = "\nhint: the target is partly updated; run this again to complete it";
             return Err(match undone {
                 Some(Ok(())) => error,
-                Some(Err(stuck)) => error.then("\nand in undoing it: %").bytes(stuck.as_bytes()).then(hint),
+                Some(Err(stuck)) => {
+                    error.then("\nand in undoing it: %").bytes(stuck.as_bytes()).then(hint)
+                }
                 None => error.then(hint),
             });
         }

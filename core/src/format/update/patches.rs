@@ -201,8 +201,11 @@ fn read_old_part(reader: &mut Reader, number: &mut u64, old: &OldTree) -> Result
         1 | 2 => (reader.number(), read_length(reader)),
         _ => return Err(DecodeError::TooNew),
     };
-    let (length, reading) =
-        if form == 2 { (read_length(reader), Reading::Inflated(read)) } else { (read, Reading::AsItIs) };
+    let (length, reading) = if form == 2 {
+        (read_length(reader), Reading::Inflated(read))
+    } else {
+        (read, Reading::AsItIs)
+    };
     let is_within = offset.saturating_add(read as u64) <= entry.size;
     ensure(is_within && old.fate(entry).is_hashed() && !reader.has_overrun())?;
     Ok(OldPart { entry: entry.number, offset, length, reading })

@@ -49,7 +49,9 @@ pub struct UpdateWriter {
 impl UpdateWriter {
     pub fn add_old(&mut self, entry: &OldEntry) {
         let link = match entry.twin {
-            Some((twin, _)) => 2 * u64::from(twin - core::mem::replace(&mut self.next_twin, twin + 1)),
+            Some((twin, _)) => {
+                2 * u64::from(twin - core::mem::replace(&mut self.next_twin, twin + 1))
+            }
             None => {
                 put_string(&mut self.names, entry.name);
                 2 * (self.next_depth - entry.depth) as u64 + 1

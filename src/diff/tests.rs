@@ -90,6 +90,6 @@ fn calls_across_an_insertion_cost_nothing_each() {
 
     let (streams, _) = patch(&code(0), &code(16), Content::X86);
 
-    assert_eq!(streams[Stream::Targets as usize], []);
+    assert!(streams[Stream::Targets as usize].is_empty());
     assert!(streams.concat().len() < 60, "{streams:?}");
 }

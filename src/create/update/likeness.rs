@@ -158,9 +158,9 @@ impl<'a> Likeness<'a> {
     fn cover(&self, keys: &[u32], choice: &mut Choice) -> Vec<usize> {
         let mut shared = HashMap::<usize, Vec<usize>>::new();
         for (place, &key) in keys.iter().enumerate() {
-            let first = self.anchors.partition_point(|anchor| anchor >> 32 < key.into());
+            let first = self.anchors.partition_point(|anchor| anchor >> 32 < u64::from(key));
             let same =
-                self.anchors[first..].iter().take_while(|&anchor| anchor >> 32 == key.into());
+                self.anchors[first..].iter().take_while(|&anchor| anchor >> 32 == u64::from(key));
             for &anchor in same.take(MOST_SHARERS) {
                 shared.entry(anchor as u32 as usize).or_default().push(place);
             }

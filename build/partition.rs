@@ -134,6 +134,9 @@ fn add_companions<'a>(reached: &mut BTreeMap<&str, Sections<'a>>, base: &mut Sec
         if WITH_A_COMMAND.contains(&slot) {
             own.extend(&starter);
         }
+        if slot == ".part.update" {
+            own.extend(plain.union(&installer).filter(|section| !is_slot(section)));
+        }
         if slot == FILLER {
             own.extend(&app);
         }

@@ -56,7 +56,7 @@ pub fn extract(archive: impl AsRef<Path>, target: impl AsRef<Path>) -> Result<()
     let archive = opened.archive()?;
     let chosen = Some(host::name_bytes(target.as_ref()));
     if let Some(updater) = as_update(&archive)? {
-        updater.apply(&updater.open_target(chosen)?, &Options::CAUTIOUS, &mut || {})?;
+        updater.apply(&updater.open_target(chosen)?, &Options::CAUTIOUS, &mut || true)?;
         return Ok(());
     }
     let target = Target::make(&archive, chosen)?;

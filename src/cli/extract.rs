@@ -84,7 +84,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let chosen = arguments.target.as_ref().map(host::name_bytes);
     if let Some(updater) = updater {
         let applied = updater.open_target(chosen).and_then(|target| {
-            updater.apply(&target, &options, &mut || {}).map(|outcome| (outcome, target.path))
+            updater.apply(&target, &options, &mut || true).map(|outcome| (outcome, target.path))
         });
         held.release();
         let (outcome, target) = applied?;

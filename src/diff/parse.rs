@@ -28,17 +28,24 @@ struct Prices {
     next_correction: i64,
     /// A copy, without the bits of its move.
     copy: i64,
+    /// Differences are many, so there is less time to look at each.
+    is_hasty: bool,
 }
 
-const TEXT: Prices = Prices { literal: 11, correction: 90, next_correction: 50, copy: 76 };
-const BINARY: Prices = Prices { literal: 20, correction: 44, next_correction: 28, copy: 64 };
+const TEXT: Prices =
+    Prices { literal: 11, correction: 120, next_correction: 60, copy: 68, is_hasty: false };
+const BINARY: Prices =
+    Prices { literal: 20, correction: 44, next_correction: 28, copy: 64, is_hasty: true };
 
 const BIT: i64 = 4;
+const SHORTEST_COPY: usize = 4;
 const TRACKS: usize = 6;
 /// A track that costs this much more than the best way is given up.
 const HOPELESS: i64 = 80 * BIT;
 /// Within an exact match of this length, nothing better is looked for.
 const GOOD_ENOUGH: usize = 48;
+/// Seeds are sought for this many bytes after a difference: the longest stride of theirs.
+const WATCHFUL: usize = 5;
 /// How far back from where it is found a copy may start.
 const HISTORY: usize = 256;
 /// Where bytes are sought near the latest copy's end: before it, and after it.
@@ -111,7 +118,7 @@ pub fn find_copies(
                 found.clear();
                 seeds.find(window, search.at, &mut found);
                 search.find_nearby(&mut found);
-                search.try_sources(&found);
+                search.try_sources(&mut found);
             }
             search.advance();
         }
@@ -137,9 +144,18 @@ impl Search<'_> {
         let literals = self.at - closed.recent.latest.end();
         let is_going_well = |track: &Track| {
             let (at, source) = (self.at, self.at - track.way.distance());
-            track.way.cost <= closed.cost
-                && at - track.way.recent.latest.start >= 16
-                && self.window[at - 8..=at] == self.window[source - 8..=source]
+            let agrees = |from: usize, length: usize| {
+                let bytes = self.window.get(from..from + length);
+                bytes.is_some_and(|bytes| self.window[from - (at - source)..].starts_with(bytes))
+            };
+            let age = at - track.way.recent.latest.start;
+            if !self.prices.is_hasty {
+                let is_settled = age >= 3 * WATCHFUL && agrees(at - 2 * WATCHFUL, 2 * WATCHFUL + 1);
+                return track.way.cost <= closed.cost && is_settled;
+            }
+            track.way.cost <= closed.cost + self.prices.correction
+                && age >= WATCHFUL
+                && (agrees(at - WATCHFUL, WATCHFUL + 1) || agrees(at, GOOD_ENOUGH / 2))
         };
         // The step shares no factor with the strides of the seeds.
         let step = [1, 2, 4, 8, 16, 32][(literals / PATIENCE).min(5)];
@@ -163,13 +179,24 @@ impl Search<'_> {
     }
 
     /// Starts a track for the most promising of `sources`.
-    fn try_sources(&mut self, sources: &[usize]) {
+    fn try_sources(&mut self, sources: &mut [usize]) {
         let (window, at) = (self.window, self.at);
         let ahead = &window[at..window.len().min(at + 1024)];
         let mut best: Option<(i64, i64, usize, usize)> = None;
-        for &source in sources.iter().filter(|&&source| source < at) {
+        // Without a branch between them, the reads of all sources wait for memory together.
+        let mut kept = 0;
+        for number in 0..sources.len() {
+            let source = sources[number];
+            sources[kept] = source;
+            let start = window[source.min(at)..].first_chunk::<SHORTEST_COPY>();
+            kept += usize::from((source < at) & (start == ahead.first_chunk()));
+        }
+        for &source in &sources[..kept] {
             let length = common_length(ahead, &window[source..at]);
-            if length < 4 {
+            let is_leading = |track: &Track| {
+                track.way.distance() == at - source && track.way.cost <= self.closed(at).cost
+            };
+            if length < SHORTEST_COPY || self.tracks.iter().any(is_leading) {
                 continue;
             }
             let reach =
@@ -243,7 +270,8 @@ impl Search<'_> {
             {
                 self.at += common_length(&window[self.at..], source) - 1;
                 self.known_from = self.at + 1;
-                self.tracks = vec![leader];
+                self.tracks.clear();
+                self.tracks.push(leader);
             }
         }
         let at = self.at;

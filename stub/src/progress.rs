@@ -21,6 +21,7 @@ pub struct Bar {
 
 impl Bar {
     /// A bar for `total` bytes, if that is worth one and there is a terminal to show it.
+    #[inline(always)]
     pub fn start(total: u64) -> Option<Self> {
         if total < LONG_WORK || !STDERR.is_terminal() {
             return None;
@@ -29,6 +30,7 @@ impl Bar {
         Some(Self { total, done: AtomicU64::new(0) })
     }
 
+    #[inline(always)]
     pub fn advance(&self, bytes: u64) {
         // A block may be decoded twice, so the count can pass the total.
         let marks = |done: u64| (done * WIDTH / self.total.max(1)).min(WIDTH);

@@ -85,6 +85,8 @@ fn apply(run: &Run, updater: &Updater, target: &Target, runs_command: bool) -> R
         } else {
             run.clean_up(target, held);
         }
+        // A command that an interruption has kept from starting is left to the next run.
+        !(matches!(ended, Some(Err(_))) && held.arrived())
     });
     if let Some(Ok(exit)) = ended {
         exit.repeat();

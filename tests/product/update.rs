@@ -115,7 +115,7 @@ fn a_listing_shows_what_is_added_changed_and_removed() {
     sandbox.ok(r"mkdir -p old/d new; echo same | tee old/a new/a old/b; echo longer >new/b
         ln -s a new/c; pack new --from old -o x.run");
 
-    let listing = "changed           7 b\nadded             1 c -> a\nremoved           0 d/";
+    let listing = "changed            7 b\nadded              1 c -> a\nremoved            0 d/";
     assert_eq!([sandbox.ok("pack list x.run"), sandbox.ok("./x.run --list")], [listing; 2]);
     let json = sandbox.json("pack list --json x.run");
     assert_eq!([&json[0]["change"], &json[2]["path"]], ["changed", "d"]);

@@ -73,15 +73,20 @@ fn completes_after_each_kill(calls: &[&str], options: &str) {
         return;
     }
     let sandbox = releases();
+    // Other faults may leave a name free for a moment, and a hard link as a copy.
+    let (whole_files, compare) = match options {
+        "" => ("cmp -s out/edited old/edited || cmp out/edited new/edited", "same_contents"),
+        _ => ("", "diff -r --no-dereference"),
+    };
     for call in calls {
         let kills = sandbox.ok(&format!(
             r"for ((count = 1; ; count++)); do
                 {AFRESH}
                 status=$(code traced {options} -e inject={call}:signal=KILL:when=$count ./x.run --target out)
                 if [ $status != 137 ]; then break; fi
-                cmp -s out/edited old/edited || cmp -s out/edited new/edited || [ -n '{options}' ]
+                {whole_files}
                 ./x.run --target out
-                same_contents new out
+                {compare} new out
             done
             echo $((count - 1))"
         ));
@@ -142,7 +147,7 @@ fn a_command_that_a_kill_has_cut_short_is_run_again() {
 #[test]
 fn a_second_run_at_the_same_time_is_refused() {
     let sandbox = releases();
-    sandbox.ok("pack -f new --from old -o x.run -- ../x.run --target .");
+    sandbox.ok("pack -f new --from old -o x.run -- sh -c '../x.run --target .'");
 
     sandbox.fails("./x.run --target out", "another run is doing so");
 }

@@ -60,6 +60,7 @@ impl Shortfalls {
     }
 
     /// Warns once of each kind that `target` has refused.
+    #[inline(always)]
     pub fn report(self, target: &[u8], warn: &dyn Fn(Message)) {
         let noted = self.0.into_inner();
         for (kind, what) in &WARNINGS {

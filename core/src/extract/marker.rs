@@ -20,6 +20,7 @@ pub struct Marker<'a> {
 }
 
 impl<'a> Marker<'a> {
+    #[inline(always)]
     pub fn new(archive: &Archive, root: &'a Directory) -> Self {
         let name = Name::of_marker(archive);
         // Some file systems show one owner for all that they hold.

@@ -1,7 +1,7 @@
 //! Describes an update for the index: the old entries, the hashes and the patches.
 
 use pack_core::format::update::write::{OldEntry, PatchRecord, UpdateWriter};
-use pack_core::format::update::{CHUNK, Digest, Fate};
+use pack_core::format::update::{self, CHUNK, Digest, Fate};
 
 use super::compare::Comparison;
 use super::files::Files;
@@ -54,7 +54,7 @@ pub fn describe(
 /// Adds a file to `digest`, and returns its fingerprint.
 fn hash(files: &Files, node: u32, digest: &mut Digest) -> Result<u16> {
     for range in files.chunks(node, CHUNK) {
-        digest.add_chunk(blake3::hash(&files.bytes(node, range)?).as_bytes());
+        digest.add_chunk(&update::hash(&files.bytes(node, range)?));
     }
     Ok(digest.end_file())
 }

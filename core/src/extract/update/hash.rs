@@ -8,12 +8,9 @@ use crate::codec::{Buffer, DecodeError};
 use crate::extract::cursor::Cursor;
 use crate::extract::plan::Plan;
 use crate::format::index::Entry;
-use crate::format::update::{CHUNK, Digest, Hash};
+use crate::format::update::{CHUNK, Digest, Hash, hash};
 use crate::message::Result;
 use crate::os::{self, Access, File, First};
-
-/// Bytes that are read at a time: enough for the hash's vectors, and few enough for the cache.
-const STEP: usize = 128 << 10;
 
 struct Chunk<'a> {
     entry: &'a Entry<'a>,
@@ -47,8 +44,9 @@ impl Both<'_> {
         let plan = self.plan(side);
         let (next, source) = (AtomicUsize::new(0), plan.archive.source);
         let bytes: u64 = chunks.iter().map(Chunk::length).sum();
-        share_work(plan, (bytes / (1 << 20)) as usize, STEP, &|failure| {
-            let mut buffer = Buffer::zeroed(STEP).map_err(|error| source.undecodable(error))?;
+        share_work(plan, (bytes / (1 << 20)) as usize, CHUNK as usize, &|failure| {
+            let mut buffer =
+                Buffer::zeroed(CHUNK as usize).map_err(|error| source.undecodable(error))?;
             let mut at = Cursor::default();
             while let Some(chunk) = chunks.get(next.fetch_add(1, Relaxed)) {
                 if failure() || !plan.options.progress.0(0) {
@@ -78,15 +76,9 @@ impl Chunk<'_> {
     }
 
     fn read(&self, plan: &Plan, at: &mut Cursor, buffer: &mut [u8]) -> os::Result<()> {
-        let (file, mut hasher) = (open_to_read(plan, at, self.entry)?, blake3::Hasher::new());
-        let (mut offset, end) = (self.offset, self.offset + self.length());
-        while offset < end {
-            let bytes = &mut buffer[..STEP.min((end - offset) as usize)];
-            file.read_exact_at(bytes, offset)?;
-            hasher.update(bytes);
-            offset += STEP as u64;
-        }
-        self.hash.offer(hasher.finalize().into());
+        let bytes = &mut buffer[..self.length() as usize];
+        open_to_read(plan, at, self.entry)?.read_exact_at(bytes, self.offset)?;
+        self.hash.offer(hash(bytes));
         Ok(())
     }
 }

@@ -103,6 +103,10 @@ fn remove(both: &Both, at: &mut Cursor, old: &Entry, action: Action) -> Stepped 
     if matches!(action, Action::Skip | Action::Inside) || !both.update.old.fate(old).goes() {
         return Ok(action);
     }
+    if old.kind == EntryKind::Directory {
+        // Windows keeps a directory for as long as it is open.
+        *at = Cursor::default();
+    }
     let (parent, spare) = (at.parent(&both.old, old)?, &*both.old.spare_name(old));
     match (action, old.kind) {
         (Action::Replaced, EntryKind::Directory) => remove_tree(parent, spare),

@@ -74,13 +74,13 @@ impl<'a> Updater<'a> {
     }
 
     /// Updates the target, or leaves it as it was. Once it is updated, `afterwards` is called. Until
-    /// that returns, a kill leaves the update to be completed, with another such call.
+    /// that has returned true, the update is left to be completed, with another such call.
     #[inline(never)]
     pub fn apply(
         &self,
         target: &Target,
         options: &Options,
-        afterwards: &mut dyn FnMut(),
+        afterwards: &mut dyn FnMut() -> bool,
     ) -> Result<Outcome> {
         self.with_plans(target, options, &mut |both, marker| {
             let (Outcome::Applies, phase) = both.look_first(marker)? else {
@@ -89,8 +89,9 @@ impl<'a> Updater<'a> {
             both.open_root();
             let outcome = both.change(marker, phase);
             if outcome.is_ok() {
-                afterwards();
-                marker.take_away();
+                if afterwards() {
+                    marker.take_away();
+                }
                 both.settle_root();
                 core::mem::take(&mut both.new.shortfalls).report(target.path, options.warn);
             } else {

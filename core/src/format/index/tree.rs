@@ -51,6 +51,7 @@ impl<'a> Index<'a> {
         append(path, entry.name);
     }
 
+    #[inline(always)]
     pub fn path(&self, entry: &Entry) -> Vec<u8> {
         let mut path = Vec::new();
         self.append_path(&mut path, entry);

@@ -21,12 +21,13 @@ use crate::codec::DecodeError;
 pub type Hash = [u8; 32];
 
 /// Files are hashed in chunks of this length, so that threads can share a long one.
-pub const CHUNK: u64 = 4 << 20;
+pub const CHUNK: u64 = 256 << 10;
 
 /// What is known of the bytes of some files.
+#[derive(Default)]
 pub struct Digest {
-    /// Of the hashes of all their chunks.
-    all: blake3::Hasher,
+    /// It starts as zeros, and is hashed again with the hash of each chunk.
+    all: Hash,
     /// Of the latest file. It is too short to prove anything, but tells which file differs.
     fingerprint: u16,
 }
@@ -47,8 +48,8 @@ impl<'a> Update<'a> {
     pub fn parse(index: &Index<'a>) -> Result<Self, DecodeError> {
         let mut words = index.sections.words(Tag::Update);
         let mut word = || words.next().ok_or(DecodeError::Damaged);
-        let hash = |word: &[u8]| word.try_into().map_err(|_| DecodeError::Damaged);
-        let (release, old_hash, new_hash) = (word()?, hash(word()?)?, hash(word()?)?);
+        let whole = |word: &[u8]| word.try_into().map_err(|_| DecodeError::Damaged);
+        let (release, old_hash, new_hash) = (word()?, whole(word()?)?, whole(word()?)?);
         let old = OldTree::parse([word()?, word()?, word()?, word()?], &index.entries)?;
         let patches = patches::parse(word()?, index, &old)?;
         Ok(Self { release, old_hash, new_hash, old, patches })
@@ -60,16 +61,15 @@ impl<'a> Update<'a> {
     }
 }
 
-impl Default for Digest {
-    fn default() -> Self {
-        Self { all: blake3::Hasher::new(), fingerprint: 0 }
-    }
+#[inline(never)]
+pub fn hash(bytes: &[u8]) -> Hash {
+    blake3::hash(bytes).into()
 }
 
 impl Digest {
-    pub fn add_chunk(&mut self, hash: &Hash) {
-        self.all.update(hash);
-        self.fingerprint ^= u16::from_le_bytes([hash[0], hash[1]]);
+    pub fn add_chunk(&mut self, chunk: &Hash) {
+        self.all = hash([self.all, *chunk].as_flattened());
+        self.fingerprint ^= u16::from_le_bytes([chunk[0], chunk[1]]);
     }
 
     /// The fingerprint of the chunks since the last call.
@@ -78,6 +78,6 @@ impl Digest {
     }
 
     pub fn finish(&self) -> Hash {
-        self.all.finalize().into()
+        self.all
     }
 }

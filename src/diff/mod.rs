@@ -5,7 +5,7 @@
 //! | `zones` | reads a program's headers, to tell where its code and its tables are |
 //! | `window` | holds the bytes, and takes them through the steps below |
 //! | `seeds` | finds the places where some bytes stood before |
-//! | `parse` | chooses the copies, exact or not, that cost least |
+//! | `parse`, `ways` | choose the copies, exact or not, that cost least |
 //! | `moves` | works out where the things that code points to have moved |
 //! | `write` | turns all that into streams |
 
@@ -14,6 +14,7 @@ mod parse;
 mod seeds;
 #[cfg(test)]
 mod tests;
+mod ways;
 mod window;
 mod write;
 mod zones;

@@ -1,16 +1,16 @@
 //! Chooses the copies that tell the new bytes at the least cost.
 //!
-//! It is a Viterbi search. At each byte there is the cheapest way to have got there with no copy
-//! under way, and a few *tracks*: ways that end in a copy from some distance back. A track pays for
-//! each byte that differs and goes on, which is what finds programs whose addresses have shifted.
-//! In text a difference costs more than starting afresh, so its copies come out exact. New tracks
-//! come from [`Seeds`], whenever the best way meets a difference.
+//! The [`Search`] follows its tracks byte by byte. Whenever the best way meets a difference, this
+//! file looks for a new one: among the [`Seeds`], and near the latest copies.
 
 use memchr::memmem;
 use pack_core::codec::DecodeError;
-use pack_core::codec::patch::command::{Recent, Span};
+use pack_core::codec::patch::command::Span;
 
 use super::seeds::Seeds;
+use super::ways::{
+    BINARY, BIT, GOOD_ENOUGH, HISTORY, HOPELESS, Search, TEXT, Track, Way, common_length,
+};
 
 /// A part of the new bytes that is all text, or not.
 #[derive(Clone, Copy)]
@@ -19,35 +19,10 @@ pub struct Stretch {
     pub is_text: bool,
 }
 
-/// Rough costs, in quarters of a bit.
-#[derive(Clone, Copy)]
-struct Prices {
-    literal: i64,
-    /// A byte that differs from its copy; and one that does so right after another.
-    correction: i64,
-    next_correction: i64,
-    /// A copy, without the bits of its move.
-    copy: i64,
-    /// Differences are many, so there is less time to look at each.
-    is_hasty: bool,
-}
-
-const TEXT: Prices =
-    Prices { literal: 11, correction: 120, next_correction: 60, copy: 68, is_hasty: false };
-const BINARY: Prices =
-    Prices { literal: 20, correction: 44, next_correction: 28, copy: 64, is_hasty: true };
-
-const BIT: i64 = 4;
 const SHORTEST_COPY: usize = 4;
 const TRACKS: usize = 6;
-/// A track that costs this much more than the best way is given up.
-const HOPELESS: i64 = 80 * BIT;
-/// Within an exact match of this length, nothing better is looked for.
-const GOOD_ENOUGH: usize = 48;
 /// Seeds are sought for this many bytes after a difference: the longest stride of theirs.
 const WATCHFUL: usize = 5;
-/// How far back from where it is found a copy may start.
-const HISTORY: usize = 256;
 /// Where bytes are sought near the latest copy's end: before it, and after it.
 const NEARBY: (usize, usize) = (64, 448);
 const NEARBY_KEY: usize = 6;
@@ -56,60 +31,13 @@ const NEARBY_FOR: usize = 24;
 /// Each time that this many literals have passed, seeds are sought more rarely.
 const PATIENCE: usize = 2048;
 
-/// The number of no link.
-const FIRST: u32 = u32::MAX;
-
-/// A way through the bytes so far.
-#[derive(Clone, Copy)]
-struct Way {
-    cost: i64,
-    /// A track's latest copy is still growing, and has no length yet.
-    recent: Recent,
-    /// The link of the copy before the latest.
-    earlier: u32,
-}
-
-impl Way {
-    fn distance(&self) -> usize {
-        self.recent.latest.start - self.recent.latest.source
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Track {
-    way: Way,
-    /// The latest byte differed.
-    is_off: bool,
-}
-
-struct Search<'a> {
-    window: &'a [u8],
-    prices: Prices,
-    at: usize,
-    /// The best way with no copy under way, at the latest places from `known_from` on.
-    history: Vec<Way>,
-    known_from: usize,
-    tracks: Vec<Track>,
-    /// Copies that some way has taken: start, source, length, and the link before.
-    links: Vec<[u32; 4]>,
-}
-
 /// The copies for the bytes after `old_length`, which `stretches` cover. None overlaps its source.
 pub fn find_copies(
     window: &[u8],
     old_length: usize,
     stretches: &[Stretch],
 ) -> Result<Vec<Span>, DecodeError> {
-    let start = Way { cost: 0, recent: Recent::new(old_length), earlier: FIRST };
-    let mut search = Search {
-        window,
-        prices: TEXT,
-        at: old_length,
-        history: vec![start; HISTORY],
-        known_from: old_length,
-        tracks: Vec::new(),
-        links: Vec::new(),
-    };
+    let mut search = Search::new(window, old_length);
     let (mut seeds, mut found) = (Seeds::new(window.len())?, Vec::new());
     for stretch in stretches {
         search.prices = if stretch.is_text { TEXT } else { BINARY };
@@ -126,18 +54,7 @@ pub fn find_copies(
     Ok(search.copies())
 }
 
-/// How many bytes are the same at the starts of both.
-fn common_length(one: &[u8], other: &[u8]) -> usize {
-    let words = one.as_chunks::<8>().0.iter().zip(other.as_chunks::<8>().0);
-    let whole = 8 * words.take_while(|(one, other)| one == other).count();
-    whole + one[whole..].iter().zip(&other[whole..]).take_while(|(one, other)| one == other).count()
-}
-
 impl Search<'_> {
-    fn closed(&self, at: usize) -> &Way {
-        &self.history[at % HISTORY]
-    }
-
     /// Whether the best way has met a difference of late.
     fn wants_seeds(&self) -> bool {
         let closed = self.closed(self.at);
@@ -243,72 +160,5 @@ impl Search<'_> {
         let moves = way.recent.likely_sources(start).map(|likely| likely.abs_diff(source));
         let bits = usize::BITS - moves.into_iter().min().unwrap_or(0).leading_zeros();
         way.cost + self.prices.copy + (BIT + 1) * i64::from(bits)
-    }
-
-    /// Stores the latest copy of `way`, and returns its link.
-    fn link(&mut self, way: &Way) -> u32 {
-        let Span { start, source, length } = way.recent.latest;
-        let link = [start as u32, source as u32, length as u32, way.earlier];
-        if self.links.last() != Some(&link) {
-            self.links.push(link);
-        }
-        self.links.len() as u32 - 1
-    }
-
-    /// Takes one byte, or most of a long match.
-    fn advance(&mut self) {
-        let (window, prices) = (self.window, self.prices);
-        let mut closed = *self.closed(self.at);
-        // A copy may not reach its own start.
-        let room =
-            |track: &Track, at: usize| track.way.recent.latest.start + track.way.distance() - at;
-        if let Some(&leader) = self.tracks.iter().find(|track| track.way.cost <= closed.cost) {
-            let source = &window[self.at - leader.way.distance()..][..room(&leader, self.at)];
-            if window[self.at..]
-                .first_chunk::<GOOD_ENOUGH>()
-                .is_some_and(|it| source.starts_with(it))
-            {
-                self.at += common_length(&window[self.at..], source) - 1;
-                self.known_from = self.at + 1;
-                self.tracks.clear();
-                self.tracks.push(leader);
-            }
-        }
-        let at = self.at;
-        closed.cost += prices.literal;
-        self.tracks.retain_mut(|track| {
-            if room(track, at) == 0 {
-                return false;
-            }
-            let differs = window[at] != window[at - track.way.distance()];
-            if differs {
-                track.way.cost +=
-                    if track.is_off { prices.next_correction } else { prices.correction };
-            } else if track.way.cost < closed.cost {
-                closed = track.way;
-                closed.recent.latest.length = at + 1 - closed.recent.latest.start;
-            }
-            track.is_off = differs;
-            track.way.cost <= closed.cost + HOPELESS
-        });
-        self.at += 1;
-        self.history[self.at % HISTORY] = closed;
-    }
-
-    fn copies(mut self) -> Vec<Span> {
-        let way = *self.closed(self.at);
-        let (mut copies, mut link) = (Vec::new(), self.link(&way));
-        while let Some(&[start, source, length, earlier]) = self.links.get(link as usize) {
-            if length > 0 {
-                copies.push(Span {
-                    start: start as usize,
-                    source: source as usize,
-                    length: length as usize,
-                });
-            }
-            link = earlier;
-        }
-        copies.reverse();
-        copies
     }
 }

@@ -53,3 +53,15 @@ fn archives_extract() {
         assert_eq!(facts, "run 750 2 -5.250000000\nhard 750 2 -5.250000000\ndirectory\ncodecs/cm");
     }
 }
+
+/// Its programs have a zone of every kind, and its gzip file is made from an inflated one.
+#[test]
+fn an_update_applies() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(&format!("pack extract {GOLDEN}/update-old.payload --target out"));
+
+    sandbox.ok(&format!("pack extract {GOLDEN}/update.payload --target out"));
+
+    let facts = sandbox.ok("describe out; cd out; find -type f | sort | xargs sha256sum");
+    assert_eq!(facts, sandbox.ok(&format!("cat {GOLDEN}/update.txt")));
+}

@@ -1,8 +1,7 @@
 //! Picks the old bytes that a patch may copy from, out of a release of any size.
 //!
-//! The old release is a list of *sources*: chunks of files, and the texts of changed streams. A
-//! rolling hash picks *anchors* in them, at places that depend only on the bytes there. New bytes
-//! that have the same anchors are likely to have much else in common with those sources.
+//! The old release is a list of *sources*: chunks of files, and the texts of changed streams. New
+//! bytes that share [`Anchors`] with a source are likely to have much else in common with it.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap, HashMap};
@@ -12,6 +11,7 @@ use std::ops::Range;
 use pack_core::extract::update::inflate;
 use pack_core::format::update::{OldPart, Reading};
 
+use super::anchors::Anchors;
 use super::compare::Comparison;
 use super::deflated::Streams;
 use super::files::Files;
@@ -22,27 +22,18 @@ use crate::host;
 
 const CHUNK: u64 = 1 << 20;
 
-/// Anchors lie at least 2 to this power apart on average, and further to keep their number down.
-const DENSEST: u32 = 7;
-const MOST_ANCHORS: u64 = 8 << 20;
-
-/// An anchor that more sources have says little of any.
-const MOST_SHARERS: usize = 8;
-
 /// The old bytes of a patch: a few times its new ones, within these bounds.
 const OLD_LENGTH: (usize, usize) = (16 << 20, 64 << 20);
 
-/// A file that stays is drawn on only for this many anchors that no other source gives.
-const WORTH_READING: usize = 6;
+/// A file that stays is drawn on only for about this many bytes that no other source gives.
+const WORTH_READING: usize = 768;
 
 pub struct Likeness<'a> {
     old: &'a Files<'a>,
     comparison: &'a Comparison,
     /// By rising entry and offset.
     sources: Vec<OldPart>,
-    /// Each anchor's key above its source's number, sorted.
-    anchors: Vec<u64>,
-    rarity: u32,
+    anchors: Anchors,
     /// The files that go, by what a renamed one may have kept.
     namesakes: HashMap<Trait<'a>, u32>,
 }
@@ -101,17 +92,14 @@ impl<'a> Likeness<'a> {
             }
         }
         let total: u64 = sources.iter().map(|source| source.length as u64).sum();
-        let rarity = (total / MOST_ANCHORS).next_power_of_two().ilog2().max(DENSEST);
-        let (mut anchors, mut bytes) = (Vec::new(), Vec::new());
+        let (mut anchors, mut bytes) = (Anchors::for_length(total), Vec::new());
         for (number, source) in (0..).zip(&sources) {
             bytes.resize(source.length, 0);
             read_part(old, source, &mut bytes)?;
-            anchors.extend(
-                keys_of(&bytes, rarity).into_iter().map(|key| u64::from(key) << 32 | number),
-            );
+            anchors.add(number, &bytes);
         }
-        anchors.sort_unstable();
-        Ok(Self { old, comparison, sources, anchors, rarity, namesakes })
+        anchors.sort();
+        Ok(Self { old, comparison, sources, anchors, namesakes })
     }
 
     /// The old parts for a job whose bytes are `made`, by rising entry.
@@ -134,7 +122,7 @@ impl<'a> Likeness<'a> {
                 }
             }
         }
-        let alike = self.cover(&keys_of(made, self.rarity), &mut choice);
+        let alike = self.cover(&self.anchors.keys_of(made), &mut choice);
         // Files that go are checked anyway, so it costs nothing to try more of them.
         let spare =
             alike.into_iter().filter(|&number| self.comparison.goes(self.sources[number].entry));
@@ -158,12 +146,7 @@ impl<'a> Likeness<'a> {
     fn cover(&self, keys: &[u32], choice: &mut Choice) -> Vec<usize> {
         let mut shared = HashMap::<usize, Vec<usize>>::new();
         for (place, &key) in keys.iter().enumerate() {
-            let first = self.anchors.partition_point(|anchor| anchor >> 32 < u64::from(key));
-            let same =
-                self.anchors[first..].iter().take_while(|&anchor| anchor >> 32 == u64::from(key));
-            for &anchor in same.take(MOST_SHARERS) {
-                shared.entry(anchor as u32 as usize).or_default().push(place);
-            }
+            self.anchors.sources_with(key).for_each(|it| shared.entry(it).or_default().push(place));
         }
         let mut is_covered = vec![false; keys.len()];
         for number in &choice.chosen {
@@ -178,7 +161,7 @@ impl<'a> Likeness<'a> {
             queue.clone().into_sorted_vec().into_iter().rev().map(|(.., Reverse(number))| number);
         while let Some((promised, goes, Reverse(number))) = queue.pop() {
             let gain = shared[&number].iter().filter(|&&place| !is_covered[place]).count();
-            if gain < if goes { 1 } else { WORTH_READING >> (self.rarity - DENSEST).min(2) } {
+            if gain < if goes { 1 } else { self.anchors.expected_in(WORTH_READING).max(1) } {
                 continue;
             } else if gain < promised {
                 queue.push((gain, goes, Reverse(number)));
@@ -223,20 +206,4 @@ impl Choice<'_> {
         }
         parts
     }
-}
-
-/// The keys of the anchors in `bytes`, sorted and each once. One stands for the 32 bytes before it.
-fn keys_of(bytes: &[u8], rarity: u32) -> Vec<u32> {
-    const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
-    let (mut keys, mut hash) = (Vec::new(), 0u64);
-    for &byte in bytes {
-        hash = (hash << 2).wrapping_add((u64::from(byte) + 1).wrapping_mul(SPREAD));
-        let mixed = hash.wrapping_mul(SPREAD);
-        if mixed.leading_zeros() >= rarity {
-            keys.push((mixed << rarity >> 32) as u32);
-        }
-    }
-    keys.sort_unstable();
-    keys.dedup();
-    keys
 }

@@ -4,11 +4,13 @@
 //! 2. `compare` pairs the entries by path, and finds those that stay.
 //! 3. `deflated` finds the streams in zip, gzip and PNG files that have changed.
 //! 4. `jobs` cuts the bytes to be written into patches, each of which fits in memory.
-//! 5. `likeness` picks old bytes for each, and `patch` finds the differences and has them `coded`.
+//! 5. `likeness` picks old bytes for each, by their `anchors`. `patch` finds the differences, and has
+//!    them `coded`.
 //! 6. `section` describes all that for the index.
 //!
 //! The archive is then written as any other, with the patches' blocks as [`Kept`] ones.
 
+mod anchors;
 mod coded;
 mod compare;
 mod deflated;

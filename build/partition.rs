@@ -20,10 +20,11 @@ const MODES: [&str; 3] = [".part.plain", ".part.installer", ".part.app"];
 /// An app has this slot too, and unpacks it when it has to extract.
 const FILLER: &str = ".part.filler";
 /// These bring the whole extractor with them. What any other part uses of it goes into the base.
-const WITH_THE_EXTRACTOR: [&str; 10] = [
+const WITH_THE_EXTRACTOR: [&str; 11] = [
     ".part.plain",
     ".part.installer",
     ".part.makeself",
+    ".part.update",
     FILLER,
     ".part.before",
     ".part.bwt",
@@ -132,6 +133,9 @@ fn add_companions<'a>(reached: &mut BTreeMap<&str, Sections<'a>>, base: &mut Sec
         }
         if WITH_A_COMMAND.contains(&slot) {
             own.extend(&starter);
+        }
+        if slot == ".part.update" {
+            own.extend(plain.union(&installer).filter(|section| !is_slot(section)));
         }
         if slot == FILLER {
             own.extend(&app);

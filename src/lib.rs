@@ -29,6 +29,7 @@
 //! | `create`, `single` | making archives; compressing and decompressing single files |
 //! | `sign` | signing archives, and verifying them |
 //! | `bundle` | finding the shared libraries that a tree needs |
+//! | `diff` | finding how new bytes differ from old ones, for updates |
 //! | `expand` | inflating what is in zip, gzip and PNG files, so that it can be rebuilt |
 //! | `stubs` | the prebuilt stubs, and their parts |
 //! | `encode` | presets, and encoding blocks on several threads |
@@ -40,6 +41,7 @@ mod api;
 mod bundle;
 mod cli;
 mod create;
+mod diff;
 mod encode;
 mod error;
 mod expand;
@@ -57,5 +59,6 @@ pub use api::{Builder, Entry, extract, extract_verified, list, sign, sign_detach
 pub use cli::main as command_line_main;
 pub use encode::Preset;
 pub use error::Error;
+pub use pack_core::extract::update::Change;
 pub use pack_core::format::index::EntryKind;
 pub use sign::Signer;

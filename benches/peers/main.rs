@@ -13,6 +13,7 @@ mod measure;
 mod scale;
 mod startup;
 mod targets;
+mod updates;
 mod windows;
 
 use std::path::PathBuf;
@@ -37,6 +38,8 @@ enum Part {
     Scale,
     /// Archives for Windows, beside NSIS
     Windows,
+    /// Updates between releases from npm and PyPI, beside bsdiff and zstd
+    Updates,
     /// The sizes of the stubs, beside their budgets
     Stubs,
     /// Only the comparison that --baseline asks for, which needs no peers
@@ -51,6 +54,9 @@ struct Options {
     /// Where the workloads are kept. Each directory in it is one; missing ones come from Debian
     #[arg(long, value_name = "DIR", default_value = "target/corpus")]
     corpus: PathBuf,
+    /// Where the releases for updates are kept
+    #[arg(long, value_name = "DIR", default_value = "target/releases")]
+    releases: PathBuf,
     /// Only these workloads, or these programs of the part `libraries`
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     only: Vec<String>,
@@ -109,6 +115,9 @@ fn main() {
     }
     if wanted(Part::Windows) {
         windows::run(&corpus::for_windows(&options.corpus), &mut targets);
+    }
+    if wanted(Part::Updates) {
+        updates::run(&options.releases, &mut targets);
     }
     if wanted(Part::Stubs) {
         budgets::run(&mut targets);

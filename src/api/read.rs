@@ -21,9 +21,12 @@ pub struct Entry {
     pub size: u64,
     /// Its permission bits.
     pub mode: u32,
+    /// What an update does to it. A removed entry has a mode of 0.
+    pub change: Option<Change>,
 }
 
-/// The entries of an archive, parents first. None of the archive's code runs.
+/// The entries of an archive, parents first; of an update, those that it adds, changes or removes.
+/// None of the archive's code runs.
 pub fn list(archive: impl AsRef<Path>) -> Result<Vec<Entry>, Error> {
     list_with(archive.as_ref(), Secret::Missing)
 }
@@ -40,13 +43,22 @@ fn list_with(archive: &Path, secret: Secret) -> Result<Vec<Entry>, Error> {
         path: host::name_from_bytes(&index.path(entry)).into(),
         kind: entry.kind,
         size: entry.size,
-        mode: entry.mode.into(),
-    });
-    Ok(entries.collect())
+        mode: if change == Some(Change::Removed) { 0 } else { entry.mode.into() },
+        change,
+    };
+    let Some(updater) = as_update(&archive)? else {
+        let entries = archive.index.below_root().iter();
+        return Ok(entries
+            .map(|entry| describe(entry, &archive.index.path(entry), None))
+            .collect());
+    };
+    let mut entries = Vec::new();
+    updater.each_change(&mut |it| entries.push(describe(it.entry, it.path, Some(it.change))));
+    Ok(entries)
 }
 
 /// Extracts an archive into `target`, which is made if it is missing. None of the archive's code
-/// runs, and a file that exists already is an error.
+/// runs, and a file that exists already is an error. An update is applied to `target`.
 pub fn extract(archive: impl AsRef<Path>, target: impl AsRef<Path>) -> Result<(), Error> {
     extract_opened(&open_archive(archive.as_ref())?, target.as_ref())
 }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 use pack_core::codec::Progress;
+use pack_core::extract::update::Outcome;
 use pack_core::extract::{Options, Overwrite, Target};
 use pack_core::message::Message;
 use pack_core::os::{self, Interruptions};
@@ -15,7 +16,7 @@ use super::terminal::Terminal;
 use super::verify::{Narrowing, verdict};
 use crate::encode::{Observer, parse_size};
 use crate::error::{Error, Result, quoted};
-use crate::files::{open_archive_in, open_seekable};
+use crate::files::{as_update, open_archive_in, open_seekable};
 use crate::host;
 
 #[derive(Args)]
@@ -24,7 +25,7 @@ pub struct Arguments {
     /// Extract only these, as `pack list` shows them
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// Where to extract to [default: as the archive would]
+    /// Where to extract to, or the tree to update [default: as the archive would]
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     target: Option<PathBuf>,
     /// Replace files that exist
@@ -71,6 +72,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let (opened, _) =
         open_archive_in(arguments.input()?, &arguments.archive, arguments.unlocking.secret())?;
     let mut archive = opened.archive()?;
+    let updater = as_update(&archive)?;
+    if updater.is_some() && !arguments.paths.is_empty() {
+        let why = "it is an update, which applies whole or not at all";
+        return Err(Error::cannot("extract a part of", &arguments.archive, why));
+    }
     if !arguments.paths.is_empty() {
         let paths: Vec<_> = arguments.paths.iter().map(host::with_slashes).collect();
         archive.select(&paths.iter().map(host::name_bytes).collect::<Vec<_>>())?;
@@ -97,6 +103,19 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         ..Options::CAUTIOUS
     };
     let chosen = arguments.target.as_ref().map(host::name_bytes);
+    if let Some(updater) = updater {
+        let applied = updater.open_target(chosen).and_then(|target| {
+            updater.apply(&target, &options, &mut || true).map(|outcome| (outcome, target.path))
+        });
+        held.release();
+        let (outcome, target) = applied?;
+        let target = quoted(host::name_from_bytes(target));
+        terminal.close(&match outcome {
+            Outcome::Applies => format!("updated {target}"),
+            Outcome::UpToDate => format!("{target} is up to date"),
+        });
+        return Ok(());
+    }
     let extracted = Target::make(&archive, chosen)
         .and_then(|target| target.extract(&archive, &options).map(|()| target.path));
     held.release();

@@ -1,5 +1,8 @@
 //! What an archive takes over from the one that it is an addition to: blocks that are coded
-//! already, and where the old files lie in them. They come before all new blocks.
+//! already, and where the old files lie in them. They come before all new blocks. An update
+//! brings its patches in the same way.
+
+use std::fs::File;
 
 use pack_core::extract::Archive;
 use pack_core::format::block::BlockHeader;
@@ -8,6 +11,8 @@ use pack_core::format::index::Block;
 use super::layout::Layout;
 use super::tree::Tree;
 use crate::error::Result;
+use crate::files::spool_failed;
+use crate::host;
 use crate::stubs::{Part, Parts};
 
 pub struct Kept<'a> {
@@ -17,13 +22,22 @@ pub struct Kept<'a> {
     pub layout: Layout,
     /// Sections from a later release, as an index stores them.
     pub unknown_sections: Vec<u8>,
+    /// What the stub needs for the blocks, beside their decoders.
+    pub features: Vec<Part>,
 }
 
-/// A block, and the archive that has it.
+/// A block, and where it is.
 pub struct KeptBlock<'a> {
     pub block: Block,
     pub is_expanded: bool,
-    pub archive: &'a Archive<'a>,
+    pub origin: Origin<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Origin<'a> {
+    Archive(&'a Archive<'a>),
+    /// A temporary file, which has no ID bytes.
+    Spool(&'a File),
 }
 
 impl Kept<'_> {
@@ -34,6 +48,7 @@ impl Kept<'_> {
             blocks: Vec::new(),
             layout: Layout::new(tree.nodes.len()),
             unknown_sections: Vec::new(),
+            features: Vec::new(),
         }
     }
 
@@ -54,9 +69,18 @@ impl Kept<'_> {
 impl KeptBlock<'_> {
     /// The bytes after its ID byte.
     pub fn read_coded(&self) -> Result<Vec<u8>> {
-        let mut stored = vec![0; 1 + self.block.header.coded_length as usize];
-        self.archive.source.read_stored(&mut stored, self.block.position)?;
-        stored.remove(0);
-        Ok(stored)
+        let (length, position) = (self.block.header.coded_length as usize, self.block.position);
+        match self.origin {
+            Origin::Archive(archive) => {
+                let mut stored = vec![0; 1 + length];
+                archive.source.read_stored(&mut stored, position)?;
+                Ok(stored.split_off(1))
+            }
+            Origin::Spool(file) => {
+                let mut coded = vec![0; length];
+                host::read_exact_at(file, &mut coded, position).map_err(spool_failed)?;
+                Ok(coded)
+            }
+        }
     }
 }

@@ -12,6 +12,7 @@ mod overlay;
 mod replace;
 mod spool;
 mod text_mode;
+mod update;
 
 pub use archive::{Protection, Secret, open_archive, open_archive_in};
 pub use destination::Destination;
@@ -20,3 +21,4 @@ pub use output::Output;
 pub use overlay::Overlay;
 pub use replace::{in_place_of, lock};
 pub use spool::{spool, spool_copy, spool_failed};
+pub use update::as_update;

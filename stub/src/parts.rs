@@ -14,7 +14,7 @@ use pack_core::message::Result;
 use pack_core::os::{File, Invocation};
 
 use crate::run::{ApplyTerms, AskConsent, Before, Cleanup, Filler, Run, Share};
-use crate::{app, filler, hooks, installer, license, plain, terms, unlock};
+use crate::{app, filler, hooks, installer, license, plain, terms, unlock, update};
 
 pub type Mode = fn(&mut Run) -> Result<()>;
 pub type OpenArchive = fn(&mut Invocation) -> pack_core::os::Result<File>;
@@ -76,6 +76,8 @@ parts! {
     installer: Mode = installer::run;
     app: Mode = app::run;
     filler: Filler = filler::FILLER;
+    update: Mode = update::run;
+    deflate_in_update: extract::update::Deflate = extract::update::Deflate::ABLE;
     license: AskConsent = license::ask;
     decryption: Unlock = unlock_for_mode;
     terms: ApplyTerms = terms::apply;

@@ -21,6 +21,7 @@ pub struct Bar {
 
 impl Bar {
     /// A bar for `total` bytes, if that is worth one and there is a place to show it.
+    #[inline(always)]
     pub fn start(total: u64) -> Option<Self> {
         match os::dialogs() {
             _ if total < LONG_WORK => return None,
@@ -31,6 +32,7 @@ impl Bar {
         Some(Self { total, done: AtomicU64::new(0) })
     }
 
+    #[inline(always)]
     pub fn advance(&self, bytes: u64) {
         // A block may be decoded twice, so the count can pass the total.
         let marks = |done: u64| (done * WIDTH / self.total.max(1)).min(WIDTH);
@@ -42,13 +44,17 @@ impl Bar {
             let _ = STDERR.write_all(b"#");
         }
     }
-}
 
-impl Drop for Bar {
-    fn drop(&mut self) {
+    pub fn erase(&self) {
         match os::dialogs() {
             Some(dialogs) => (dialogs.close_progress)(),
             None => _ = STDERR.write_all(ERASE_LINE),
         }
+    }
+}
+
+impl Drop for Bar {
+    fn drop(&mut self) {
+        self.erase();
     }
 }

@@ -42,6 +42,7 @@ extern "C" fn archive_main(invocation: &mut Invocation) -> ! {
         (dialogs.set_title)(run.section(Tag::Label));
     }
     let mode = parts::app().or(parts::installer()).or(parts::makeself()).or(parts::plain());
+    let mode = mode.or(parts::update());
     exit::finish(mode.expect("pack gives each archive a mode")(&mut run))
 }
 

@@ -42,6 +42,7 @@ mod lanes;
 pub mod lz77;
 pub mod lzmix;
 pub mod lzw;
+pub mod patch;
 mod progress;
 mod range;
 mod registry;

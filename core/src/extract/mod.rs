@@ -9,7 +9,8 @@
 //!    temporary names.
 //! 3. **Commit** (`commit`): give those their real names, and undo that if any rename fails.
 //!
-//! So damage, a full disk or a conflict leaves the target as it was. [`cache`] keeps apps extracted.
+//! So damage, a full disk or a conflict leaves the target as it was. [`cache`] keeps apps extracted,
+//! and [`update`] applies updates.
 
 mod abilities;
 mod appended;
@@ -35,6 +36,7 @@ mod survey;
 mod tar_stream;
 mod target;
 mod transaction;
+pub mod update;
 
 pub use abilities::{Abilities, NameInCache, Relocation, Spread, spread};
 pub use appended::Appended;

@@ -48,6 +48,7 @@ impl Archive<'_> {
     }
 
     /// Sizes, and all that running the archive would ask and start.
+    #[inline(always)]
     pub fn summary(&self) -> Message {
         let mut summary = self.with_words(self.sizes(), Tag::Command);
         if self.index.sections.has(Tag::Environment) {

@@ -22,3 +22,7 @@ pub const SETTINGS: usize = 32 << 20;
 pub const KEY_MEMORY_KIB: u32 = 1 << 20;
 pub const KEY_PASSES: u32 = 16;
 pub const KEY_LANES: u32 = 16;
+/// Old and new bytes in the window of an update's patch.
+pub const WINDOW: usize = 128 << 20;
+/// Memory for all the patches that are applied at once, and so for any one.
+pub const PATCH_MEMORY: usize = 224 << 20;

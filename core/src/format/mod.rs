@@ -19,5 +19,6 @@ mod reader;
 pub mod section;
 pub mod signature;
 pub mod tar;
+pub mod update;
 pub mod windows_names;
 pub mod word;

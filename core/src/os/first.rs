@@ -19,6 +19,7 @@ impl<T> Default for First<T> {
 }
 
 impl<T> First<T> {
+    #[inline(always)]
     pub fn offer(&self, value: T) {
         if !self.taken.swap(true, Ordering::Relaxed) {
             // SAFETY: only the thread that set `taken` gets here.

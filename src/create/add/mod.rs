@@ -66,6 +66,7 @@ pub fn add(
         blocks: reused.blocks,
         layout: reused.layout,
         unknown_sections,
+        features: Vec::new(),
     };
     if !host::HAS_MODES || recipe.os == Os::Windows {
         old_settings::give_run_bits(sections, &mut merged.tree, &kept);

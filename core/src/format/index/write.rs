@@ -138,11 +138,11 @@ pub fn put_word(bytes: &mut Vec<u8>, word: &[u8]) {
 }
 
 /// Moves the sign to the lowest bit, so that small numbers of either sign stay short.
-fn zigzag(number: i64) -> u64 {
+pub fn zigzag(number: i64) -> u64 {
     (number << 1 ^ number >> 63) as u64
 }
 
-fn put_string(bytes: &mut Vec<u8>, string: &[u8]) {
+pub(crate) fn put_string(bytes: &mut Vec<u8>, string: &[u8]) {
     bytes.extend_from_slice(string);
     bytes.push(0);
 }

@@ -11,10 +11,12 @@
 //! steer a terminal, so it goes into any text through [`quoted`] or [`escaped`].
 
 use std::ffi::OsStr;
+use std::panic::AssertUnwindSafe;
 use std::path::Path;
 use std::{fmt, io};
 
-use pack_core::message::Message;
+use pack_core::codec::DecodeError;
+use pack_core::message::{Cause, Message};
 use pack_core::text::append_escaped;
 
 use crate::host;
@@ -23,18 +25,87 @@ const BEFORE_HINT: &str = "\nhint: ";
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
+/// What sort of thing went wrong.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A file or a directory is missing.
+    NotFound,
+    /// A file is in the way.
+    AlreadyExists,
+    /// The system denies access.
+    PermissionDenied,
+    /// The system refused for another reason, which the error's `source` has.
+    Io,
+    /// The file is no archive, or it is cut, damaged or from a later release of pack.
+    Damaged,
+    /// A passphrase is missing, wrong, or given for an archive that has none.
+    Passphrase,
+    /// No trusted key has signed the archive as it is.
+    Untrusted,
+    /// The target of an update is not the release that it was made from.
+    WrongRelease,
+    /// An option, or the input, cannot be used as it is.
+    InvalidInput,
+    /// Memory was refused.
+    OutOfMemory,
+    /// The caller has stopped the work.
+    Cancelled,
+    /// None of the above.
+    Other,
+}
+
 /// Why something failed. It displays as a message that names the file and the cause.
 #[derive(Debug)]
 pub struct Error {
     message: String,
     hint: Option<String>,
+    kind: ErrorKind,
+    /// Nothing changes it, so it is as safe across a panic as the rest.
+    source: Option<AssertUnwindSafe<io::Error>>,
     /// Memory was refused and nothing was lost, so the step can be tried again.
     pub(crate) wants_memory: bool,
 }
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), hint: None, wants_memory: false }
+        Self {
+            message: message.into(),
+            hint: None,
+            kind: ErrorKind::Other,
+            source: None,
+            wants_memory: false,
+        }
+    }
+
+    pub(crate) fn cancelled() -> Self {
+        Self::new("cancelled").or_kind(ErrorKind::Cancelled)
+    }
+
+    /// What sort of thing went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// Gives it a kind, unless it has one.
+    pub(crate) fn or_kind(self, kind: ErrorKind) -> Self {
+        if self.kind == ErrorKind::Other { Self { kind, ..self } } else { self }
+    }
+
+    fn caused_by(self, source: io::Error) -> Self {
+        let kind = match source.kind() {
+            io::ErrorKind::NotFound => ErrorKind::NotFound,
+            io::ErrorKind::AlreadyExists => ErrorKind::AlreadyExists,
+            io::ErrorKind::PermissionDenied => ErrorKind::PermissionDenied,
+            io::ErrorKind::OutOfMemory => ErrorKind::OutOfMemory,
+            _ => ErrorKind::Io,
+        };
+        Self { kind, source: Some(AssertUnwindSafe(source)), ..self }
+    }
+
+    /// The same in other words.
+    pub(crate) fn reworded(self, reword: fn(&str) -> String) -> Self {
+        Self { message: reword(&self.message), hint: self.hint.as_deref().map(reword), ..self }
     }
 
     /// `cannot VERB "PATH": CAUSE`.
@@ -44,7 +115,7 @@ impl Error {
 
     /// Marks a step that can be tried again when more memory is free.
     pub(crate) fn for_want_of_memory(self) -> Self {
-        Self { wants_memory: true, ..self }
+        Self { wants_memory: true, kind: ErrorKind::OutOfMemory, ..self }
     }
 
     /// Adds what the user can do about it.
@@ -63,28 +134,46 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(&self.source.as_ref()?.0)
+    }
+}
 
 /// An error from the code that the packer shares with the stub.
 #[doc(hidden)]
 impl From<Message> for Error {
     fn from(message: Message) -> Self {
         let text = String::from_utf8_lossy(message.as_bytes());
-        match text.split_once(BEFORE_HINT) {
+        let error = match text.split_once(BEFORE_HINT) {
             Some((message, hint)) => Self::new(message).hint(hint),
             None => Self::new(text),
+        };
+        match message.cause() {
+            Some(Cause::System(cause)) => {
+                error.caused_by(io::Error::from_raw_os_error(cause.number() as i32))
+            }
+            Some(Cause::Decoding(DecodeError::Interrupted)) => error.or_kind(ErrorKind::Cancelled),
+            Some(Cause::Decoding(DecodeError::OutOfMemory)) => {
+                error.or_kind(ErrorKind::OutOfMemory)
+            }
+            Some(Cause::Decoding(_)) => error.or_kind(ErrorKind::Damaged),
+            None => error,
         }
     }
 }
 
 /// For `map_err`: turns an I/O error into `cannot VERB "PATH": CAUSE`.
 pub fn cannot<'a>(verb: &'a str, path: &'a Path) -> impl Fn(io::Error) -> Error + Copy + 'a {
-    move |error| match host::cause_in_words(&error) {
-        Some(cause) => Error::cannot(verb, path, cause),
-        None if error.kind() == io::ErrorKind::UnexpectedEof => {
-            Error::cannot(verb, path, "it is incomplete")
-        }
-        None => Error::cannot(verb, path, error),
+    move |error| {
+        let worded = match host::cause_in_words(&error) {
+            Some(cause) => Error::cannot(verb, path, cause),
+            None if error.kind() == io::ErrorKind::UnexpectedEof => {
+                Error::cannot(verb, path, "it is incomplete")
+            }
+            None => Error::cannot(verb, path, &error),
+        };
+        worded.caused_by(error)
     }
 }
 

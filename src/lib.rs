@@ -17,6 +17,10 @@
 //! # }
 //! ```
 //!
+//! [`Builder`] has all the options of `pack create`, and [`Reader`] those of the subcommands that read
+//! an archive. Both tell their progress, and can be cancelled. The package's `examples/` show a build
+//! script that packs.
+//!
 //! # Inside
 //!
 //! This crate is the packer. The codecs, the formats and the extractor are in `pack-core`, which
@@ -28,6 +32,7 @@
 //! | `makeself` | makeself's command line, as a recipe |
 //! | `create`, `single` | making archives; compressing and decompressing single files |
 //! | `sign` | signing archives, and verifying them |
+//! | `unpack` | extracting, and applying updates |
 //! | `bundle` | finding the shared libraries that a tree needs |
 //! | `diff` | finding how new bytes differ from old ones, for updates |
 //! | `expand` | inflating what is in zip, gzip and PNG files, so that it can be rebuilt |
@@ -53,12 +58,15 @@ mod makeself;
 mod sign;
 mod single;
 mod stubs;
+mod unpack;
 
-pub use api::{Builder, Entry, extract, extract_verified, list, sign, sign_detached, verify};
+pub use api::{Builder, Entry, Info, Mode, Progress, Reader, extract, list, sign, sign_detached};
 #[doc(hidden)]
 pub use cli::main as command_line_main;
+pub use create::Launcher;
 pub use encode::Preset;
-pub use error::Error;
+pub use error::{Error, ErrorKind};
 pub use pack_core::extract::update::Change;
 pub use pack_core::format::index::EntryKind;
 pub use sign::Signer;
+pub use stubs::{Cpu, Os};

@@ -1,10 +1,14 @@
 //! The library's interface: a thin layer over what the `pack` program itself calls.
 
 mod builder;
-mod read;
+mod info;
+mod listener;
+mod reader;
 mod signing;
-mod warnings;
+mod wording;
 
 pub use builder::Builder;
-pub use read::{Entry, extract, list};
-pub use signing::{extract_verified, sign, sign_detached, verify};
+pub use info::{Entry, Info, Mode};
+pub use listener::Progress;
+pub use reader::{Reader, extract, list};
+pub use signing::{sign, sign_detached};

@@ -3,16 +3,15 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use pack_core::extract::Options;
 use pack_core::extract::update::Outcome;
 
 use super::options::Work;
 use super::passphrase::Unlocking;
 use super::terminal::Terminal;
 use crate::encode::check_archive;
-use crate::error::{Error, Result, quoted};
-use crate::files::{as_update, open_archive};
-use crate::host;
+use crate::error::{Result, quoted};
+use crate::files::open_archive;
+use crate::unpack::examine;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -32,24 +31,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let terminal = Terminal::new(arguments.work.quiet);
     check_archive(&archive, arguments.work.threads(), &terminal)?;
     let mut verdict = format!("{} is intact", quoted(&arguments.archive));
-    match (as_update(&archive)?, &arguments.target) {
-        (_, None) => {}
-        (None, Some(_)) => {
-            return Err(Error::cannot(
-                "check a target with",
-                &arguments.archive,
-                "it is no update",
-            ));
-        }
-        (Some(updater), Some(path)) => {
-            let target = updater.open_target(Some(host::name_bytes(path)))?;
-            let options = Options { threads: arguments.work.threads(), ..Options::CAUTIOUS };
-            let state = match updater.examine(&target, &options)? {
-                Outcome::Applies => "can be updated",
-                Outcome::UpToDate => "is up to date",
-            };
-            verdict += &format!("\n{} {state}", quoted(path));
-        }
+    if let Some(target) = &arguments.target {
+        let state = match examine(&archive, target, arguments.work.threads())? {
+            Outcome::Applies => "can be updated",
+            Outcome::UpToDate => "is up to date",
+        };
+        verdict += &format!("\n{} {state}", quoted(target));
     }
     terminal.close(&verdict);
     Ok(())

@@ -11,12 +11,13 @@ use super::passphrase::Locking;
 use super::storing::{Compression, Selection};
 use super::summary::describe;
 use super::terminal::{Terminal, binary_destination};
-use crate::create::{Argv0, Launcher, Recipe, RootName, WindowsOptions, base_name, create};
+use crate::create::{
+    Argv0, Launcher, Recipe, RootName, WindowsOptions, base_name, create, mistake_in,
+};
 use crate::error::{Result, cannot};
-use crate::host;
 use crate::stubs::{Cpu, Os};
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Arguments {
     /// One directory, whose contents become the archive's root; or files and directories to store
     /// by name
@@ -26,59 +27,64 @@ pub struct Arguments {
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     /// The directory that the archive extracts to [default: named like the one that is packed]
-    #[arg(long, value_parser = OsStringValueParser::new().try_map(RootName::new))]
+    #[arg(long, value_parser = OsStringValueParser::new().try_map(RootName::new), help_heading = "Contents")]
     name: Option<RootName>,
     /// Make an update, which holds only what differs from this directory or archive
-    #[arg(long, value_name = "OLD", conflicts_with_all = ["app", "bundle_libs", "bundle", "readable"])]
+    #[arg(long, value_name = "OLD", conflicts_with_all = ["app", "bundle_libs", "bundle", "readable"], help_heading = "Contents")]
     from: Option<PathBuf>,
     #[command(flatten)]
     compression: Compression,
     /// Make a cached single-file program, not an installer; an app of one program needs no COMMAND
-    #[arg(long)]
+    #[arg(long, help_heading = "Running a command")]
     app: bool,
     /// Carry the programs' shared libraries, to run on any Linux
-    #[arg(long)]
+    #[arg(long, help_heading = "Running a command")]
     bundle_libs: bool,
     /// Also carry a library that is opened by name, as in libz.so.1; implies --bundle-libs
-    #[arg(long, value_name = "LIBRARY")]
+    #[arg(long, value_name = "LIBRARY", help_heading = "Running a command")]
     bundle: Vec<OsString>,
     /// Set a variable for the command; $PACK_DIR in it is the extracted tree
-    #[arg(long, value_name = "KEY=VALUE")]
+    #[arg(long, value_name = "KEY=VALUE", help_heading = "Running a command")]
     env: Vec<OsString>,
     /// The name that the command is told it has [default: program]
-    #[arg(long, value_name = "WHOSE", requires = "command")]
+    #[arg(long, value_name = "WHOSE", help_heading = "Running a command")]
     argv0: Option<Argv0>,
     /// Let other users read the extracted tree, for a command that changes its user
-    #[arg(long, requires = "command")]
+    #[arg(long, requires = "command", help_heading = "Running a command")]
     readable: bool,
     /// A line to print when the archive starts
-    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    #[arg(
+        long,
+        value_name = "TEXT",
+        allow_hyphen_values = true,
+        help_heading = "What the user meets"
+    )]
     label: Option<OsString>,
     /// A text that the user must accept first
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", help_heading = "What the user meets")]
     license: Option<PathBuf>,
     /// A text for the archive's help to show
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", help_heading = "What the user meets")]
     help_text: Option<PathBuf>,
     /// Refuse to extract or run for anyone but root
-    #[arg(long)]
+    #[arg(long, help_heading = "What the user meets")]
     need_root: bool,
     /// A program to run before the other files are extracted; if it fails, the archive stops
-    #[arg(long, value_name = "PROGRAM")]
+    #[arg(long, value_name = "PROGRAM", help_heading = "Running a command")]
     before: Option<OsString>,
     /// A program to run in the tree at the end, also after a failure or a signal
-    #[arg(long, value_name = "PROGRAM")]
+    #[arg(long, value_name = "PROGRAM", help_heading = "Running a command")]
     cleanup: Option<OsString>,
     #[command(flatten)]
     locking: Locking,
     /// What the archive starts with [default: elf, or sh for several processors]
-    #[arg(long, value_name = "KIND")]
+    #[arg(long, value_name = "KIND", help_heading = "Platforms")]
     launcher: Option<Launcher>,
     /// The processors to run on [default: this machine's]
-    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', help_heading = "Platforms")]
     arch: Vec<Cpu>,
     /// The system to run on [default: this machine's]
-    #[arg(long, value_name = "SYSTEM")]
+    #[arg(long, value_name = "SYSTEM", help_heading = "Platforms")]
     os: Option<Os>,
     #[command(flatten)]
     windows: ForWindows,
@@ -94,19 +100,19 @@ pub struct Arguments {
     command: Vec<OsString>,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 struct ForWindows {
     /// The program's icon on Windows: an .ico file, or a program that has one
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", help_heading = "Windows")]
     icon: Option<PathBuf>,
     /// The version that Windows shows beside the label
-    #[arg(long, value_name = "VERSION")]
+    #[arg(long, value_name = "VERSION", help_heading = "Windows")]
     product_version: Option<String>,
     /// Have Windows ask for an administrator's rights at the start
-    #[arg(long)]
+    #[arg(long, help_heading = "Windows")]
     admin: bool,
     /// Show dialogs on Windows, and no console
-    #[arg(long)]
+    #[arg(long, help_heading = "Windows")]
     gui: bool,
 }
 
@@ -136,20 +142,7 @@ pub fn run(arguments: Arguments, hint: fn() -> Option<String>) -> Result<()> {
 impl Arguments {
     /// A mistake of a kind that clap cannot be told to look for.
     pub fn wrong_usage(&self) -> Option<&'static str> {
-        let has_several_cpus = self.arch.iter().any(|cpu| *cpu != self.arch[0]);
-        if let Some(mistake) = self.compression.wrong_usage().or(self.for_another_system()) {
-            Some(mistake)
-        } else if self.launcher == Some(Launcher::Elf) && has_several_cpus {
-            Some("an ELF launcher runs on one processor; leave out --launcher elf for several")
-        } else if self.bundles() && has_several_cpus {
-            Some("bundled libraries are for one processor; give --arch only one")
-        } else if (self.app || !self.env.is_empty()) && self.command().is_empty() {
-            Some("give a COMMAND after --; only an --app of one program can do without")
-        } else if !self.env.iter().all(is_assignment) {
-            Some("--env takes KEY=VALUE")
-        } else {
-            None
-        }
+        self.compression.wrong_usage().or_else(|| mistake_in(&self.clone().into_recipe()))
     }
 
     fn default_output(&self) -> PathBuf {
@@ -162,26 +155,6 @@ impl Arguments {
             Os::Windows => (name, ".exe"),
         };
         [stem.as_os_str(), end.as_ref()].into_iter().collect::<OsString>().into()
-    }
-
-    /// An option that the chosen system has no use for.
-    fn for_another_system(&self) -> Option<&'static str> {
-        let ForWindows { icon, product_version, admin, gui } = &self.windows;
-        match self.os.unwrap_or_default() {
-            _ if self.bundles() && Os::default() != Os::Linux => {
-                Some("--bundle-libs copies this machine's libraries, so it needs pack on Linux")
-            }
-            Os::Linux if icon.is_some() || product_version.is_some() || *admin || *gui => {
-                Some("--icon, --product-version, --admin and --gui need --os windows")
-            }
-            Os::Windows if self.launcher.is_some() || self.readable || self.bundles() => {
-                Some("--launcher, --readable and --bundle-libs need --os linux")
-            }
-            Os::Windows if self.arch.contains(&Cpu::Aarch64) => {
-                Some("archives for Windows are for x86_64, which Windows 11 also runs on ARM64")
-            }
-            _ => None,
-        }
     }
 
     fn bundles(&self) -> bool {
@@ -225,9 +198,4 @@ impl Arguments {
             ..self.selection.into_recipe(self.compression)
         }
     }
-}
-
-fn is_assignment(entry: &OsString) -> bool {
-    let key_length = host::name_bytes(entry).iter().position(|&byte| byte == b'=');
-    key_length.is_some_and(|length| length > 0)
 }

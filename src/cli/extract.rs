@@ -4,20 +4,16 @@ use std::fs::File;
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use pack_core::codec::Progress;
-use pack_core::extract::update::Outcome;
-use pack_core::extract::{Options, Overwrite, Target};
-use pack_core::message::Message;
-use pack_core::os::{self, Interruptions};
+use pack_core::os::Interruptions;
 
 use super::options::Work;
 use super::passphrase::Unlocking;
 use super::terminal::Terminal;
 use super::verify::{Narrowing, verdict};
-use crate::encode::{Observer, parse_size};
-use crate::error::{Error, Result, quoted};
-use crate::files::{as_update, open_archive_in, open_seekable};
-use crate::host;
+use crate::encode::parse_size;
+use crate::error::{Result, quoted};
+use crate::files::{open_archive_in, open_seekable};
+use crate::unpack::{Done, Request};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -52,11 +48,6 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    fn withheld_bits(&self) -> u16 {
-        let special = if self.setuid { 0 } else { Options::SETUID_AND_SETGID };
-        special | if self.umask { os::umask() } else { 0 }
-    }
-
     /// The archive or, with `--verify`, a copy of the bytes that were verified.
     fn input(&self) -> Result<File> {
         let Some(keys) = &self.keys else { return Ok(open_seekable(&self.archive)?.file) };
@@ -71,56 +62,31 @@ impl Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let (opened, _) =
         open_archive_in(arguments.input()?, &arguments.archive, arguments.unlocking.secret())?;
-    let mut archive = opened.archive()?;
-    let updater = as_update(&archive)?;
-    if updater.is_some() && !arguments.paths.is_empty() {
-        let why = "it is an update, which applies whole or not at all";
-        return Err(Error::cannot("extract a part of", &arguments.archive, why));
-    }
-    if !arguments.paths.is_empty() {
-        let paths: Vec<_> = arguments.paths.iter().map(host::with_slashes).collect();
-        archive.select(&paths.iter().map(host::name_bytes).collect::<Vec<_>>())?;
-    }
-    let (files, size) = archive.index.files_and_size();
-    if let Some(most) = arguments.max_size.filter(|&most| size > most) {
-        let why = format!("its files hold {size} bytes, and --max-size allows {most}");
-        return Err(Error::cannot("extract", &arguments.archive, why));
-    }
+    let archive = opened.archive()?;
+    let request = Request {
+        paths: arguments.paths.clone(),
+        overwrites: arguments.overwrite,
+        restores_setuid: arguments.setuid,
+        applies_umask: arguments.umask,
+        max_size: arguments.max_size,
+        threads: arguments.work.threads(),
+    };
     let terminal = Terminal::new(arguments.work.quiet);
-    terminal.begin(archive.index.decoded_size);
     // An interruption waits until what was staged has been removed.
     let held = Interruptions::hold();
-    let watch = |bytes| {
-        terminal.advance(bytes as u64);
-        !held.arrived()
-    };
-    let options = Options {
-        overwrite: if arguments.overwrite { Overwrite::Files } else { Overwrite::Nothing },
-        withheld_bits: arguments.withheld_bits(),
-        threads: arguments.work.threads(),
-        progress: Progress(&watch),
-        warn: &|warning: Message| terminal.warn(warning.to_string()),
-        ..Options::CAUTIOUS
-    };
-    let chosen = arguments.target.as_ref().map(host::name_bytes);
-    if let Some(updater) = updater {
-        let applied = updater.open_target(chosen).and_then(|target| {
-            updater.apply(&target, &options, &mut || true).map(|outcome| (outcome, target.path))
-        });
-        held.release();
-        let (outcome, target) = applied?;
-        let target = quoted(host::name_from_bytes(target));
-        terminal.close(&match outcome {
-            Outcome::Applies => format!("updated {target}"),
-            Outcome::UpToDate => format!("{target} is up to date"),
-        });
-        return Ok(());
-    }
-    let extracted = Target::make(&archive, chosen)
-        .and_then(|target| target.extract(&archive, &options).map(|()| target.path));
+    let outcome = request.run(archive, arguments.target.as_deref(), &terminal, &|| held.arrived());
     held.release();
-    let target = quoted(host::name_from_bytes(extracted?));
-    let noun = if files == 1 { "file" } else { "files" };
-    terminal.close(&format!("extracted {files} {noun} ({size} bytes) to {target}"));
+    let (done, target) = outcome?;
+    let target = quoted(target);
+    terminal.close(&match done {
+        Done::Extracted { files: 1, size } => {
+            format!("extracted 1 file ({size} bytes) to {target}")
+        }
+        Done::Extracted { files, size } => {
+            format!("extracted {files} files ({size} bytes) to {target}")
+        }
+        Done::Updated => format!("updated {target}"),
+        Done::UpToDate => format!("{target} is up to date"),
+    });
     Ok(())
 }

@@ -20,7 +20,7 @@ use super::json::JsonPrinter;
 use super::passphrase::Unlocking;
 use super::terminal::print;
 use crate::error::Result;
-use crate::files::{Protection, as_update, open_archive};
+use crate::files::{Protection, as_update, is_for_windows, open_archive};
 
 /// It names no key: anyone can append a signature that claims to be from anyone.
 const UNCHECKED_SIGNATURE: &str = "extra:   a signature, unchecked; `pack verify` checks it\n";
@@ -128,6 +128,7 @@ pub fn info(arguments: &Arguments) -> Result<()> {
         print(updater.iter().fold(summary, |summary, it| it.with_changes(summary)).as_bytes())?;
         print(if has_callers_name { "argv0:   caller\n" } else { "" })?;
         print(if is_readable { "tree:    readable by other users\n" } else { "" })?;
+        print(if is_for_windows(&archive) { "system:  Windows\n" } else { "" })?;
         print(makeself_lines(&makeself))?;
         print(costs.map(cipher_line).unwrap_or_default())?;
         print(more)?;
@@ -145,6 +146,7 @@ pub fn info(arguments: &Arguments) -> Result<()> {
         "memory_per_thread": archive.index.memory_per_thread(),
         "mode": mode(&archive),
         "needs_root": archive.index.sections.has(Tag::NeedsRoot) || makeself.habits.has(Habit::NeedRoot),
+        "os": if is_for_windows(&archive) { "windows" } else { "linux" },
         "argv0": if has_callers_name { "caller" } else { "program" },
         "readable": is_readable,
         "encrypted": costs.is_some(),

@@ -6,17 +6,17 @@ use clap::Args;
 
 use crate::encode::Preset;
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[group(multiple = false)]
 pub struct PresetFlags {
     /// Pack as fast as possible
-    #[arg(long)]
+    #[arg(long, help_heading = "Compression")]
     fast: bool,
     /// Pack slowly, for a smaller file that still extracts fast
-    #[arg(long)]
+    #[arg(long, help_heading = "Compression")]
     small: bool,
     /// Make the smallest file, slow both to pack and to extract
-    #[arg(long)]
+    #[arg(long, help_heading = "Compression")]
     best: bool,
 }
 
@@ -31,7 +31,7 @@ impl PresetFlags {
     }
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Work {
     /// Use at most this many threads [default: what CPUs and memory allow]
     #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]

@@ -15,7 +15,7 @@ use crate::files::{Secret, is_standard};
 use crate::host;
 
 /// For a command that reads an archive.
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Unlocking {
     /// Read an encrypted archive's passphrase from the first line of this file [default: ask]
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
@@ -29,13 +29,13 @@ impl Unlocking {
 }
 
 /// For a command that makes one.
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Locking {
     /// Encrypt the files, their names and the settings; asks twice for a passphrase
-    #[arg(long)]
+    #[arg(long, help_heading = "Encryption")]
     pub encrypt: bool,
     /// Read that passphrase from the first line of this file
-    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, requires = "encrypt")]
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, requires = "encrypt", help_heading = "Encryption")]
     pub passphrase_file: Option<PathBuf>,
 }
 

@@ -9,35 +9,35 @@ use super::options::PresetFlags;
 use crate::create::{Pattern, Recipe};
 use crate::encode::{BlockSize, Observer, Rule, parse_codec};
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Compression {
     #[command(flatten)]
     preset: PresetFlags,
     /// One codec for all files, or GLOB=NAME for some: cat, cm, cm2, bwt, zstd, lzmix, huffman, lzw,
     /// lz77
-    #[arg(long, value_name = "[GLOB=]NAME", value_parser = parse_codec_choice)]
+    #[arg(long, value_name = "[GLOB=]NAME", value_parser = parse_codec_choice, help_heading = "Compression")]
     codec: Vec<(Option<Pattern>, Codec)>,
     /// Pick by each file's own length, as in 32=cat,128K=cm,4M=bwt,zstd
-    #[arg(long, value_name = "RULE")]
+    #[arg(long, value_name = "RULE", help_heading = "Compression")]
     by_length: Option<Rule>,
     /// Length of a block, 64K to 45M: shorter ones use more cores, longer ones compress better
-    #[arg(long, value_name = "SIZE")]
+    #[arg(long, value_name = "SIZE", help_heading = "Compression")]
     block_size: Option<BlockSize>,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Selection {
     /// Leave out what matches: a name at any depth, or with a slash a path from the root
-    #[arg(long, value_name = "GLOB", value_parser = Pattern::new)]
+    #[arg(long, value_name = "GLOB", value_parser = Pattern::new, help_heading = "Contents")]
     exclude: Vec<Pattern>,
     /// Leave out what matches a line of this file
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", help_heading = "Contents")]
     exclude_from: Vec<PathBuf>,
     /// Leave out .git, and what .gitignore files list
-    #[arg(long)]
+    #[arg(long, help_heading = "Contents")]
     gitignore: bool,
     /// Store what symlinks lead to
-    #[arg(long)]
+    #[arg(long, help_heading = "Contents")]
     follow: bool,
 }
 

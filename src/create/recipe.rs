@@ -17,6 +17,7 @@ use crate::stubs::{Appearance, Cpu, Os};
 
 /// What an archive starts with.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, ValueEnum)]
+#[non_exhaustive]
 pub enum Launcher {
     /// A static program, which needs nothing installed
     Elf,
@@ -26,6 +27,7 @@ pub enum Launcher {
     Pipe,
     /// A program for Windows
     #[value(skip)]
+    #[doc(hidden)]
     Exe,
 }
 

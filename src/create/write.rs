@@ -94,6 +94,7 @@ impl Contents<'_> {
         let (file, path) = (&output.file, destination.path());
         let writer = Writer { recipe, tree, kept, expansion, plan, launchers, file, path };
         let summary = writer.write(settings, observer)?;
+        observer.pass(0)?;
         output.truncate(summary.launcher_size + summary.payload_size)?;
         if let Some(warning) = output.commit()? {
             observer.warn(warning);
@@ -264,10 +265,7 @@ impl Writer<'_> {
             blocks.map(|(choice, length)| threads_for(self.recipe.threads, choice, effort, length));
         let mut reader =
             Reader::new(self.tree, self.plan, self.kept, effort == Effort::Thorough, observer);
-        let watch = |bytes| {
-            observer.advance(bytes as u64);
-            true
-        };
+        let watch = |bytes| observer.goes_on_after(bytes);
         observer.begin(self.plan.total);
         pipeline::run(
             threads.min().unwrap_or(1),

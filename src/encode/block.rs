@@ -95,7 +95,10 @@ impl Block {
 impl BlockEncoder {
     /// Encodes `block`, which must not be empty. After a failure it can be encoded again.
     pub fn encode(&mut self, block: &mut Block, effort: Effort, progress: Progress) -> Result<()> {
-        let header = self.keep_smallest(block, effort, progress).map_err(|_| out_of_memory())?;
+        let header = self.keep_smallest(block, effort, progress).map_err(|error| match error {
+            DecodeError::Interrupted => Error::cancelled(),
+            _ => out_of_memory(),
+        })?;
         block.header = Some(header);
         Ok(())
     }

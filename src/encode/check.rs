@@ -16,9 +16,6 @@ pub fn check_archive(
 ) -> Result<()> {
     archive.check_launcher()?;
     observer.begin(archive.index.decoded_size);
-    let watch = |bytes| {
-        observer.advance(bytes as u64);
-        true
-    };
+    let watch = |bytes| observer.goes_on_after(bytes);
     Ok(archive.check(&Options { threads, progress: Progress(&watch), ..Options::CAUTIOUS })?)
 }

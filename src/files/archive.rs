@@ -4,13 +4,13 @@ use std::fs::File;
 use std::path::Path;
 
 use pack_core::encryption::{Costs, Passphrase};
-use pack_core::extract::{Abilities, Locked, Opened, find_payload};
-use pack_core::format::envelope::ENCRYPTED_VERSION;
+use pack_core::extract::{Abilities, Archive, Locked, Opened, find_payload};
+use pack_core::format::envelope::{self, ENCRYPTED_VERSION, Head};
 use pack_core::message::Message;
 
 use super::input::{is_standard, open_seekable};
 use super::text_mode::is_converted;
-use crate::error::{Error, Result, cannot};
+use crate::error::{Error, ErrorKind, Result, cannot};
 use crate::host;
 
 /// Where an archive's passphrase is to come from.
@@ -25,6 +25,8 @@ pub enum Secret<'a> {
     Ask,
     File(&'a Path),
     Given(&'a Passphrase),
+    /// For an archive that is only an input, and so may be plain.
+    IfNeeded(&'a Passphrase),
 }
 
 impl Secret<'_> {
@@ -42,7 +44,7 @@ impl Secret<'_> {
                 "the archive and its passphrase cannot both come from standard input",
             )),
             Self::File(path) => Ok(Passphrase::read(host::name_bytes(path))?),
-            Self::Given(passphrase) => Ok(passphrase.clone()),
+            Self::Given(passphrase) | Self::IfNeeded(passphrase) => Ok(passphrase.clone()),
         }
     }
 }
@@ -69,26 +71,32 @@ pub fn open_archive_in<'a>(
 ) -> Result<(Opened<'a>, Option<Protection>)> {
     let twin = file.try_clone().map_err(cannot("read", path))?;
     let explain = |refusal: Message| {
-        if !is_converted(&twin) {
-            return refusal.into();
-        }
-        Error::cannot(
-            "read",
-            path,
-            "it is damaged: a transfer in text mode converted its line ends",
-        )
-        .hint("download or copy it again, in binary mode")
+        let converted = "it is damaged: a transfer in text mode converted its line ends";
+        let error = match is_converted(&twin) {
+            true => Error::cannot("read", path, converted)
+                .hint("download or copy it again, in binary mode"),
+            false => refusal.into(),
+        };
+        error.or_kind(ErrorKind::Damaged)
     };
+    let of_passphrase = |error: Error| error.or_kind(ErrorKind::Passphrase);
     let (file, name) = (file.into(), host::name_bytes(path));
     if find_payload(&file, name).map_err(explain)?.header.version == ENCRYPTED_VERSION {
-        let locked = Locked::new(file, name, Abilities::ALL)?;
-        let (costs, passphrase) = (locked.lock().costs(), secret.passphrase(path)?);
-        return Ok((locked.open(&passphrase)?, Some(Protection { passphrase, costs })));
+        let locked = Locked::new(file, name, Abilities::ALL).map_err(explain)?;
+        let (costs, passphrase) =
+            (locked.lock().costs(), secret.passphrase(path).map_err(of_passphrase)?);
+        let opened = locked.open(&passphrase).map_err(|refusal| of_passphrase(refusal.into()))?;
+        return Ok((opened, Some(Protection { passphrase, costs })));
     }
     let opened = Opened::new(file, name, Abilities::ALL).map_err(explain)?;
     if let Secret::File(_) | Secret::Given(_) = secret {
-        return Err(Error::cannot("decrypt", path, "it is not encrypted")
-            .hint("if that is as it should be, give no passphrase"));
+        let error = Error::cannot("decrypt", path, "it is not encrypted");
+        return Err(of_passphrase(error.hint("if that is as it should be, give no passphrase")));
     }
     Ok((opened, None))
+}
+
+pub fn is_for_windows(archive: &Archive) -> bool {
+    let mut head: Head = [0; _];
+    archive.source.read_exact_at(&mut head, 0).is_ok() && envelope::is_for_windows(&head)
 }

@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::input::is_standard;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::host::{self, FileId, Metadata};
 
 /// A path that may be written to.
@@ -65,6 +65,7 @@ impl Destination {
     }
 
     pub(super) fn already_exists(&self) -> Error {
-        Error::cannot("write", &self.path, "it already exists").hint("pass --force to replace it")
+        let error = Error::cannot("write", &self.path, "it already exists");
+        error.hint("pass --force to replace it").or_kind(ErrorKind::AlreadyExists)
     }
 }

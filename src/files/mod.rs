@@ -14,7 +14,7 @@ mod spool;
 mod text_mode;
 mod update;
 
-pub use archive::{Protection, Secret, open_archive, open_archive_in};
+pub use archive::{Protection, Secret, is_for_windows, open_archive, open_archive_in};
 pub use destination::Destination;
 pub use input::{Seekable, is_standard, open_input, open_seekable};
 pub use output::Output;

@@ -43,7 +43,7 @@ impl Covered<'_> {
             host::read_exact_at(self.file, piece, offset).map_err(cannot("read", self.path))?;
             hash.update(&*piece);
             sink(piece)?;
-            observer.advance(piece.len() as u64);
+            observer.pass(piece.len())?;
         }
         Ok(hash.finalize().to_vec())
     }

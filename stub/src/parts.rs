@@ -76,7 +76,7 @@ parts! {
     installer: Mode = installer::run;
     app: Mode = app::run;
     filler: Filler = filler::FILLER;
-    update: Mode = update::run;
+    update: Mode = run_update;
     deflate_in_update: extract::update::Deflate = extract::update::Deflate::ABLE;
     license: AskConsent = license::ask;
     decryption: Unlock = unlock_for_mode;
@@ -95,6 +95,11 @@ parts! {
     lzw: Decode = codec::lzw::decode;
     lz77: Decode = codec::lz77::decode;
     lzmix: Decode = codec::lzmix::decode;
+}
+
+#[inline(never)]
+fn run_update(run: &mut Run) -> Result<()> {
+    update::run(run, deflate_in_update())
 }
 
 #[inline(never)]

@@ -1,7 +1,6 @@
 //! An archive without a command: it extracts itself.
 
 use pack_core::extract::{Options, Overwrite, Target};
-use pack_core::format::index::ROOT;
 use pack_core::message::{Cause, Message, Result};
 use pack_core::os::{self, Dialogs, Interruptions};
 
@@ -63,9 +62,7 @@ pub fn extract_to_target<'a>(run: &Run<'a>, held: Interruptions) -> Result<Targe
 
 /// Whoever double-clicks can give no options, and is asked in their place.
 fn extract_asking<'a>(run: &Run<'a>, dialogs: &Dialogs, held: Interruptions) -> Result<Target<'a>> {
-    let suggestion = os::absolute(run.archive.index.entries[ROOT].name);
-    let chosen = run.arguments.target.or_else(|| (dialogs.choose_directory)(suggestion));
-    let target = Target::make(&run.archive, Some(chosen.unwrap_or_else(|| os::exit(FAILURE))))?;
+    let target = Target::make(&run.archive, run.choose_target())?;
     let options = Options { conflict_hint: "", ..run.options() };
     match run.extract(&target, options, held) {
         Err(conflict) if conflict.cause() == Some(Cause::System(os::Error::EXISTS)) => {

@@ -2,12 +2,13 @@
 
 use pack_core::codec::Progress;
 use pack_core::extract::{Archive, Options, Overwrite, Target};
+use pack_core::format::index::ROOT;
 use pack_core::format::section::Tag;
 use pack_core::message::{Message, Result};
 use pack_core::os::{self, Command, Interruptions, Invocation, Place, Tone};
 
 use crate::arguments::{Arguments, Flag, Syntax};
-use crate::exit::{finish, printed, show};
+use crate::exit::{FAILURE, finish, printed, show};
 use crate::progress::Bar;
 
 /// Shows a licence and asks whether it is accepted. The text is the prefix of the mode's options.
@@ -102,6 +103,16 @@ impl<'a> Run<'a> {
             show(Tone::News, &message);
             message.tell();
         }
+    }
+
+    /// The `--target`. Without one, an archive that has dialogs asks, and ends if the user cancels.
+    #[inline(always)]
+    pub fn choose_target(&self) -> Option<&'static [u8]> {
+        self.arguments.target.or_else(|| {
+            let choose = os::dialogs()?.choose_directory;
+            let suggestion = os::absolute(self.archive.index.entries[ROOT].name);
+            Some(choose(suggestion).unwrap_or_else(|| os::exit(FAILURE)))
+        })
     }
 
     /// Says the label, unless the dialogs have it as their title.

@@ -1,7 +1,7 @@
 //! An update: it makes a tree of the old release into the new one, and may then run its command there.
 
 use pack_core::codec::Progress;
-use pack_core::extract::update::{Outcome, Updater};
+use pack_core::extract::update::{Deflate, Outcome, Updater};
 use pack_core::extract::{Options, Target};
 use pack_core::format::section::Tag;
 use pack_core::message::{Message, Result};
@@ -10,7 +10,6 @@ use pack_core::os::Interruptions;
 use crate::arguments::{Flag, Syntax};
 use crate::exit::{WRONG_USAGE, fail, printed};
 use crate::installer::install;
-use crate::parts;
 use crate::progress::Bar;
 use crate::run::Run;
 
@@ -36,14 +35,14 @@ Example: ./x.run --target /opt/app
 };
 
 #[inline(never)]
-pub fn run(run: &mut Run) -> Result<()> {
+pub fn run(run: &mut Run, deflate: Option<Deflate>) -> Result<()> {
     run.parse_arguments(&SYNTAX);
     let run = &*run;
     let has_command = run.archive.index.sections.has(Tag::Command);
     if let Some(word) = run.arguments.rest.first().filter(|_| !has_command) {
         fail(Message::new("unexpected argument \"%\"\nhint: see --help").name(word), WRONG_USAGE);
     }
-    let updater = Updater::new(&run.archive, parts::deflate_in_update())?;
+    let updater = Updater::new(&run.archive, deflate)?;
     if run.has(Flag::List) && !run.has(Flag::Help) && !run.has(Flag::Info) {
         return printed(updater.print_list());
     }
@@ -54,9 +53,9 @@ pub fn run(run: &mut Run) -> Result<()> {
             return Ok(());
         }
     } else {
-        run.say(run.label());
+        run.greet();
     }
-    let target = updater.open_target(run.arguments.target)?;
+    let target = updater.open_target(run.choose_target())?;
     // Nobody is asked anything, and no service is stopped, for an update that will not apply.
     if run.has(Flag::Check) || run.ask_consent.is_some() || run.before.is_some() {
         let outcome = updater.examine(&target, &run.options())?;

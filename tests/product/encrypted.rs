@@ -164,7 +164,7 @@ fn the_library_encrypts_and_never_asks() {
 
     assert!(!format!("{builder:?}").contains("pfel"));
     assert!(pack::list(&archive).unwrap_err().to_string().contains("it is encrypted"));
-    pack::extract_encrypted(&archive, sandbox.path("out"), PASSPHRASE).unwrap();
+    pack::Reader::new(&archive).passphrase(PASSPHRASE).extract(sandbox.path("out")).unwrap();
     sandbox.ok("same in out; pack check x.run --passphrase-file pw");
 }
 

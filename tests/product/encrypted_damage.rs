@@ -39,8 +39,9 @@ fn every_flipped_bit_is_found_and_none_is_blamed_on_the_passphrase() {
         flipped[bit / 8] ^= 1 << (bit % 8);
         sandbox.write("flipped", &flipped);
 
-        let outcome =
-            pack::extract_encrypted(sandbox.path("flipped"), sandbox.path("out"), PASSPHRASE);
+        let outcome = pack::Reader::new(sandbox.path("flipped"))
+            .passphrase(PASSPHRASE)
+            .extract(sandbox.path("out"));
 
         assert!(outcome.unwrap_err().to_string().contains("damaged"), "bit {bit}");
         assert!(!sandbox.path("out").exists(), "bit {bit}");
@@ -124,7 +125,7 @@ fn an_authentic_trailer_is_checked_like_any_other() {
         let change = |trailer: &mut Vec<u8>| trailer[at] ^= noise(1, seed)[0] | 1;
         sandbox.write("y.run", sealed.bytes(&sealed.ending_with(change)));
 
-        let outcome = pack::list_encrypted(sandbox.path("y.run"), PASSPHRASE);
+        let outcome = pack::Reader::new(sandbox.path("y.run")).passphrase(PASSPHRASE).list();
 
         assert!(outcome.is_err(), "seed {seed}");
     }

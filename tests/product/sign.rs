@@ -211,11 +211,13 @@ fn a_program_can_sign_verify_and_extract() {
     let refusal = pack::sign(&archive, &alice, None).unwrap_err();
     assert!(refusal.to_string().contains("needs a passphrase"));
     assert!(pack::sign(&archive, &alice, Some("secret")).unwrap().is_empty());
-    assert!(pack::extract_verified(&archive, &bobs, &out).is_err() && !out.exists());
+    assert!(pack::Reader::new(&archive).trust(&bobs).extract(&out).is_err() && !out.exists());
     pack::sign_detached(&archive, &bob, None).unwrap();
 
-    assert_eq!(pack::verify(&archive, &alices).unwrap().name.unwrap(), "alice");
-    let signer = pack::extract_verified(&archive, &bobs, &out).unwrap();
+    assert_eq!(pack::Reader::new(&archive).trust(&alices).verify().unwrap().name.unwrap(), "alice");
+    let reader = pack::Reader::new(&archive).trust(&bobs);
+    reader.extract(&out).unwrap();
+    let signer = reader.verify().unwrap();
     assert_eq!(signer.fingerprint, fingerprint(&sandbox, "bob"));
     sandbox.ok("same in out");
 }

@@ -167,7 +167,9 @@ fn mutated_keys_and_signatures_give_a_verdict_and_never_another_signer() {
             for other in [&b""[..], b"\"", b" ", b"A", b"/", "é".as_bytes()] {
                 sandbox.write(name, [&good[..at], other, &good[at + 1..]].concat());
 
-                let verdict = pack::verify(sandbox.path("x.run"), sandbox.path("allowed"));
+                let verdict = pack::Reader::new(sandbox.path("x.run"))
+                    .trust(sandbox.path("allowed"))
+                    .verify();
 
                 assert!(verdict.ok().is_none_or(|signer| signer.fingerprint == alices));
             }

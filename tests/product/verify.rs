@@ -62,7 +62,7 @@ fn any_changed_missing_or_added_byte_fails() {
     let Some(sandbox) = signed() else { return };
     let verifies = |bytes: &[u8]| {
         sandbox.write("y.run", bytes);
-        pack::verify(sandbox.path("y.run"), sandbox.path("alice.pub")).is_ok()
+        pack::Reader::new(sandbox.path("y.run")).trust(sandbox.path("alice.pub")).verify().is_ok()
     };
     let (signed, plain) = (sandbox.read("x.run"), sandbox.read("plain.run"));
     for good in [&signed, &plain] {

@@ -93,7 +93,9 @@ impl<'a> Target<'a> {
 
 /// `path` without the `/` and `/.` at its end, which name the same directory.
 fn without_closing_dots(mut path: &[u8]) -> &[u8] {
-    while let [rest @ .., b'/'] | [rest @ .., b'/', b'.'] = path {
+    while let [rest @ .., last] = path.strip_suffix(b".").unwrap_or(path)
+        && is_separator(*last)
+    {
         path = rest;
     }
     path

@@ -38,7 +38,8 @@ impl<'a> ExpandedBlocks<'a> {
         let mut groups = BTreeMap::<Kind, Vec<usize>>::new();
         for (kind, numbers) in kinds {
             let is_long = length_of(&numbers) >= OWN_BLOCKS_FROM;
-            let is_apart = is_long && (kind == Kind::Noise || !matches!(choice, [Codec::Cm | Codec::Cm2]));
+            let is_apart =
+                is_long && (kind == Kind::Noise || !matches!(choice, [Codec::Cm | Codec::Cm2]));
             groups.entry(if is_apart { kind } else { Kind::Text }).or_default().extend(numbers);
         }
         let mut blocks: Vec<Vec<usize>> = Vec::new();

@@ -153,7 +153,7 @@ impl Job {
         let Some(bytes) = &self.bytes else { return Ok(()) };
         for segment in &self.proven {
             sorter.add(self.node, bytes, segment)?;
-            observer.advance(segment.range.len() as u64);
+            observer.pass(segment.range.len())?;
         }
         if self.ends_file { sorter.end_file(self.node, bytes) } else { Ok(()) }
     }

@@ -106,7 +106,7 @@ impl Update {
                     blocks.push(Block { header, position });
                     position += bytes.len() as u64;
                 }
-                observer.advance(record.length);
+                observer.pass(record.length as usize)?;
                 records.push(record);
                 Ok(())
             },

@@ -13,8 +13,8 @@ use crate::create::recipe::{Recipe, Times};
 use crate::create::tree::{Node, NodeKind, Tree};
 use crate::create::walk::{base_name, walk};
 use crate::encode::Observer;
-use crate::error::{Error, Result, cannot};
-use crate::files::{Destination, is_standard, open_archive, spool, spool_failed};
+use crate::error::{Error, ErrorKind, Result, cannot};
+use crate::files::{Destination, Secret, is_standard, open_archive, spool, spool_failed};
 use crate::host;
 
 pub struct Release {
@@ -41,7 +41,13 @@ impl Release {
             let recipe = Recipe { inputs: vec![path.into()], name: None, ..recipe.clone() };
             return Ok(Self { name, tree: walk(&recipe, destination, &Silence)?, decoded: None });
         }
-        let opened = open_archive(path)?;
+        let secret = recipe.passphrase.as_ref().map_or(Secret::Missing, Secret::IfNeeded);
+        let (opened, _) = open_archive(path, secret).map_err(|error| match error.kind() {
+            ErrorKind::Passphrase => {
+                error.hint("pass --encrypt with its passphrase, or extract it first")
+            }
+            _ => error,
+        })?;
         let archive = opened.archive()?;
         let sections = &archive.index.sections;
         let refusal = |why| Error::cannot("make an update from", path, why);

@@ -93,7 +93,7 @@ impl Handle {
     fn lock_with(&self, flags: u32) -> Result<()> {
         const EXCLUSIVE: u32 = 2;
         // A lock here keeps readers out too, so it is on a byte far past the end.
-        let mut at = Overlapped { offset: 1 << 30, ..Overlapped::default() };
+        let mut at = Overlapped { offset: 1 << 62, ..Overlapped::default() };
         // SAFETY: the handle is synchronous, so `at` is not used after the call.
         succeeded(unsafe { LockFileEx(self.0, EXCLUSIVE | flags, 0, 1, 0, &mut at) })
     }

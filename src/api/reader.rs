@@ -1,0 +1,220 @@
+//! Reading an archive from a program.
+
+use std::num::NonZeroUsize;
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+
+use pack_core::encryption::Passphrase;
+use pack_core::extract::Archive;
+use pack_core::extract::update::Outcome;
+
+use super::info::{Entry, Info, entries_of, info_of};
+use super::listener::{Progress, Watcher};
+use crate::encode::{Observer, check_archive};
+use crate::error::{Error, ErrorKind, Result};
+use crate::files::{Secret, open_archive_in, open_seekable};
+use crate::sign::{Signer, Verifier};
+use crate::unpack::{Request, examine};
+
+/// The entries of an archive, parents first. [`Reader::list`] is the same with options.
+pub fn list(archive: impl AsRef<Path>) -> Result<Vec<Entry>, Error> {
+    Reader::new(archive.as_ref()).list()
+}
+
+/// Extracts an archive into `target`, which is made if it is missing. A file that exists already is
+/// an error. [`Reader::extract`] is the same with options.
+pub fn extract(archive: impl AsRef<Path>, target: impl AsRef<Path>) -> Result<(), Error> {
+    Reader::new(archive.as_ref()).extract(target).map(drop)
+}
+
+/// Lists, checks, verifies or extracts an archive. None of the archive's code runs.
+///
+/// ```no_run
+/// let reader = pack::Reader::new("site.run").trust("release-key.pub").only("index.html");
+/// reader.extract("copy")?;
+/// # Ok::<(), pack::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Reader {
+    archive: PathBuf,
+    passphrase: Option<Passphrase>,
+    keys: Option<PathBuf>,
+    signer: Option<String>,
+    signature: Option<PathBuf>,
+    request: Request,
+    watcher: Watcher,
+}
+
+impl Reader {
+    /// The file is opened only by the methods that read it.
+    pub fn new(archive: impl Into<PathBuf>) -> Self {
+        let (request, watcher) = Default::default();
+        Self {
+            archive: archive.into(),
+            passphrase: None,
+            keys: None,
+            signer: None,
+            signature: None,
+            request,
+            watcher,
+        }
+    }
+
+    /// Gives the passphrase. An archive that is not encrypted is then an error.
+    #[must_use]
+    pub fn passphrase(mut self, passphrase: impl Into<String>) -> Self {
+        self.passphrase = Some(Passphrase::new(passphrase.into().into_bytes()));
+        self
+    }
+
+    /// Reads only what one of `keys` has signed: a file of public keys, or an allowed_signers file.
+    /// What is read is a copy of the verified bytes, in the temporary directory.
+    #[must_use]
+    pub fn trust(mut self, keys: impl Into<PathBuf>) -> Self {
+        self.keys = Some(keys.into());
+        self
+    }
+
+    /// Trusts only this principal of the allowed_signers file.
+    #[must_use]
+    pub fn signer(mut self, principal: impl Into<String>) -> Self {
+        self.signer = Some(principal.into());
+        self
+    }
+
+    /// Verifies this signature, and not the appended one or `ARCHIVE.sig`.
+    #[must_use]
+    pub fn signature(mut self, file: impl Into<PathBuf>) -> Self {
+        self.signature = Some(file.into());
+        self
+    }
+
+    /// Extracts only this entry with all below it, and those of other calls.
+    #[must_use]
+    pub fn only(mut self, path: impl Into<PathBuf>) -> Self {
+        self.request.paths.push(path.into());
+        self
+    }
+
+    /// Replaces files that exist.
+    #[must_use]
+    pub fn overwrite(mut self, overwrite: bool) -> Self {
+        self.request.overwrites = overwrite;
+        self
+    }
+
+    /// Restores setuid and setgid bits.
+    #[must_use]
+    pub fn setuid(mut self, setuid: bool) -> Self {
+        self.request.restores_setuid = setuid;
+        self
+    }
+
+    /// Takes the umask off the stored permissions.
+    #[must_use]
+    pub fn umask(mut self, umask: bool) -> Self {
+        self.request.applies_umask = umask;
+        self
+    }
+
+    /// Refuses to extract files that add up to more than this.
+    #[must_use]
+    pub fn max_size(mut self, bytes: u64) -> Self {
+        self.request.max_size = Some(bytes);
+        self
+    }
+
+    /// Uses at most this many threads. With 0, it uses what the CPUs and the memory allow.
+    #[must_use]
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.request.threads = NonZeroUsize::new(threads);
+        self
+    }
+
+    /// Has `callback` told how the work goes, often and from any thread. If it returns `Break`, the
+    /// work is undone and fails as [`Cancelled`](crate::ErrorKind::Cancelled).
+    #[must_use]
+    pub fn progress(
+        mut self,
+        callback: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static,
+    ) -> Self {
+        self.watcher = Watcher::new(Box::new(callback));
+        self
+    }
+
+    /// The entries, parents first; of an update, those that it adds, changes or removes.
+    pub fn list(&self) -> Result<Vec<Entry>, Error> {
+        self.read(|archive, _, _| entries_of(&archive)).map(|(entries, _)| entries)
+    }
+
+    /// The settings and sizes.
+    pub fn info(&self) -> Result<Info, Error> {
+        self.read(|archive, is_encrypted, _| Ok(info_of(&archive, is_encrypted)))
+            .map(|(info, _)| info)
+    }
+
+    /// Decodes everything and writes nothing.
+    pub fn check(&self) -> Result<(), Error> {
+        let checked = self
+            .read(|archive, _, observer| check_archive(&archive, self.request.threads, observer));
+        checked.map(drop).map_err(|error| error.or_kind(ErrorKind::Damaged))
+    }
+
+    /// Extracts into `target`, which is made if it is missing, or applies an update to it. That is
+    /// done whole or not at all. It returns any warnings, such as for a file system without symlinks.
+    pub fn extract(&self, target: impl AsRef<Path>) -> Result<Vec<String>, Error> {
+        let outcome = self.read(|archive, _, observer| {
+            self.request.run(archive, Some(target.as_ref()), observer, &|| false)
+        });
+        outcome.map(|(_, warnings)| warnings)
+    }
+
+    /// Whether this update would change `target`, or that is up to date. Any other tree is an error.
+    pub fn would_update(&self, target: impl AsRef<Path>) -> Result<bool, Error> {
+        let (outcome, _) =
+            self.read(|archive, _, _| examine(&archive, target.as_ref(), self.request.threads))?;
+        Ok(outcome == Outcome::Applies)
+    }
+
+    /// Who of those that it is to [`trust`](Self::trust) has signed the archive. It takes no passphrase.
+    pub fn verify(&self) -> Result<Signer, Error> {
+        let outcome = self
+            .watcher
+            .watch(|observer| self.verifier(observer)?.verify(&self.archive).map_err(untrusted));
+        outcome.map(|(signer, _)| signer)
+    }
+
+    fn verifier<'a>(&'a self, observer: &'a dyn Observer) -> Result<Verifier<'a>> {
+        let Some(keys) = self.keys.as_deref() else {
+            let error = Error::cannot("verify", &self.archive, "no key is trusted");
+            return Err(error.hint("call `trust()`").or_kind(ErrorKind::InvalidInput));
+        };
+        Ok(Verifier {
+            keys,
+            signer: self.signer.as_deref(),
+            signature: self.signature.as_deref(),
+            observer,
+        })
+    }
+
+    /// `work` gets the archive, and whether that is encrypted.
+    fn read<T>(
+        &self,
+        work: impl FnOnce(Archive, bool, &dyn Observer) -> Result<T>,
+    ) -> Result<(T, Vec<String>)> {
+        self.watcher.watch(|observer| {
+            let file = if self.keys.is_some() || self.signer.is_some() || self.signature.is_some() {
+                self.verifier(observer)?.verified_copy(&self.archive).map_err(untrusted)?.1
+            } else {
+                open_seekable(&self.archive)?.file
+            };
+            let secret = self.passphrase.as_ref().map_or(Secret::Missing, Secret::Given);
+            let (opened, protection) = open_archive_in(file, &self.archive, secret)?;
+            work(opened.archive()?, protection.is_some(), observer)
+        })
+    }
+}
+
+fn untrusted(error: Error) -> Error {
+    error.or_kind(ErrorKind::Untrusted)
+}

@@ -1,0 +1,117 @@
+//! Extracts an archive or applies an update, for `pack extract` and for the library.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use pack_core::codec::Progress;
+use pack_core::extract::update::Outcome;
+use pack_core::extract::{Archive, Options, Overwrite, Target};
+use pack_core::message::Message;
+use pack_core::os;
+
+use crate::encode::Observer;
+use crate::error::{Error, ErrorKind, Result};
+use crate::files::as_update;
+use crate::host;
+
+#[derive(Clone, Debug, Default)]
+pub struct Request {
+    /// None for all.
+    pub paths: Vec<PathBuf>,
+    pub overwrites: bool,
+    pub restores_setuid: bool,
+    pub applies_umask: bool,
+    pub max_size: Option<u64>,
+    pub threads: Option<NonZeroUsize>,
+}
+
+pub enum Done {
+    Extracted { files: u64, size: u64 },
+    Updated,
+    UpToDate,
+}
+
+impl Request {
+    /// Returns the target too, which is the archive's own unless one is `chosen`. It stops, and undoes
+    /// its work, as soon as it `is_interrupted`.
+    pub fn run(
+        &self,
+        mut archive: Archive,
+        chosen: Option<&Path>,
+        observer: &dyn Observer,
+        is_interrupted: &(dyn Fn() -> bool + Sync),
+    ) -> Result<(Done, PathBuf)> {
+        let updater = as_update(&archive)?;
+        self.narrow(&mut archive, updater.is_some())?;
+        observer.begin(archive.index.decoded_size);
+        let watch = |bytes| observer.goes_on_after(bytes) && !is_interrupted();
+        let special = if self.restores_setuid { 0 } else { Options::SETUID_AND_SETGID };
+        let options = Options {
+            overwrite: if self.overwrites { Overwrite::Files } else { Overwrite::Nothing },
+            withheld_bits: special | if self.applies_umask { os::umask() } else { 0 },
+            threads: self.threads,
+            progress: Progress(&watch),
+            warn: &|warning: Message| observer.warn(warning.to_string()),
+            ..Options::CAUTIOUS
+        };
+        let chosen = chosen.map(host::name_bytes);
+        let Some(updater) = updater else {
+            let (files, size) = archive.index.files_and_size();
+            let target = Target::make(&archive, chosen)?;
+            target.extract(&archive, &options)?;
+            return Ok((
+                Done::Extracted { files, size },
+                host::name_from_bytes(target.path).into(),
+            ));
+        };
+        let target = updater.open_target(chosen)?;
+        let done = match updater.apply(&target, &options, &mut || true).map_err(of_release)? {
+            Outcome::Applies => Done::Updated,
+            Outcome::UpToDate => Done::UpToDate,
+        };
+        Ok((done, host::name_from_bytes(target.path).into()))
+    }
+
+    /// Keeps only the wanted paths, and refuses too many bytes.
+    fn narrow(&self, archive: &mut Archive, is_update: bool) -> Result<()> {
+        let path = PathBuf::from(host::name_from_bytes(archive.source.name));
+        let refuse =
+            |verb, why: &str| Error::cannot(verb, &path, why).or_kind(ErrorKind::InvalidInput);
+        if !self.paths.is_empty() {
+            if is_update {
+                return Err(refuse(
+                    "extract a part of",
+                    "it is an update, which applies whole or not at all",
+                ));
+            }
+            let paths: Vec<_> = self.paths.iter().map(host::with_slashes).collect();
+            let paths: Vec<&[u8]> = paths.iter().map(host::name_bytes).collect();
+            archive
+                .select(&paths)
+                .map_err(|missing| Error::from(missing).or_kind(ErrorKind::NotFound))?;
+        }
+        let (_, size) = archive.index.files_and_size();
+        match self.max_size.filter(|&most| size > most) {
+            Some(most) => Err(refuse(
+                "extract",
+                &format!("its files hold {size} bytes, and --max-size allows {most}"),
+            )),
+            None => Ok(()),
+        }
+    }
+}
+
+/// Whether an update would change `target`. It is an error if it would not apply.
+pub fn examine(archive: &Archive, target: &Path, threads: Option<NonZeroUsize>) -> Result<Outcome> {
+    let Some(updater) = as_update(archive)? else {
+        let path = PathBuf::from(host::name_from_bytes(archive.source.name));
+        return Err(Error::cannot("check a target with", &path, "it is no update")
+            .or_kind(ErrorKind::InvalidInput));
+    };
+    let target = updater.open_target(Some(host::name_bytes(target)))?;
+    updater.examine(&target, &Options { threads, ..Options::CAUTIOUS }).map_err(of_release)
+}
+
+fn of_release(refusal: Message) -> Error {
+    Error::from(refusal).or_kind(ErrorKind::WrongRelease)
+}

@@ -26,7 +26,7 @@ pub enum Codec {
     Lzw = 0xb5,
     /// LZ77, without entropy coding.
     Lz77 = 0xb6,
-    /// LZ77 with context mixing: smaller than LZMA, and about as fast.
+    /// LZ77 with context mixing: smaller than LZMA, and far faster to decode than `cm`.
     Lzmix = 0xb7,
 }
 

@@ -1,5 +1,5 @@
-//! `lzmix`: LZ77 whose tokens are predicted by mixing contexts. It is smaller than LZMA, and about
-//! as fast to decode.
+//! `lzmix`: LZ77 whose tokens are predicted by mixing contexts. It is 5 to 15% smaller than LZMA,
+//! and takes up to twice as long to decode.
 //!
 //! A block is a series of tokens: a literal byte, or a match that copies earlier bytes. A match
 //! names its source by a recent distance, by a new one, or by its rank among the earlier tokens
@@ -12,7 +12,7 @@
 //! | `rings` | the places of earlier tokens, by the byte before each |
 //! | `model` | which contexts predict which symbol |
 //! | `mixer`, `softmax` | turn several contexts into one distribution, and learn |
-//! | `decoder` | |
+//! | `decoder` | reads tokens, and writes their bytes |
 //! | `encoder/` | finds matches, and picks the cheapest series of tokens |
 
 mod decoder;

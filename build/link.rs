@@ -55,7 +55,7 @@ pub fn write_stub(toolchain: &Toolchain, folder: &Path) -> Result<()> {
 fn weight_of(piece: &Piece) -> u64 {
     match &piece.owners[..] {
         _ if piece.is_needed_by("plain") => 24,
-        [only] if only == "zstd" || only == "makeself" => 1,
+        [only] if matches!(&**only, "zstd" | "makeself" | "update" | "deflate_in_update") => 1,
         _ => 12,
     }
 }

@@ -12,11 +12,15 @@ use crate::extract::stage;
 use crate::format::checksum::checksum;
 use crate::format::index::Piece;
 use crate::format::limits;
-use crate::format::update::{Output, Patch, Reading};
+use crate::format::update::{OldPart, Output, Patch, Reading};
 use crate::message::{Cause, Message, Result};
+use crate::os::SpinLock;
 
 /// A run of this many zeros, at a multiple of that in its file, is left as a hole.
 pub const HOLE: usize = 64 << 10;
+
+/// A thread is started to read or write this many bytes.
+const WORTH_A_THREAD: usize = 1 << 20;
 
 impl Both<'_> {
     #[inline(never)]
@@ -59,31 +63,45 @@ impl Both<'_> {
         patch::apply(&streams, &mut window, patch.old_length).map_err(undecodable)?;
         drop(decoded);
 
-        let mut made = &window[patch.old_length..];
+        let made = &window[patch.old_length..];
         if checksum(made, 0) != patch.checksum {
             let template = "cannot update \"%\": its files are being changed, or \"%\" is damaged";
-            return Err(Message::new(template)
-                .name(self.new.root_path)
-                .name(self.new.archive.source.name));
+            let error = Message::new(template).name(self.new.root_path);
+            return Err(error.name(self.new.archive.source.name));
         }
-        let mut at = Cursor::default();
-        for output in patch.outputs(&self.new.archive.index.entries, &self.update.old) {
-            progress.advance(0).map_err(undecodable)?;
-            let length = output.expanded_length.unwrap_or(output.length);
-            let bytes = made.split_off(..length).unwrap_or_default();
-            if output.expanded_length.is_none() {
-                self.write(&mut at, &output, bytes)?;
-                continue;
-            }
-            let rebuilt = self.deflate.ok_or(DecodeError::Damaged);
-            match rebuilt.and_then(|deflate| (deflate.rebuild)(bytes, progress)) {
-                Ok(rebuilt) if rebuilt.len() == output.length => {
-                    self.write(&mut at, &output, &rebuilt)?
+        self.write_outputs(patch, made, progress)
+    }
+
+    /// The threads for reading and writing a patch's files. Several patches keep them busy already.
+    fn threads_for(&self, patch: &Patch) -> usize {
+        if self.update.patches.len() == 1 { patch.new_length / WORTH_A_THREAD } else { 1 }
+    }
+
+    #[inline(never)]
+    fn write_outputs(&self, patch: &Patch, made: &[u8], progress: Progress) -> Result<()> {
+        let undecodable = |error| self.new.archive.source.undecodable(error);
+        let queue =
+            SpinLock::new((patch.outputs(&self.new.archive.index.entries, &self.update.old), made));
+        share_work(&self.new, self.threads_for(patch), WORTH_A_THREAD, &|_| {
+            let mut at = Cursor::default();
+            while let Some((output, bytes)) = queue.with(|(outputs, made)| {
+                let output = outputs.next()?;
+                Some((output, made.split_off(..output.expanded_length.unwrap_or(output.length))?))
+            }) {
+                progress.advance(0).map_err(undecodable)?;
+                if output.expanded_length.is_none() {
+                    self.write(&mut at, &output, bytes)?;
+                    continue;
                 }
-                outcome => return Err(undecodable(outcome.err().unwrap_or(DecodeError::Damaged))),
+                let deflate = self.deflate.ok_or(DecodeError::Damaged).map_err(undecodable)?;
+                let rebuilt = (deflate.rebuild)(bytes, progress).map_err(undecodable)?;
+                if rebuilt.len() != output.length {
+                    return Err(undecodable(DecodeError::Damaged));
+                }
+                self.write(&mut at, &output, &rebuilt)?;
             }
-        }
-        Ok(())
+            Ok(())
+        })
     }
 
     /// The streams, end to end.
@@ -101,29 +119,35 @@ impl Both<'_> {
         Ok(streams)
     }
 
-    fn read_old_parts(&self, patch: &Patch, mut room: &mut [u8]) -> Result<()> {
-        let undecodable = |error| self.new.archive.source.undecodable(error);
-        let mut at = Cursor::default();
-        for part in patch.old_parts(&self.update.old) {
-            let part = part.map_err(undecodable)?;
-            let old = self.old.entry(part.entry);
-            let mut read = |bytes: &mut [u8]| {
-                let file = open_to_read(&self.old, &mut at, old);
-                let outcome = file.and_then(|file| file.read_exact_at(bytes, part.offset));
-                outcome.map_err(|error| self.failure(Side::Old, old, Fault::System(error)))
-            };
-            let bytes = room.split_off_mut(..part.length).unwrap_or_default();
-            match (part.reading, self.deflate) {
-                (Reading::AsItIs, _) => read(bytes)?,
-                (Reading::Inflated(length), Some(deflate)) => {
-                    let mut deflated = Buffer::zeroed(length).map_err(undecodable)?;
-                    read(&mut deflated)?;
-                    (deflate.inflate)(&deflated, bytes).map_err(undecodable)?;
-                }
-                (Reading::Inflated(_), None) => return Err(undecodable(DecodeError::Damaged)),
+    #[inline(never)]
+    fn read_old_parts(&self, patch: &Patch, window: &mut [u8]) -> Result<()> {
+        let queue = SpinLock::new((patch.old_parts(&self.update.old), window));
+        share_work(&self.old, self.threads_for(patch), WORTH_A_THREAD, &|_| {
+            let mut at = Cursor::default();
+            // All parts have been read once, so only the end of the queue stops this.
+            while let Some((part, room)) = queue.with(|(parts, room)| {
+                let part = parts.next()?.ok()?;
+                Some((part, room.split_off_mut(..part.length)?))
+            }) {
+                self.read_old_part(&mut at, &part, room)?;
             }
-        }
-        Ok(())
+            Ok(())
+        })
+    }
+
+    fn read_old_part(&self, at: &mut Cursor, part: &OldPart, room: &mut [u8]) -> Result<()> {
+        let undecodable = |error| self.new.archive.source.undecodable(error);
+        let old = self.old.entry(part.entry);
+        let mut read = |bytes: &mut [u8]| {
+            let file = open_to_read(&self.old, at, old);
+            let outcome = file.and_then(|file| file.read_exact_at(bytes, part.offset));
+            outcome.map_err(|error| self.failure(Side::Old, old, Fault::System(error)))
+        };
+        let Reading::Inflated(length) = part.reading else { return read(room) };
+        let deflate = self.deflate.ok_or(DecodeError::Damaged).map_err(undecodable)?;
+        let mut deflated = Buffer::zeroed(length).map_err(undecodable)?;
+        read(&mut deflated)?;
+        (deflate.inflate)(&deflated, room).map_err(undecodable)
     }
 
     /// Writes all but the holes, which a file of several pieces has already.

@@ -146,12 +146,13 @@ impl Patch<'_> {
         }
         ensure(decoded == streams)?;
 
+        // Threads may hold all deflate streams at once.
         let (mut old_length, mut new_length, mut deflated) = (0, 0, 0);
         for part in self.old_parts(old) {
             let part = part?;
             old_length += part.length;
             if let Reading::Inflated(length) = part.reading {
-                deflated = length.max(deflated);
+                deflated += length;
             }
         }
         let (mut end, mut made) = (self.start, 0);

@@ -137,8 +137,10 @@ fn a_command_that_a_kill_has_cut_short_is_run_again() {
         .write_program("new/after", "#!/bin/sh\necho ran; mkdir ../once && kill -9 $PPID; true\n");
     sandbox.ok("pack -f new --from old -o x.run -- ./after");
 
-    let printed =
-        sandbox.ok("exits 137 ./x.run --target out; ./x.run --target out; ./x.run --target out");
+    let printed = sandbox.ok(r"exits 137 ./x.run --target out
+        flock out/.pack-* true # The stub's helper process outlives it by a moment.
+        ./x.run --target out
+        ./x.run --target out");
 
     assert_eq!(printed, "ran\nran");
     sandbox.ok("same new out");

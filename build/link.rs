@@ -69,9 +69,11 @@ pub fn write_windows_stub(toolchain: &Toolchain, folder: &Path) -> Result<()> {
 
 /// The codes are fitted most to the pieces of small archives, where the stub's size matters.
 fn weight_of(piece: &Piece) -> u64 {
+    const RARE_AND_LARGE: [&str; 5] =
+        ["zstd", "makeself", "decryption", "update", "deflate_in_update"];
     match &piece.owners[..] {
         _ if piece.is_needed_by("plain") => 24,
-        [only] if ["zstd", "makeself", "decryption"].contains(&only.as_str()) => 1,
+        [only] if RARE_AND_LARGE.contains(&only.as_str()) => 1,
         _ => 12,
     }
 }

@@ -150,3 +150,51 @@ fn adding_keeps_the_launcher_and_checks_the_names() {
     sandbox.ok("grep -q requireAdministrator in.exe; grep -q MessageBoxW in.exe");
     sandbox.ok("win in.exe --quiet --target out; cmp more out/more");
 }
+
+#[test]
+fn an_encrypted_update_applies_once_and_runs_its_command() {
+    let Some(sandbox) = wine::sandbox() else { return };
+    sandbox.write("in/sub/text-1", text(300_000, 1));
+    sandbox
+        .ok("echo 1 | tee in/gone in/same in/changed; cp -a in new; cp -a in out; echo key >key");
+    sandbox
+        .ok("rm new/gone; echo 2 >new/changed; mv new/sub/text-1 new/text-2; echo + >>new/text-2");
+    sandbox.ok("pack --os windows in --encrypt --passphrase-file key
+        pack --os windows --small new --from in.exe --encrypt --passphrase-file key -- probe arguments ran");
+    let update = "win new.exe --passphrase-file key --target out";
+
+    assert_eq!(sandbox.ok(update), "[ran]");
+
+    sandbox.ok("diff -r new out");
+    sandbox.exits(0, update, "is up to date");
+    sandbox
+        .fails("mv new/same new/SAME; pack -f --os windows new --from in", "keep the old spelling");
+}
+
+#[test]
+fn an_update_keeps_to_the_names_that_windows_allows() {
+    let Some(sandbox) = wine::sandbox() else { return };
+    sandbox.ok(r"mkdir old new out; echo 1 | tee 'old/..\victim' victim; echo 2 >'new/..\planted'");
+    sandbox.ok("mkdir empty; pack --os windows in --from empty --codec cat -o donor.exe");
+    let stub = &sandbox.read("donor.exe")[..sandbox.info("donor.exe", "stub_size") as usize];
+    for trees in ["empty --from old", "new --from empty"] {
+        sandbox.ok(&format!("pack -f {trees} --codec cat -o x.run"));
+        let payload = &sandbox.read("x.run")[sandbox.info("x.run", "stub_size") as usize..];
+        sandbox.write("x.exe", [stub, payload].concat());
+
+        sandbox.fails("win x.exe --target out", "a name cannot hold");
+    }
+    assert!(sandbox.path("victim").exists() && !sandbox.path("planted").exists());
+}
+
+#[test]
+fn a_deflated_file_is_rebuilt() {
+    let Some(sandbox) = wine::sandbox() else { return };
+    sandbox.write("text", text(1_000_000, 1));
+    sandbox.ok("gzip -c text >in/text.gz; pack --os windows --small in");
+
+    sandbox.ok("win in.exe --target out");
+
+    sandbox.ok("diff -r in out");
+    assert!(sandbox.info("in.exe", "payload_size") < sandbox.size("in/text.gz"));
+}

@@ -34,10 +34,11 @@ use super::hooks::before_file;
 use super::kept::{Kept, KeptBlock, Origin};
 use super::recipe::Recipe;
 use super::tree::{ROOT, Tree};
+use super::windows;
 use crate::encode::{Observer, granted_threads, pipeline};
 use crate::error::{Error, Result};
 use crate::files::{Destination, spool, spool_failed};
-use crate::stubs::Part;
+use crate::stubs::{Os, Part};
 pub use compare::Changes;
 use compare::Comparison;
 use files::Files;
@@ -80,6 +81,10 @@ impl Update {
             );
         }
         let release = Release::open(old, recipe, destination)?;
+        if recipe.os == Os::Windows {
+            windows::check_names(&release.tree)?;
+            windows::check_renames(&release.tree, tree)?;
+        }
         let (old, new) = (&release.files(), &Files::on_disk(tree));
         let comparison = &Comparison::new(old, new, before_file(recipe, tree))?;
         let streams = &deflated::find_changed(old, new, comparison, recipe.preset)?;

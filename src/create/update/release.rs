@@ -20,7 +20,7 @@ use crate::host;
 pub struct Release {
     /// What an update calls it when it finds another.
     pub name: Vec<u8>,
-    tree: Tree,
+    pub tree: Tree,
     decoded: Option<Decoded>,
 }
 

@@ -7,6 +7,7 @@ mod names;
 mod version;
 
 pub use appearance::appearance_of;
+pub use names::{check as check_names, check_renames};
 
 use super::recipe::Recipe;
 use super::tree::Tree;
@@ -31,5 +32,3 @@ pub fn prepare(recipe: &mut Recipe, tree: &mut Tree, observer: &dyn Observer) ->
     recipe.appearance = appearance::new(recipe, program.as_deref(), observer)?;
     Ok(())
 }
-
-pub use names::check as check_names;

@@ -33,6 +33,21 @@ pub fn check(tree: &Tree) -> Result<()> {
     Ok(())
 }
 
+/// An update would find the old file in the new one's way.
+pub fn check_renames(old: &Tree, new: &Tree) -> Result<()> {
+    let paths =
+        |tree: &Tree| tree.numbered().map(|(number, _)| tree.path(number)).collect::<Vec<_>>();
+    let old: HashMap<_, _> =
+        paths(old).into_iter().map(|path| (folded(path.as_os_str()), path)).collect();
+    for path in paths(new) {
+        if let Some(before) = old.get(&folded(path.as_os_str())).filter(|before| **before != path) {
+            let why = format!("on Windows it is the same as the old release's {}", quoted(before));
+            return Err(Error::cannot("pack", &path, why).hint("keep the old spelling"));
+        }
+    }
+    Ok(())
+}
+
 /// The same for all names that Windows takes for one. It compares capitals, a UTF-16 unit at a time.
 pub fn folded(name: &OsStr) -> String {
     let capital = |letter: char| match (letter.len_utf16(), letter.to_uppercase()) {

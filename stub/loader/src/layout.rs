@@ -47,6 +47,7 @@ pub fn symbols_of(code: usize) -> usize {
 /// What a byte value tells of the tokens behind it. It names two *contexts* for the next token, and
 /// the *kind* of the byte before it picks one of them: an opcode, say, makes it an operand.
 #[derive(Clone, Copy)]
+#[repr(transparent)]
 pub struct Class(pub u16);
 
 impl Class {

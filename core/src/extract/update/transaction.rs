@@ -11,6 +11,7 @@ use crate::codec::DecodeError;
 use crate::extract::archive::Archive;
 use crate::extract::cursor::{Order, for_each};
 use crate::extract::marker::Marker;
+use crate::extract::names::check_names;
 use crate::extract::options::{Options, Overwrite};
 use crate::extract::plan::{Action, Plan};
 use crate::extract::stage;
@@ -56,6 +57,8 @@ impl<'a> Updater<'a> {
     /// Opens `chosen`, or else the directory that the old release extracted to.
     #[inline(never)]
     pub fn open_target(&self, chosen: Option<&'a [u8]>) -> Result<Target<'a>> {
+        check_names(&self.old)?;
+        check_names(&self.new)?;
         let name = self.new.index.entries[ROOT].name;
         let path = chosen.unwrap_or(if name.is_empty() { b"." } else { name });
         // The user's own path may lead through symlinks; a name from the archive may not.

@@ -44,6 +44,7 @@ pub const FILE_ATTRIBUTE_REPARSE_POINT: u32 = 0x400;
 #[repr(u32)]
 pub enum Information {
     Basic = 4,
+    Standard = 5,
     Rename = 10,
     Link = 11,
     Names = 12,
@@ -83,6 +84,15 @@ pub struct Basic {
     pub written: i64,
     pub changed: i64,
     pub attributes: u32,
+}
+
+/// `FILE_STANDARD_INFORMATION`.
+#[derive(Default)]
+#[repr(C)]
+pub struct Standard {
+    pub sizes: [u64; 2],
+    pub links: u32,
+    pub flags: [u8; 2],
 }
 
 /// `FILE_NETWORK_OPEN_INFORMATION`.

@@ -19,10 +19,11 @@ pub struct Directory(Handle);
 /// Where paths are looked up from.
 pub static CURRENT_DIRECTORY: Directory = Directory(Handle(CURRENT));
 
-/// The ways to open a file. Only those that just read go through a final symlink.
+/// The ways to open a file. Only `Read` and `ReadStream` go through a final symlink.
 #[derive(Clone, Copy)]
 pub enum Access {
     Read,
+    ReadInPlace,
     ReadStream,
     Write,
     /// Makes a file, and fails if the name is taken.
@@ -51,6 +52,7 @@ impl Directory {
         let writing = FILE_WRITE_DATA | FILE_WRITE_ATTRIBUTES;
         let (access, disposition, options) = match access {
             Access::Read | Access::ReadStream => (FILE_READ_DATA, FILE_OPEN, 0),
+            Access::ReadInPlace => (FILE_READ_DATA, FILE_OPEN, FILE_OPEN_REPARSE_POINT),
             Access::Write => (writing, FILE_OPEN, FILE_OPEN_REPARSE_POINT),
             Access::Create | Access::CreateProgram => (writing, FILE_CREATE, FILE_OPEN_REPARSE_POINT),
             Access::Share => (writing | FILE_READ_DATA, FILE_OPEN_IF, FILE_OPEN_REPARSE_POINT),

@@ -63,7 +63,8 @@ impl Handle {
 
     #[inline(never)]
     pub fn status(&self) -> Result<Status> {
-        self.query(Information::NetworkOpen).map(|facts| status_from(&facts))
+        let names = self.query(Information::Standard).map_or(1, |facts: Standard| facts.links);
+        self.query(Information::NetworkOpen).map(|facts| status_from(&facts, names))
     }
 
     pub fn set_mode(&self, _: u16) -> Result<()> {
@@ -137,7 +138,7 @@ pub fn time_from(ticks: i64) -> Time {
     Time { seconds: ticks / TICKS_A_SECOND - SECONDS_BEFORE_1970, nanoseconds: ticks % TICKS_A_SECOND * 100 }
 }
 
-fn status_from(facts: &Facts) -> Status {
+fn status_from(facts: &Facts, names: u32) -> Status {
     Status {
         kind: match facts.attributes & FILE_ATTRIBUTE_DIRECTORY {
             0 => Kind::File,
@@ -151,5 +152,6 @@ fn status_from(facts: &Facts) -> Status {
         owner: 0,
         group: 0,
         identity: 0,
+        names,
     }
 }

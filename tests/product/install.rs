@@ -15,8 +15,11 @@ const INSTALL: &str = r#"
     done
     export CARGO_HOME="$PWD/cargo"
 
+    # Stubs for the other processor would only take time.
+    unset PACK_RUSTC_AARCH64
+
     git clone --quiet "$0" sources
-    install='cargo install --quiet --locked --debug --target-dir target'
+    install='cargo install --quiet --locked --profile quick --target-dir target'
     $install --root from-path --path sources
     $install --root from-git --git "file://$PWD/sources" pack
     rm -rf sources target cargo"#;

@@ -131,7 +131,7 @@ impl Jobs<'_> {
         };
         let file = host::open_without_waiting(&path).ok()?;
         host::read_exact_at(&file, &mut bytes, 0).ok()?;
-        let metadata = file.metadata().ok()?;
+        let metadata = host::file_metadata(&file).ok()?;
         ((metadata.len(), host::modified(&metadata)) == (node.size, node.modified)).then_some(bytes)
     }
 }

@@ -55,7 +55,7 @@ impl<'a> Files<'a> {
         let (path, walked) = (self.tree.source(node), self.tree.node(node));
         let file = host::open_without_waiting(&path).map_err(cannot("read", &path))?;
         let outcome = host::read_exact_at(&file, bytes, offset);
-        let metadata = file.metadata().map_err(cannot("read", &path))?;
+        let metadata = host::file_metadata(&file).map_err(cannot("read", &path))?;
         if (metadata.len(), host::modified(&metadata)) != (walked.size, walked.modified) {
             return Err(Error::cannot("pack", &path, "it changed while it was being read"));
         }

@@ -1,20 +1,22 @@
 #!/bin/sh
-# Builds a release tarball, and an installer of pack made by pack, and prints their paths.
-# Usage: release.sh [DIR]     DIR defaults to dist. PACK may name a pack that is built already.
+# Builds pack for every platform, fills a directory with its packages, and prints their paths.
+# Usage: release.sh [DIR]     DIR defaults to dist. It needs maturin, cargo-deb and zip.
+#
+# PACK may name a pack that is built already. Then only its tarball and its installer are made.
 set -eu
 
 root=$(cd "$(dirname "$0")/.." && pwd)
 out=${1:-dist}
-if [ -z "${PACK-}" ]; then
-    cargo build --release --locked --manifest-path "$root/Cargo.toml" --target-dir "$root/target"
-    PACK=$root/target/release/pack
-fi
-name=$("$PACK" --version | tr ' ' -)-$(uname -m)-linux
-
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-tree=$work/$name
-share=$tree/share
+umask 022
+mkdir "$work/dist"
+
+# Two runs on one commit give the same bytes.
+SOURCE_DATE_EPOCH=${SOURCE_DATE_EPOCH:-$(git -C "$root" log -1 --format=%ct 2>/dev/null || date +%s)}
+export SOURCE_DATE_EPOCH LC_ALL=C TZ=UTC
+
+set_times() { find "$1" -exec touch -d "@$SOURCE_DATE_EPOCH" {} +; }
 
 # Writes what a command prints to a file, in directories that it makes.
 save() {
@@ -24,18 +26,108 @@ save() {
     "$@" >"$file"
 }
 
-umask 022
-install -D "$PACK" "$tree/bin/pack"
-install "$root/scripts/huffman-zip" "$root/scripts/huffcompress" "$root/scripts/makeself.sh" "$tree/bin"
-install "$root/scripts/install.sh" "$tree"
-save "$share/man/man1/pack.1" "$PACK" man
-save "$share/bash-completion/completions/pack" "$PACK" completions bash
-save "$share/zsh/site-functions/_pack" "$PACK" completions zsh
-save "$share/fish/vendor_completions.d/pack.fish" "$PACK" completions fish
-mkdir -p "$share/doc/pack" "$out"
-cp -R "$root/README.md" "$root"/LICENSE-* "$root/docs" "$share/doc/pack"
+copy_docs() {
+    mkdir -p "$1"
+    cp -R "$root/README.md" "$root"/LICENSE-* "$root/docs" "$1"
+}
 
-tar -C "$work" --owner=0 --group=0 --sort=name -czf "$work/release.tar.gz" "$name"
-"$PACK" --quiet --force --small --launcher sh --label "$name" "$tree" -o "$out/$name.run" -- ./install.sh
-mv "$work/release.tar.gz" "$out/$name.tar.gz"
-printf '%s\n' "$out/$name.tar.gz" "$out/$name.run"
+# Usage: build CARGO TARGET MATURIN'S-OPTIONS...
+# Leaves a wheel in dist, and the program, which is static, where `built` says.
+build() (
+    cd "$root/packaging"
+    CARGO=$1
+    target=$2
+    shift 2
+    # Panic messages name source files, which must not tell where this ran.
+    RUSTFLAGS="-Ctarget-feature=+crt-static --remap-path-prefix=$root=pack"
+    for sources in "${CARGO_HOME:-$HOME/.cargo}"/registry/src/*; do
+        RUSTFLAGS="$RUSTFLAGS --remap-path-prefix=$sources=crates"
+    done
+    case $target in *windows*) RUSTFLAGS="$RUSTFLAGS -Clink-arg=-Wl,--no-insert-timestamp" ;; esac
+    export CARGO RUSTFLAGS
+    maturin build --release --locked --target "$target" --out "$work/dist" "$@" >&2
+)
+
+built() { echo "$CARGO_TARGET_DIR/$1/release/pack"; }
+
+# Usage: package_for_linux CPU PROGRAM
+package_for_linux() {
+    name=$release-$1-linux
+    tree=$work/$name
+    install -D "$2" "$tree/bin/pack"
+    install "$root/scripts/huffman-zip" "$root/scripts/huffcompress" "$root/scripts/makeself.sh" "$tree/bin"
+    install "$root/scripts/install.sh" "$tree"
+    save "$tree/share/man/man1/pack.1" "$PACK" man
+    save "$tree/share/bash-completion/completions/pack" "$PACK" completions bash
+    save "$tree/share/zsh/site-functions/_pack" "$PACK" completions zsh
+    save "$tree/share/fish/vendor_completions.d/pack.fish" "$PACK" completions fish
+    copy_docs "$tree/share/doc/pack"
+    set_times "$tree"
+
+    tar -C "$work" --owner=0 --group=0 --numeric-owner --sort=name -czf "$work/dist/$name.tar.gz" "$name"
+    "$PACK" --quiet --small --launcher pipe --arch "$1" --label "$name" "$tree" \
+        -o "$work/dist/$name.run" -- ./install.sh
+}
+
+package_for_windows() {
+    name=$release-x86_64-windows
+    tree=$work/$name
+    install -D "$1" "$tree/pack.exe"
+    copy_docs "$tree"
+    set_times "$tree"
+    (cd "$work" && find "$name" | sort | zip -qX9 "dist/$name.zip" -@)
+
+    sed 's/$/\r/' "$root/packaging/install.cmd" >"$tree/install.cmd"
+    "$PACK" --quiet --small --os windows --label pack --product-version "${release#pack-}" "$tree" \
+        -o "$work/dist/$name-setup.exe" -- install.cmd
+}
+
+# Usage: package_for_debian CPU     after the tarball and the crates
+package_for_debian() (
+    cd "$work/sources"
+    rm -rf tree
+    cp -Rp "$work/$release-$1-linux" tree
+    gzip -9n tree/share/man/man1/pack.1
+    cargo deb --quiet --no-build --no-strip --target "$1-unknown-linux-gnu" --output "$work/dist/" >&2
+)
+
+if [ -n "${PACK-}" ]; then
+    release=$("$PACK" --version | tr ' ' -)
+    package_for_linux "$(uname -m)" "$PACK"
+else
+    for tool in maturin cargo-deb zip; do
+        command -v $tool >/dev/null || { echo "release.sh: $tool is not installed" >&2 && exit 1; }
+    done
+    eval "$("$root/.ci/toolchains")"
+    export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$root/target}"
+    PACK_STUBS=$(cd "$root" && PACK_STUBS='' .ci/stubs check --profile quick)
+    for platform in x86_64 aarch64 windows; do
+        [ -d "$PACK_STUBS/$platform" ] || { echo "release.sh: the $platform stub was not built" >&2 && exit 1; }
+    done
+    export PACK_STUBS
+
+    any_linux='--auditwheel skip --compatibility manylinux_2_17 musllinux_1_1'
+    # shellcheck disable=SC2086 # The options are meant to be split.
+    {
+        build cargo x86_64-unknown-linux-gnu $any_linux
+        build "$PACK_CARGO_AARCH64" aarch64-unknown-linux-gnu $any_linux
+        build "$PACK_CARGO_WINDOWS" x86_64-pc-windows-gnu
+    }
+    PACK=$(built x86_64-unknown-linux-gnu)
+    release=$("$PACK" --version | tr ' ' -)
+
+    "$root/packaging/crates.sh" "$work/sources" "$work/dist"
+    cat "$root/packaging/deb.toml" >>"$work/sources/Cargo.toml"
+    for cpu in x86_64 aarch64; do
+        package_for_linux $cpu "$(built $cpu-unknown-linux-gnu)"
+        package_for_debian $cpu
+    done
+    package_for_windows "$(built x86_64-pc-windows-gnu).exe"
+    (cd "$work/dist" && sha256sum -- * >../SHA256SUMS && mv ../SHA256SUMS .)
+fi
+
+mkdir -p "$out"
+for package in "$work"/dist/*; do
+    mv "$package" "$out"
+    echo "$out/${package##*/}"
+done

@@ -85,7 +85,8 @@ impl<'a> ExpandedBlocks<'a> {
 
     /// The index's section that marks the expanded ones among `all` blocks, of which these are the last.
     pub fn marks(&self, kept: &Kept, all: usize) -> Vec<u8> {
-        let mut marks: Vec<u8> = kept.blocks.iter().map(|kept| u8::from(kept.is_expanded)).collect();
+        let mut marks: Vec<u8> =
+            kept.blocks.iter().map(|kept| u8::from(kept.is_expanded)).collect();
         marks.resize(all - self.count(), 0);
         marks.resize(all, 1);
         marks

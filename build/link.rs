@@ -69,13 +69,9 @@ pub fn write_windows_stub(toolchain: &Toolchain, folder: &Path) -> Result<()> {
 
 /// The codes are fitted most to the pieces of small archives, where the stub's size matters.
 fn weight_of(piece: &Piece) -> u64 {
-    const RARE_AND_LARGE: [&str; 5] =
-        ["zstd", "makeself", "decryption", "update", "deflate_in_update"];
-    match &piece.owners[..] {
-        _ if piece.is_needed_by("plain") => 24,
-        [only] if RARE_AND_LARGE.contains(&only.as_str()) => 1,
-        _ => 12,
-    }
+    const OF_SMALL_ARCHIVES: [&str; 8] =
+        ["plain", "installer", "app", "filler", "cm", "bwt", "filters", "threads"];
+    if OF_SMALL_ARCHIVES.iter().any(|part| piece.is_needed_by(part)) { 12 } else { 1 }
 }
 
 /// The part of the linker script that gives each piece its section.

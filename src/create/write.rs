@@ -40,6 +40,7 @@ use crate::stubs::{Part, Parts};
 const WORTH_MOVING: u64 = 64 << 20;
 
 /// With a shorter payload, `--best` may save less over `--small` than its larger decoder costs.
+/// So it may with `cm`, which loses on noise.
 const SURE_PAYLOAD: u64 = 128 << 10;
 
 /// What went into an archive.
@@ -123,7 +124,7 @@ impl Writer<'_> {
         }
         let choice = |preset: Preset| preset.rule().choose(self.plan.total);
         let is_in_doubt = self.recipe.preset == Preset::Best
-            && summary.payload_size < SURE_PAYLOAD
+            && (summary.payload_size < SURE_PAYLOAD || choice(Preset::Best) == [Codec::Cm])
             && choice(Preset::Best) != choice(Preset::Small);
         if is_in_doubt { self.or_small(summary, settings, observer) } else { Ok(summary) }
     }

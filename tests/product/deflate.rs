@@ -141,8 +141,10 @@ write('in/twin', read('in/a'))";
     round_trip(&sandbox, "--small --threads 1");
     sandbox.ok("pack --small --threads 3 in -o y.run; cmp x.run y.run");
 
-    // Eight copies of the text would take six times their length to decode.
-    assert!(sandbox.info("x.run", "memory_per_thread") < 8 * sandbox.size("data"));
+    // A second copy of the text would take at least its length to decode.
+    sandbox.ok("pack --small in/a -o one.run");
+    let memory = |archive| sandbox.info(archive, "memory_per_thread");
+    assert!(memory("x.run") < memory("one.run") + sandbox.size("data"));
 }
 
 #[test]

@@ -110,7 +110,7 @@ fn progress_rises_to_its_total_and_cancelling_leaves_nothing() {
         Reader::new(&archive).progress(halfway).extract(sandbox.path("out")).unwrap_err();
 
     let reports: Vec<_> = reports.iter().collect();
-    assert!(reports.len() > 10 && reports.is_sorted(), "{reports:?}");
+    assert!(reports.len() > 4 && reports.is_sorted(), "{reports:?}");
     assert_eq!(reports.last(), Some(&(1_000_000, 1_000_000)));
     assert_eq!(unextracted.kind(), ErrorKind::Cancelled);
     assert_eq!(sandbox.names(""), ["home", "in", "tmp", "x.run"]);

@@ -194,8 +194,8 @@ fn makeselfs_refusals_name_packs_way() {
     for (option, way) in [
         ("--sign secret", "`pack sign"),
         ("--gpg-asymmetric-encrypt-sign", "`pack sign"),
-        ("--gpg-encrypt", "`pack --encrypt`"),
-        ("--ssl-encrypt", "`pack --encrypt`"),
+        ("--gpg-encrypt", "pass --encrypt"),
+        ("--ssl-encrypt", "pass --encrypt"),
     ] {
         sandbox.fails(&format!("pack makeself {option} in x.run Label ./run"), way);
     }

@@ -3,6 +3,7 @@
 //! The best tokens (`parse`) depend on the codes, and the best codes (`model`) on the tokens, so
 //! the two are improved in turn.
 
+mod cluster;
 mod huffman;
 mod model;
 mod parse;

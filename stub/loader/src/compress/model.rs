@@ -1,15 +1,15 @@
 //! Tokens, and the codes that they are written in.
 
+use alloc::collections::BTreeMap;
 use alloc::vec;
 use alloc::vec::Vec;
 
+use super::cluster::{self, Occurrence};
 use super::huffman::code_lengths;
 use crate::layout::*;
 
 /// The price of a symbol that has no code yet, in bits.
 const UNSEEN: u8 = LONGEST_CODE as u8 + 1;
-
-const CLUSTERING_ROUNDS: usize = 4;
 
 #[derive(Clone, Copy)]
 pub struct Token {
@@ -46,10 +46,13 @@ pub struct Model {
 }
 
 impl Model {
+    /// Of the starts that were tried, setting apart the commonest opcodes of x86 ends best.
     pub fn first_guess() -> Self {
         let guess = |code| vec![if code < FIRST_TOKEN_CODE { 4 } else { 7 }; symbols_of(code)];
         Self {
-            classes: core::array::from_fn(|byte| Class::new(byte / 128, [byte % CONTEXTS; 2])),
+            classes: core::array::from_fn(|byte| {
+                Class::new(usize::from(matches!(byte, 0x80..=0x8f)), [byte % CONTEXTS; 2])
+            }),
             codes: (0..CODES).map(guess).collect(),
         }
     }
@@ -77,41 +80,19 @@ impl Model {
 
     /// Improves the model for these tokens, and gives it a code for each of them.
     pub fn fit(&mut self, samples: &[Sample]) {
+        let mut weights = BTreeMap::new();
+        for (token, weight) in samples {
+            *weights.entry((token.history, token.symbol())).or_default() += weight;
+        }
+        let occurrences = weights.into_iter().map(|((history, symbol), weight)| Occurrence {
+            history,
+            symbol,
+            weight,
+        });
+        // Every archive has the model.
+        let heaviest = samples.iter().map(|&(_, weight)| weight).max().unwrap_or(0);
+        cluster::improve(&mut self.classes, &occurrences.collect::<Vec<_>>(), heaviest);
         self.fit_codes(samples);
-        // As in k-means: each byte moves to the contexts and the kind whose codes suit it best.
-        for _ in 0..CLUSTERING_ROUNDS {
-            self.fit_contexts(samples);
-            self.fit_kinds(samples);
-            self.fit_codes(samples);
-        }
-    }
-
-    fn fit_contexts(&mut self, samples: &[Sample]) {
-        let mut totals = vec![[[0; CONTEXTS]; 2]; 256];
-        for &(token, weight) in samples {
-            let [earlier, last] = token.history.map(usize::from);
-            let totals = &mut totals[last][self.classes[earlier].kind()];
-            for (code, total) in (FIRST_TOKEN_CODE..).zip(totals) {
-                *total += weight * self.price_in(code, token.symbol()) as u64;
-            }
-        }
-        for (class, totals) in self.classes.iter_mut().zip(totals) {
-            *class = Class::new(class.kind(), totals.map(|totals| cheapest(&totals)));
-        }
-    }
-
-    fn fit_kinds(&mut self, samples: &[Sample]) {
-        let mut totals = [[0; 2]; 256];
-        for &(token, weight) in samples {
-            let [earlier, last] = token.history.map(usize::from);
-            for (kind, total) in totals[earlier].iter_mut().enumerate() {
-                let code = FIRST_TOKEN_CODE + self.classes[last].context(kind);
-                *total += weight * self.price_in(code, token.symbol()) as u64;
-            }
-        }
-        for (class, totals) in self.classes.iter_mut().zip(totals) {
-            *class = Class::new(cheapest(&totals), [0, 1].map(|kind| class.context(kind)));
-        }
     }
 
     fn fit_codes(&mut self, samples: &[Sample]) {
@@ -130,9 +111,4 @@ impl Model {
         }
         self.codes[LENGTH_CODE] = code_lengths(&counts[LENGTH_CODE]);
     }
-}
-
-/// The place of the least of `totals`.
-fn cheapest(totals: &[u64]) -> usize {
-    (0..totals.len()).min_by_key(|&place| totals[place]).unwrap_or_default()
 }

@@ -7,7 +7,7 @@ use super::api::*;
 use super::error::{Error, Result, check};
 use super::file::File;
 use super::handle::Handle;
-use super::lookup::{CURRENT, Opening, open, patiently, with_name};
+use super::lookup::{CURRENT, Opening, once_unloaded, open, patiently, with_name};
 use super::path::usual;
 use super::wide::{append_narrow, each_unit, path_from};
 use crate::os::status::{Kind, Status};
@@ -131,7 +131,7 @@ impl Directory {
 
     /// Removes anything but a directory. A junction goes, and what it leads to stays.
     pub fn remove_file(&self, name: &[u8]) -> Result<()> {
-        if self.status_of(name)?.kind == Kind::Directory { Err(Error::IS_DIRECTORY) } else { self.remove(name) }
+        if self.status_of(name)?.kind == Kind::Directory { Err(Error::IS_DIRECTORY) } else { once_unloaded(&mut || self.remove(name)) }
     }
 
     pub fn remove_directory(&self, name: &[u8]) -> Result<()> {

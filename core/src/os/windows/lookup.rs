@@ -1,6 +1,7 @@
 //! Looks a name up in an open directory, or a user's path from the current one.
 
 use core::mem::MaybeUninit;
+use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::api::*;
 use super::error::{Error, Result, check};
@@ -78,4 +79,13 @@ pub fn patiently(is_passing: fn(Error) -> bool, attempt: &mut dyn FnMut() -> Res
         }
     }
     attempt()
+}
+
+/// The files of a program cannot be removed until a moment after its end. One that goes on running
+/// looks the same and may have many, so this waits in vain only once.
+pub fn once_unloaded(remove: &mut dyn FnMut() -> Result<()>) -> Result<()> {
+    static IS_IN_VAIN: AtomicBool = AtomicBool::new(false);
+    let outcome = patiently(|error| error == Error::ACCESS && !IS_IN_VAIN.load(Relaxed), remove);
+    IS_IN_VAIN.fetch_or(outcome == Err(Error::ACCESS), Relaxed);
+    outcome
 }

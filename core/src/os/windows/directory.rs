@@ -203,7 +203,8 @@ impl Directory {
             record.units[record.length as usize / 2 % 256] = unit;
             record.length += 2;
         });
-        let access = if matches!(class, Information::Link) { FILE_WRITE_ATTRIBUTES } else { DELETE };
+        // Asking to write refuses a link to a running program, which could not be removed again.
+        let access = if matches!(class, Information::Link) { FILE_WRITE_DATA | FILE_WRITE_ATTRIBUTES } else { DELETE };
         let named = self.open_patiently(name, Opening::itself(access))?;
         // The newer way also replaces a file that is read-only, or that a scanner is reading.
         const REPLACE_IN_ANY_CASE: u32 = 0x43;

@@ -212,7 +212,12 @@ impl Directory {
             return Ok(());
         }
         // A directory is denied a new name while anything in it is open.
-        patiently(|error| matches!(error, Error::IN_USE | Error::ACCESS), &mut || named.set(class, &record))
+        let outcome = patiently(|error| matches!(error, Error::IN_USE | Error::ACCESS), &mut || named.set(class, &record));
+        // Within one directory Windows documents a null root, and a share may take no other.
+        if outcome.is_err_and(Error::is_unsupported) && self.raw() == to.raw() {
+            return named.set(class, &NewName { root: 0, ..record }).or(outcome);
+        }
+        outcome
     }
 
     /// Windows cannot swap two names, so this only refuses an `other` that must stay. A running

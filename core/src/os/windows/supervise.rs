@@ -5,10 +5,11 @@
 
 use super::api::*;
 use super::command::Command;
-use super::directory::Directory;
+use super::directory::{CURRENT_DIRECTORY, Directory};
 use super::error::{Error, Result};
 use super::handle::Handle;
 use super::interruptions::{INTERRUPTED, Interruptions};
+use super::lookup::CURRENT;
 use super::process::exit;
 
 const MILLISECONDS_BETWEEN_LOOKS: u32 = 50;
@@ -47,7 +48,13 @@ impl Command {
 
     /// Runs the command in `directory`.
     pub fn run(&self, directory: &Directory, held: Interruptions, _: fn(&Self, Error) -> !) -> Result<Exit> {
-        self.run_in(&directory.path(), held)
+        // The system names a mapped drive by its share, where cmd.exe will not work, and some RAM
+        // disks not at all. The path that the command is told serves then, if it leads there too.
+        let (real, told) = (directory.path(), self.environment.get(b"PACK_DIR"));
+        let goes_as_told = directory.raw() != CURRENT
+            && matches!(real.first(), None | Some(b'\\'))
+            && CURRENT_DIRECTORY.follow(told).is_ok_and(|there| there.path() == real);
+        self.run_in(if goes_as_told { told } else { &real[..] }, held)
     }
 
     #[inline(never)]

@@ -7,11 +7,10 @@ use super::api::*;
 use super::error::{Error, Result, check};
 use super::file::File;
 use super::handle::Handle;
-use super::lookup::{CURRENT, Opening, once_unloaded, open, patiently, with_name};
+use super::lookup::{CURRENT, Opening, once_unloaded, open, patiently, with_whole_path};
 use super::path::usual;
 use super::wide::{append_narrow, each_unit, path_from};
 use crate::os::status::{Kind, Status};
-use crate::text::join;
 use crate::time::Time;
 
 pub struct Directory(Handle);
@@ -111,10 +110,9 @@ impl Directory {
     /// Wine shows a symlink of its host only to those who ask by a whole path.
     #[inline(never)]
     fn is_a_link_by_path(&self, name: &[u8], opened: &Handle) -> bool {
-        let path = if self.raw() == CURRENT { name } else { &join(&[&self.path(), b"/", name]) };
         let mut facts = Facts::default();
         // SAFETY: the name outlives the call.
-        let _ = with_name(CURRENT, path, &mut |object| unsafe { NtQueryFullAttributesFile(&object, &mut facts) });
+        let _ = with_whole_path(self.raw(), name, &mut |object| unsafe { NtQueryFullAttributesFile(&object, &mut facts) });
         facts.attributes & FILE_ATTRIBUTE_REPARSE_POINT != 0 && !opened.is_a_placeholder()
     }
 

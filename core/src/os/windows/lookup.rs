@@ -35,14 +35,40 @@ impl Opening {
 
 /// Calls `act` with `name` in the form that ntdll takes.
 #[inline(never)]
-pub fn with_name(root: HANDLE, name: &[u8], act: &mut dyn FnMut(ObjectAttributes) -> NTSTATUS) -> Result<()> {
-    const CASE_INSENSITIVE: u32 = 0x40;
+fn with_name(root: HANDLE, name: &[u8], act: &mut dyn FnMut(ObjectAttributes) -> NTSTATUS) -> Result<()> {
     let name = match name {
         _ if root == CURRENT => &native(name),
         b"." => &[][..],
         _ => name,
     };
-    let (mut units, mut count) = ([MaybeUninit::<u16>::uninit(); LONGEST_PATH], 0);
+    with_name_after(root, &mut [MaybeUninit::<u16>::uninit(); LONGEST_PATH], 0, name, act)
+}
+
+/// The same with the whole path. It allocates nothing below an open directory, since the stub never
+/// frees and may ask this of each directory in a tree.
+#[inline(never)]
+pub fn with_whole_path(root: HANDLE, name: &[u8], act: &mut dyn FnMut(ObjectAttributes) -> NTSTATUS) -> Result<()> {
+    if root == CURRENT {
+        return with_name(root, name, act);
+    }
+    let mut units = [MaybeUninit::<u16>::uninit(); LONGEST_PATH];
+    // SAFETY: the function writes within the room that it is given.
+    let count = unsafe { GetFinalPathNameByHandleW(root, units.as_mut_ptr().cast(), LONGEST_PATH as u32, 0) } as usize;
+    if !(1..LONGEST_PATH).contains(&count) {
+        return Err(Error::UNSUPPORTED);
+    }
+    // It starts with `\\?\`, which ntdll knows as `\??\`.
+    units[1].write(u16::from(b'?'));
+    // SAFETY: that many units have been written.
+    let is_a_drive = unsafe { units[count - 1].assume_init() } == u16::from(b'\\');
+    units[count].write(u16::from(b'\\'));
+    with_name_after(CURRENT, &mut units, count + usize::from(!is_a_drive), name, act)
+}
+
+/// Calls `act` with the first `count` of `units`, followed by `name`.
+#[inline(never)]
+fn with_name_after(root: HANDLE, units: &mut [MaybeUninit<u16>; LONGEST_PATH], mut count: usize, name: &[u8], act: &mut dyn FnMut(ObjectAttributes) -> NTSTATUS) -> Result<()> {
+    const CASE_INSENSITIVE: u32 = 0x40;
     each_unit(name, &mut |unit| {
         if let Some(place) = units.get_mut(count) {
             place.write(if unit == b'/'.into() { b'\\'.into() } else { unit });

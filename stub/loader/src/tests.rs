@@ -7,7 +7,10 @@ use alloc::vec::Vec;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::{Image, Machine, Piece, Tables, compress, seal, unpack};
+use crate::calls::Machine;
+use crate::checksum::seal;
+use crate::compress::{Piece, compress};
+use crate::unpack::{Image, Tables, unpack};
 
 const OFFSETS: [usize; 3] = [0, 4000, 8000];
 

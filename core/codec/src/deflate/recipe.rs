@@ -9,8 +9,10 @@ use super::chains::Chains;
 use super::output::Output;
 use super::parser::Parser;
 use super::search::Search;
+use crate::buffer::Buffer;
+use crate::error::DecodeError;
+use crate::progress::Progress;
 use crate::zeroable::zeroable;
-use crate::{Buffer, DecodeError, Progress};
 
 type Result<T> = core::result::Result<T, DecodeError>;
 

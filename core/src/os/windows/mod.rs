@@ -17,6 +17,7 @@ pub mod memory;
 mod path;
 mod places;
 mod process;
+mod rename;
 mod secret;
 mod supervise;
 mod usage;
@@ -45,6 +46,5 @@ pub use process::{HOW_TO_BE_ROOT, affordable_threads, exit, file_clock, group_id
 pub use runtime::{dialogs, own};
 pub use secret::ask_secret;
 pub use supervise::Exit;
-
 pub use usage::is_in_use;
 

@@ -103,7 +103,9 @@ pub fn lock_byte(file: &File, offset: u64) -> io::Result<()> {
     at.Anonymous.Anonymous.Offset = offset as u32;
     at.Anonymous.Anonymous.OffsetHigh = (offset >> 32) as u32;
     // SAFETY: the handle is open and synchronous, so `at` is not used after the call.
-    succeeded(unsafe { LockFileEx(file.as_raw_handle(), LOCKFILE_EXCLUSIVE_LOCK, 0, 1, 0, &mut at) })
+    succeeded(unsafe {
+        LockFileEx(file.as_raw_handle(), LOCKFILE_EXCLUSIVE_LOCK, 0, 1, 0, &mut at)
+    })
 }
 
 pub fn close(file: File) -> io::Result<()> {

@@ -88,9 +88,10 @@ pub fn file_metadata(file: &File) -> io::Result<Metadata> {
         _ => {
             let short = calls::information(file)?;
             let id = match calls::long_identity(file) {
-                Ok(long) => {
-                    FileId::new(long.VolumeSerialNumber, u128::from_le_bytes(long.FileId.Identifier))
-                }
+                Ok(long) => FileId::new(
+                    long.VolumeSerialNumber,
+                    u128::from_le_bytes(long.FileId.Identifier),
+                ),
                 Err(_) => FileId::new(
                     short.dwVolumeSerialNumber.into(),
                     u128::from(short.nFileIndexHigh) << 32 | u128::from(short.nFileIndexLow),

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use pack_core::format::section::Tag;
 use pack_core::message::{Message, Result};
-use pack_core::os::{own::Piped, STDIN, STDOUT};
+use pack_core::os::{STDIN, STDOUT, own::Piped};
 use pack_core::text::append;
 
 use super::options::Options;

@@ -6,7 +6,7 @@ use pack_core::extract::{self, Overwrite, Target, remove_tree};
 use pack_core::format::index::ROOT;
 use pack_core::format::makeself::Habit;
 use pack_core::message::{Message, Result};
-use pack_core::os::{self, Access, CURRENT_DIRECTORY, Exit, Interruptions, own::Piped, STDIN};
+use pack_core::os::{self, Access, CURRENT_DIRECTORY, Exit, Interruptions, STDIN, own::Piped};
 use pack_core::text::{append, append_digits, contains, join};
 
 use super::ask::{may_go_on, obtain_consent, read_answer};

@@ -18,7 +18,6 @@ use crate::exit::{DAMAGED_FOR_MAKESELF, FAILURE, fail};
 use crate::run::Run;
 use options::Options;
 
-
 const PRIVATE_UMASK: u16 = 0o077;
 
 #[inline(never)]

@@ -7,7 +7,7 @@ use pack_core::extract::{Appended, Contents};
 use pack_core::format::makeself::Habit;
 use pack_core::format::section::Tag;
 use pack_core::message::{Cause, Message, Result};
-use pack_core::os::{self, Command, Error, own::Piped, STDOUT};
+use pack_core::os::{self, Command, Error, STDOUT, own::Piped};
 use pack_core::text::{append, push_word};
 
 use super::options::{Options, Question};

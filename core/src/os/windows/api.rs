@@ -146,22 +146,62 @@ pub struct SecurityAttributes {
 
 #[link(name = "ntdll")]
 unsafe extern "win64" {
-    pub fn NtCreateFile(handle: &mut HANDLE, access: u32, object: &ObjectAttributes, status: &mut IoStatusBlock,
-        allocation: usize, attributes: u32, sharing: u32, disposition: u32, options: u32, extended: usize,
-        extended_length: u32) -> NTSTATUS;
+    pub fn NtCreateFile(
+        handle: &mut HANDLE,
+        access: u32,
+        object: &ObjectAttributes,
+        status: &mut IoStatusBlock,
+        allocation: usize,
+        attributes: u32,
+        sharing: u32,
+        disposition: u32,
+        options: u32,
+        extended: usize,
+        extended_length: u32,
+    ) -> NTSTATUS;
     pub fn NtQueryFullAttributesFile(object: &ObjectAttributes, facts: &mut Facts) -> NTSTATUS;
-    pub fn NtQueryInformationFile(file: HANDLE, status: &mut IoStatusBlock, record: *mut c_void, length: u32,
-        class: Information) -> NTSTATUS;
-    pub fn NtSetInformationFile(file: HANDLE, status: &mut IoStatusBlock, record: *const c_void, length: u32,
-        class: Information) -> NTSTATUS;
-    pub fn NtQueryVolumeInformationFile(file: HANDLE, status: &mut IoStatusBlock, record: *mut c_void,
-        length: u32, class: u32) -> NTSTATUS;
-    pub fn NtQueryDirectoryFile(file: HANDLE, event: HANDLE, routine: usize, context: usize,
-        status: &mut IoStatusBlock, records: *mut c_void, length: u32, class: Information, only_one: bool,
-        pattern: usize, restart: bool) -> NTSTATUS;
+    pub fn NtQueryInformationFile(
+        file: HANDLE,
+        status: &mut IoStatusBlock,
+        record: *mut c_void,
+        length: u32,
+        class: Information,
+    ) -> NTSTATUS;
+    pub fn NtSetInformationFile(
+        file: HANDLE,
+        status: &mut IoStatusBlock,
+        record: *const c_void,
+        length: u32,
+        class: Information,
+    ) -> NTSTATUS;
+    pub fn NtQueryVolumeInformationFile(
+        file: HANDLE,
+        status: &mut IoStatusBlock,
+        record: *mut c_void,
+        length: u32,
+        class: u32,
+    ) -> NTSTATUS;
+    pub fn NtQueryDirectoryFile(
+        file: HANDLE,
+        event: HANDLE,
+        routine: usize,
+        context: usize,
+        status: &mut IoStatusBlock,
+        records: *mut c_void,
+        length: u32,
+        class: Information,
+        only_one: bool,
+        pattern: usize,
+        restart: bool,
+    ) -> NTSTATUS;
     pub fn NtOpenProcessToken(process: HANDLE, access: u32, token: &mut HANDLE) -> NTSTATUS;
-    pub fn NtQueryInformationToken(token: HANDLE, class: u32, record: *mut c_void, length: u32,
-        written: &mut u32) -> NTSTATUS;
+    pub fn NtQueryInformationToken(
+        token: HANDLE,
+        class: u32,
+        record: *mut c_void,
+        length: u32,
+        written: &mut u32,
+    ) -> NTSTATUS;
     pub safe fn RtlNtStatusToDosError(status: NTSTATUS) -> u32;
     pub safe fn RtlUpcaseUnicodeChar(unit: u16) -> u16;
 }
@@ -175,14 +215,38 @@ unsafe extern "win64" {
     pub safe fn GetStdHandle(which: u32) -> HANDLE;
     pub fn CloseHandle(handle: HANDLE) -> BOOL;
     pub safe fn WaitForSingleObject(handle: HANDLE, milliseconds: u32) -> u32;
-    pub fn CreateEventW(security: &SecurityAttributes, is_manual: BOOL, is_set: BOOL, name: *const u16) -> HANDLE;
+    pub fn CreateEventW(
+        security: &SecurityAttributes,
+        is_manual: BOOL,
+        is_set: BOOL,
+        name: *const u16,
+    ) -> HANDLE;
     pub fn OpenEventW(access: u32, inherits: BOOL, name: *const u16) -> HANDLE;
     pub safe fn GetSystemTimeAsFileTime(time: &mut i64);
     pub safe fn QueryPerformanceCounter(count: &mut u64) -> BOOL;
 
-    pub fn ReadFile(file: HANDLE, buffer: *mut u8, length: u32, done: &mut u32, at: Option<&mut Overlapped>) -> BOOL;
-    pub fn WriteFile(file: HANDLE, bytes: *const u8, length: u32, done: &mut u32, at: Option<&mut Overlapped>) -> BOOL;
-    pub fn LockFileEx(file: HANDLE, flags: u32, reserved: u32, low: u32, high: u32, at: &mut Overlapped) -> BOOL;
+    pub fn ReadFile(
+        file: HANDLE,
+        buffer: *mut u8,
+        length: u32,
+        done: &mut u32,
+        at: Option<&mut Overlapped>,
+    ) -> BOOL;
+    pub fn WriteFile(
+        file: HANDLE,
+        bytes: *const u8,
+        length: u32,
+        done: &mut u32,
+        at: Option<&mut Overlapped>,
+    ) -> BOOL;
+    pub fn LockFileEx(
+        file: HANDLE,
+        flags: u32,
+        reserved: u32,
+        low: u32,
+        high: u32,
+        at: &mut Overlapped,
+    ) -> BOOL;
     pub fn GetFullPathNameW(path: *const u16, room: u32, out: *mut u16, last_name: usize) -> u32;
     pub fn GetFinalPathNameByHandleW(file: HANDLE, out: *mut u16, room: u32, flags: u32) -> u32;
     pub fn GetSystemDirectoryW(out: *mut u16, room: u32) -> u32;
@@ -190,9 +254,29 @@ unsafe extern "win64" {
     pub safe fn AttachConsole(process: u32) -> BOOL;
     pub safe fn GetConsoleMode(console: HANDLE, mode: &mut u32) -> BOOL;
     pub safe fn SetConsoleMode(console: HANDLE, mode: u32) -> BOOL;
-    pub fn ReadConsoleW(console: HANDLE, out: *mut u16, room: u32, done: &mut u32, control: usize) -> BOOL;
-    pub fn CreateFileW(name: *const u16, access: u32, sharing: u32, security: usize, disposition: u32, flags: u32, template: HANDLE) -> HANDLE;
-    pub fn WriteConsoleW(console: HANDLE, units: *const u16, count: u32, done: &mut u32, reserved: usize) -> BOOL;
+    pub fn ReadConsoleW(
+        console: HANDLE,
+        out: *mut u16,
+        room: u32,
+        done: &mut u32,
+        control: usize,
+    ) -> BOOL;
+    pub fn CreateFileW(
+        name: *const u16,
+        access: u32,
+        sharing: u32,
+        security: usize,
+        disposition: u32,
+        flags: u32,
+        template: HANDLE,
+    ) -> HANDLE;
+    pub fn WriteConsoleW(
+        console: HANDLE,
+        units: *const u16,
+        count: u32,
+        done: &mut u32,
+        reserved: usize,
+    ) -> BOOL;
     pub fn GetConsoleProcessList(ids: *mut u32, room: u32) -> u32;
     pub safe fn SetConsoleCtrlHandler(handler: extern "win64" fn(u32) -> BOOL, add: BOOL) -> BOOL;
 
@@ -202,15 +286,35 @@ unsafe extern "win64" {
     pub fn GlobalMemoryStatusEx(record: &mut [u64; 8]) -> BOOL;
     pub safe fn GetProcessAffinityMask(process: HANDLE, own: &mut usize, all: &mut usize) -> BOOL;
 
-    pub fn CreateProcessW(program: *const u16, line: *mut u16, process_security: usize, thread_security: usize,
-        inherits: BOOL, flags: u32, environment: *const u16, directory: *const u16, startup: &StartupInfo,
-        started: &mut ProcessInformation) -> BOOL;
+    pub fn CreateProcessW(
+        program: *const u16,
+        line: *mut u16,
+        process_security: usize,
+        thread_security: usize,
+        inherits: BOOL,
+        flags: u32,
+        environment: *const u16,
+        directory: *const u16,
+        startup: &StartupInfo,
+        started: &mut ProcessInformation,
+    ) -> BOOL;
     pub safe fn GetStartupInfoW(startup: &mut StartupInfo);
     pub safe fn ResumeThread(thread: HANDLE) -> u32;
     pub safe fn GetExitCodeProcess(process: HANDLE, code: &mut u32) -> BOOL;
     pub fn CreateJobObjectW(security: usize, name: usize) -> HANDLE;
-    pub fn SetInformationJobObject(job: HANDLE, class: u32, record: *const c_void, length: u32) -> BOOL;
-    pub fn QueryInformationJobObject(job: HANDLE, class: u32, record: *mut c_void, length: u32, written: usize) -> BOOL;
+    pub fn SetInformationJobObject(
+        job: HANDLE,
+        class: u32,
+        record: *const c_void,
+        length: u32,
+    ) -> BOOL;
+    pub fn QueryInformationJobObject(
+        job: HANDLE,
+        class: u32,
+        record: *mut c_void,
+        length: u32,
+        written: usize,
+    ) -> BOOL;
     pub safe fn AssignProcessToJobObject(job: HANDLE, process: HANDLE) -> BOOL;
     pub safe fn TerminateJobObject(job: HANDLE, code: u32) -> BOOL;
 }

@@ -49,7 +49,10 @@ impl Command {
             RUN_THAT_LINE
         } else {
             // A program may look for its own files by this name.
-            &for_a_program(if self.called == self.program { program } else { self.called }, &self.arguments)
+            &for_a_program(
+                if self.called == self.program { program } else { self.called },
+                &self.arguments,
+            )
         };
         let (program, mut line, block) = (wide(program), wide(line), wide(&block_of(environment)));
         let directory = wide(absolute(directory));
@@ -57,7 +60,18 @@ impl Command {
         let flags = CREATE_SUSPENDED | CREATE_UNICODE_ENVIRONMENT;
         // SAFETY: all strings are terminated, and the line may be written to.
         succeeded(unsafe {
-            CreateProcessW(program.as_ptr(), line.as_mut_ptr(), 0, 0, 1, flags, block.as_ptr(), directory.as_ptr(), &startup, &mut started)
+            CreateProcessW(
+                program.as_ptr(),
+                line.as_mut_ptr(),
+                0,
+                0,
+                1,
+                flags,
+                block.as_ptr(),
+                directory.as_ptr(),
+                &startup,
+                &mut started,
+            )
         })?;
         Ok(Suspended { process: Handle(started.process), thread: Handle(started.thread) })
     }
@@ -68,21 +82,27 @@ impl Command {
         let in_place = |place: &[u8]| {
             let place = place.strip_prefix(b"\"").map_or(place, |quoted| until(quoted, b'"'));
             let slash: &[u8] = if place.is_empty() { b"" } else { b"/" };
-            let paths = EXTENSIONS.iter().map(|extension| join(&[place, slash, self.program, extension]));
-            let mut files = paths.filter(|path| CURRENT_DIRECTORY.status_of(path).is_ok_and(|found| found.kind != Kind::Directory));
+            let paths =
+                EXTENSIONS.iter().map(|extension| join(&[place, slash, self.program, extension]));
+            let mut files = paths.filter(|path| {
+                CURRENT_DIRECTORY.status_of(path).is_ok_and(|found| found.kind != Kind::Directory)
+            });
             files.next().map(|path| absolute(&path))
         };
         let found = match self.program {
             [_, b':', ..] | [b'/' | b'\\', ..] => in_place(b""),
             program if program.iter().any(|&byte| is_separator(byte)) => in_place(directory),
-            _ => fields(self.environment.get(b"PATH"), b';').filter(|place| !place.is_empty()).find_map(in_place),
+            _ => fields(self.environment.get(b"PATH"), b';')
+                .filter(|place| !place.is_empty())
+                .find_map(in_place),
         };
         found.ok_or(Error::NOT_FOUND)
     }
 }
 
 fn is_a_script(path: &[u8]) -> bool {
-    path.last_chunk::<4>().is_some_and(|end| end.eq_ignore_ascii_case(b".cmd") || end.eq_ignore_ascii_case(b".bat"))
+    path.last_chunk::<4>()
+        .is_some_and(|end| end.eq_ignore_ascii_case(b".cmd") || end.eq_ignore_ascii_case(b".bat"))
 }
 
 /// Windows wants the variables in the order of their names, whatever their case.

@@ -102,8 +102,10 @@ pub fn for_a_script(script: &[u8], arguments: &[&[u8]]) -> Result<Vec<u8>> {
         if contains(word, b'\n') || contains(word, b'\r') {
             return Err(Error::BAD_ARGUMENT);
         }
-        let is_harmless = |byte: &u8| byte.is_ascii_alphanumeric() || br"#$*+-./:?@\_".contains(byte);
-        let quote: &[u8] = if !word.is_empty() && word.iter().all(is_harmless) { b"" } else { b"\"" };
+        let is_harmless =
+            |byte: &u8| byte.is_ascii_alphanumeric() || br"#$*+-./:?@\_".contains(byte);
+        let quote: &[u8] =
+            if !word.is_empty() && word.iter().all(is_harmless) { b"" } else { b"\"" };
         if !line.is_empty() {
             append(&mut line, b" ");
         }

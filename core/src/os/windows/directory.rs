@@ -53,11 +53,14 @@ impl Directory {
             Access::Read | Access::ReadStream => (FILE_READ_DATA, FILE_OPEN, 0),
             Access::ReadInPlace => (FILE_READ_DATA, FILE_OPEN, FILE_OPEN_REPARSE_POINT),
             Access::Write => (writing, FILE_OPEN, FILE_OPEN_REPARSE_POINT),
-            Access::Create | Access::CreateProgram => (writing, FILE_CREATE, FILE_OPEN_REPARSE_POINT),
+            Access::Create | Access::CreateProgram => {
+                (writing, FILE_CREATE, FILE_OPEN_REPARSE_POINT)
+            }
             Access::Share => (writing | FILE_READ_DATA, FILE_OPEN_IF, FILE_OPEN_REPARSE_POINT),
         };
         let options = options | FILE_NON_DIRECTORY_FILE;
-        let how = Opening { disposition, options, ..Opening::itself(access | FILE_READ_ATTRIBUTES) };
+        let how =
+            Opening { disposition, options, ..Opening::itself(access | FILE_READ_ATTRIBUTES) };
         self.open_patiently(name, how).map(File)
     }
 
@@ -77,9 +80,16 @@ impl Directory {
 
     #[inline(never)]
     fn open_real(&self, name: &[u8], access: u32) -> Result<Self> {
-        let how = Opening { options: FILE_DIRECTORY_FILE | FILE_OPEN_REPARSE_POINT, ..Opening::itself(access) };
+        let how = Opening {
+            options: FILE_DIRECTORY_FILE | FILE_OPEN_REPARSE_POINT,
+            ..Opening::itself(access)
+        };
         let handle = open(self.raw(), name, how)?;
-        if handle.is_a_link() || self.raw() == CURRENT && self.is_a_link_by_path(name, &handle) { Err(Error::NOT_A_DIRECTORY) } else { Ok(Self(handle)) }
+        if handle.is_a_link() || self.raw() == CURRENT && self.is_a_link_by_path(name, &handle) {
+            Err(Error::NOT_A_DIRECTORY)
+        } else {
+            Ok(Self(handle))
+        }
     }
 
     /// Opens a directory to look up names in. A junction or a symlink is none.
@@ -90,7 +100,8 @@ impl Directory {
     /// As [`Self::enter`], for a path that the user chose and that may end in a link.
     #[inline(never)]
     pub fn follow(&self, path: &[u8]) -> Result<Self> {
-        open(self.raw(), path, Opening { options: FILE_DIRECTORY_FILE, ..Opening::itself(LOOK_UP) }).map(Self)
+        open(self.raw(), path, Opening { options: FILE_DIRECTORY_FILE, ..Opening::itself(LOOK_UP) })
+            .map(Self)
     }
 
     /// Opens a directory to list or change it too.
@@ -103,7 +114,8 @@ impl Directory {
     pub fn status_of(&self, name: &[u8]) -> Result<Status> {
         let own = open(self.raw(), name, Opening::itself(FILE_READ_ATTRIBUTES))?;
         let status = own.status()?;
-        let is_a_link = own.is_a_link() || status.kind == Kind::Directory && self.is_a_link_by_path(name, &own);
+        let is_a_link =
+            own.is_a_link() || status.kind == Kind::Directory && self.is_a_link_by_path(name, &own);
         Ok(if is_a_link { Status { kind: Kind::Symlink, ..status } } else { status })
     }
 
@@ -112,7 +124,9 @@ impl Directory {
     fn is_a_link_by_path(&self, name: &[u8], opened: &Handle) -> bool {
         let mut facts = Facts::default();
         // SAFETY: the name outlives the call.
-        let _ = with_whole_path(self.raw(), name, &mut |object| unsafe { NtQueryFullAttributesFile(&object, &mut facts) });
+        let _ = with_whole_path(self.raw(), name, &mut |object| unsafe {
+            NtQueryFullAttributesFile(&object, &mut facts)
+        });
         facts.attributes & FILE_ATTRIBUTE_REPARSE_POINT != 0 && !opened.is_a_placeholder()
     }
 
@@ -122,32 +136,50 @@ impl Directory {
     pub fn make_directory(&self, name: &[u8], mode: u16) -> Result<()> {
         let is_private = self.raw() == CURRENT && mode & 0o077 == 0;
         let security = if is_private { PRIVATE.as_ptr().cast() } else { core::ptr::null() };
-        let how = Opening { access: FILE_READ_ATTRIBUTES, disposition: FILE_CREATE, options: FILE_DIRECTORY_FILE, security };
+        let how = Opening {
+            access: FILE_READ_ATTRIBUTES,
+            disposition: FILE_CREATE,
+            options: FILE_DIRECTORY_FILE,
+            security,
+        };
         // A drive or a share answers in its own way that it is there.
-        open(self.raw(), name, how).map(drop).map_err(|error| if self.status_of(name).is_ok() { Error::EXISTS } else { error })
+        open(self.raw(), name, how)
+            .map(drop)
+            .map_err(|error| if self.status_of(name).is_ok() { Error::EXISTS } else { error })
     }
 
     /// Removes anything but a directory. A junction goes, and what it leads to stays.
     pub fn remove_file(&self, name: &[u8]) -> Result<()> {
-        if self.status_of(name)?.kind == Kind::Directory { Err(Error::IS_DIRECTORY) } else { once_unloaded(&mut || self.remove(name)) }
+        if self.status_of(name)?.kind == Kind::Directory {
+            Err(Error::IS_DIRECTORY)
+        } else {
+            once_unloaded(&mut || self.remove(name))
+        }
     }
 
     pub fn remove_directory(&self, name: &[u8]) -> Result<()> {
-        if self.status_of(name)?.kind == Kind::Directory { self.remove(name) } else { Err(Error::NOT_A_DIRECTORY) }
+        if self.status_of(name)?.kind == Kind::Directory {
+            self.remove(name)
+        } else {
+            Err(Error::NOT_A_DIRECTORY)
+        }
     }
 
     #[inline(never)]
     fn remove(&self, name: &[u8]) -> Result<()> {
         const AT_ONCE_EVEN_IF_READ_ONLY: u32 = 0x13;
         let doomed = self.open_patiently(name, Opening::itself(DELETE))?;
-        if let outcome @ (Ok(()) | Err(Error::NOT_EMPTY)) = doomed.set(Information::DispositionEx, &AT_ONCE_EVEN_IF_READ_ONLY) {
+        if let outcome @ (Ok(()) | Err(Error::NOT_EMPTY)) =
+            doomed.set(Information::DispositionEx, &AT_ONCE_EVEN_IF_READ_ONLY)
+        {
             return outcome;
         }
         // FAT, shares and the first releases of Windows 10 know only the older way.
         match doomed.set(Information::Disposition, &true) {
             Err(Error::ACCESS) => {
                 let writable = Basic { attributes: FILE_ATTRIBUTE_NORMAL, ..Basic::default() };
-                open(self.raw(), name, Opening::itself(FILE_WRITE_ATTRIBUTES))?.set(Information::Basic, &writable)?;
+                open(self.raw(), name, Opening::itself(FILE_WRITE_ATTRIBUTES))?
+                    .set(Information::Basic, &writable)?;
                 doomed.set(Information::Disposition, &true)
             }
             outcome => outcome,
@@ -183,7 +215,21 @@ impl Directory {
         loop {
             let (start, length) = (records.0.as_mut_ptr().cast(), size_of::<Records>() as u32);
             // SAFETY: the function writes within `records`, and is done when it returns.
-            let status = unsafe { NtQueryDirectoryFile(self.raw(), 0, 0, 0, &mut [0; 2], start, length, Information::Names, false, 0, false) };
+            let status = unsafe {
+                NtQueryDirectoryFile(
+                    self.raw(),
+                    0,
+                    0,
+                    0,
+                    &mut [0; 2],
+                    start,
+                    length,
+                    Information::Names,
+                    false,
+                    0,
+                    false,
+                )
+            };
             if check(status).is_err() {
                 return;
             }
@@ -205,7 +251,9 @@ impl Directory {
     /// Its path; empty for the current directory.
     pub(super) fn path(&self) -> Vec<u8> {
         // SAFETY: the function writes within the room that it is given.
-        usual(&path_from(&|out, room| unsafe { GetFinalPathNameByHandleW(self.raw(), out, room, 0) }))
+        usual(&path_from(&|out, room| unsafe {
+            GetFinalPathNameByHandleW(self.raw(), out, room, 0)
+        }))
     }
 }
 

@@ -115,7 +115,10 @@ impl Error {
 
     /// Whether the file system cannot do this kind of thing.
     pub fn is_unsupported(self) -> bool {
-        matches!(self.number(), INVALID_FUNCTION | NOT_SUPPORTED | INVALID_PARAMETER | NOT_SAME_DEVICE | TOO_MANY_LINKS)
+        matches!(
+            self.number(),
+            INVALID_FUNCTION | NOT_SUPPORTED | INVALID_PARAMETER | NOT_SAME_DEVICE | TOO_MANY_LINKS
+        )
     }
 }
 

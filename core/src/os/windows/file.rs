@@ -23,7 +23,8 @@ impl File {
     fn read_once(&self, buffer: &mut [u8], at: Option<&mut Overlapped>) -> Result<usize> {
         let (length, mut done) = (buffer.len().min(LONGEST_TRANSFER) as u32, 0);
         // SAFETY: the function writes within `buffer`, and is done when it returns.
-        match succeeded(unsafe { ReadFile(self.raw(), buffer.as_mut_ptr(), length, &mut done, at) }) {
+        match succeeded(unsafe { ReadFile(self.raw(), buffer.as_mut_ptr(), length, &mut done, at) })
+        {
             Ok(()) | Err(Error::ENDS_EARLY | Error::BROKEN_PIPE) => Ok(done as usize),
             Err(error) => Err(error),
         }
@@ -31,7 +32,9 @@ impl File {
 
     pub fn read_exact_at(&self, mut buffer: &mut [u8], mut offset: u64) -> Result<()> {
         while !buffer.is_empty() {
-            match self.read_once(buffer, Some(&mut Overlapped { offset, ..Overlapped::default() }))? {
+            match self
+                .read_once(buffer, Some(&mut Overlapped { offset, ..Overlapped::default() }))?
+            {
                 0 => return Err(Error::ENDS_EARLY),
                 done => (buffer, offset) = (&mut buffer[done..], offset + done as u64),
             }
@@ -50,7 +53,9 @@ impl File {
             let (length, mut done) = (bytes.len().min(LONGEST_TRANSFER) as u32, 0);
             let mut at = offset.map(|offset| Overlapped { offset, ..Overlapped::default() });
             // SAFETY: the function reads within `bytes`, and is done when it returns.
-            succeeded(unsafe { WriteFile(self.raw(), bytes.as_ptr(), length, &mut done, at.as_mut()) })?;
+            succeeded(unsafe {
+                WriteFile(self.raw(), bytes.as_ptr(), length, &mut done, at.as_mut())
+            })?;
             bytes = &bytes[done as usize..];
             offset = offset.map(|offset| offset + u64::from(done));
         }
@@ -75,7 +80,9 @@ impl File {
         let (mut units, mut count, mut outcome) = ([0; 1024], 0, Ok(()));
         let mut show = |units: &[u16]| {
             // SAFETY: the function reads within `units`.
-            outcome = succeeded(unsafe { WriteConsoleW(self.raw(), units.as_ptr(), units.len() as u32, &mut 0, 0) });
+            outcome = succeeded(unsafe {
+                WriteConsoleW(self.raw(), units.as_ptr(), units.len() as u32, &mut 0, 0)
+            });
         };
         each_unit(bytes, &mut |unit| {
             let starts_a_character = !(0xdc00..0xe000).contains(&unit);

@@ -118,7 +118,9 @@ impl Handle {
         let mut sizes = Sizes::default();
         let (start, length) = ((&raw mut sizes).cast(), size_of::<Sizes>() as u32);
         // SAFETY: the function writes within `sizes`.
-        check(unsafe { NtQueryVolumeInformationFile(self.0, &mut [0; 2], start, length, FS_SIZE_INFORMATION) })?;
+        check(unsafe {
+            NtQueryVolumeInformationFile(self.0, &mut [0; 2], start, length, FS_SIZE_INFORMATION)
+        })?;
         let unit = u64::from(sizes.sectors_a_unit) * u64::from(sizes.bytes_a_sector);
         let free = if sizes.units == 0 { u64::MAX } else { sizes.free_units.saturating_mul(unit) };
         Ok(Volume { free, runs_programs: true })
@@ -135,7 +137,10 @@ impl Drop for Handle {
 
 #[inline(never)]
 pub fn time_from(ticks: i64) -> Time {
-    Time { seconds: ticks / TICKS_A_SECOND - SECONDS_BEFORE_1970, nanoseconds: ticks % TICKS_A_SECOND * 100 }
+    Time {
+        seconds: ticks / TICKS_A_SECOND - SECONDS_BEFORE_1970,
+        nanoseconds: ticks % TICKS_A_SECOND * 100,
+    }
 }
 
 fn status_from(facts: &Facts, names: u32) -> Status {

@@ -29,13 +29,22 @@ pub struct Opening {
 impl Opening {
     /// What has the name, even if it is a link.
     pub const fn itself(access: u32) -> Self {
-        Self { access, disposition: FILE_OPEN, options: FILE_OPEN_REPARSE_POINT, security: core::ptr::null() }
+        Self {
+            access,
+            disposition: FILE_OPEN,
+            options: FILE_OPEN_REPARSE_POINT,
+            security: core::ptr::null(),
+        }
     }
 }
 
 /// Calls `act` with `name` in the form that ntdll takes.
 #[inline(never)]
-fn with_name(root: HANDLE, name: &[u8], act: &mut dyn FnMut(ObjectAttributes) -> NTSTATUS) -> Result<()> {
+fn with_name(
+    root: HANDLE,
+    name: &[u8],
+    act: &mut dyn FnMut(ObjectAttributes) -> NTSTATUS,
+) -> Result<()> {
     let name = match name {
         _ if root == CURRENT => &native(name),
         b"." => &[][..],
@@ -47,13 +56,19 @@ fn with_name(root: HANDLE, name: &[u8], act: &mut dyn FnMut(ObjectAttributes) ->
 /// The same with the whole path. It allocates nothing below an open directory, since the stub never
 /// frees and may ask this of each directory in a tree.
 #[inline(never)]
-pub fn with_whole_path(root: HANDLE, name: &[u8], act: &mut dyn FnMut(ObjectAttributes) -> NTSTATUS) -> Result<()> {
+pub fn with_whole_path(
+    root: HANDLE,
+    name: &[u8],
+    act: &mut dyn FnMut(ObjectAttributes) -> NTSTATUS,
+) -> Result<()> {
     if root == CURRENT {
         return with_name(root, name, act);
     }
     let mut units = [MaybeUninit::<u16>::uninit(); LONGEST_PATH];
     // SAFETY: the function writes within the room that it is given.
-    let count = unsafe { GetFinalPathNameByHandleW(root, units.as_mut_ptr().cast(), LONGEST_PATH as u32, 0) } as usize;
+    let count = unsafe {
+        GetFinalPathNameByHandleW(root, units.as_mut_ptr().cast(), LONGEST_PATH as u32, 0)
+    } as usize;
     if !(1..LONGEST_PATH).contains(&count) {
         return Err(Error::UNSUPPORTED);
     }
@@ -67,7 +82,13 @@ pub fn with_whole_path(root: HANDLE, name: &[u8], act: &mut dyn FnMut(ObjectAttr
 
 /// Calls `act` with the first `count` of `units`, followed by `name`.
 #[inline(never)]
-fn with_name_after(root: HANDLE, units: &mut [MaybeUninit<u16>; LONGEST_PATH], mut count: usize, name: &[u8], act: &mut dyn FnMut(ObjectAttributes) -> NTSTATUS) -> Result<()> {
+fn with_name_after(
+    root: HANDLE,
+    units: &mut [MaybeUninit<u16>; LONGEST_PATH],
+    mut count: usize,
+    name: &[u8],
+    act: &mut dyn FnMut(ObjectAttributes) -> NTSTATUS,
+) -> Result<()> {
     const CASE_INSENSITIVE: u32 = 0x40;
     each_unit(name, &mut |unit| {
         if let Some(place) = units.get_mut(count) {
@@ -78,7 +99,14 @@ fn with_name_after(root: HANDLE, units: &mut [MaybeUninit<u16>; LONGEST_PATH], m
     let length = u16::try_from(2 * count).map_err(|_| Error::NAME_TOO_LONG)?;
     let name = &UnicodeString { length, capacity: length, units: units.as_ptr().cast() };
     let (length, security) = (size_of::<ObjectAttributes>() as u32, core::ptr::null());
-    check(act(ObjectAttributes { length, root, name, attributes: CASE_INSENSITIVE, security, quality: 0 }))
+    check(act(ObjectAttributes {
+        length,
+        root,
+        name,
+        attributes: CASE_INSENSITIVE,
+        security,
+        quality: 0,
+    }))
 }
 
 /// Others may go on reading, writing and removing what is open.
@@ -90,14 +118,31 @@ pub fn open(root: HANDLE, name: &[u8], how: Opening) -> Result<Handle> {
     with_name(root, name, &mut |object| {
         let object = &ObjectAttributes { security: how.security, ..object };
         // SAFETY: the name and the security descriptor outlive the call.
-        unsafe { NtCreateFile(&mut handle, access, object, &mut [0; 2], 0, FILE_ATTRIBUTE_NORMAL, SHARE_ALL, how.disposition, options, 0, 0) }
+        unsafe {
+            NtCreateFile(
+                &mut handle,
+                access,
+                object,
+                &mut [0; 2],
+                0,
+                FILE_ATTRIBUTE_NORMAL,
+                SHARE_ALL,
+                how.disposition,
+                options,
+                0,
+                0,
+            )
+        }
     })?;
     Ok(Handle(handle))
 }
 
 /// Tries again for a second while `is_passing` says so of the error.
 #[inline(never)]
-pub fn patiently(is_passing: fn(Error) -> bool, attempt: &mut dyn FnMut() -> Result<()>) -> Result<()> {
+pub fn patiently(
+    is_passing: fn(Error) -> bool,
+    attempt: &mut dyn FnMut() -> Result<()>,
+) -> Result<()> {
     for _ in 0..RETRIES {
         match attempt() {
             Err(error) if is_passing(error) => Sleep(MILLISECONDS_BETWEEN_RETRIES),

@@ -18,7 +18,12 @@ pub fn map(layout: Layout) -> *mut u8 {
         if reserved == 0 {
             return core::ptr::null_mut();
         }
-        let start = VirtualAlloc(reserved.next_multiple_of(layout.align()), layout.size(), MEM_COMMIT, PAGE_READWRITE);
+        let start = VirtualAlloc(
+            reserved.next_multiple_of(layout.align()),
+            layout.size(),
+            MEM_COMMIT,
+            PAGE_READWRITE,
+        );
         if start == 0 {
             VirtualFree(reserved, 0, MEM_RELEASE);
         }

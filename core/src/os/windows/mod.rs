@@ -42,9 +42,10 @@ pub use handle::Handle;
 pub use interruptions::Interruptions;
 pub use path::{NAME_RULES, absolute, is_separator, split_path};
 pub use places::{CACHES, Distrust, Place, TEMPORARY, TEMPORARY_VARIABLE, open_private};
-pub use process::{HOW_TO_BE_ROOT, affordable_threads, exit, file_clock, group_id, random, umask, user_id};
+pub use process::{
+    HOW_TO_BE_ROOT, affordable_threads, exit, file_clock, group_id, random, umask, user_id,
+};
 pub use runtime::{dialogs, own};
 pub use secret::ask_secret;
 pub use supervise::Exit;
 pub use usage::is_in_use;
-

@@ -9,7 +9,8 @@ use crate::format::windows_names;
 use crate::os::name_rules::NameRules;
 use crate::text::{join, without};
 
-pub const NAME_RULES: Option<NameRules> = Some(NameRules { refusal: windows_names::refusal, fingerprint });
+pub const NAME_RULES: Option<NameRules> =
+    Some(NameRules { refusal: windows_names::refusal, fingerprint });
 
 fn fingerprint(name: &[u8]) -> u64 {
     let mut hash = 0;

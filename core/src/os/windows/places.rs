@@ -47,7 +47,12 @@ pub enum Distrust {
 
 /// Opens the directory `name` in the cache at `path`. With `create`, what is missing is made, and
 /// it counts as in use.
-pub fn open_private(_: &Place, path: &[u8], name: &[u8], create: bool) -> Result<Directory, Distrust> {
+pub fn open_private(
+    _: &Place,
+    path: &[u8],
+    name: &[u8],
+    create: bool,
+) -> Result<Directory, Distrust> {
     if name != b"." && windows_names::refusal(name).is_some() {
         return Err(Distrust::Unreachable(Error::NOT_A_DIRECTORY));
     }
@@ -59,7 +64,9 @@ pub fn open_private(_: &Place, path: &[u8], name: &[u8], create: bool) -> Result
         .open_directory(&path)
         .or_else(|error| {
             let mut made = Err(error);
-            for end in (1..=path.len()).filter(|&end| create && path.get(end).is_none_or(|&byte| is_separator(byte))) {
+            for end in (1..=path.len())
+                .filter(|&end| create && path.get(end).is_none_or(|&byte| is_separator(byte)))
+            {
                 made = CURRENT_DIRECTORY.make_directory(&path[..end], 0o777);
             }
             CURRENT_DIRECTORY.open_directory(&path).map_err(|error| made.err().unwrap_or(error))

@@ -28,7 +28,13 @@ pub fn user_id() -> u32 {
     unsafe {
         if NtOpenProcessToken(THIS_PROCESS, TOKEN_QUERY, &mut token) >= 0 {
             let token = Handle(token);
-            NtQueryInformationToken(token.0, TOKEN_ELEVATION, (&raw mut is_elevated).cast(), 4, &mut 0);
+            NtQueryInformationToken(
+                token.0,
+                TOKEN_ELEVATION,
+                (&raw mut is_elevated).cast(),
+                4,
+                &mut 0,
+            );
         }
     }
     (is_elevated == 0).into()

@@ -25,7 +25,14 @@ impl Directory {
 
     /// `new` is one name, in a directory that is open.
     #[inline(never)]
-    fn give_name(&self, name: &[u8], to: &Self, new: &[u8], class: Information, replaces: bool) -> Result<()> {
+    fn give_name(
+        &self,
+        name: &[u8],
+        to: &Self,
+        new: &[u8],
+        class: Information,
+        replaces: bool,
+    ) -> Result<()> {
         #[repr(C)]
         struct NewName {
             replaces: u32,
@@ -33,21 +40,33 @@ impl Directory {
             length: u32,
             units: [u16; 256],
         }
-        let mut record = NewName { replaces: replaces.into(), root: to.raw(), length: 0, units: [0; _] };
+        let mut record =
+            NewName { replaces: replaces.into(), root: to.raw(), length: 0, units: [0; _] };
         each_unit(new, &mut |unit| {
             record.units[record.length as usize / 2 % 256] = unit;
             record.length += 2;
         });
         // Asking to write refuses a link to a running program, which could not be removed again.
-        let access = if matches!(class, Information::Link) { FILE_WRITE_DATA | FILE_WRITE_ATTRIBUTES } else { DELETE };
+        let access = if matches!(class, Information::Link) {
+            FILE_WRITE_DATA | FILE_WRITE_ATTRIBUTES
+        } else {
+            DELETE
+        };
         let named = self.open_patiently(name, Opening::itself(access))?;
         // The newer way also replaces a file that is read-only, or that a scanner is reading.
         const REPLACE_IN_ANY_CASE: u32 = 0x43;
-        if replaces && named.set(Information::RenameEx, &NewName { replaces: REPLACE_IN_ANY_CASE, ..record }).is_ok() {
+        if replaces
+            && named
+                .set(Information::RenameEx, &NewName { replaces: REPLACE_IN_ANY_CASE, ..record })
+                .is_ok()
+        {
             return Ok(());
         }
         // A directory is denied a new name while anything in it is open.
-        let outcome = patiently(|error| matches!(error, Error::IN_USE | Error::ACCESS), &mut || named.set(class, &record));
+        let outcome =
+            patiently(|error| matches!(error, Error::IN_USE | Error::ACCESS), &mut || {
+                named.set(class, &record)
+            });
         // Within one directory Windows documents a null root, and a share may take no other.
         if outcome.is_err_and(Error::is_unsupported) && self.raw() == to.raw() {
             return named.set(class, &NewName { root: 0, ..record }).or(outcome);

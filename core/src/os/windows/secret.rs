@@ -3,11 +3,11 @@
 use alloc::vec::Vec;
 
 use super::api::*;
-use super::runtime::dialogs;
 use super::error::{Error, Result, succeeded};
 use super::file::File;
 use super::handle::Handle;
 use super::interruptions::Interruptions;
+use super::runtime::dialogs;
 use super::wide::{append_narrow, wide};
 use crate::text::until;
 
@@ -32,7 +32,9 @@ pub fn ask_secret(prompt: &[u8]) -> Result<Vec<u8>> {
     let outcome = succeeded(SetConsoleMode(input.raw(), silent)).and_then(|()| {
         output.write_all(prompt)?;
         // SAFETY: the function writes within `units`.
-        succeeded(unsafe { ReadConsoleW(input.raw(), units.as_mut_ptr(), LONGEST_LINE as u32, &mut count, 0) })
+        succeeded(unsafe {
+            ReadConsoleW(input.raw(), units.as_mut_ptr(), LONGEST_LINE as u32, &mut count, 0)
+        })
     });
     SetConsoleMode(input.raw(), usual);
     let _ = output.write_all(b"\n");
@@ -56,6 +58,16 @@ fn console(name: &[u8]) -> Result<File> {
     const INVALID_HANDLE_VALUE: HANDLE = -1;
     let name = wide(name);
     // SAFETY: the name is terminated.
-    let handle = unsafe { CreateFileW(name.as_ptr(), GENERIC_READ_AND_WRITE, SHARE_READ_AND_WRITE, 0, OPEN_EXISTING, 0, 0) };
+    let handle = unsafe {
+        CreateFileW(
+            name.as_ptr(),
+            GENERIC_READ_AND_WRITE,
+            SHARE_READ_AND_WRITE,
+            0,
+            OPEN_EXISTING,
+            0,
+            0,
+        )
+    };
     succeeded((handle != INVALID_HANDLE_VALUE).into()).map(|()| File(Handle(handle)))
 }

@@ -47,7 +47,12 @@ impl Command {
     }
 
     /// Runs the command in `directory`.
-    pub fn run(&self, directory: &Directory, held: Interruptions, _: fn(&Self, Error) -> !) -> Result<Exit> {
+    pub fn run(
+        &self,
+        directory: &Directory,
+        held: Interruptions,
+        _: fn(&Self, Error) -> !,
+    ) -> Result<Exit> {
         // The system names a mapped drive by its share, where cmd.exe will not work, and some RAM
         // disks not at all. The path that the command is told serves then, if it leads there too.
         let (real, told) = (directory.path(), self.environment.get(b"PACK_DIR"));
@@ -103,7 +108,14 @@ impl Job {
         let mut record = [0u64; 18];
         record[FLAGS_AT] = flags.into();
         // SAFETY: these words hold the record of that class.
-        unsafe { SetInformationJobObject(self.0.0, EXTENDED_LIMIT_INFORMATION, record.as_ptr().cast(), size_of_val(&record) as u32) };
+        unsafe {
+            SetInformationJobObject(
+                self.0.0,
+                EXTENDED_LIMIT_INFORMATION,
+                record.as_ptr().cast(),
+                size_of_val(&record) as u32,
+            )
+        };
     }
 
     /// Waits too, since the files of a running program cannot be removed.
@@ -114,7 +126,15 @@ impl Job {
         for _ in 0..LOOKS_OF_GRACE {
             let mut record = [0u64; 6];
             // SAFETY: these words hold the record of that class.
-            unsafe { QueryInformationJobObject(self.0.0, BASIC_ACCOUNTING_INFORMATION, record.as_mut_ptr().cast(), 48, 0) };
+            unsafe {
+                QueryInformationJobObject(
+                    self.0.0,
+                    BASIC_ACCOUNTING_INFORMATION,
+                    record.as_mut_ptr().cast(),
+                    48,
+                    0,
+                )
+            };
             if record[ACTIVE_PROCESSES_AT] as u32 == 0 {
                 return;
             }

@@ -14,7 +14,11 @@ fn event_name(entry: &[u8]) -> alloc::vec::Vec<u16> {
 }
 
 pub fn mark_as_in_use(entry: &[u8]) {
-    let inherited = SecurityAttributes { length: size_of::<SecurityAttributes>() as u32, descriptor: 0, inherits: 1 };
+    let inherited = SecurityAttributes {
+        length: size_of::<SecurityAttributes>() as u32,
+        descriptor: 0,
+        inherits: 1,
+    };
     // SAFETY: the name is terminated. The handle stays open until this process ends.
     unsafe { CreateEventW(&inherited, 1, 0, event_name(entry).as_ptr()) };
 }

@@ -22,7 +22,13 @@ const TICKS_UNSEEN: u32 = 8;
 
 static CONTROLS: [Control; 3] = [
     Control::heading("Extracting the files..."),
-    Control { class: "msctls_progress32", id: CONTENT, style: 0, place: [8, 22, 304, 12], text: "" },
+    Control {
+        class: "msctls_progress32",
+        id: CONTENT,
+        style: 0,
+        place: [8, 22, 304, 12],
+        text: "",
+    },
     Control::button(CANCEL, "Cancel", 0, 44),
 ];
 
@@ -60,7 +66,11 @@ fn run() {
         Event::Opened => _ = unsafe { SetTimer(window, 1, MILLISECONDS_A_TICK, 0) },
         Event::Tick if !IS_OPEN.load(SeqCst) => window.close(OK),
         // SAFETY: this message takes a number.
-        Event::Tick => _ = unsafe { SendMessageW(window.control(CONTENT), PBM_SETPOS, PERCENT.load(SeqCst) as usize, 0) },
+        Event::Tick => {
+            _ = unsafe {
+                SendMessageW(window.control(CONTENT), PBM_SETPOS, PERCENT.load(SeqCst) as usize, 0)
+            }
+        }
         Event::Pressed(CANCEL) => interrupt(),
         Event::Pressed(_) => {}
     });

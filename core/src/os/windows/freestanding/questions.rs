@@ -3,7 +3,9 @@
 use alloc::vec::Vec;
 use core::cell::Cell;
 
-use super::window::{CANCEL, CONTENT, Control, Event, OK, OTHER, WS_BORDER, WS_TABSTOP, Window, show, title};
+use super::window::{
+    CANCEL, CONTENT, Control, Event, OK, OTHER, WS_BORDER, WS_TABSTOP, Window, show, title,
+};
 use crate::os::Tone;
 use crate::os::windows::api::{BOOL, HANDLE};
 use crate::os::windows::wide::{path_from, wide};
@@ -61,14 +63,26 @@ static LICENCE: [Control; 4] = [
 
 static SECRET: [Control; 4] = [
     Control { id: OTHER, ..Control::heading("") },
-    Control { class: "Edit", id: CONTENT, style: WS_TABSTOP | WS_BORDER | ES_AUTOHSCROLL | ES_PASSWORD, place: [8, 22, 304, 14], text: "" },
+    Control {
+        class: "Edit",
+        id: CONTENT,
+        style: WS_TABSTOP | WS_BORDER | ES_AUTOHSCROLL | ES_PASSWORD,
+        place: [8, 22, 304, 14],
+        text: "",
+    },
     Control::button(OK, "OK", 1, 48),
     Control::button(CANCEL, "Cancel", 0, 48),
 ];
 
 static FOLDER: [Control; 5] = [
     Control::heading("Extract the files to this &folder:"),
-    Control { class: "Edit", id: CONTENT, style: WS_TABSTOP | WS_BORDER | ES_AUTOHSCROLL, place: [8, 22, 246, 14], text: "" },
+    Control {
+        class: "Edit",
+        id: CONTENT,
+        style: WS_TABSTOP | WS_BORDER | ES_AUTOHSCROLL,
+        place: [8, 22, 246, 14],
+        text: "",
+    },
     Control::button(OTHER, "&Browse...", 0, 22),
     Control::button(OK, "Extract", 1, 48),
     Control::button(CANCEL, "Cancel", 0, 48),
@@ -150,14 +164,23 @@ fn browse(owner: Window) -> Vec<u8> {
     /// `BIF_RETURNONLYFSDIRS` and `BIF_NEWDIALOGSTYLE`.
     const FLAGS: u32 = 0x41;
     let mut name = [0; 260];
-    let browsing = Browsing { owner, root: 0, name: name.as_mut_ptr(), title: title(), flags: FLAGS, rest: [0; _] };
+    let browsing = Browsing {
+        owner,
+        root: 0,
+        name: name.as_mut_ptr(),
+        title: title(),
+        flags: FLAGS,
+        rest: [0; _],
+    };
     // SAFETY: `name` has the room that is asked of it, and the last function writes within its own.
     unsafe {
         OleInitialize(0);
         let folder = SHBrowseForFolderW(&browsing);
         path_from(&|out, room| {
             let is_found = folder != 0 && SHGetPathFromIDListEx(folder, out, room, 0) != 0;
-            (0..room).take_while(|&at| is_found && out.add(at as usize).read_volatile() != 0).count() as u32
+            (0..room)
+                .take_while(|&at| is_found && out.add(at as usize).read_volatile() != 0)
+                .count() as u32
         })
     }
 }

@@ -43,7 +43,12 @@ extern "win64" fn windows_start() -> ! {
         &*path_from(&|out, room| GetModuleFileNameW(0, out, room)).leak()
     };
     let (&called, arguments) = words.leak().split_first().unwrap_or((&program, &[]));
-    archive_main(&mut Invocation { program, called, arguments, environment: Environment(variables.leak()) })
+    archive_main(&mut Invocation {
+        program,
+        called,
+        arguments,
+        environment: Environment(variables.leak()),
+    })
 }
 
 /// # Safety

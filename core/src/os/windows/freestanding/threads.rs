@@ -7,7 +7,14 @@ pub type Job<'a> = &'a (dyn Fn() + Sync);
 
 unsafe extern "win64" {
     #[allow(improper_ctypes, reason = "Windows only hands the job's address back")]
-    fn CreateThread(security: usize, stack: usize, start: extern "win64" fn(&Job) -> u32, job: &Job, flags: u32, id: usize) -> HANDLE;
+    fn CreateThread(
+        security: usize,
+        stack: usize,
+        start: extern "win64" fn(&Job) -> u32,
+        job: &Job,
+        flags: u32,
+        id: usize,
+    ) -> HANDLE;
 }
 
 /// Runs `job` on up to `count` threads, this one among them, and waits for all.

@@ -18,7 +18,13 @@ unsafe extern "win64" {
     #[link_name = "shell32.ExtractIconW"]
     fn ExtractIconW(module: HANDLE, file: *const u16, number: u32) -> HANDLE;
     #[link_name = "user32.DialogBoxIndirectParamW"]
-    fn DialogBoxIndirectParamW(module: HANDLE, template: *const u16, owner: HANDLE, procedure: Procedure, value: isize) -> isize;
+    fn DialogBoxIndirectParamW(
+        module: HANDLE,
+        template: *const u16,
+        owner: HANDLE,
+        procedure: Procedure,
+        value: isize,
+    ) -> isize;
     #[link_name = "user32.EndDialog"]
     safe fn EndDialog(window: Window, result: isize) -> BOOL;
     #[link_name = "user32.GetDlgItem"]
@@ -119,7 +125,9 @@ impl Window {
 
     pub fn text(self) -> Vec<u8> {
         // SAFETY: the control writes within the room that it is given.
-        path_from(&|out, room| unsafe { SendMessageW(self, WM_GETTEXT, room as usize, out as isize) } as u32)
+        path_from(&|out, room| unsafe {
+            SendMessageW(self, WM_GETTEXT, room as usize, out as isize)
+        } as u32)
     }
 
     /// Closes it, as by the button `id`.
@@ -133,7 +141,10 @@ impl Window {
 pub fn show(controls: &[Control], handler: Handler) -> bool {
     let template = template(controls);
     // SAFETY: the template is whole, and the handler outlives the dialog.
-    unsafe { DialogBoxIndirectParamW(0, template.as_ptr(), 0, procedure, &raw const handler as isize) == OK as isize }
+    unsafe {
+        DialogBoxIndirectParamW(0, template.as_ptr(), 0, procedure, &raw const handler as isize)
+            == OK as isize
+    }
 }
 
 extern "win64" fn procedure(window: Window, message: u32, first: usize, second: isize) -> isize {
@@ -154,7 +165,9 @@ extern "win64" fn procedure(window: Window, message: u32, first: usize, second: 
         _ => return 0,
     };
     // SAFETY: the value is 0, or the handler that was stored above.
-    if let Some(handler) = unsafe { (GetWindowLongPtrW(window, GWLP_USERDATA) as *const Handler).as_ref() } {
+    if let Some(handler) =
+        unsafe { (GetWindowLongPtrW(window, GWLP_USERDATA) as *const Handler).as_ref() }
+    {
         handler(window, event);
     }
     1

@@ -1,6 +1,7 @@
 //! Looks a name up in an open directory, or a user's path from the current one.
 
 use core::mem::MaybeUninit;
+use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::api::*;
 use super::error::{Error, Result, check};
@@ -28,20 +29,67 @@ pub struct Opening {
 impl Opening {
     /// What has the name, even if it is a link.
     pub const fn itself(access: u32) -> Self {
-        Self { access, disposition: FILE_OPEN, options: FILE_OPEN_REPARSE_POINT, security: core::ptr::null() }
+        Self {
+            access,
+            disposition: FILE_OPEN,
+            options: FILE_OPEN_REPARSE_POINT,
+            security: core::ptr::null(),
+        }
     }
 }
 
 /// Calls `act` with `name` in the form that ntdll takes.
 #[inline(never)]
-pub fn with_name(root: HANDLE, name: &[u8], act: &mut dyn FnMut(ObjectAttributes) -> NTSTATUS) -> Result<()> {
-    const CASE_INSENSITIVE: u32 = 0x40;
+fn with_name(
+    root: HANDLE,
+    name: &[u8],
+    act: &mut dyn FnMut(ObjectAttributes) -> NTSTATUS,
+) -> Result<()> {
     let name = match name {
         _ if root == CURRENT => &native(name),
         b"." => &[][..],
         _ => name,
     };
-    let (mut units, mut count) = ([MaybeUninit::<u16>::uninit(); LONGEST_PATH], 0);
+    with_name_after(root, &mut [MaybeUninit::<u16>::uninit(); LONGEST_PATH], 0, name, act)
+}
+
+/// The same with the whole path. It allocates nothing below an open directory, since the stub never
+/// frees and may ask this of each directory in a tree.
+#[inline(never)]
+pub fn with_whole_path(
+    root: HANDLE,
+    name: &[u8],
+    act: &mut dyn FnMut(ObjectAttributes) -> NTSTATUS,
+) -> Result<()> {
+    if root == CURRENT {
+        return with_name(root, name, act);
+    }
+    let mut units = [MaybeUninit::<u16>::uninit(); LONGEST_PATH];
+    // SAFETY: the function writes within the room that it is given.
+    let count = unsafe {
+        GetFinalPathNameByHandleW(root, units.as_mut_ptr().cast(), LONGEST_PATH as u32, 0)
+    } as usize;
+    if !(1..LONGEST_PATH).contains(&count) {
+        return Err(Error::UNSUPPORTED);
+    }
+    // It starts with `\\?\`, which ntdll knows as `\??\`.
+    units[1].write(u16::from(b'?'));
+    // SAFETY: that many units have been written.
+    let is_a_drive = unsafe { units[count - 1].assume_init() } == u16::from(b'\\');
+    units[count].write(u16::from(b'\\'));
+    with_name_after(CURRENT, &mut units, count + usize::from(!is_a_drive), name, act)
+}
+
+/// Calls `act` with the first `count` of `units`, followed by `name`.
+#[inline(never)]
+fn with_name_after(
+    root: HANDLE,
+    units: &mut [MaybeUninit<u16>; LONGEST_PATH],
+    mut count: usize,
+    name: &[u8],
+    act: &mut dyn FnMut(ObjectAttributes) -> NTSTATUS,
+) -> Result<()> {
+    const CASE_INSENSITIVE: u32 = 0x40;
     each_unit(name, &mut |unit| {
         if let Some(place) = units.get_mut(count) {
             place.write(if unit == b'/'.into() { b'\\'.into() } else { unit });
@@ -51,7 +99,14 @@ pub fn with_name(root: HANDLE, name: &[u8], act: &mut dyn FnMut(ObjectAttributes
     let length = u16::try_from(2 * count).map_err(|_| Error::NAME_TOO_LONG)?;
     let name = &UnicodeString { length, capacity: length, units: units.as_ptr().cast() };
     let (length, security) = (size_of::<ObjectAttributes>() as u32, core::ptr::null());
-    check(act(ObjectAttributes { length, root, name, attributes: CASE_INSENSITIVE, security, quality: 0 }))
+    check(act(ObjectAttributes {
+        length,
+        root,
+        name,
+        attributes: CASE_INSENSITIVE,
+        security,
+        quality: 0,
+    }))
 }
 
 /// Others may go on reading, writing and removing what is open.
@@ -63,14 +118,31 @@ pub fn open(root: HANDLE, name: &[u8], how: Opening) -> Result<Handle> {
     with_name(root, name, &mut |object| {
         let object = &ObjectAttributes { security: how.security, ..object };
         // SAFETY: the name and the security descriptor outlive the call.
-        unsafe { NtCreateFile(&mut handle, access, object, &mut [0; 2], 0, FILE_ATTRIBUTE_NORMAL, SHARE_ALL, how.disposition, options, 0, 0) }
+        unsafe {
+            NtCreateFile(
+                &mut handle,
+                access,
+                object,
+                &mut [0; 2],
+                0,
+                FILE_ATTRIBUTE_NORMAL,
+                SHARE_ALL,
+                how.disposition,
+                options,
+                0,
+                0,
+            )
+        }
     })?;
     Ok(Handle(handle))
 }
 
 /// Tries again for a second while `is_passing` says so of the error.
 #[inline(never)]
-pub fn patiently(is_passing: fn(Error) -> bool, attempt: &mut dyn FnMut() -> Result<()>) -> Result<()> {
+pub fn patiently(
+    is_passing: fn(Error) -> bool,
+    attempt: &mut dyn FnMut() -> Result<()>,
+) -> Result<()> {
     for _ in 0..RETRIES {
         match attempt() {
             Err(error) if is_passing(error) => Sleep(MILLISECONDS_BETWEEN_RETRIES),
@@ -78,4 +150,13 @@ pub fn patiently(is_passing: fn(Error) -> bool, attempt: &mut dyn FnMut() -> Res
         }
     }
     attempt()
+}
+
+/// The files of a program cannot be removed until a moment after its end. One that goes on running
+/// looks the same and may have many, so this waits in vain only once.
+pub fn once_unloaded(remove: &mut dyn FnMut() -> Result<()>) -> Result<()> {
+    static IS_IN_VAIN: AtomicBool = AtomicBool::new(false);
+    let outcome = patiently(|error| error == Error::ACCESS && !IS_IN_VAIN.load(Relaxed), remove);
+    IS_IN_VAIN.fetch_or(outcome == Err(Error::ACCESS), Relaxed);
+    outcome
 }

@@ -5,10 +5,11 @@
 
 use super::api::*;
 use super::command::Command;
-use super::directory::Directory;
+use super::directory::{CURRENT_DIRECTORY, Directory};
 use super::error::{Error, Result};
 use super::handle::Handle;
 use super::interruptions::{INTERRUPTED, Interruptions};
+use super::lookup::CURRENT;
 use super::process::exit;
 
 const MILLISECONDS_BETWEEN_LOOKS: u32 = 50;
@@ -46,8 +47,19 @@ impl Command {
     }
 
     /// Runs the command in `directory`.
-    pub fn run(&self, directory: &Directory, held: Interruptions, _: fn(&Self, Error) -> !) -> Result<Exit> {
-        self.run_in(&directory.path(), held)
+    pub fn run(
+        &self,
+        directory: &Directory,
+        held: Interruptions,
+        _: fn(&Self, Error) -> !,
+    ) -> Result<Exit> {
+        // The system names a mapped drive by its share, where cmd.exe will not work, and some RAM
+        // disks not at all. The path that the command is told serves then, if it leads there too.
+        let (real, told) = (directory.path(), self.environment.get(b"PACK_DIR"));
+        let goes_as_told = directory.raw() != CURRENT
+            && matches!(real.first(), None | Some(b'\\'))
+            && CURRENT_DIRECTORY.follow(told).is_ok_and(|there| there.path() == real);
+        self.run_in(if goes_as_told { told } else { &real[..] }, held)
     }
 
     #[inline(never)]
@@ -96,7 +108,14 @@ impl Job {
         let mut record = [0u64; 18];
         record[FLAGS_AT] = flags.into();
         // SAFETY: these words hold the record of that class.
-        unsafe { SetInformationJobObject(self.0.0, EXTENDED_LIMIT_INFORMATION, record.as_ptr().cast(), size_of_val(&record) as u32) };
+        unsafe {
+            SetInformationJobObject(
+                self.0.0,
+                EXTENDED_LIMIT_INFORMATION,
+                record.as_ptr().cast(),
+                size_of_val(&record) as u32,
+            )
+        };
     }
 
     /// Waits too, since the files of a running program cannot be removed.
@@ -107,7 +126,15 @@ impl Job {
         for _ in 0..LOOKS_OF_GRACE {
             let mut record = [0u64; 6];
             // SAFETY: these words hold the record of that class.
-            unsafe { QueryInformationJobObject(self.0.0, BASIC_ACCOUNTING_INFORMATION, record.as_mut_ptr().cast(), 48, 0) };
+            unsafe {
+                QueryInformationJobObject(
+                    self.0.0,
+                    BASIC_ACCOUNTING_INFORMATION,
+                    record.as_mut_ptr().cast(),
+                    48,
+                    0,
+                )
+            };
             if record[ACTIVE_PROCESSES_AT] as u32 == 0 {
                 return;
             }

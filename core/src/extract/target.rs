@@ -10,6 +10,7 @@ use super::transaction;
 use crate::format::index::ROOT;
 use crate::message::{Cause, Message, Result};
 use crate::os::{CURRENT_DIRECTORY, Directory, Error, is_separator};
+use crate::platform::HAS_MODES;
 use crate::text::push_word;
 
 pub struct Target<'a> {
@@ -38,7 +39,8 @@ impl<'a> Target<'a> {
         {
             let stands_for_root = end == own_end && !root.name.is_empty();
             // Others never get more than the archive gives them, and may not write until the end.
-            let mode = if stands_for_root { root.mode & 0o055 | OWNER_ALL } else { 0o777 };
+            let mode =
+                if stands_for_root && HAS_MODES { root.mode & 0o055 | OWNER_ALL } else { 0o777 };
             match CURRENT_DIRECTORY.make_directory(&path[..end], mode) {
                 Ok(()) => {
                     push_word(&mut made, &path[..end]);

@@ -63,6 +63,7 @@ fn length_bucket(length: usize) -> usize {
 }
 
 impl MatchModel {
+    #[inline(never)]
     pub fn positions_for(length: usize) -> usize {
         (2 * length).clamp(256, MAX_POSITIONS).next_power_of_two()
     }

@@ -48,6 +48,8 @@ static PRIVATE: [u32; 23] = [
 impl Directory {
     #[inline(never)]
     pub fn open(&self, name: &[u8], access: Access) -> Result<File> {
+        // The bytes of a cloud drive's file are behind its reparse point.
+        let follows_placeholders = matches!(access, Access::ReadInPlace);
         let writing = FILE_WRITE_DATA | FILE_WRITE_ATTRIBUTES;
         let (access, disposition, options) = match access {
             Access::Read | Access::ReadStream => (FILE_READ_DATA, FILE_OPEN, 0),
@@ -61,7 +63,11 @@ impl Directory {
         let options = options | FILE_NON_DIRECTORY_FILE;
         let how =
             Opening { disposition, options, ..Opening::itself(access | FILE_READ_ATTRIBUTES) };
-        self.open_patiently(name, how).map(File)
+        let file = self.open_patiently(name, how)?;
+        if follows_placeholders && file.is_a_placeholder() {
+            return self.open(name, Access::Read);
+        }
+        Ok(File(file))
     }
 
     pub fn open_despite_mode(&self, name: &[u8], access: Access) -> Result<File> {

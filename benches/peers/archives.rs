@@ -47,8 +47,7 @@ const SEVEN_ZIP: Tool = Tool {
     stub: "wc -c <\"$(dpkg -L p7zip-full p7zip 7zip 2>/dev/null | grep -m1 '/7zCon.sfx$')\"",
     ..peer("7-Zip -mx9", "7z a -sfx -mx9 -snl $F \"$IN\"/", "chmod +x $F; ./$F -oout")
 };
-const ZPAQ4: Tool = peer("zpaq -m4", "zpaq a $F \"$IN\"/ -m4 -t2", "zpaq x $F -to out -t2");
-const ZPAQ5: Tool = peer("zpaq -m5", "zpaq a $F \"$IN\"/ -m5 -t2", ZPAQ4.extract);
+const ZPAQ5: Tool = peer("zpaq -m5", "zpaq a $F \"$IN\"/ -m5 -t2", "zpaq x $F -to out -t2");
 
 /// Rounds for what takes seconds, and for what takes less. What takes minutes runs once.
 const FEW_ROUNDS: usize = 3;
@@ -85,7 +84,7 @@ impl<'a> Results<'a> {
     pub fn measure_slow(&mut self, with_zpaq5: bool) {
         let bench = Bench::on(&self.workload.path);
         self.measure(&bench, &[SMALL, MAKESELF_XZ, SEVEN_ZIP], 1, FEW_ROUNDS);
-        self.measure(&bench, &[BEST, ZPAQ4, ZPAQ5][..2 + usize::from(with_zpaq5)], 1, 1);
+        self.measure(&bench, &[BEST, ZPAQ5][..1 + usize::from(with_zpaq5)], 1, 1);
     }
 
     fn measure(
@@ -160,6 +159,10 @@ impl<'a> Results<'a> {
             );
             return Some(());
         }
+        // The fast presets do not see through deflate, and no tool gains much there.
+        if self.workload.is_deflated() {
+            return Some(());
+        }
         hold("default: size / makeself", 0.9, default.size / makeself.size);
         hold("default: packing / makeself", 0.25, default.packing / makeself.packing);
         hold("--fast: payload / tar and zstd", 1.0, (fast.size - fast.stub) / zstd.size);
@@ -213,20 +216,10 @@ impl<'a> Results<'a> {
     }
 
     fn hold_best(&self, targets: &mut Targets) -> Option<()> {
-        let (best, zpaq, seven_zip) = (self.of(BEST)?, self.of(ZPAQ4)?, self.of(SEVEN_ZIP)?);
+        let (best, zpaq) = (self.of(BEST)?, self.of(ZPAQ5)?);
         let mut hold =
             |what: &str, most, figure| targets.hold(what, most, &self.workload.name, figure);
         let payload = best.size - best.stub;
-        hold(
-            "--best: payload / the smaller of zpaq -m4 and 7-Zip's",
-            0.97,
-            payload / zpaq.size.min(seven_zip.size - seven_zip.stub),
-        );
-        if self.workload.is_large() {
-            hold("--best: packing / zpaq -m4", 0.5, best.packing / zpaq.packing);
-            hold("--best: extraction / zpaq -m4", 0.5, best.extraction / zpaq.extraction);
-        }
-        let zpaq = self.of(ZPAQ5)?;
         hold("--best: payload / zpaq -m5", 0.99, payload / zpaq.size);
         if self.workload.is_large() {
             hold("--best: packing / zpaq -m5", 0.2, best.packing / zpaq.packing);

@@ -77,7 +77,8 @@ impl Area {
 
 /// Each point is a geometric mean over the large workloads.
 pub fn draw(results: &[Results]) -> String {
-    let large: Vec<&Results> = results.iter().filter(|result| result.workload.is_large()).collect();
+    let is_shown = |result: &&Results| result.workload.is_large() && !result.workload.is_deflated();
+    let large: Vec<&Results> = results.iter().filter(is_shown).collect();
     let (width, height) = (2.0 * PANEL.0 + 3.0 * MARGIN.0, PANEL.1 + 2.0 * MARGIN.1);
     let packing = points(&large, |figures| figures.packing);
     let extraction = points(&large, |figures| figures.extraction);

@@ -10,6 +10,7 @@ mod codecs;
 mod corpus;
 mod libraries;
 mod measure;
+mod overheads;
 mod scale;
 mod startup;
 mod targets;
@@ -40,6 +41,8 @@ enum Part {
     Windows,
     /// Updates between releases from npm and PyPI, beside bsdiff and zstd
     Updates,
+    /// What encryption costs, and --best on random bytes
+    Overheads,
     /// The sizes of the stubs, beside their budgets
     Stubs,
     /// Only the comparison that --baseline asks for, which needs no peers
@@ -118,6 +121,10 @@ fn main() {
     }
     if wanted(Part::Updates) {
         updates::run(&options.releases, &mut targets);
+    }
+    if wanted(Part::Overheads) {
+        overheads::encryption(&workloads, &mut targets);
+        overheads::noise(&mut targets);
     }
     if wanted(Part::Stubs) {
         budgets::run(&mut targets);

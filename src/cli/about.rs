@@ -31,6 +31,9 @@ const MIXES: [&[Codec]; 10] = {
     ]
 };
 
+const EXIT_STATUS: &str =
+    ".SH \"EXIT STATUS\"\n0 for success, 1 for a failure, 2 for wrong usage.\n";
+
 pub fn stubs() -> Result<()> {
     let mut table = String::from("cpu      mode        bytes  codecs\n");
     let mut missing = Vec::new();
@@ -109,5 +112,11 @@ pub fn manual(command: Command) -> Result<()> {
             );
         }
     }
-    print(String::from_utf8_lossy(&page).replace(".SH EXTRA", ".SH EXAMPLES"))
+    let page = String::from_utf8_lossy(&page).replace(".SH EXTRA\nExamples:", ".SH EXAMPLES");
+    // An example starts with blanks, and must stay on one line.
+    let unfilled = |line: &str| match line.starts_with("  pack ") {
+        true => format!(".nf\n{line}\n.fi\n"),
+        false => format!("{line}\n"),
+    };
+    print(page.lines().map(unfilled).collect::<String>() + EXIT_STATUS)
 }

@@ -15,6 +15,7 @@ use crate::unpack::examine;
 
 #[derive(Args)]
 pub struct Arguments {
+    /// A file that pack has made
     archive: PathBuf,
     /// For an update: also tell whether it would apply to this tree
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]

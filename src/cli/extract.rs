@@ -17,6 +17,7 @@ use crate::unpack::{Done, Request};
 
 #[derive(Args)]
 pub struct Arguments {
+    /// A file that pack has made
     archive: PathBuf,
     /// Extract only these, as `pack list` shows them
     #[arg(value_name = "PATH")]

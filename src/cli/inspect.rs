@@ -27,6 +27,7 @@ const UNCHECKED_SIGNATURE: &str = "extra:   a signature, unchecked; `pack verify
 
 #[derive(Args)]
 pub struct Arguments {
+    /// A file that pack has made
     archive: PathBuf,
     /// Print JSON
     #[arg(long)]

@@ -11,6 +11,7 @@ use crate::sign::{Form, LockedKey, Signable, detached_path};
 
 #[derive(Args)]
 pub struct Arguments {
+    /// A file that pack has made
     archive: PathBuf,
     /// An OpenSSH private key: Ed25519, ECDSA or RSA
     #[arg(long, value_name = "PRIVATE")]

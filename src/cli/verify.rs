@@ -10,6 +10,7 @@ use crate::sign::{Signer, Verifier};
 
 #[derive(Args)]
 pub struct Arguments {
+    /// A file that pack has made
     archive: PathBuf,
     /// The keys to trust: a public key, a list of them, or an allowed_signers file
     #[arg(long = "key", value_name = "PUBLIC")]

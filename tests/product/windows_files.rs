@@ -167,6 +167,7 @@ fn an_encrypted_update_applies_once_and_runs_its_command() {
 
     sandbox.ok("diff -r new out");
     sandbox.exits(0, update, "is up to date");
+    sandbox.fails("pack in; pack -f --os windows new --from in.run", "it is for the other system");
     sandbox
         .fails("mv new/same new/SAME; pack -f --os windows new --from in", "keep the old spelling");
 }

@@ -87,6 +87,12 @@ fn an_app_looks_like_its_program() {
     assert!(has_colour(&sandbox, "in.exe", 0xff65_4321));
     assert!(sandbox.ok(&format!("{TOOLS}-objdump -p in.exe")).contains("Windows GUI"));
     sandbox.ok("PACK_CACHE_DIR=cache exits 7 win in.exe");
+
+    sandbox.ok(
+        "pack -f --os windows --app in --label Example --encrypt --passphrase-file main.c -- tool",
+    );
+    let script = resources(&sandbox, "in.exe");
+    assert!(!script.contains("Example") && !script.contains("ICON"), "{script}");
 }
 
 #[test]

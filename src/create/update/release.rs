@@ -14,8 +14,11 @@ use crate::create::tree::{Node, NodeKind, Tree};
 use crate::create::walk::{base_name, walk};
 use crate::encode::Observer;
 use crate::error::{Error, ErrorKind, Result, cannot};
-use crate::files::{Destination, Secret, is_standard, open_archive, spool, spool_failed};
+use crate::files::{
+    Destination, Secret, is_for_windows, is_standard, open_archive, spool, spool_failed,
+};
 use crate::host;
+use crate::stubs::Os;
 
 pub struct Release {
     /// What an update calls it when it finds another.
@@ -43,9 +46,9 @@ impl Release {
         }
         let secret = recipe.passphrase.as_ref().map_or(Secret::Missing, Secret::IfNeeded);
         let (opened, _) = open_archive(path, secret).map_err(|error| match error.kind() {
-            ErrorKind::Passphrase => {
-                error.hint("pass --encrypt with its passphrase, or extract it first")
-            }
+            ErrorKind::Passphrase => error.hint(
+                "the update must be encrypted with the same passphrase; or extract this first",
+            ),
             _ => error,
         })?;
         let archive = opened.archive()?;
@@ -53,6 +56,11 @@ impl Release {
         let refusal = |why| Error::cannot("make an update from", path, why);
         if sections.has(Tag::Update) {
             return Err(refusal("it is an update itself").hint("give --from the whole release"));
+        }
+        // Windows gets copies for symlinks, so the two trees would differ.
+        if is_for_windows(&archive) != (recipe.os == Os::Windows) {
+            return Err(refusal("it is for the other system")
+                .hint("give --from the directory that was packed"));
         }
         if sections.has(Tag::Blanks) {
             return Err(refusal("its programs differ with the place that they are extracted to"));

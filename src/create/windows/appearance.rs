@@ -37,9 +37,12 @@ pub fn new(recipe: &Recipe, program: Option<&Path>, observer: &dyn Observer) -> 
                 quoted(path)
             ));
         }
-        if recipe.app {
-            inherited = own;
-        }
+        inherited = match (recipe.app, &recipe.passphrase) {
+            (true, None) => own,
+            // The launcher is not encrypted, and must not tell what the program is.
+            (true, Some(_)) => Appearance { is_gui: own.is_gui, ..Appearance::default() },
+            (false, _) => inherited,
+        };
     }
     // Windows searches the kinds of resources by halves, so they are added by rising number.
     let mut resources = ResourceDirectory::default();
@@ -95,8 +98,8 @@ fn add_version(
 ) -> Result<()> {
     /// Explorer shows no more than a line of it.
     const LONGEST_LABEL: usize = 200;
-    let label =
-        recipe.label.as_ref().map(|label| format!("{:.LONGEST_LABEL$}", label.to_string_lossy()));
+    let label = recipe.label.as_ref().filter(|_| recipe.passphrase.is_none());
+    let label = label.map(|label| format!("{:.LONGEST_LABEL$}", label.to_string_lossy()));
     let (inherited, version) =
         (from.get_version_info().ok().flatten(), recipe.windows.product_version.as_deref());
     if inherited.is_none() && label.is_none() && version.is_none() {

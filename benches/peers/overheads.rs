@@ -1,0 +1,72 @@
+//! What encryption adds to an extraction, and what `--best` spends on bytes that will not shrink.
+
+use std::path::Path;
+
+use crate::corpus::Workload;
+use crate::measure::{Bench, interleaved, seconds};
+use crate::targets::Targets;
+
+const ROUNDS: usize = 15;
+const ENCRYPT: &str = "--encrypt --passphrase-file passphrase";
+
+/// The medians of extracting with each of `lines`, taken in turns.
+fn extractions<const N: usize>(bench: &Bench, lines: [&str; N]) -> [f64; N] {
+    let times = interleaved(ROUNDS, N, |at| {
+        bench.time("rm -rf out", &format!("{} --quiet --target out", lines[at]))
+    });
+    std::array::from_fn(|at| times[at])
+}
+
+/// Deriving the key takes as long as an encrypted archive of an empty file does in all.
+pub fn encryption(workloads: &[Workload], targets: &mut Targets) {
+    println!(
+        "## Encryption\n\n| workload | plain, s | encrypted, s | of that the key, s |\n|---|--:|--:|--:|"
+    );
+    for workload in workloads.iter().filter(|it| it.is_large() && !it.is_deflated()) {
+        let bench = Bench::on(&workload.path);
+        bench.output(&format!(
+            "echo 'a passphrase for the benchmark' >passphrase; touch empty
+            pack -q \"$IN\" -o plain; pack -q \"$IN\" -o locked {ENCRYPT}; pack -q empty -o key {ENCRYPT}"
+        ));
+        let lines = [
+            "./plain",
+            "./locked --passphrase-file passphrase",
+            "./key --passphrase-file passphrase",
+        ];
+        let [plain, locked, key] = extractions(&bench, lines);
+        println!(
+            "| {} | {} | {} | {} |",
+            workload.name,
+            seconds(plain),
+            seconds(locked),
+            seconds(key)
+        );
+        targets.hold(
+            "encrypted: extraction without the key / plain",
+            1.25,
+            &workload.name,
+            (locked - key) / plain,
+        );
+    }
+    println!();
+}
+
+pub fn noise(targets: &mut Targets) {
+    let bench = Bench::on(Path::new("."));
+    bench.output("head -c 50000000 /dev/urandom >noise");
+    let lines = ["pack -qf noise -o default", "pack -qf --best noise -o best"];
+    let packing = interleaved(ROUNDS, 2, |at| bench.time("", lines[at]));
+    let extracting = extractions(&bench, ["./default", "./best"]);
+    println!("## 50 MB of random bytes\n\n| preset | pack, s | extract, s |\n|---|--:|--:|");
+    for (at, preset) in ["default", "--best"].into_iter().enumerate() {
+        println!("| {preset} | {} | {} |", seconds(packing[at]), seconds(extracting[at]));
+    }
+    println!();
+    targets.hold("--best, random bytes: packing / default", 3.0, "", packing[1] / packing[0]);
+    targets.hold(
+        "--best, random bytes: extraction / default",
+        3.0,
+        "",
+        extracting[1] / extracting[0],
+    );
+}

@@ -65,11 +65,10 @@ fn run() {
         // SAFETY: without a procedure, the timer sends messages.
         Event::Opened => _ = unsafe { SetTimer(window, 1, MILLISECONDS_A_TICK, 0) },
         Event::Tick if !IS_OPEN.load(SeqCst) => window.close(OK),
-        // SAFETY: this message takes a number.
         Event::Tick => {
-            _ = unsafe {
-                SendMessageW(window.control(CONTENT), PBM_SETPOS, PERCENT.load(SeqCst) as usize, 0)
-            }
+            let (bar, percent) = (window.control(CONTENT), PERCENT.load(SeqCst) as usize);
+            // SAFETY: this message takes a number.
+            unsafe { SendMessageW(bar, PBM_SETPOS, percent, 0) };
         }
         Event::Pressed(CANCEL) => interrupt(),
         Event::Pressed(_) => {}

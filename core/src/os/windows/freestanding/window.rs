@@ -164,10 +164,9 @@ extern "win64" fn procedure(window: Window, message: u32, first: usize, second: 
         WM_TIMER => Event::Tick,
         _ => return 0,
     };
+    let stored = GetWindowLongPtrW(window, GWLP_USERDATA) as *const Handler;
     // SAFETY: the value is 0, or the handler that was stored above.
-    if let Some(handler) =
-        unsafe { (GetWindowLongPtrW(window, GWLP_USERDATA) as *const Handler).as_ref() }
-    {
+    if let Some(handler) = unsafe { stored.as_ref() } {
         handler(window, event);
     }
     1

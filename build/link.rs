@@ -21,12 +21,12 @@ pub fn write_stub(toolchain: &Toolchain, folder: &Path) -> Result<()> {
     let load_pieces =
         object::File::parse(&*loader)?.symbol_by_name("load_pieces").ok_or("no loader")?.address();
     fs::write(folder.join("loader"), first_segment(loader)?)?;
-    fs::write(folder.join("d"), first_segment(link(&library, "d", "decoder_main")?)?)?;
 
     // The library's objects become one, in which each reference names a section.
-    let object =
-        toolchain.link(&library, "object", &["-r", "-u", "_start", "-u", "archive_main"])?;
+    let options = ["-r", "-u", "_start", "-u", "archive_main", "-u", "decoder_main"];
+    let object = toolchain.link(&library, "object", &options)?;
     split_pools(&object)?;
+    fs::write(folder.join("d"), first_segment(link(&object, "d", "decoder_main")?)?)?;
     let pieces = pieces(&fs::read(&object)?)?;
     fs::write(
         toolchain.work.join("pieces.ld"),

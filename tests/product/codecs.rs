@@ -86,7 +86,7 @@ fn what_will_not_shrink_is_stored() {
     sandbox.write("in/noise", noise(200_000, 1));
     sandbox.write("in/text", text(200_000, 1));
     assert_eq!(codecs(&sandbox, "in"), "cat bwt");
-    assert_eq!(codecs(&sandbox, "--best in"), "cat cm");
+    assert_eq!(codecs(&sandbox, "--codec cm in"), "cat cm");
     assert_eq!(codecs(&sandbox, "--codec lzw in/noise"), "cat");
 }
 

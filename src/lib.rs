@@ -70,3 +70,8 @@ pub use pack_core::extract::update::Change;
 pub use pack_core::format::index::EntryKind;
 pub use sign::Signer;
 pub use stubs::{Cpu, Os};
+
+/// So that the manual's example is compiled with the others.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/rust.md")]
+struct Manual;

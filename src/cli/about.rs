@@ -31,6 +31,17 @@ const MIXES: [&[Codec]; 10] = {
     ]
 };
 
+const OVERVIEW: &str = r".SH SYNOPSIS
+\fBpack\fR [\fIOPTION\fR...] \fIINPUT\fR... [\fB\-\-\fR \fICOMMAND\fR...]
+.br
+\fBpack\fR \fISUBCOMMAND\fR ...
+.SH DESCRIPTION
+Packs INPUT into one file that extracts itself, on a machine with nothing installed.
+With a COMMAND it is an installer, which extracts to a temporary directory and runs the command there.
+With \fB\-\-app\fR it extracts once, to a cache, and from then on starts like the program itself.
+Each subcommand has a section below.
+";
+
 const EXIT_STATUS: &str =
     ".SH \"EXIT STATUS\"\n0 for success, 1 for a failure, 2 for wrong usage.\n";
 
@@ -82,14 +93,11 @@ pub fn manual(command: Command) -> Result<()> {
     let command = command.disable_help_subcommand(true);
     let mut page = Vec::new();
     let whole = Man::new(command.clone());
-    let sections = [
-        Man::render_title,
-        Man::render_name_section,
-        Man::render_synopsis_section,
-        Man::render_options_section,
-        Man::render_extra_section,
-    ];
     let failed = cannot("write", Path::new("-"));
+    let sections = [Man::render_title, Man::render_name_section];
+    sections.iter().try_for_each(|render| render(&whole, &mut page)).map_err(failed)?;
+    page.extend(OVERVIEW.bytes());
+    let sections = [Man::render_options_section, Man::render_extra_section];
     sections.iter().try_for_each(|render| render(&whole, &mut page)).map_err(failed)?;
     for subcommand in
         command.get_subcommands().filter(|subcommand| subcommand.get_name() != "create")

@@ -41,6 +41,7 @@ mod script;
 mod settings;
 mod source;
 mod startup;
+mod summary;
 mod text_file;
 mod tree;
 mod update;
@@ -54,9 +55,9 @@ pub use encryption::check_passphrase;
 pub use mistakes::mistake_in;
 pub use pattern::Pattern;
 pub use recipe::{Argv0, Launcher, Recipe, RootName, Times, WindowsOptions};
+pub use summary::Summary;
 pub use update::Changes;
 pub use walk::{base_name, source_date_epoch};
-pub use write::Summary;
 
 use pack_core::format::section::Tag;
 

@@ -3,7 +3,6 @@
 //! The launcher stands first in the file, but its length depends on the codecs that the blocks turn
 //! out to use. So the blocks are written behind room for the planned codecs, and moved if need be.
 
-use std::collections::BTreeMap;
 use std::fs::File;
 use std::path::Path;
 
@@ -26,8 +25,8 @@ use super::read::Reader;
 use super::readable;
 use super::recipe::Recipe;
 use super::settings::Settings;
-use super::tree::{NodeKind, Tree};
-use super::update::Changes;
+use super::summary::{Summary, count_files};
+use super::tree::Tree;
 use crate::bundle::Report;
 use crate::encode::{Block, BlockEncoder, Observer, Preset, Rule, pipeline, threads_for};
 use crate::error::{Error, Result, cannot};
@@ -42,21 +41,6 @@ const WORTH_MOVING: u64 = 64 << 20;
 /// With a shorter payload, `--best` may save less over `--small` than its larger decoder costs.
 /// So it may with `cm`, which loses on noise.
 const SURE_PAYLOAD: u64 = 128 << 10;
-
-/// What went into an archive.
-pub struct Summary {
-    pub input_size: u64,
-    pub launcher_size: u64,
-    pub payload_size: u64,
-    pub files_by_codec: BTreeMap<Codec, u64>,
-    /// What each thread needs to extract it.
-    pub memory: usize,
-    /// If files were added to an archive, how many of its entries they replaced.
-    pub replaced: Option<usize>,
-    /// If it is an update, what that does.
-    pub changes: Option<Changes>,
-    pub libraries: Report,
-}
 
 /// All that goes into an archive.
 pub struct Contents<'a> {
@@ -219,7 +203,7 @@ impl Writer<'_> {
             input_size: self.tree.nodes.iter().map(|node| node.size).fold(0, u64::saturating_add),
             launcher_size: launcher.len() as u64,
             payload_size,
-            files_by_codec: self.count_files(&written.headers, &layout),
+            files_by_codec: count_files(self.tree, &written.headers, &layout),
             libraries: Report::default(),
             memory: written.headers.iter().map(BlockHeader::memory).max().unwrap_or(0),
             replaced: None,
@@ -281,22 +265,5 @@ impl Writer<'_> {
         )?;
         expanded.lay_out(written.headers.len(), self.tree.nodes.len(), &mut reader.layout);
         Ok(reader.layout)
-    }
-
-    /// Counts each file under the codec of its first block.
-    fn count_files(&self, headers: &[BlockHeader], layout: &Layout) -> BTreeMap<Codec, u64> {
-        let mut counts = BTreeMap::new();
-        for (number, node) in self.tree.numbered() {
-            let extents = match node.kind {
-                NodeKind::File => layout.of(number),
-                NodeKind::HardLink(original) => layout.of(original),
-                _ => continue,
-            };
-            let first = extents.iter().find_map(|extent| extent.place);
-            *counts
-                .entry(first.map_or(Codec::Cat, |place| headers[place.block as usize].codec))
-                .or_default() += 1;
-        }
-        counts
     }
 }

@@ -5,6 +5,7 @@ use pack_core::extract::cache::{expire_versions, is_intact, open_entry};
 use pack_core::extract::{IsDone, Options, Overwrite, Target, remove_tree};
 use pack_core::message::{Message, Result};
 use pack_core::os::{self, CURRENT_DIRECTORY, Interruptions, Place};
+use pack_core::with_modes;
 
 use crate::app::{PREFIX, in_cache, start};
 use crate::arguments::{Flag, Syntax};
@@ -14,19 +15,19 @@ use crate::run::{Filler, Run};
 const SYNTAX: Syntax = Syntax {
     prefix: PREFIX,
     own_flags: &[("clean", Flag::Clean)],
-    help: "\
-Usage: % [--pack-OPTION...] [ARG...]
-A program in one file. All ARGs are its own, --help too. The file's options start with --pack-:
-  target DIR  extract to DIR, not to the cache
-  overwrite   replace files in DIR
-  noexec      extract, and print where to
-  accept      accept the licence, if there is one
-  setuid      restore setuid and setgid bits
-  check       verify this file, and renew the cached files
-  clean       remove the cached files
-  list, info, quiet, help
-Example: ./tool --pack-list
-",
+    help: concat!(
+        "Usage: % [--pack-OPTION...] [ARG...]\n",
+        "A program in one file. All ARGs are its own, --help too. The file's options start with --pack-:\n",
+        "  target DIR  extract to DIR, not to the cache\n",
+        "  overwrite   replace files in DIR\n",
+        "  noexec      extract, and print where to\n",
+        "  accept      accept the licence, if there is one\n",
+        with_modes!("  setuid      restore setuid and setgid bits\n"),
+        "  check       verify this file, and renew the cached files\n",
+        "  clean       remove the cached files\n",
+        "  list, info, quiet, help\n",
+        "Example: tool --pack-list\n",
+    ),
     conflict_hint: "\nhint: pass --pack-overwrite to replace it",
     summary: |archive| archive.summary(),
 };

@@ -4,6 +4,7 @@ use pack_core::codec::DecodeError;
 use pack_core::extract::{Target, remove_tree};
 use pack_core::message::{Message, Result};
 use pack_core::os::{self, CURRENT_DIRECTORY, Exit, Interruptions};
+use pack_core::{example_call, with_modes};
 
 use crate::arguments::{Flag, Syntax};
 use crate::command::{give_up, stored_command};
@@ -12,18 +13,20 @@ use crate::plain;
 use crate::run::Run;
 
 const SYNTAX: Syntax = Syntax {
-    help: "\
-Usage: % [OPTION...] [--] [ARG...]
-Extracts itself to a temporary directory, and runs its command there with ARGs.
-  --target DIR  extract to DIR, and keep the files
-  --keep        extract here, and keep the files
-  --noexec      only extract
-  --overwrite   replace existing files
-  --setuid      restore setuid and setgid bits
-  --accept      accept the licence, if there is one
-  --list, --info, --check, --quiet, --help
-Example, for the command's own options: ./x.run -- --help
-",
+    help: concat!(
+        "Usage: % [OPTION...] [--] [ARG...]\n",
+        "Extracts itself to a temporary directory, and runs its command there with ARGs.\n",
+        "  --target DIR  extract to DIR, and keep the files\n",
+        "  --keep        extract here, and keep the files\n",
+        "  --noexec      only extract\n",
+        "  --overwrite   replace existing files\n",
+        with_modes!("  --setuid      restore setuid and setgid bits\n"),
+        "  --accept      accept the licence, if there is one\n",
+        "  --list, --info, --check, --quiet, --help\n",
+        "Example, for the command's own options: ",
+        example_call!("x"),
+        " -- --help\n",
+    ),
     summary: |archive| archive.summary(),
     ..plain::SYNTAX
 };

@@ -3,6 +3,7 @@
 use pack_core::extract::{Options, Overwrite, Target};
 use pack_core::message::{Cause, Message, Result};
 use pack_core::os::{self, Dialogs, Interruptions};
+use pack_core::{example_call, with_modes};
 
 use crate::arguments::{Flag, Syntax};
 use crate::exit::{FAILURE, WRONG_USAGE, fail};
@@ -11,16 +12,18 @@ use crate::run::Run;
 pub const SYNTAX: Syntax = Syntax {
     prefix: "--",
     own_flags: &[],
-    help: "\
-Usage: % [OPTION...]
-Extracts itself.
-  --target DIR  extract to DIR
-  --overwrite   replace existing files
-  --setuid      restore setuid and setgid bits
-  --accept      accept the licence, if there is one
-  --list, --info, --check, --quiet, --help
-Example: ./x.run --target out
-",
+    help: concat!(
+        "Usage: % [OPTION...]\n",
+        "Extracts itself.\n",
+        "  --target DIR  extract to DIR\n",
+        "  --overwrite   replace existing files\n",
+        with_modes!("  --setuid      restore setuid and setgid bits\n"),
+        "  --accept      accept the licence, if there is one\n",
+        "  --list, --info, --check, --quiet, --help\n",
+        "Example: ",
+        example_call!("x"),
+        " --target out\n",
+    ),
     conflict_hint: Options::CAUTIOUS.conflict_hint,
     summary: |archive| archive.plain_summary(),
 };

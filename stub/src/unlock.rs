@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 use pack_core::encryption::Passphrase;
 use pack_core::extract::{Abilities, Locked, Opened};
 use pack_core::message::{Message, Result};
-use pack_core::os::{self, File, Invocation};
+use pack_core::os::{self, File, Invocation, STDIN};
 use pack_core::text::{join, push_word, without};
 
 use crate::arguments::value_of;
@@ -18,6 +18,10 @@ const HELP: &str = "\
 This archive is encrypted, and the rest of its help too. It asks for the passphrase, or takes:
   % FILE  read the passphrase from the first line of FILE
 ";
+
+const INPUT_IS_TAKEN: &str = "\
+cannot read the passphrase from \"-\": that held the archive
+hint: name a file";
 
 /// `prefix` is that of the mode's options.
 #[inline(never)]
@@ -37,6 +41,7 @@ pub fn open(
         let _ = Message::new(HELP).bytes(&option).print();
     }
     let passphrase = match path {
+        Some(b"-") if name == b"-" && !STDIN.is_terminal() => Err(Message::new(INPUT_IS_TAKEN)),
         Some(path) => Passphrase::read(path),
         None => Passphrase::ask(Message::new("Passphrase for \"%\": ").name(name), &option),
     };

@@ -6,6 +6,7 @@ use pack_core::extract::{Options, Target};
 use pack_core::format::section::Tag;
 use pack_core::message::{Message, Result};
 use pack_core::os::Interruptions;
+use pack_core::{example_call, with_modes};
 
 use crate::arguments::{Flag, Syntax};
 use crate::exit::{WRONG_USAGE, fail, printed};
@@ -16,17 +17,19 @@ use crate::run::Run;
 const SYNTAX: Syntax = Syntax {
     prefix: "--",
     own_flags: &[],
-    help: "\
-Usage: % [OPTION...] [--] [ARG...]
-Updates the files of an earlier release. If it has a command, it then runs that there with ARGs.
-  --target DIR  where the earlier release is
-  --check       only tell whether it would apply to the --target
-  --noexec      do not run the command
-  --setuid      restore setuid and setgid bits
-  --accept      accept the licence, if there is one
-  --list, --info, --quiet, --help
-Example: ./x.run --target /opt/app
-",
+    help: concat!(
+        "Usage: % [OPTION...] [--] [ARG...]\n",
+        "Updates the files of an earlier release. If it has a command, it then runs that there with ARGs.\n",
+        "  --target DIR  where the earlier release is\n",
+        "  --check       only tell whether it would apply to the --target\n",
+        "  --noexec      do not run the command\n",
+        with_modes!("  --setuid      restore setuid and setgid bits\n"),
+        "  --accept      accept the licence, if there is one\n",
+        "  --list, --info, --quiet, --help\n",
+        "Example: ",
+        example_call!("x"),
+        " --target app\n",
+    ),
     conflict_hint: "",
     summary: |archive| match Updater::new(archive, None) {
         Ok(updater) => updater.with_changes(archive.summary()),

@@ -119,6 +119,7 @@ fn completions_and_the_manual_know_the_options() {
     assert!(
         manual.contains(".TH pack 1")
             && manual.contains("max\\-size")
+            && manual.contains(".SH DESCRIPTION")
             && manual.contains("PACK EXTRACT")
     );
 }

@@ -67,3 +67,25 @@ fn an_update_applies() {
     let facts = sandbox.ok("describe out; cd out; find -type f | sort | xargs sha256sum");
     assert_eq!(facts, sandbox.ok(&format!("cat {GOLDEN}/update.txt")));
 }
+
+/// It draws on a file that stays, on members of a zip file, and on ranges of a file that is too
+/// long for one window.
+#[test]
+fn an_update_with_old_parts_of_each_kind_applies() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(&format!("pack extract {GOLDEN}/sources-old.run --target out"));
+
+    sandbox.ok(&format!("pack extract {GOLDEN}/sources-update.run --target out"));
+
+    sandbox.ok(&format!("cd out; sha256sum -c {GOLDEN}/sources-update.txt"));
+}
+
+/// zlib at each level and strategy, flushed streams, a long one, GNU gzip, a PNG and a zip in a zip.
+#[test]
+fn deflate_streams_of_each_kind_rebuild() {
+    let sandbox = Sandbox::new();
+
+    sandbox.ok(&format!("pack extract {GOLDEN}/streams.run --target out"));
+
+    assert_eq!(sandbox.ok("cd out; sha256sum -c sums").lines().count(), 20);
+}

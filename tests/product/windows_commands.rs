@@ -26,6 +26,16 @@ fn arguments_arrive_as_they_were_typed() {
 }
 
 #[test]
+fn the_help_is_that_of_windows() {
+    let Some(sandbox) = wine::sandbox() else { return };
+    sandbox.ok("pack --os windows in -- probe.exe");
+
+    let help = sandbox.ok("win in.exe --help");
+
+    assert!(help.contains(": x.exe -- --help") && !help.contains("setuid"), "{help}");
+}
+
+#[test]
 fn no_argument_becomes_a_command_of_a_script() {
     let Some(sandbox) = wine::sandbox() else { return };
     sandbox.write("in/run it.cmd", "@probe.exe arguments %*\r\n");

@@ -16,7 +16,8 @@ use pack_core::format::section::Tag;
 
 use super::kept::Kept;
 use super::recipe::Recipe;
-use super::write::{Contents, Summary};
+use super::summary::Summary;
+use super::write::Contents;
 use super::{needless, run_bits, walk, windows};
 use crate::encode::{Observer, check_archive};
 use crate::error::{Result, quoted};

@@ -59,3 +59,19 @@ pub mod own {
     pub use super::process::set_umask;
     pub use super::terminal::take_input_from_terminal;
 }
+
+/// For `concat!`: how a user would start an archive with this name.
+#[macro_export]
+macro_rules! example_call {
+    ($name:literal) => {
+        concat!("./", $name, ".run")
+    };
+}
+
+/// For `concat!`: a text that holds only where files have modes.
+#[macro_export]
+macro_rules! with_modes {
+    ($text:literal) => {
+        $text
+    };
+}

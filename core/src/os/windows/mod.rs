@@ -49,3 +49,19 @@ pub use runtime::{dialogs, own};
 pub use secret::ask_secret;
 pub use supervise::Exit;
 pub use usage::is_in_use;
+
+/// For `concat!`: how a user would start an archive with this name.
+#[macro_export]
+macro_rules! example_call {
+    ($name:literal) => {
+        concat!($name, ".exe")
+    };
+}
+
+/// For `concat!`: a text that holds only where files have modes.
+#[macro_export]
+macro_rules! with_modes {
+    ($text:literal) => {
+        ""
+    };
+}

@@ -80,6 +80,7 @@ fn a_running_app_is_never_removed() {
         let said = sandbox.ok(&format!(
             "{VERSION} old=$(version tool-1.0)
             ./tool-1.0 <input >output &
+            app=$!
             exec 9>input
             echo up >&9
             await 'test -s output'
@@ -91,7 +92,7 @@ fn a_running_app_is_never_removed() {
 
             same_contents in $old
             exec 9>&-
-            wait $!
+            wait $app
             ./tool-1.0 --pack-clean"
         ));
 

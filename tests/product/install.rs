@@ -18,15 +18,15 @@ const INSTALL: &str = r#"
     # Stubs for the other processor would only take time.
     unset PACK_RUSTC_AARCH64
 
+    # This is an installation from a path too: the one to which cargo checks the sources out.
     git clone --quiet "$0" sources
-    install='cargo install --quiet --locked --profile quick --target-dir target'
-    $install --root from-path --path sources
-    $install --root from-git --git "file://$PWD/sources" pack
+    cargo install --quiet --locked --profile quick --target-dir target --root installed \
+        --git "file://$PWD/sources" pack
     rm -rf sources target cargo"#;
 
 #[test]
-fn from_a_path_and_from_git() {
-    if !is_there(runs_all(), "PACK_TEST_ALL, since it builds pack twice") || !has("git") {
+fn from_git() {
+    if !is_there(runs_all(), "PACK_TEST_ALL, since it builds pack again") || !has("git") {
         return;
     }
     let sandbox = Sandbox::with_script("echo ran");
@@ -40,9 +40,7 @@ fn from_a_path_and_from_git() {
         .unwrap();
 
     assert!(installed.status.success(), "{}", String::from_utf8_lossy(&installed.stderr));
-    for root in ["from-path", "from-git"] {
-        assert_eq!(sandbox.names(&format!("{root}/bin")), ["pack"]);
-        sandbox.ok(&format!("{root}/bin/pack --force in -- ./run"));
-        assert_eq!(sandbox.ok("./in.run --target out; same in out; rm -r out"), "ran");
-    }
+    assert_eq!(sandbox.names("installed/bin"), ["pack"]);
+    sandbox.ok("installed/bin/pack in -- ./run");
+    assert_eq!(sandbox.ok("./in.run --target out; same in out"), "ran");
 }

@@ -106,13 +106,12 @@ else
     done
     export PACK_STUBS
 
-    any_linux='--auditwheel skip --compatibility manylinux_2_17 musllinux_1_1'
-    # shellcheck disable=SC2086 # The options are meant to be split.
-    {
-        build cargo x86_64-unknown-linux-gnu $any_linux
-        build "$PACK_CARGO_AARCH64" aarch64-unknown-linux-gnu $any_linux
-        build "$PACK_CARGO_WINDOWS" x86_64-pc-windows-gnu
-    }
+    # One static program serves both kinds of Linux, but pip wants a wheel for each.
+    for kind in manylinux_2_17 musllinux_1_1; do
+        build cargo x86_64-unknown-linux-gnu --auditwheel skip --compatibility $kind
+        build "$PACK_CARGO_AARCH64" aarch64-unknown-linux-gnu --auditwheel skip --compatibility $kind
+    done
+    build "$PACK_CARGO_WINDOWS" x86_64-pc-windows-gnu
     PACK=$(built x86_64-unknown-linux-gnu)
     release=$("$PACK" --version | tr ' ' -)
 

@@ -91,7 +91,10 @@ impl Toolchain {
                 cargo.env_remove(name);
             }
         }
-        let flags = [self.platform.rust_flags(), &["-Cforce-unwind-tables=no", POLY1305]].concat();
+        let renamings = path_renamings();
+        let mut flags =
+            [self.platform.rust_flags(), &["-Cforce-unwind-tables=no", POLY1305]].concat();
+        flags.extend(renamings.iter().map(String::as_str));
         let features = if self.platform == Platform::Windows { "windows" } else { "" };
         let target_key = self.target.replace('-', "_");
         cargo
@@ -129,6 +132,14 @@ impl Toolchain {
         )?;
         Ok(linked)
     }
+}
+
+/// The stub for Windows names source files until it is linked, and must not tell where it was built.
+fn path_renamings() -> Vec<String> {
+    let home = env::var_os("CARGO_HOME").unwrap_or_default();
+    let registries = Path::new(&home).join("registry/src").read_dir().into_iter().flatten();
+    let rename = |folder: PathBuf| format!("--remap-path-prefix={}=crates", folder.display());
+    registries.flatten().map(|registry| rename(registry.path())).collect()
 }
 
 fn output(command: &mut Command) -> Result<String> {

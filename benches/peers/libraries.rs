@@ -1,7 +1,5 @@
 //! Apps that carry their libraries, beside staticx and the bare program: size and warm start.
 
-use std::path::Path;
-
 use crate::measure::{Bench, grouped, interleaved};
 use crate::startup::starts;
 use crate::targets::Targets;
@@ -54,7 +52,8 @@ pub fn run(only: &[String], targets: &mut Targets) {
 
 fn measure(program: &Program, targets: &mut Targets) {
     let Program { name, lay_out, argument, is_one_file } = *program;
-    let bench = Bench::on(Path::new("."));
+    // The machine's libraries are on a disk, and the bundled ones should be mapped from one too.
+    let bench = Bench::on_disk();
     let direct = format!("tree/bin/{name}");
     bench.output(&format!(
         "name={name}

@@ -18,6 +18,12 @@ impl Bench {
         }
     }
 
+    /// With its scratch directory beside the build.
+    pub fn on_disk() -> Self {
+        let scratch = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).expect("a directory");
+        Self { scratch, input: ".".into() }
+    }
+
     pub fn program(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
         let own = Path::new(env!("CARGO_BIN_EXE_pack")).parent().expect("a directory").display();
         let mut command = Command::new(program);

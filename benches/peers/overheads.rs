@@ -7,17 +7,15 @@ use crate::measure::{Bench, interleaved, seconds};
 use crate::targets::Targets;
 
 const ROUNDS: usize = 15;
+const KEY_ROUNDS: usize = 41;
 const ENCRYPT: &str = "--encrypt --passphrase-file passphrase";
 
-/// The medians of extracting with each of `lines`, taken in turns.
-fn extractions<const N: usize>(bench: &Bench, lines: [&str; N]) -> [f64; N] {
-    let times = interleaved(ROUNDS, N, |at| {
-        bench.time("rm -rf out", &format!("{} --quiet --target out", lines[at]))
-    });
-    std::array::from_fn(|at| times[at])
+fn extraction(bench: &Bench, line: &str) -> f64 {
+    bench.time("rm -rf out", &format!("{line} --quiet --target out"))
 }
 
-/// Deriving the key takes as long as an encrypted archive of an empty file does in all.
+/// Deriving the key takes as long as an encrypted archive of an empty file does in all. That time
+/// varies by more than decryption costs, so the fastest runs are compared, and not the medians.
 pub fn encryption(workloads: &[Workload], targets: &mut Targets) {
     println!(
         "## Encryption\n\n| workload | plain, s | encrypted, s | of that the key, s |\n|---|--:|--:|--:|"
@@ -33,7 +31,11 @@ pub fn encryption(workloads: &[Workload], targets: &mut Targets) {
             "./locked --passphrase-file passphrase",
             "./key --passphrase-file passphrase",
         ];
-        let [plain, locked, key] = extractions(&bench, lines);
+        let mut fastest = [f64::MAX; 3];
+        for at in (0..KEY_ROUNDS).flat_map(|_| 0..lines.len()) {
+            fastest[at] = fastest[at].min(extraction(&bench, lines[at]));
+        }
+        let [plain, locked, key] = fastest;
         println!(
             "| {} | {} | {} | {} |",
             workload.name,
@@ -56,7 +58,7 @@ pub fn noise(targets: &mut Targets) {
     bench.output("head -c 50000000 /dev/urandom >noise");
     let lines = ["pack -qf noise -o default", "pack -qf --best noise -o best"];
     let packing = interleaved(ROUNDS, 2, |at| bench.time("", lines[at]));
-    let extracting = extractions(&bench, ["./default", "./best"]);
+    let extracting = interleaved(ROUNDS, 2, |at| extraction(&bench, ["./default", "./best"][at]));
     println!("## 50 MB of random bytes\n\n| preset | pack, s | extract, s |\n|---|--:|--:|");
     for (at, preset) in ["default", "--best"].into_iter().enumerate() {
         println!("| {preset} | {} | {} |", seconds(packing[at]), seconds(extracting[at]));

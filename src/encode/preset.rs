@@ -111,7 +111,9 @@ impl Preset {
         };
         let share = total.div_ceil(count).max(1);
         // As many blocks as `length` holds shares, to the nearest, and none too long.
-        let count = ((length + share / 2) / share).max(length.div_ceil(longest)).max(1);
+        let shares = ((length + share / 2) / share).max(length.div_ceil(longest));
+        // One block with two thirds of all would leave a second core idle for half of the time.
+        let count = shares.max(if length / 2 > total / 3 { count.min(2) } else { 1 });
         length.div_ceil(count).max(1) as usize
     }
 }

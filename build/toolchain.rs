@@ -17,6 +17,8 @@ const ZSTD_FLAGS: &str = "-DHUF_FORCE_DECOMPRESS_X1 -DZSTD_FORCE_DECOMPRESS_SEQU
 /// Its AVX2 code would take a third of the room that decryption has.
 const POLY1305: &str = "--cfg=poly1305_backend=\"soft\"";
 
+const RENAME_PATHS: &str = "--remap-path-prefix=";
+
 /// What the outer build sets for itself, and the inner one must not inherit.
 const OUTER_PREFIXES: [&str; 12] = [
     "CARGO_FEATURE_",
@@ -91,10 +93,11 @@ impl Toolchain {
                 cargo.env_remove(name);
             }
         }
-        let renamings = path_renamings();
+        let outer_flags = variable("CARGO_ENCODED_RUSTFLAGS");
         let mut flags =
             [self.platform.rust_flags(), &["-Cforce-unwind-tables=no", POLY1305]].concat();
-        flags.extend(renamings.iter().map(String::as_str));
+        // The stub names source files too, so a build that hides its paths hides them there.
+        flags.extend(outer_flags.split('\x1f').filter(|flag| flag.starts_with(RENAME_PATHS)));
         let features = if self.platform == Platform::Windows { "windows" } else { "" };
         let target_key = self.target.replace('-', "_");
         cargo
@@ -132,14 +135,6 @@ impl Toolchain {
         )?;
         Ok(linked)
     }
-}
-
-/// The stub for Windows names source files until it is linked, and must not tell where it was built.
-fn path_renamings() -> Vec<String> {
-    let home = env::var_os("CARGO_HOME").unwrap_or_default();
-    let registries = Path::new(&home).join("registry/src").read_dir().into_iter().flatten();
-    let rename = |folder: PathBuf| format!("--remap-path-prefix={}=crates", folder.display());
-    registries.flatten().map(|registry| rename(registry.path())).collect()
 }
 
 fn output(command: &mut Command) -> Result<String> {

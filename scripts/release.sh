@@ -16,7 +16,11 @@ mkdir "$work/dist"
 SOURCE_DATE_EPOCH=${SOURCE_DATE_EPOCH:-$(git -C "$root" log -1 --format=%ct 2>/dev/null || date +%s)}
 export SOURCE_DATE_EPOCH LC_ALL=C TZ=UTC
 
-set_times() { find "$1" -exec touch -d "@$SOURCE_DATE_EPOCH" {} +; }
+# Modes and times would otherwise be those of the checkout.
+settle() {
+    chmod -R u=rwX,go=rX "$1"
+    find "$1" -exec touch -d "@$SOURCE_DATE_EPOCH" {} +
+}
 
 # Writes what a command prints to a file, in directories that it makes.
 save() {
@@ -31,6 +35,26 @@ copy_docs() {
     cp -R "$root/README.md" "$root"/LICENSE-* "$root/docs" "$1"
 }
 
+# Unlike RUSTFLAGS, this variable takes paths with spaces.
+add_rust_flag() {
+    export CARGO_ENCODED_RUSTFLAGS="${CARGO_ENCODED_RUSTFLAGS:+$CARGO_ENCODED_RUSTFLAGS$(printf '\037')}$1"
+}
+
+# Panic messages name source files, which must not tell where this ran.
+hide_paths() {
+    unset CARGO_ENCODED_RUSTFLAGS
+    add_rust_flag "--remap-path-prefix=$root=pack"
+    add_rust_flag "--remap-path-prefix=$CARGO_TARGET_DIR=target"
+    for rustc in rustc "${PACK_RUSTC_AARCH64:-rustc}"; do
+        add_rust_flag "--remap-path-prefix=$("$rustc" --print sysroot)=rust"
+    done
+    # On a new machine, the registry has no folder until something is fetched.
+    (cd "$root" && cargo fetch --quiet --locked)
+    for sources in "${CARGO_HOME:-$HOME/.cargo}"/registry/src/*; do
+        add_rust_flag "--remap-path-prefix=$sources=crates"
+    done
+}
+
 # Usage: build CARGO TARGET MATURIN'S-OPTIONS...
 # Leaves a wheel in dist, and the program, which is static, where `built` says.
 build() (
@@ -38,13 +62,9 @@ build() (
     CARGO=$1
     target=$2
     shift 2
-    # Panic messages name source files, which must not tell where this ran.
-    RUSTFLAGS="-Ctarget-feature=+crt-static --remap-path-prefix=$root=pack"
-    for sources in "${CARGO_HOME:-$HOME/.cargo}"/registry/src/*; do
-        RUSTFLAGS="$RUSTFLAGS --remap-path-prefix=$sources=crates"
-    done
-    case $target in *windows*) RUSTFLAGS="$RUSTFLAGS -Clink-arg=-Wl,--no-insert-timestamp" ;; esac
-    export CARGO RUSTFLAGS
+    add_rust_flag -Ctarget-feature=+crt-static
+    case $target in *windows*) add_rust_flag -Clink-arg=-Wl,--no-insert-timestamp ;; esac
+    export CARGO
     maturin build --release --locked --target "$target" --out "$work/dist" "$@" >&2
 )
 
@@ -69,7 +89,7 @@ package_for_linux() {
     save "$tree/share/zsh/site-functions/_pack" "$PACK" completions zsh
     save "$tree/share/fish/vendor_completions.d/pack.fish" "$PACK" completions fish
     copy_docs "$tree/share/doc/pack"
-    set_times "$tree"
+    settle "$tree"
 
     tar -C "$work" --owner=0 --group=0 --numeric-owner --sort=name -czf "$work/dist/$name.tar.gz" "$name"
     "$PACK" --quiet --small --launcher pipe --arch "$1" --label "$name" "$tree" \
@@ -81,7 +101,7 @@ package_for_windows() {
     tree=$work/$name
     install -D "$1" "$tree/pack.exe"
     copy_docs "$tree"
-    set_times "$tree"
+    settle "$tree"
     (cd "$work" && find "$name" | sort | zip -qX9 "dist/$name.zip" -@)
 
     sed 's/$/\r/' "$root/packaging/install.cmd" >"$tree/install.cmd"
@@ -106,7 +126,9 @@ else
         command -v $tool >/dev/null || { echo "release.sh: $tool is not installed" >&2 && exit 1; }
     done
     eval "$("$root/.ci/toolchains")"
-    export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$root/target}"
+    CARGO_TARGET_DIR=$(realpath -m "${CARGO_TARGET_DIR:-$root/target}")
+    export CARGO_TARGET_DIR
+    hide_paths
     PACK_STUBS=$(cd "$root" && PACK_STUBS='' .ci/stubs check --profile quick)
     for platform in x86_64 aarch64 windows; do
         [ -d "$PACK_STUBS/$platform" ] || { echo "release.sh: the $platform stub was not built" >&2 && exit 1; }

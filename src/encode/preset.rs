@@ -117,3 +117,18 @@ impl Preset {
         length.div_ceil(count).max(1) as usize
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_group_with_over_two_thirds_of_the_input_gets_two_blocks() {
+        let blocks_of = |mebibytes: u64| {
+            let length = mebibytes * MIB;
+            length.div_ceil(Preset::Small.block_length(&[Codec::Lzmix], length, 30 * MIB) as u64)
+        };
+
+        assert_eq!([5, 20, 21, 30].map(blocks_of), [1, 1, 2, 2]);
+    }
+}

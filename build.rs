@@ -24,19 +24,20 @@ use build::prebuilt;
 use build::toolchain::{Toolchain, is_linux_on, setting, variable};
 
 fn main() {
-    for source in ["Cargo.toml", "core", "stub"] {
-        println!("cargo::rerun-if-changed={source}");
-    }
     let out = PathBuf::from(variable("OUT_DIR"));
     let stubs = out.join("stubs");
     let _ = fs::remove_dir_all(&stubs);
     fs::create_dir_all(&stubs).expect("OUT_DIR is writable");
     // The fuzz targets only read archives, and clippy runs nothing.
-    if env::var_os("CARGO_CFG_FUZZING").is_some() || setting("CLIPPY_ARGS").is_some() {
+    if setting("CLIPPY_ARGS").is_some() || env::var_os("CARGO_CFG_FUZZING").is_some() {
         return;
     }
     if let Some(folder) = prebuilt::folder() {
         return prebuilt::copy_stubs(&folder, &stubs);
+    }
+    // Not earlier: a packaged crate lacks these folders, and cargo takes a missing one as changed.
+    for source in ["Cargo.toml", "core", "stub"] {
+        println!("cargo::rerun-if-changed={source}");
     }
     thread::scope(|scope| {
         for platform in Platform::ALL {

@@ -10,7 +10,8 @@ out=${1:-dist}
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 umask 022
-mkdir "$work/dist"
+mkdir "$work/dist" "$work/project"
+cp "$root"/LICENSE-* "$work/project"
 
 # Two runs on one commit give the same bytes.
 SOURCE_DATE_EPOCH=${SOURCE_DATE_EPOCH:-$(git -C "$root" log -1 --format=%ct 2>/dev/null || date +%s)}
@@ -32,7 +33,7 @@ save() {
 
 copy_docs() {
     mkdir -p "$1"
-    cp -R "$root/README.md" "$root"/LICENSE-* "$root/docs" "$1"
+    cp -R "$root/README.md" "$work/project"/LICENSE-* "$root/docs" "$1"
 }
 
 # Unlike RUSTFLAGS, this variable takes paths with spaces.
@@ -58,7 +59,7 @@ hide_paths() {
 # Usage: build CARGO TARGET MATURIN'S-OPTIONS...
 # Leaves a wheel in dist, and the program, which is static, where `built` says.
 build() (
-    cd "$root/packaging"
+    cd "$work/project"
     CARGO=$1
     target=$2
     shift 2
@@ -134,6 +135,11 @@ else
         [ -d "$PACK_STUBS/$platform" ] || { echo "release.sh: the $platform stub was not built" >&2 && exit 1; }
     done
     export PACK_STUBS
+
+    "$root/packaging/notices.sh" >"$work/project/LICENSE-THIRD-PARTY"
+    { cat "$root/packaging/pyproject.toml" && printf "manifest-path = '%s'\n" "$root/Cargo.toml"; } \
+        >"$work/project/pyproject.toml"
+    settle "$work/project"
 
     build_for_linux cargo x86_64
     build_for_linux "$PACK_CARGO_AARCH64" aarch64

@@ -1,6 +1,8 @@
 //! compress.sh, decompress.sh, `d` and the two wrappers.
 
-use crate::needs::{has, is_root};
+use std::process::Command;
+
+use crate::needs::{has, is_root, is_there, runs_all};
 use crate::samples::text;
 use crate::sandbox::Sandbox;
 
@@ -116,6 +118,23 @@ fn the_release_installs_a_pack_that_works() {
     sandbox.ok("diff -r here there");
     assert!(sandbox.size("here/share/man/man1/pack.1") > 0);
     assert_eq!(sandbox.ok("here/bin/pack in -- ./run; ./in.run"), "ran");
+}
+
+#[test]
+fn the_notices_have_the_licences_of_crates_and_of_their_c_code() {
+    if !is_there(runs_all(), "PACK_TEST_ALL, since it fetches the crates of other platforms") {
+        return;
+    }
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/packaging/notices.sh");
+
+    let output = Command::new(script).output().unwrap();
+
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let notices = String::from_utf8_lossy(&output.stdout);
+    for part in ["== windows-sys ", "== ed25519-dalek ", "For Zstandard software", "GNU LESSER"] {
+        assert!(notices.contains(part), "{part}");
+    }
+    assert!(!notices.contains("== proptest "), "only the tests use it");
 }
 
 #[test]

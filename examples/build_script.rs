@@ -1,6 +1,6 @@
 //! A build script that packs a crate's `assets` directory into an archive beside what it builds.
 //!
-//! To use it, copy it to `build.rs` and name this crate under `[build-dependencies]`. To try it here:
+//! To use it, copy it to `build.rs`; docs/rust.md has the lines for `Cargo.toml`. To try it here:
 //!
 //!     OUT_DIR=target cargo run --example build_script docs
 

@@ -56,7 +56,6 @@ pub enum ErrorKind {
 }
 
 /// Why something failed. It displays as a message that names the file and the cause.
-#[derive(Debug)]
 pub struct Error {
     message: String,
     hint: Option<String>,
@@ -134,6 +133,13 @@ impl fmt::Display for Error {
     }
 }
 
+/// A `main` that returns the error prints this, so it is written for the user too.
+impl fmt::Debug for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{:?}: {self}", self.kind)
+    }
+}
+
 impl std::error::Error for Error {
     fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
         Some(&self.source.as_ref()?.0)
@@ -204,6 +210,12 @@ mod tests {
     fn a_hint_has_a_line_of_its_own() {
         let error = Error::cannot("write", Path::new("a\nb"), "it is taken").hint("pick another");
         assert_eq!(error.to_string(), "cannot write \"a\\x0ab\": it is taken\nhint: pick another");
+    }
+
+    #[test]
+    fn debugging_shows_the_kind_and_the_message() {
+        let error = cannot("read", Path::new("x"))(io::ErrorKind::UnexpectedEof.into());
+        assert_eq!(format!("{error:?}"), "Io: cannot read \"x\": it is incomplete");
     }
 
     #[test]

@@ -1,11 +1,13 @@
 //! An update: it makes a tree of the old release into the new one, and may then run its command there.
 
+use alloc::boxed::Box;
+
 use pack_core::codec::Progress;
 use pack_core::extract::update::{Deflate, Outcome, Updater};
 use pack_core::extract::{Options, Target};
 use pack_core::format::section::Tag;
 use pack_core::message::{Message, Result};
-use pack_core::os::Interruptions;
+use pack_core::os::{self, Interruptions, Invocation};
 use pack_core::{example_call, with_modes};
 
 use crate::arguments::{Flag, Syntax};
@@ -40,7 +42,6 @@ const SYNTAX: Syntax = Syntax {
 #[inline(never)]
 pub fn run(run: &mut Run, deflate: Option<Deflate>) -> Result<()> {
     run.parse_arguments(&SYNTAX);
-    let run = &*run;
     let has_command = run.archive.index.sections.has(Tag::Command);
     if let Some(word) = run.arguments.rest.first().filter(|_| !has_command) {
         fail(Message::new("unexpected argument \"%\"\nhint: see --help").name(word), WRONG_USAGE);
@@ -66,9 +67,17 @@ pub fn run(run: &mut Run, deflate: Option<Deflate>) -> Result<()> {
             tell(run, outcome, "\"%\" can be updated\n", &target);
             return Ok(());
         }
+        run.invocation = with_target(run.invocation, &target);
         run.admit(None)?;
     }
     apply(run, &updater, &target, has_command && !run.has(Flag::Noexec))
+}
+
+/// The `--before` program runs elsewhere, and has no other way to find the release that it is to stop.
+fn with_target(invocation: &Invocation, target: &Target) -> &'static Invocation {
+    let mut environment = invocation.environment;
+    environment.set(b"PACK_TARGET", os::absolute(target.path));
+    Box::leak(Box::new(Invocation { environment, ..*invocation }))
 }
 
 fn apply(run: &Run, updater: &Updater, target: &Target, runs_command: bool) -> Result<()> {

@@ -98,6 +98,17 @@ fn the_command_and_the_hooks_run_only_for_an_update_that_applies() {
 }
 
 #[test]
+fn the_before_program_is_told_the_target() {
+    let sandbox = releases();
+    sandbox.write_program("new/before", "#!/bin/sh\ncp -a \"$PACK_TARGET\" \"$USER_PWD/seen\"\n");
+    sandbox.ok("pack -f new --from old -o x.run --before before");
+
+    sandbox.ok("./x.run --target out");
+
+    sandbox.ok("diff -r --no-dereference old seen");
+}
+
+#[test]
 fn a_check_tells_whether_it_would_apply() {
     let sandbox = releases();
     for check in ["./x.run --check --target", "pack check x.run --target"] {
@@ -135,7 +146,7 @@ fn what_an_update_cannot_do_is_refused() {
     sandbox.fails("pack new --from x.run -o y.run", "it is an update itself");
     sandbox.fails("pack new --from old/edited -o y.run", "it is not a pack archive");
     sandbox.fails("pack new --from nowhere -o y.run", "no such file");
-    sandbox.fails("./x.run --target nowhere", "name the directory that holds \"old\"");
+    sandbox.fails("./x.run --target nowhere", "name the directory of the release \"old\"");
     sandbox.exits(2, "pack new --from old --app -o y.run -- ./mode", "cannot be used with");
     sandbox.ok("same old out; [ ! -e nowhere ]; [ ! -e y.run ]");
 }

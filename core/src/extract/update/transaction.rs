@@ -63,7 +63,7 @@ impl<'a> Updater<'a> {
         let path = chosen.unwrap_or(if name.is_empty() { b"." } else { name });
         // The user's own path may lead through symlinks; a name from the archive may not.
         let open = if chosen.is_some() { Directory::follow } else { Directory::enter };
-        let template = "\nhint: name the directory that holds \"%\" with --target";
+        let template = "\nhint: name the directory of the release \"%\" with --target";
         let directory = open(&CURRENT_DIRECTORY, path).map_err(|it| {
             Message::cannot("update", path, it).then(template).name(self.update.release)
         })?;

@@ -3,13 +3,11 @@
 use crate::error::Error;
 
 /// The phrases that are more than a flag, and the flags whose methods have other names.
-const PHRASES: [(&str, &str); 14] = [
+const PHRASES: [(&str, &str); 15] = [
     (", or --target to extract elsewhere", ", or extract elsewhere"),
     (" with --target", " as the target"),
-    (
-        "give a COMMAND after --; only an --app of one program can do without",
-        "give `installer()` or `app()` a command",
-    ),
+    ("give a COMMAND after --", "give `installer()` or `app()` a command"),
+    ("; only an --app of one program can do without", ""),
     ("`pack sign --detached`", "`sign_detached()`"),
     ("`pack sign`", "`sign()`"),
     ("`pack verify`", "`verify()`"),

@@ -67,6 +67,11 @@ pub fn read(path: &Path, cpu: Cpu) -> Result<Reading> {
     })
 }
 
+/// Whether the file is for another processor than `cpu`.
+pub fn is_foreign(path: &Path, cpu: Cpu) -> bool {
+    matches!(read(path, cpu), Ok(Reading::Foreign))
+}
+
 fn parse(header: FileHeader64<LittleEndian>, file: File, length: u64) -> Option<Reading> {
     let data = &ReadCache::new(file);
     let segments = header.program_headers(LE, data).ok()?;

@@ -24,6 +24,7 @@ use std::path::{Path, PathBuf};
 
 use pack_core::format::word::{REFERENCE, REFERS_TO_TREE};
 
+pub use self::elf::is_foreign;
 use self::elf::{Elf, Reading};
 use self::gather::{Gatherer, Reach};
 use self::loader::{Loader, file_name};

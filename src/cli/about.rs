@@ -88,6 +88,15 @@ pub fn completions(shell: clap_complete::Shell, mut command: Command) -> Result<
     print(script)
 }
 
+/// The subcommands that have none of their own, with their whole names. `create` is `pack` itself.
+fn leaves<'a>(name: &str, command: &'a Command) -> Vec<(String, &'a Command)> {
+    if !command.has_subcommands() {
+        return vec![(name.into(), command)];
+    }
+    let below = command.get_subcommands().filter(|below| below.get_name() != "create");
+    below.flat_map(|below| leaves(&format!("{name} {}", below.get_name()), below)).collect()
+}
+
 /// One page, with a section for each subcommand's options.
 pub fn manual(command: Command) -> Result<()> {
     let command = command.disable_help_subcommand(true);
@@ -99,10 +108,7 @@ pub fn manual(command: Command) -> Result<()> {
     page.extend(OVERVIEW.bytes());
     let sections = [Man::render_options_section, Man::render_extra_section];
     sections.iter().try_for_each(|render| render(&whole, &mut page)).map_err(failed)?;
-    for subcommand in
-        command.get_subcommands().filter(|subcommand| subcommand.get_name() != "create")
-    {
-        let name = format!("pack {}", subcommand.get_name());
+    for (name, subcommand) in leaves("pack", &command) {
         let man = Man::new(subcommand.clone().bin_name(&name));
         let mut part = Vec::new();
         let sections = [

@@ -23,6 +23,7 @@ const COLUMNS: &str = "codec            size   ratio   compress MB/s  decompress
 
 #[derive(Args)]
 pub struct Arguments {
+    /// The files to try them on
     #[arg(value_name = "FILE", required = true)]
     pub files: Vec<PathBuf>,
     /// Print JSON

@@ -14,7 +14,8 @@ use super::terminal::{Terminal, binary_destination};
 use crate::create::{
     Argv0, Launcher, Recipe, RootName, WindowsOptions, base_name, create, mistake_in,
 };
-use crate::error::{Result, cannot};
+use crate::encode::Observer;
+use crate::error::{Result, cannot, quoted};
 use crate::stubs::{Cpu, Os};
 
 #[derive(Args, Clone)]
@@ -132,11 +133,16 @@ pub fn run(arguments: Arguments, hint: fn() -> Option<String>) -> Result<()> {
     let destination = binary_destination(&output, arguments.force)?;
     let terminal = Terminal::new(arguments.work.quiet);
     arguments.compression.warn_of_replaced_codecs(&terminal);
+    arguments.warn_of_slips(&output, &terminal);
     let passphrase = arguments.locking.passphrase(&terminal)?;
     let recipe = Recipe { passphrase, ..arguments.into_recipe() };
     let summary = create(&recipe, &destination, &terminal)?;
     terminal.close(&describe(&summary, recipe.launcher_kind(), &output));
     Ok(())
+}
+
+fn ends_in_exe(name: &Path) -> bool {
+    name.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("exe"))
 }
 
 impl Arguments {
@@ -145,13 +151,24 @@ impl Arguments {
         self.compression.wrong_usage().or_else(|| mistake_in(&self.clone().into_recipe()))
     }
 
+    /// Those that give another kind of archive than was meant.
+    fn warn_of_slips(&self, output: &Path, terminal: &Terminal) {
+        if !self.locking.encrypt && self.command.iter().any(|word| word == "--encrypt") {
+            terminal
+                .warn("the archive is not encrypted: after --, --encrypt is the command's".into());
+        }
+        if self.os.is_none() && Os::default() != Os::Windows && ends_in_exe(output) {
+            terminal
+                .warn(format!("{} is for Linux; for Windows, pass --os windows", quoted(output)));
+        }
+    }
+
     fn default_output(&self) -> PathBuf {
         let input = self.inputs.first().map_or(Path::new(""), PathBuf::as_path);
         let name = PathBuf::from(base_name(input));
-        let is_a_program = name.extension().is_some_and(|it| it.eq_ignore_ascii_case("exe"));
         let (stem, end) = match self.os.unwrap_or_default() {
             Os::Linux => (name, ".run"),
-            Os::Windows if is_a_program => (name.with_extension(""), "-packed.exe"),
+            Os::Windows if ends_in_exe(&name) => (name.with_extension(""), "-packed.exe"),
             Os::Windows => (name, ".exe"),
         };
         [stem.as_os_str(), end.as_ref()].into_iter().collect::<OsString>().into()

@@ -29,6 +29,9 @@ const SYNONYMS: [(&str, &str); 6] = [
     ("x", "extract"),
 ];
 
+/// What other archivers call `--target`.
+const TARGET_OPTIONS: [&str; 5] = ["-C", "-d", "-o", "--directory", "--output"];
+
 /// How the names of self-extracting archives end.
 const ARCHIVE_EXTENSIONS: [&str; 4] = ["run", "sh", "bin", "exe"];
 
@@ -37,6 +40,9 @@ pub fn suggest(words: &[OsString]) -> Option<String> {
     let (first, rest) = words.split_first()?;
     if first == "create" {
         return for_an_archive(rest);
+    }
+    if first == "extract" {
+        return other_tools_target(words);
     }
     if CommandLine::command().find_subcommand(first).is_some() {
         return None;
@@ -63,8 +69,15 @@ fn misspelt_subcommand(words: &[OsString]) -> Option<String> {
     let meant = [&[name.into()], &words[..at], &words[at + 1..]].concat();
     // `dist` is as near to `list` as `lsit` is, so it counts only before what `list` takes.
     let is_shuffled = word.len() == name.len() && word.chars().all(|letter| name.contains(letter));
-    (likeness >= LEAST_LIKENESS && (is_shuffled || parse(&meant).is_some()))
+    let is_evident = is_shuffled && !words.iter().any(|word| is_an_option(word));
+    (likeness >= LEAST_LIKENESS && (is_evident || parse(&meant).is_some()))
         .then(|| format!("did you mean the subcommand {name}? {}", shown(&meant)))
+}
+
+fn other_tools_target(words: &[OsString]) -> Option<String> {
+    let at = words.iter().position(|word| TARGET_OPTIONS.iter().any(|option| word == option))?;
+    let meant = [&words[..at], &["--target".into()], &words[at + 1..]].concat();
+    parse(&meant).map(|_| format!("the option for the directory is --target: {}", shown(&meant)))
 }
 
 fn forgotten_dashes(words: &[OsString]) -> Option<String> {

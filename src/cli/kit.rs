@@ -14,6 +14,7 @@ use crate::stubs::{Cpu, Stubs};
 
 #[derive(Args)]
 pub struct Arguments {
+    /// Where to write them
     #[arg(value_name = "DIR", value_hint = ValueHint::DirPath)]
     directory: PathBuf,
     /// The processor that `d` is for [default: this machine's]

@@ -18,6 +18,8 @@ use crate::single::{self, Format, Method, Sink, Source, original_name};
 
 const IDLE_THREADS: &str = "--threads has no effect on other tools' formats, which take one thread";
 
+const OTHER_TOOLS_EXTENSIONS: [&str; 8] = ["7z", "Z", "bz2", "gz", "tgz", "xz", "zip", "zst"];
+
 #[derive(Args)]
 pub struct CompressArguments {
     /// cat, cm, cm2, bwt, zstd, lzmix, huffman, lzw or lz77 [default: by length]
@@ -102,7 +104,15 @@ impl Conversion for Compression {
         binary_destination(output, force)
     }
 
-    fn convert(&self, source: &mut Source, sink: &mut Sink, _: &dyn Observer) -> Result<()> {
+    fn convert(&self, source: &mut Source, sink: &mut Sink, observer: &dyn Observer) -> Result<()> {
+        if let Method::Frame(..) = self.method
+            && let Some(extension) = sink.path.extension()
+            && OTHER_TOOLS_EXTENSIONS.iter().any(|other| extension == *other)
+        {
+            let name = quoted(sink.path);
+            observer
+                .warn(format!("{name} gets pack's own format, whatever its name; see --format"));
+        }
         single::compress(self.method, self.threads, source, sink)
     }
 }

@@ -10,15 +10,18 @@ use crate::stubs::{Cpu, Os};
 pub fn mistake_in(recipe: &Recipe) -> Option<&'static str> {
     let has_several_cpus = recipe.cpus.iter().any(|cpu| *cpu != recipe.cpus[0]);
     let (bundles, has_command) = (recipe.libraries.is_some(), !recipe.command.is_empty());
-    let is_for_a_command = recipe.is_readable || recipe.argv0 != Argv0::default();
+    let is_for_a_command =
+        recipe.is_readable || recipe.argv0 != Argv0::default() || !recipe.environment.is_empty();
     if let Some(mistake) = for_another_system(recipe) {
         Some(mistake)
     } else if recipe.launcher == Some(Launcher::Elf) && has_several_cpus {
         Some("an ELF launcher runs on one processor; leave out --launcher elf for several")
     } else if bundles && has_several_cpus {
         Some("bundled libraries are for one processor; give --arch only one")
-    } else if (recipe.app || is_for_a_command || !recipe.environment.is_empty()) && !has_command {
+    } else if recipe.app && !has_command {
         Some("give a COMMAND after --; only an --app of one program can do without")
+    } else if is_for_a_command && !has_command {
+        Some("--env, --argv0 and --readable are for a command; give a COMMAND after --")
     } else if recipe.from.is_some() && (recipe.app || bundles || recipe.is_readable) {
         Some("an update cannot have --app, --bundle-libs or --readable")
     } else if !recipe.environment.iter().all(is_assignment) {

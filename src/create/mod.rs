@@ -30,6 +30,7 @@ mod libraries;
 mod likeness;
 mod mistakes;
 mod needless;
+mod oversights;
 mod pattern;
 mod plan;
 mod program;
@@ -78,6 +79,7 @@ pub fn create(
     let update = update.transpose()?;
     let libraries = libraries::add(recipe, &mut tree, observer)?;
     needless::report(recipe, &tree, observer);
+    oversights::report(recipe, &tree, observer);
     let mut recipe = recipe.clone();
     if !recipe.command.is_empty() {
         recipe.environment.splice(..0, libraries.environment);

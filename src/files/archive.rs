@@ -72,10 +72,12 @@ pub fn open_archive_in<'a>(
     let twin = file.try_clone().map_err(cannot("read", path))?;
     let explain = |refusal: Message| {
         let converted = "it is damaged: a transfer in text mode converted its line ends";
-        let error = match is_converted(&twin) {
-            true => Error::cannot("read", path, converted)
-                .hint("download or copy it again, in binary mode"),
-            false => refusal.into(),
+        let error = if is_converted(&twin) {
+            Error::cannot("read", path, converted).hint("download or copy it again, in binary mode")
+        } else if path.extension().is_some_and(|extension| extension == "pk") {
+            Error::from(refusal).hint("a file from `pack compress` is for `pack decompress`")
+        } else {
+            refusal.into()
         };
         error.or_kind(ErrorKind::Damaged)
     };

@@ -121,5 +121,6 @@ fn completions_and_the_manual_know_the_options() {
             && manual.contains("max\\-size")
             && manual.contains(".SH DESCRIPTION")
             && manual.contains("PACK EXTRACT")
+            && manual.contains("PACK CACHE CLEAN")
     );
 }

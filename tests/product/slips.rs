@@ -21,10 +21,11 @@ fn a_command_line_that_cannot_work_gets_the_one_that_would() {
         (1, "in s.run 'My label' ./run", "in -o s.run --label 'My label' -- ./run"),
         (2, "--gzip in s.sh One ./run -x", "makeself --gzip in s.sh One ./run -x"),
         (1, "in s.run", "in -o s.run"),
+        (2, "extract x.run -C out", "extract x.run --target out"),
     ] {
         sandbox.exits(code, &format!("pack {typed}"), &format!(" pack {meant}\n"));
     }
-    for typed in ["dist", "in missing"] {
+    for typed in ["dist", "in missing", "--app ls -o tool", "test -o t.run"] {
         assert!(!sandbox.run(&format!("pack {typed}")).stderr.contains("hint"), "{typed}");
     }
 }
@@ -49,6 +50,47 @@ fn an_option_with_no_effect_warns() {
     }
     let effective = "--best --codec cat --codec a=cm --follow --env A=1 --env AB=2 -- true";
     assert_eq!(sandbox.ok(&format!("pack -qf in {effective} 2>&1")), "");
+}
+
+#[test]
+fn a_result_that_would_surprise_its_users_is_warned_of() {
+    let sandbox = Sandbox::with_script("");
+    // Its header says that it is for RISC-V.
+    sandbox
+        .ok(r"cp /bin/true in/foreign; printf '\363' | dd of=in/foreign bs=1 seek=18 conv=notrunc");
+    for (arguments, warning) in [
+        ("in -- ./run --encrypt", "the archive is not encrypted"),
+        ("in -o x.exe", "\"x.exe\" is for Linux"),
+        ("in -- \"$PWD/in/run\"", "for the packed file, write './run'"),
+        ("--app in -- sh \"$PWD/in/run\"", "write '$PACK_DIR/run'"),
+        ("in -- sh '$PACK_DIR/run'", "an installer starts there, so write \"run\""),
+        ("in -- ./foreign", "its program \"./foreign\" is not"),
+        ("compress in/run x.bz2", "\"x.bz2\" gets pack's own format"),
+    ] {
+        sandbox.exits(0, &format!("rm -f in.run; pack {arguments}"), warning);
+    }
+    for arguments in [
+        "-qf in -o x.exe --os linux",
+        "-qf in -- sh -ec '$PACK_DIR/run'",
+        "-qf --app in -- sh '$PACK_DIR/run'",
+        "-qf --app /bin/true",
+        "compress -qf --format bz2 in/run x.bz2",
+    ] {
+        assert_eq!(sandbox.ok(&format!("pack {arguments} 2>&1")), "", "{arguments}");
+    }
+}
+
+#[test]
+fn a_directory_in_the_place_of_a_path_is_pointed_to_its_option() {
+    packed().fails("pack extract x.run out", "to extract to with --target");
+}
+
+#[test]
+fn a_compressed_file_is_told_from_an_archive() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("seq 99 >f; pack compress f");
+
+    sandbox.fails("pack extract f.pk", "is for `pack decompress`");
 }
 
 #[test]

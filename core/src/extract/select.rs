@@ -20,8 +20,8 @@ impl Archive<'_> {
         for &path in paths {
             let found = find(index, &by_parent, &unescaped(path));
             let Some(number) = found.or_else(|| find(index, &by_parent, path)) else {
-                let template =
-                    "cannot extract \"%\": it is not in \"%\"\nhint: `pack list` shows the paths";
+                let template = "cannot extract \"%\": it is not in \"%\"\nhint: `pack list` shows the paths; \
+                    give the directory to extract to with --target";
                 return Err(Message::new(template).name(path).name(self.source.name));
             };
             wanted[number as usize] = true;

@@ -11,6 +11,9 @@ use crate::needs::{is_there, user_id};
 const PRELUDE: &str = include_str!("prelude.sh");
 const ISOLATE: &str = include_str!("isolate.sh");
 
+/// Only for ending a hang. The longest script takes a minute, and several on a busy machine.
+const HUNG_AFTER: &str = "6m";
+
 /// Where `ISOLATE` puts the sandbox.
 const ISOLATED_PATH: &str = "/tmp/sandbox";
 
@@ -88,7 +91,7 @@ impl Sandbox {
         let scripts = concat!(env!("CARGO_MANIFEST_DIR"), "/scripts");
         let path = format!("{binaries}:{scripts}:{}", std::env::var("PATH").unwrap());
         let mut command = Command::new("setsid");
-        command.args(["--wait", "timeout", "--signal=KILL", "120"]);
+        command.args(["--wait", "timeout", "--signal=KILL", HUNG_AFTER]);
         let (setup, own_path) = if self.isolated {
             command.args(["unshare", if user_id() == 0 { "-m" } else { "-rm" }]);
             (ISOLATE, ISOLATED_PATH)

@@ -35,7 +35,7 @@ What runs:
 What it holds:
   --follow                store what symlinks lead to
   --tar-extra OPTIONS     tar's excludes and --mtime; those for order, owner and verbosity pass
-  --untar-extra OPTIONS   only those that pass
+  --untar-extra OPTIONS   tar's options for order, owner and verbosity, which pass
   --help-header FILE, --lsm FILE, --packaging-date DATE
   --encrypt, --passphrase-file FILE      pack's own, in place of those for gpg and openssl
 

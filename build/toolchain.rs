@@ -93,11 +93,10 @@ impl Toolchain {
                 cargo.env_remove(name);
             }
         }
-        let outer_flags = variable("CARGO_ENCODED_RUSTFLAGS");
+        let renamings = path_renamings();
         let mut flags =
             [self.platform.rust_flags(), &["-Cforce-unwind-tables=no", POLY1305]].concat();
-        // The stub names source files too, so a build that hides its paths hides them there.
-        flags.extend(outer_flags.split('\x1f').filter(|flag| flag.starts_with(RENAME_PATHS)));
+        flags.extend(renamings.iter().map(String::as_str));
         let features = if self.platform == Platform::Windows { "windows" } else { "" };
         let target_key = self.target.replace('-', "_");
         cargo
@@ -135,6 +134,18 @@ impl Toolchain {
         )?;
         Ok(linked)
     }
+}
+
+/// A stub may name source files. It goes into archives, so it never names the builder's registry, and
+/// it hides whatever else the outer build hides.
+fn path_renamings() -> Vec<String> {
+    let home = env::var_os("CARGO_HOME").unwrap_or_default();
+    let registries = Path::new(&home).join("registry/src").read_dir().into_iter().flatten();
+    let rename = |folder: PathBuf| format!("{RENAME_PATHS}{}=crates", folder.display());
+    let outer_flags = variable("CARGO_ENCODED_RUSTFLAGS");
+    let inherited = outer_flags.split('\x1f').filter(|flag| flag.starts_with(RENAME_PATHS));
+    let own = registries.flatten().map(|registry| rename(registry.path()));
+    inherited.map(String::from).chain(own).collect()
 }
 
 fn output(command: &mut Command) -> Result<String> {

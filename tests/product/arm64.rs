@@ -92,3 +92,14 @@ fn one_file_for_both_picks_its_stub_by_the_machine() {
     sandbox.ok("same in out; same in arm");
     assert!(!sandbox.path("private").exists());
 }
+
+/// Unlike that of x86-64, this stub keeps the names of source files.
+#[test]
+fn the_stub_does_not_name_the_builders_registry() {
+    let linked = std::fs::read(concat!(env!("OUT_DIR"), "/aarch64/stub.linked"));
+    if !is_there(linked.is_ok(), "an ARM64 stub from this build") {
+        return;
+    }
+
+    assert!(!String::from_utf8_lossy(&linked.unwrap()).contains("/registry/src/"));
+}

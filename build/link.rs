@@ -70,7 +70,7 @@ pub fn write_windows_stub(toolchain: &Toolchain, folder: &Path) -> Result<()> {
 /// The codes are fitted most to the pieces of small archives, where the stub's size matters.
 fn weight_of(piece: &Piece) -> u64 {
     const OF_SMALL_ARCHIVES: [&str; 8] =
-        ["plain", "installer", "app", "filler", "cm", "bwt", "filters", "threads"];
+        ["plain", "installer", "app", "cold_start", "cm", "bwt", "filters", "threads"];
     if OF_SMALL_ARCHIVES.iter().any(|part| piece.is_needed_by(part)) { 12 } else { 1 }
 }
 

@@ -18,14 +18,14 @@ const SLOT_PREFIX: &str = ".part.";
 /// Each archive has one of these.
 const MODES: [&str; 3] = [".part.plain", ".part.installer", ".part.app"];
 /// An app has this slot too, and unpacks it when it has to extract.
-const FILLER: &str = ".part.filler";
+const COLD_START: &str = ".part.cold_start";
 /// These bring the whole extractor with them. What any other part uses of it goes into the base.
 const WITH_THE_EXTRACTOR: [&str; 11] = [
     ".part.plain",
     ".part.installer",
     ".part.makeself",
     ".part.update",
-    FILLER,
+    COLD_START,
     ".part.before",
     ".part.bwt",
     ".part.cm",
@@ -123,7 +123,7 @@ pub fn pieces(object: &[u8]) -> Result<Vec<Piece>> {
 /// more to copy from.
 fn add_companions<'a>(reached: &mut BTreeMap<&str, Sections<'a>>, base: &mut Sections<'a>) {
     let [plain, installer, app] = MODES.map(|mode| reached[mode].clone());
-    let extractor = &(&plain & &installer) & &reached[FILLER];
+    let extractor = &(&plain & &installer) & &reached[COLD_START];
     let starter = &installer & &app;
     for (&slot, own) in reached {
         if WITH_THE_EXTRACTOR.contains(&slot) {
@@ -137,7 +137,7 @@ fn add_companions<'a>(reached: &mut BTreeMap<&str, Sections<'a>>, base: &mut Sec
         if slot == ".part.update" {
             own.extend(plain.union(&installer).filter(|section| !is_slot(section)));
         }
-        if slot == FILLER {
+        if slot == COLD_START {
             own.extend(&app);
         }
     }

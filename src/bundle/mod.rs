@@ -5,7 +5,7 @@
 //!    library opens later.
 //! 3. [`rewrite`] points the files at the copies, and [`isolate`] keeps the host's modules out.
 //!
-//! The result is a [`Bundle`]: files to add, changes to make as files are read, and *blanks*, where
+//! The result is a [`Bundle`]: files to add, changes to make as files are read, and *placeholders*, where
 //! the extractor writes the tree's path. Nothing is written to disk.
 
 mod elf;
@@ -46,7 +46,7 @@ pub struct Bundle {
     pub added: BTreeMap<PathBuf, Added>,
     /// For the tree's own files, by number.
     pub overlays: HashMap<u32, Overlay>,
-    pub blanks: Vec<Blank>,
+    pub placeholders: Vec<Placeholder>,
     /// `KEY=VALUE` entries for the command.
     pub environment: Vec<OsString>,
     pub report: Report,
@@ -57,8 +57,8 @@ pub enum Added {
     Symlink(PathBuf),
 }
 
-/// The words are those of [`pack_core::format::blank::Blank`].
-pub struct Blank {
+/// The words are those of [`pack_core::format::placeholder::Placeholder`].
+pub struct Placeholder {
     pub file: u32,
     pub room: Room,
     pub word: Vec<u8>,
@@ -132,7 +132,7 @@ impl Bundle {
             (program.interpreter, absolute(&shared.join(loader.name())), Vec::new()),
             (program.search_path, list(&absolute), list(&relative)),
         ] {
-            self.blanks.push(Blank { file: file.number, room, word, fallback });
+            self.placeholders.push(Placeholder { file: file.number, room, word, fallback });
         }
         self.overlays.insert(file.number, program.overlay);
         Ok(())

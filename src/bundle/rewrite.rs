@@ -1,6 +1,6 @@
 //! Changes programs and libraries so that they use the loader and libraries in the tree.
 //!
-//! A program gets a new segment at its end, with blanks for the loader's path and for an RPATH. Of
+//! A program gets a new segment at its end, with placeholders for the loader's path and for an RPATH. Of
 //! all ways to name a directory, only a program's RPATH counts for every library in the process,
 //! comes before the host's settings, and is not passed on to other programs. A library with a
 //! RUNPATH would ignore it, so that becomes an RPATH too. Nothing that a file had is moved.
@@ -59,7 +59,7 @@ pub fn program(elf: &Elf, directories: usize) -> Result<Program, &'static str> {
     let interpreter = Room { offset: offset + table_length, length: PATH_ROOM };
     let search_path = Room {
         offset: interpreter.offset + interpreter.length,
-        length: (PATH_ROOM * directories as u64).min(limits::BLANK),
+        length: (PATH_ROOM * directories as u64).min(limits::PLACEHOLDER),
     };
     let end = search_path.offset + search_path.length;
     let address_of = |place: u64| address + (place - offset);

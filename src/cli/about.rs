@@ -68,10 +68,10 @@ fn rows(platform: &str, program: impl Fn(&Parts) -> Vec<u8>) -> String {
     for (mode, part) in MODES {
         for mix in MIXES {
             let filters = (!mix.is_empty()).then_some(Part::Filters);
-            let filler = (part == Part::App).then_some(Part::Filler);
+            let cold_start = (part == Part::App).then_some(Part::ColdStart);
             let parts = Parts::decoders(mix.iter().copied()).with([part, Part::Threads]);
             let regions = mix.contains(&Codec::Lzmix).then_some(Part::Regions);
-            let parts = parts.with(regions).with(filters).with(filler);
+            let parts = parts.with(regions).with(filters).with(cold_start);
             let codecs =
                 Codec::ALL.into_iter().filter(|codec| *codec == Codec::Cat || mix.contains(codec));
             let codecs = codecs.map(Codec::name).collect::<Vec<_>>().join(" ");

@@ -9,7 +9,7 @@ use pack_core::encryption::Costs;
 use pack_core::extract::update::{Change, Changed, Updater};
 use pack_core::extract::{Appended, Archive};
 use pack_core::format::index::{Entry, EntryKind, Index, ROOT};
-use pack_core::format::makeself::{Habit, Makeself};
+use pack_core::format::makeself::{Makeself, MakeselfFlag};
 use pack_core::format::section::Tag;
 use pack_core::format::word::show;
 use pack_core::message::Message;
@@ -146,7 +146,7 @@ pub fn info(arguments: &Arguments) -> Result<()> {
         "codecs": by_codec,
         "memory_per_thread": archive.index.memory_per_thread(),
         "mode": mode(&archive),
-        "needs_root": archive.index.sections.has(Tag::NeedsRoot) || makeself.habits.has(Habit::NeedRoot),
+        "needs_root": archive.index.sections.has(Tag::NeedsRoot) || makeself.flags.has(MakeselfFlag::NeedRoot),
         "os": if is_for_windows(&archive) { "windows" } else { "linux" },
         "argv0": if has_callers_name { "caller" } else { "program" },
         "readable": is_readable,
@@ -196,7 +196,7 @@ fn describe_update(updater: &Updater) -> Value {
 
 /// What else an archive that behaves as makeself's do would run.
 fn makeself_lines(makeself: &Makeself) -> Vec<u8> {
-    let mut lines = Message::new(if makeself.habits.has(Habit::NeedRoot) {
+    let mut lines = Message::new(if makeself.flags.has(MakeselfFlag::NeedRoot) {
         "user:    must be root\n"
     } else {
         ""

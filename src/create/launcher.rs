@@ -49,9 +49,9 @@ impl Launchers {
             (Part::Terms, TERMS.into_iter().any(|tag| settings.has(tag))),
             (Part::Before, settings.has(Tag::Before)),
             (Part::Cleanup, settings.has(Tag::Cleanup)),
-            (Part::Relocation, settings.has(Tag::Blanks)),
+            (Part::Relocation, settings.has(Tag::Placeholders)),
             (Part::Gui, recipe.appearance.is_gui),
-            (Part::NameInCache, settings.has(Tag::Blanks) && mode == Part::App),
+            (Part::NameInCache, settings.has(Tag::Placeholders) && mode == Part::App),
             (Part::Threads, mode == Part::Update),
             (Part::Readable, settings.has(Tag::Readable)),
         ];
@@ -91,7 +91,7 @@ impl Launchers {
         let (parts, deferred) = match self.features.has(Part::App) {
             true => {
                 let warm = self.features.clone().without(Part::Relocation);
-                (warm.with(for_index.iter()), all.with([Part::Filler]))
+                (warm.with(for_index.iter()), all.with([Part::ColdStart]))
             }
             false => (all.with(for_index.iter()), Parts::default()),
         };

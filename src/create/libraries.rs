@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use pack_core::format::blank::Blank;
+use pack_core::format::placeholder::Placeholder;
 use pack_core::time::Time;
 
 use super::hooks::before_file;
@@ -25,7 +25,7 @@ const SYMLINK_MODE: u16 = 0o777;
 #[derive(Default)]
 pub struct Libraries {
     /// The index's section.
-    pub blanks: Vec<u8>,
+    pub placeholders: Vec<u8>,
     pub environment: Vec<OsString>,
     pub report: Report,
 }
@@ -122,11 +122,11 @@ fn graft(mut bundle: Bundle, tree: &mut Tree) -> Result<Libraries> {
         (node.size, node.sparse) = (overlay.length(), false);
     }
 
-    let mut blanks = Vec::new();
-    for bundle::Blank { file, room, word, fallback } in &bundle.blanks {
+    let mut placeholders = Vec::new();
+    for bundle::Placeholder { file, room, word, fallback } in &bundle.placeholders {
         let entry = moved(*file).into();
-        Blank { entry, offset: room.offset, room: room.length, word, fallback }
-            .append_to(&mut blanks);
+        Placeholder { entry, offset: room.offset, room: room.length, word, fallback }
+            .append_to(&mut placeholders);
     }
-    Ok(Libraries { blanks, environment: bundle.environment, report: bundle.report })
+    Ok(Libraries { placeholders, environment: bundle.environment, report: bundle.report })
 }

@@ -88,7 +88,7 @@ pub fn create(
     windows::prepare(&mut recipe, &mut tree, observer)?;
     let recipe = &recipe;
     let mut settings = settings::Settings::new(recipe, &tree, observer)?;
-    settings.0.push((Tag::Blanks, libraries.blanks));
+    settings.0.push((Tag::Placeholders, libraries.placeholders));
     if recipe.own_settings.is_some() {
         startup::report(&settings, &tree, observer);
     }

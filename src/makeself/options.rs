@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 
-use pack_core::format::makeself::Habit;
+use pack_core::format::makeself::MakeselfFlag;
 
 use super::request::Request;
 use crate::error::{Error, Result, quoted};
@@ -58,17 +58,17 @@ const COMPRESSORS: [&str; 12] = [
     "zstd",
 ];
 
-const HABITS: [(&str, Habit); 10] = [
-    ("--notemp", Habit::Keep),
-    ("--nooverwrite", Habit::NoOverwrite),
-    ("--keep-umask", Habit::KeepUmask),
-    ("--needroot", Habit::NeedRoot),
-    ("--export-conf", Habit::ExportConf),
-    ("--noprogress", Habit::NoProgress),
-    ("--nox11", Habit::NoX11),
-    ("--nowait", Habit::NoWait),
-    ("--chown", Habit::Chown),
-    ("--copy", Habit::Copy),
+const FLAGS: [(&str, MakeselfFlag); 10] = [
+    ("--notemp", MakeselfFlag::Keep),
+    ("--nooverwrite", MakeselfFlag::NoOverwrite),
+    ("--keep-umask", MakeselfFlag::KeepUmask),
+    ("--needroot", MakeselfFlag::NeedRoot),
+    ("--export-conf", MakeselfFlag::ExportConf),
+    ("--noprogress", MakeselfFlag::NoProgress),
+    ("--nox11", MakeselfFlag::NoX11),
+    ("--nowait", MakeselfFlag::NoWait),
+    ("--chown", MakeselfFlag::Chown),
+    ("--copy", MakeselfFlag::Copy),
 ];
 
 /// What a command line asks for.
@@ -102,7 +102,7 @@ pub fn parse(words: Vec<OsString>) -> Result<Line> {
         request.label =
             words.next().ok_or_else(|| wrong_usage("it needs a label after the archive's name"))?;
         request.command = words.collect();
-        if request.command.is_empty() && !request.habits.has(Habit::Keep) {
+        if request.command.is_empty() && !request.flags.has(MakeselfFlag::Keep) {
             let error = Error::new(
                 "without a script, the archive would extract its files only to remove them",
             );
@@ -117,8 +117,8 @@ fn take(
     option: &str,
     value: &mut dyn FnMut() -> Result<OsString>,
 ) -> Result<()> {
-    if let Some((_, habit)) = HABITS.iter().find(|(name, _)| *name == option) {
-        request.habits.set(*habit, true);
+    if let Some((_, flag)) = FLAGS.iter().find(|(name, _)| *name == option) {
+        request.flags.set(*flag, true);
         return Ok(());
     }
     if let Some(name) = COMPRESSORS.iter().find(|name| option.strip_prefix("--") == Some(name)) {
@@ -129,14 +129,14 @@ fn take(
         "--nocomp" => request.compressor = Some("none"),
         "--complevel" => request.level = Some(number(option, value()?)?),
         "--threads" => request.threads = NonZeroUsize::new(number(option, value()?)?.into()),
-        "--nochown" => request.habits.set(Habit::Chown, false),
+        "--nochown" => request.flags.set(MakeselfFlag::Chown, false),
         "--current" => {
             request.is_current = true;
-            request.habits.set(Habit::Keep, true);
+            request.flags.set(MakeselfFlag::Keep, true);
         }
         "--target" => {
             request.target = value()?;
-            request.habits.set(Habit::Keep, true);
+            request.flags.set(MakeselfFlag::Keep, true);
         }
         "--append" => request.appends = true,
         "--encrypt" => request.encrypts = true,

@@ -8,7 +8,7 @@ use std::time::{Duration, SystemTime};
 
 use pack_core::codec::Codec;
 use pack_core::format::index::write::put_word;
-use pack_core::format::makeself::{Habit, Habits, Makeself};
+use pack_core::format::makeself::{Makeself, MakeselfFlag, MakeselfFlags};
 use pack_core::format::section::Tag;
 
 use super::tar_options;
@@ -28,7 +28,7 @@ pub struct Request {
     pub label: OsString,
     /// The startup script and its arguments.
     pub command: Vec<OsString>,
-    pub habits: Habits,
+    pub flags: MakeselfFlags,
     pub appends: bool,
     pub follows: bool,
     pub encrypts: bool,
@@ -104,7 +104,7 @@ impl Request {
         }
         let (target, date) = (self.target(), self.date()?);
         let makeself = Makeself {
-            habits: self.habits,
+            flags: self.flags,
             target: host::name_bytes(&target),
             cleanup: host::name_bytes(&self.cleanup),
             preextract: &contents(self.preextract.as_deref())?,
@@ -121,7 +121,7 @@ impl Request {
     }
 
     fn target(&self) -> OsString {
-        let is_kept_here = self.directory == Path::new(".") && self.habits.has(Habit::Keep);
+        let is_kept_here = self.directory == Path::new(".") && self.flags.has(MakeselfFlag::Keep);
         if self.is_current || (self.target.is_empty() && is_kept_here) {
             ".".into()
         } else if self.target.is_empty() {

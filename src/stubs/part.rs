@@ -36,7 +36,7 @@ pub enum Part {
     /// Letting other users read the tree.
     Readable,
     /// An app's own options, and extracting: most of its starts need neither.
-    Filler,
+    ColdStart,
     /// Dialogs in place of a console, on Windows.
     Gui,
     /// Decoding several blocks at once.
@@ -57,7 +57,7 @@ impl Part {
             Self::Threads => "threads",
             Self::Installer => "installer",
             Self::App => "app",
-            Self::Filler => "filler",
+            Self::ColdStart => "cold_start",
             Self::Makeself => "makeself",
             Self::Update => "update",
             Self::DeflateInUpdate => "deflate_in_update",

@@ -1,7 +1,7 @@
 //! Runs an archive as the program that it holds, from a cache that it fills on first use.
 //!
 //! This is the *warm start*, which finds the files in the cache. Each start unpacks this code, so
-//! all else is in [`filler`](crate::filler), a part that is unpacked only when it is needed.
+//! all else is in [`cold_start`](crate::cold_start), a part that is unpacked only when it is needed.
 
 use core::cell::Cell;
 
@@ -24,7 +24,7 @@ pub fn run(run: &mut Run) -> Result<()> {
     let has_options = words.first().is_some_and(|word| without(word, PREFIX.as_bytes()).is_some());
     let is_refused = run.archive.index.sections.has(Tag::NeedsRoot) && os::user_id() != 0;
     if has_options || is_refused {
-        return (run.filler().run_in_full)(run);
+        return (run.cold_start().run_in_full)(run);
     }
     (run.arguments.rest, run.arguments.prefix) = (words, PREFIX);
     start(run, in_cache(run)?)
@@ -56,7 +56,7 @@ pub fn in_cache(run: &Run) -> Result<&'static [u8]> {
             return Ok(entry);
         }
         let outcome = entry.check_volume(&run.archive).and_then(|()| {
-            (run.filler().fill_entry)(run, &entry, place, has_consent.replace(true))
+            (run.cold_start().fill_entry)(run, &entry, place, has_consent.replace(true))
         });
         if outcome.is_err() {
             let _ = CURRENT_DIRECTORY.remove_directory(entry.path);

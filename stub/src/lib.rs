@@ -10,9 +10,9 @@ extern crate alloc;
 
 mod app;
 mod arguments;
+mod cold_start;
 mod command;
 mod exit;
-mod filler;
 mod hooks;
 mod installer;
 mod license;

@@ -13,8 +13,8 @@ use pack_core::format::block::{Decoders, UndoFilter};
 use pack_core::message::Result;
 use pack_core::os::{File, Invocation};
 
-use crate::run::{ApplyTerms, AskConsent, Before, Cleanup, Filler, Run, Share};
-use crate::{app, filler, hooks, installer, license, plain, terms, unlock, update};
+use crate::run::{ApplyTerms, AskConsent, Before, Cleanup, ColdStart, Run, Share};
+use crate::{app, cold_start, hooks, installer, license, plain, terms, unlock, update};
 
 pub type Mode = fn(&mut Run) -> Result<()>;
 pub type OpenArchive = fn(&mut Invocation) -> pack_core::os::Result<File>;
@@ -75,7 +75,7 @@ parts! {
     plain: Mode = plain::run;
     installer: Mode = installer::run;
     app: Mode = app::run;
-    filler: Filler = filler::FILLER;
+    cold_start: ColdStart = cold_start::COLD_START;
     update: Mode = run_update;
     deflate_in_update: extract::update::Deflate = extract::update::Deflate::ABLE;
     license: AskConsent = license::ask;

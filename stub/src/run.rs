@@ -36,7 +36,7 @@ pub type Share = fn(&Place, &'static [u8], Attempt) -> Result<Target<'static>>;
 
 /// What an app's warm start does without. `pack` defers it, with the decoders of the files.
 #[derive(Clone, Copy)]
-pub struct Filler {
+pub struct ColdStart {
     /// The whole run, with the archive's own options and terms.
     pub run_in_full: fn(&mut Run) -> Result<()>,
     /// Extracts to the app's locked entry at a place. The flag tells that it has leave to already.
@@ -53,7 +53,7 @@ pub struct Run<'a> {
     pub before: Option<Before>,
     pub cleanup: Option<Cleanup>,
     pub share: Option<Share>,
-    pub find_filler: fn() -> Option<Filler>,
+    pub find_cold_start: fn() -> Option<ColdStart>,
 }
 
 impl<'a> Run<'a> {
@@ -145,9 +145,9 @@ impl<'a> Run<'a> {
 
     /// Unpacks the deferred parts of an app.
     #[inline(never)]
-    pub fn filler(&self) -> Filler {
+    pub fn cold_start(&self) -> ColdStart {
         os::load_deferred_parts();
-        (self.find_filler)().expect("pack gives each app a filler")
+        (self.find_cold_start)().expect("pack gives each app a cold_start")
     }
 
     pub fn clean_up(&self, target: &Target, held: Interruptions) {

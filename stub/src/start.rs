@@ -36,7 +36,7 @@ extern "C" fn archive_main(invocation: &mut Invocation) -> ! {
         before: parts::before(),
         cleanup: parts::cleanup(),
         share: parts::readable(),
-        find_filler: parts::filler,
+        find_cold_start: parts::cold_start,
     };
     if let Some(dialogs) = os::dialogs() {
         (dialogs.set_title)(run.section(Tag::Label));

@@ -191,7 +191,7 @@ fn what_cannot_be_bundled_is_named() {
 }
 
 #[test]
-fn a_blank_cannot_reach_beyond_its_own_file() {
+fn a_placeholder_cannot_reach_beyond_its_own_file() {
     let sandbox = Sandbox::new();
     let extract = |[entry, offset, room]: [u64; 3], word: &[u8]| {
         let fields = [entry, offset, room, word.len() as u64].map(number).concat();
@@ -202,8 +202,8 @@ fn a_blank_cannot_reach_beyond_its_own_file() {
     };
     sandbox.write("victim", CONTENT);
 
-    for blank in [[0, 0, 0], [2, 0, 4], [3, 0, 4], [1, 3, 4], [1, u64::MAX, 4]] {
-        sandbox.fails(extract(blank, b"new"), "damaged");
+    for placeholder in [[0, 0, 0], [2, 0, 4], [3, 0, 4], [1, 3, 4], [1, u64::MAX, 4]] {
+        sandbox.fails(extract(placeholder, b"new"), "damaged");
     }
     sandbox.fails(extract([1, 0, 6], b"\0D"), "name too long");
     sandbox.ok(extract([1, 1, 4], b"new"));

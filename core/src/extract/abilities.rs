@@ -1,6 +1,6 @@
 //! What a program that extracts can do. `pack` can do it all, and a stub what its archive needs.
 
-use super::blanks;
+use super::placeholders;
 use super::plan::Plan;
 use super::rebuild::{Rebuild, rebuild};
 use crate::format::block::Decoders;
@@ -11,17 +11,17 @@ use crate::os::{affordable_threads, run_on};
 /// Runs a job on up to so many threads, each of which needs so many bytes. Returns how many it used.
 pub type Spread = fn(usize, usize, &(dyn Fn() + Sync)) -> usize;
 
-/// Turns the name of an app whose files have blanks into its name in the cache at a path.
+/// Turns the name of an app whose files have placeholders into its name in the cache at a path.
 pub type NameInCache = fn(&[u8], &[u8]) -> &'static [u8];
 
-/// For archives whose files have blanks for the target's path.
+/// For archives whose files have placeholders for the target's path.
 #[derive(Clone, Copy)]
 pub struct Relocation {
-    pub(super) fill_blanks: fn(&Plan) -> Result<()>,
+    pub(super) fill_placeholders: fn(&Plan) -> Result<()>,
 }
 
 impl Relocation {
-    pub const ABLE: Self = Self { fill_blanks: blanks::fill };
+    pub const ABLE: Self = Self { fill_placeholders: placeholders::fill };
 }
 
 #[derive(Clone, Copy)]
@@ -44,7 +44,7 @@ impl Abilities {
         spread: || Some(spread),
         rebuild: || Some(rebuild),
         relocation: || Some(Relocation::ABLE),
-        name_in_cache: Some(blanks::name_in_cache),
+        name_in_cache: Some(placeholders::name_in_cache),
         accepts: |sections| sections.are_within_limit(),
     };
 }

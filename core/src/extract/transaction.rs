@@ -92,7 +92,7 @@ fn stage_and_commit(plan: &mut Plan) -> Result<()> {
     for_each(plan, Order::ParentsFirst, stage::prepare)?;
     blocks::write_files(plan)?;
     if let Some(relocation) = (plan.archive.source.abilities.relocation)() {
-        (relocation.fill_blanks)(plan)?;
+        (relocation.fill_placeholders)(plan)?;
     }
     for_each(plan, Order::ParentsFirst, stage::seal)?;
     for_each(plan, Order::ChildrenFirst, stage::close)?;

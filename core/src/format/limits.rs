@@ -11,8 +11,8 @@ pub const DECODER_MEMORY: usize = 250 << 20;
 /// Deflate streams within each other that are rebuilt.
 pub const NESTING: usize = 3;
 pub const LAUNCHER: u64 = 1 << 24;
-/// Bytes in a blank.
-pub const BLANK: u64 = 64 << 10;
+/// Bytes in a placeholder.
+pub const PLACEHOLDER: u64 = 64 << 10;
 /// Bytes in a file.
 pub const FILE: u64 = 1 << 50;
 /// Memory for the texts, the programs to run and their variables, with their references filled

@@ -7,7 +7,7 @@ use super::section::{Sections, Tag, Words};
 
 /// What the archive's maker switched on. Each has the bit of its number.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Habit {
+pub enum MakeselfFlag {
     /// Extract to the target, and leave the files there.
     Keep,
     NoOverwrite,
@@ -23,22 +23,22 @@ pub enum Habit {
 }
 
 #[derive(Clone, Copy, Default, Debug)]
-pub struct Habits(u16);
+pub struct MakeselfFlags(u16);
 
-impl Habits {
-    pub fn has(self, habit: Habit) -> bool {
-        self.0 & 1 << habit as u16 != 0
+impl MakeselfFlags {
+    pub fn has(self, flag: MakeselfFlag) -> bool {
+        self.0 & 1 << flag as u16 != 0
     }
 
-    pub fn set(&mut self, habit: Habit, is_on: bool) {
-        self.0 = self.0 & !(1 << habit as u16) | u16::from(is_on) << habit as u16;
+    pub fn set(&mut self, flag: MakeselfFlag, is_on: bool) {
+        self.0 = self.0 & !(1 << flag as u16) | u16::from(is_on) << flag as u16;
     }
 }
 
 /// The label, the licence and the startup command have their usual sections.
 #[derive(Clone, Copy, Default)]
 pub struct Makeself<'a> {
-    pub habits: Habits,
+    pub flags: MakeselfFlags,
     /// A path, which the shell expands.
     pub target: &'a [u8],
     /// The name of a program.
@@ -59,7 +59,7 @@ impl<'a> Makeself<'a> {
         let mut words = Words::new(section);
         let mut next = || words.next().unwrap_or_default();
         Self {
-            habits: Habits(next().first_chunk().copied().map_or(0, u16::from_le_bytes)),
+            flags: MakeselfFlags(next().first_chunk().copied().map_or(0, u16::from_le_bytes)),
             target: next(),
             cleanup: next(),
             preextract: next(),
@@ -70,10 +70,10 @@ impl<'a> Makeself<'a> {
     }
 
     pub fn to_bytes(self) -> Vec<u8> {
-        let Self { habits, target, cleanup, preextract, help_header, lsm, date } = self;
-        let habits = &habits.0.to_le_bytes();
+        let Self { flags, target, cleanup, preextract, help_header, lsm, date } = self;
+        let flags = &flags.0.to_le_bytes();
         let mut section = Vec::new();
-        for word in [habits, target, cleanup, preextract, help_header, lsm, date] {
+        for word in [flags, target, cleanup, preextract, help_header, lsm, date] {
             put_word(&mut section, word);
         }
         section

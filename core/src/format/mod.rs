@@ -6,7 +6,6 @@
 //!
 //! Everything here works on bytes in memory, and makes no system call.
 
-pub mod blank;
 pub mod block;
 pub mod checksum;
 pub mod envelope;
@@ -15,6 +14,7 @@ pub mod frame;
 pub mod index;
 pub mod limits;
 pub mod makeself;
+pub mod placeholder;
 mod reader;
 pub mod section;
 pub mod signature;

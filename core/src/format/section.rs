@@ -34,7 +34,7 @@ pub enum Tag {
     /// Makes the archive behave as makeself's do, and holds the settings for that.
     Makeself = 27,
     /// Places in files for the target's path.
-    Blanks = 29,
+    Placeholders = 29,
     /// For each block, whether it is in expanded form.
     Expanded = 31,
     /// Makes the archive an update, and says of what.

@@ -47,7 +47,7 @@ const COMMANDS: [Tag; 3] = [Tag::Command, Tag::Before, Tag::Cleanup];
 
 /// The settings that this pack knows, and the other sections as an index stores them.
 pub fn read(opened: &Opened, sections: &Sections, path: &Path) -> Result<(Settings, Vec<u8>)> {
-    if sections.has(Tag::Blanks) {
+    if sections.has(Tag::Placeholders) {
         return Err(Error::cannot("add to", path, "it carries shared libraries")
             .hint("pack it afresh, so that the new files get theirs too"));
     }

@@ -62,7 +62,7 @@ impl Release {
             return Err(refusal("it is for the other system")
                 .hint("give --from the directory that was packed"));
         }
-        if sections.has(Tag::Blanks) {
+        if sections.has(Tag::Placeholders) {
             return Err(refusal("its programs differ with the place that they are extracted to"));
         }
         let label = Some(sections.get(Tag::Label)).filter(|label| !label.is_empty());

@@ -1,7 +1,7 @@
 //! Describes an update for the index: the old entries, the hashes and the patches.
 
 use pack_core::format::update::write::{OldEntry, PatchRecord, UpdateWriter};
-use pack_core::format::update::{self, CHUNK, Digest, Fate};
+use pack_core::format::update::{self, Action, CHUNK, Digest};
 
 use super::compare::Comparison;
 use super::files::Files;
@@ -15,29 +15,36 @@ pub fn describe(
     comparison: &Comparison,
     patches: &[PatchRecord],
 ) -> Result<Vec<u8>> {
-    let (mut writer, mut fates) = (UpdateWriter::default(), comparison.fates.clone());
+    let (mut writer, mut actions) = (UpdateWriter::default(), comparison.actions.clone());
     for patch in patches {
         writer.add_patch(patch);
         for (part, _) in patch.old_parts.iter().filter(|(part, _)| !comparison.goes(part.entry)) {
-            fates[part.entry as usize] = Fate::IsRead;
+            actions[part.entry as usize] = Action::IsRead;
         }
     }
     let (mut of_old, mut of_new) = (Digest::default(), Digest::default());
-    for ((number, node), fate) in old.tree.numbered().zip(fates) {
-        let stored_size =
-            |twin| if comparison.writes(new.tree, new.original(twin)) { new.size(twin) } else { 0 };
+    for ((number, node), action) in old.tree.numbered().zip(actions) {
+        let stored_size = |counterpart| {
+            if comparison.writes(new.tree, new.original(counterpart)) {
+                new.size(counterpart)
+            } else {
+                0
+            }
+        };
         writer.add_old(&OldEntry {
             depth: node.depth.into(),
             name: host::name_bytes(&node.name),
-            fate,
-            twin: comparison.new_twins[number as usize].map(|twin| {
-                match &new.tree.node(twin).kind {
-                    NodeKind::Symlink(target) => (twin, host::name_bytes(target).len() as u64),
-                    _ => (twin, stored_size(twin)),
-                }
+            action,
+            counterpart: comparison.new_counterparts[number as usize].map(|counterpart| match &new
+                .tree
+                .node(counterpart)
+                .kind
+            {
+                NodeKind::Symlink(target) => (counterpart, host::name_bytes(target).len() as u64),
+                _ => (counterpart, stored_size(counterpart)),
             }),
             size: old.size(number),
-            fingerprint: if fate.is_hashed() { hash(old, number, &mut of_old)? } else { 0 },
+            fingerprint: if action.is_hashed() { hash(old, number, &mut of_old)? } else { 0 },
             target: if let NodeKind::Symlink(target) = &node.kind {
                 host::name_bytes(target)
             } else {

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use pack_core::extract::{self, Overwrite, Target, remove_tree};
 use pack_core::format::index::ROOT;
-use pack_core::format::makeself::Habit;
+use pack_core::format::makeself::MakeselfFlag;
 use pack_core::message::{Message, Result};
 use pack_core::os::{self, Access, CURRENT_DIRECTORY, Exit, Interruptions, STDIN, own::Piped};
 use pack_core::text::{append, append_digits, contains, join};
@@ -29,14 +29,14 @@ pub fn install(run: &mut Run, options: &Options) -> Result<()> {
     if !options.is_quiet {
         run.label().tell();
     }
-    if options.is_quiet || options.has(Habit::NoProgress) {
+    if options.is_quiet || options.has(MakeselfFlag::NoProgress) {
         run.arguments.set(Flag::Quiet);
     }
     // Without a name, the root passes neither its mode nor its time on to the target.
     run.archive.index.entries[ROOT].name = b"";
     let run = &*run;
 
-    let is_kept = options.has(Habit::Keep);
+    let is_kept = options.has(MakeselfFlag::Keep);
     let place = if is_kept { target_path(run, options)? } else { b"a temporary directory" };
     if !may_go_on(options, Message::new("Extract to %?").name(place)) {
         return Err(Message::new("nothing was extracted"));
@@ -58,7 +58,7 @@ pub fn install(run: &mut Run, options: &Options) -> Result<()> {
             Err(error)
         }
         Ok(exit) => {
-            if options.has_own_window && !options.has(Habit::NoWait) {
+            if options.has_own_window && !options.has(MakeselfFlag::NoWait) {
                 held.release();
                 Message::new("Press Return to close this window. ").tell();
                 read_answer();
@@ -70,7 +70,7 @@ pub fn install(run: &mut Run, options: &Options) -> Result<()> {
 
 /// Someone who starts an archive from a file manager would otherwise see nothing.
 fn has_moved_to_a_window(run: &Run, options: &Options) -> bool {
-    let wants_a_window = !options.has(Habit::NoX11)
+    let wants_a_window = !options.has(MakeselfFlag::NoX11)
         && !options.has_own_window
         && !run.invocation.environment.get(b"DISPLAY").is_empty()
         && !STDIN.is_terminal();
@@ -101,7 +101,10 @@ fn target_path<'a>(run: &Run, options: &Options<'a>) -> Result<&'a [u8]> {
 }
 
 fn kept_target<'a>(run: &Run<'a>, options: &Options, path: &'a [u8]) -> Result<Target<'a>> {
-    if options.has(Habit::NoOverwrite) && path != b"." && CURRENT_DIRECTORY.follow(path).is_ok() {
+    if options.has(MakeselfFlag::NoOverwrite)
+        && path != b"."
+        && CURRENT_DIRECTORY.follow(path).is_ok()
+    {
         return Err(Message::cannot("extract to", path, os::Error::EXISTS));
     }
     Target::make(&run.archive, Some(path))
@@ -135,7 +138,7 @@ fn fill_and_start(
     let extraction = extract::Options {
         overwrite: Overwrite::FilesAsTar,
         // A change of owner would clear these bits.
-        withheld_bits: if options.has(Habit::Chown) {
+        withheld_bits: if options.has(MakeselfFlag::Chown) {
             extract::Options::SETUID_AND_SETGID
         } else {
             0
@@ -186,7 +189,7 @@ fn start(
     if held.arrived() {
         return Err(Message::new("interrupted"));
     }
-    if options.has(Habit::Copy) && step != Step::Preextract {
+    if options.has(MakeselfFlag::Copy) && step != Step::Preextract {
         target.directory.displace(&run.archive.source.file);
         let _ = target.directory.move_into();
     }

@@ -10,7 +10,7 @@ mod report;
 mod shell;
 
 use pack_core::codec::DecodeError;
-use pack_core::format::makeself::Habit;
+use pack_core::format::makeself::MakeselfFlag;
 use pack_core::message::{Cause, Message, Result};
 use pack_core::os;
 
@@ -23,7 +23,7 @@ const PRIVATE_UMASK: u16 = 0o077;
 #[inline(never)]
 pub fn run(run: &mut Run) -> Result<()> {
     let (options, question) = Options::parse(run);
-    if !options.has(Habit::KeepUmask) {
+    if !options.has(MakeselfFlag::KeepUmask) {
         os::own::set_umask(PRIVATE_UMASK);
     }
     if let Some(question) = question {
@@ -32,7 +32,7 @@ pub fn run(run: &mut Run) -> Result<()> {
     if options.is_quiet && options.confirms {
         fail(Message::new("--quiet and --confirm do not go together"), FAILURE);
     }
-    if options.has(Habit::NeedRoot) && os::user_id() != 0 {
+    if options.has(MakeselfFlag::NeedRoot) && os::user_id() != 0 {
         return Err(Message::new("this archive must be run as root\nhint: use sudo or su"));
     }
     if run.invocation.environment.get(b"SETUP_NOCHECK") != b"1" {

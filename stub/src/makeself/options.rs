@@ -1,6 +1,6 @@
 //! makeself's run-time options, on top of what the archive's maker chose.
 
-use pack_core::format::makeself::{Habit, Makeself};
+use pack_core::format::makeself::{Makeself, MakeselfFlag};
 use pack_core::format::section::Tag;
 use pack_core::message::Message;
 use pack_core::os::{self, CURRENT_DIRECTORY};
@@ -74,8 +74,8 @@ impl<'a> Options<'a> {
         (options, None)
     }
 
-    pub fn has(&self, habit: Habit) -> bool {
-        self.now.habits.has(habit)
+    pub fn has(&self, flag: MakeselfFlag) -> bool {
+        self.now.flags.has(flag)
     }
 
     fn take(&mut self, option: &[u8]) -> Option<Question> {
@@ -89,7 +89,7 @@ impl<'a> Options<'a> {
         } else if is("--target") {
             let target = self.value_of(option);
             self.now.target = if target.is_empty() { b"." } else { target };
-            self.now.habits.set(Habit::Keep, true);
+            self.now.flags.set(MakeselfFlag::Keep, true);
             self.has_own_target = true;
         } else if is("--cleanup-args") {
             self.cleanup_arguments = self.value_of(option);
@@ -146,11 +146,11 @@ const SWITCHES: [Switch; 13] = [
     ("--confirm", |options| options.confirms = true),
     ("--nodiskspace", |options| options.ignores_disk_space = true),
     ("--xwin", |options| options.has_own_window = true),
-    ("--keep", |options| options.now.habits.set(Habit::Keep, true)),
-    ("--noprogress", |options| options.now.habits.set(Habit::NoProgress, true)),
-    ("--nox11", |options| options.now.habits.set(Habit::NoX11, true)),
-    ("--chown", |options| options.now.habits.set(Habit::Chown, true)),
-    ("--nochown", |options| options.now.habits.set(Habit::Chown, false)),
+    ("--keep", |options| options.now.flags.set(MakeselfFlag::Keep, true)),
+    ("--noprogress", |options| options.now.flags.set(MakeselfFlag::NoProgress, true)),
+    ("--nox11", |options| options.now.flags.set(MakeselfFlag::NoX11, true)),
+    ("--chown", |options| options.now.flags.set(MakeselfFlag::Chown, true)),
+    ("--nochown", |options| options.now.flags.set(MakeselfFlag::Chown, false)),
     ("--noexec-cleanup", |options| options.now.cleanup = b""),
     ("--noexec", |options| {
         (options.script, options.now.cleanup, options.now.preextract) = (b"", b"", b"")

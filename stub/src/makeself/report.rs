@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use pack_core::codec::{Codec, DecodeError};
 use pack_core::extract::{Appended, Contents};
-use pack_core::format::makeself::Habit;
+use pack_core::format::makeself::MakeselfFlag;
 use pack_core::format::section::Tag;
 use pack_core::message::{Cause, Message, Result};
 use pack_core::os::{self, Command, Error, STDOUT, own::Piped};
@@ -104,9 +104,9 @@ fn info(run: &Run, options: &Options) -> Message {
             "A script runs before extraction; --show-preextract prints it\n",
         ),
         (!run.section(Tag::License).is_empty(), "A licence must be accepted\n"),
-        (stored.habits.has(Habit::NeedRoot), "It must be run as root\n"),
-        (stored.habits.has(Habit::Keep), "The files are kept\n"),
-        (!stored.habits.has(Habit::Keep), "The files are removed at the end\n"),
+        (stored.flags.has(MakeselfFlag::NeedRoot), "It must be run as root\n"),
+        (stored.flags.has(MakeselfFlag::Keep), "The files are kept\n"),
+        (!stored.flags.has(MakeselfFlag::Keep), "The files are removed at the end\n"),
     ] {
         info = info.then(if is_true { line } else { "" });
     }
@@ -115,7 +115,7 @@ fn info(run: &Run, options: &Options) -> Message {
 
 fn configuration(run: &Run, options: &Options) -> Message {
     let stored = &options.stored;
-    let letter = |habit| if stored.habits.has(habit) { "y" } else { "n" };
+    let letter = |flag| if stored.flags.has(flag) { "y" } else { "n" };
     let template = "LABEL=\"%\"\nSCRIPT=\"%\"\nSCRIPTARGS=\"%\"\nCLEANUPSCRIPT=\"%\"\n\
         archdirname=\"%\"\nKEEP=%\nNOOVERWRITE=%\n";
     let mut lines = Message::new(template);
@@ -128,7 +128,7 @@ fn configuration(run: &Run, options: &Options) -> Message {
     ] {
         lines = lines.bytes(value);
     }
-    lines.text(letter(Habit::Keep)).text(letter(Habit::NoOverwrite))
+    lines.text(letter(MakeselfFlag::Keep)).text(letter(MakeselfFlag::NoOverwrite))
 }
 
 #[inline(never)]

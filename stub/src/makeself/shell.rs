@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use pack_core::format::makeself::Habit;
+use pack_core::format::makeself::MakeselfFlag;
 use pack_core::format::section::Tag;
 use pack_core::os::Command;
 use pack_core::text::{append, push_word};
@@ -41,8 +41,8 @@ pub fn command(run: &Run, options: &Options, step: Step, tree: &[u8], program: &
         ("cleanup_script", now.cleanup),
         ("cleanupargs", options.cleanup_arguments),
         ("targetdir", now.target),
-        ("keep", letter(options.has(Habit::Keep))),
-        ("export_conf", letter(options.has(Habit::ExportConf))),
+        ("keep", letter(options.has(MakeselfFlag::Keep))),
+        ("export_conf", letter(options.has(MakeselfFlag::ExportConf))),
         ("quiet", letter(options.is_quiet)),
     ];
     let mut code = Vec::new();

@@ -97,7 +97,7 @@ impl<'a> Both<'a> {
     /// The new entry that takes the place of an old one.
     #[inline(never)]
     pub fn successor(&self, old: &Entry) -> Option<&'a Entry<'a>> {
-        Some(self.new.entry(self.update.old.new_twin(old)?))
+        Some(self.new.entry(self.update.old.new_counterpart(old)?))
     }
 
     pub fn names_of(&self, new: &Entry) -> u32 {

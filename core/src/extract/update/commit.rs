@@ -40,7 +40,7 @@ fn give_name(both: &Both, at: &mut Cursor, new: &Entry, action: Action) -> Stepp
     }
     let is_taken = action == Action::Replace && look(&both.new, at, new, new.name)?.is_some();
     let (parent, staged) = (at.parent(&both.new, new)?, &*both.new.staged_name(new));
-    if let Some(old) = both.update.old.old_twin(new).filter(|_| is_taken) {
+    if let Some(old) = both.update.old.old_counterpart(new).filter(|_| is_taken) {
         let spare = &*both.old.spare_name(old);
         let _ = parent.remove_file(spare);
         // With a second link the name is never missing. But Windows can only move a running program.
@@ -59,7 +59,7 @@ fn give_name(both: &Both, at: &mut Cursor, new: &Entry, action: Action) -> Stepp
 
 /// A file is not removed at once, so that a later failure can bring it back.
 fn set_aside(both: &Both, at: &mut Cursor, old: &Entry, action: Action) -> Stepped {
-    if !action.was_there() || !both.update.old.fate(old).goes() {
+    if !action.was_there() || !both.update.old.action(old).goes() {
         return Ok(action);
     }
     match both.successor(old) {
@@ -85,7 +85,7 @@ fn take_name(both: &Both, at: &mut Cursor, new: &Entry, action: Action) -> Stepp
 }
 
 fn put_back(both: &Both, at: &mut Cursor, old: &Entry, action: Action) -> Stepped {
-    if matches!(action, Action::Skip | Action::Inside) || !both.update.old.fate(old).goes() {
+    if matches!(action, Action::Skip | Action::Inside) || !both.update.old.action(old).goes() {
         return Ok(action);
     }
     let (parent, spare) = (at.parent(&both.old, old)?, &*both.old.spare_name(old));

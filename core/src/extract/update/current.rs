@@ -68,7 +68,7 @@ fn miss(both: &Both, at: &mut Cursor, old: &Entry, _: Action) -> Stepped {
         return Ok(Action::Skip);
     }
     if both.successor(old).is_some() {
-        return Ok(if both.update.old.fate(old).goes() { Action::Skip } else { Action::Keep });
+        return Ok(if both.update.old.action(old).goes() { Action::Skip } else { Action::Keep });
     }
     match look(&both.old, at, old, old.name)? {
         None => Ok(Action::Skip),

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::transaction::Updater;
 use crate::format::index::{Entry, EntryKind};
-use crate::format::update::Fate;
+use crate::format::update::Action;
 use crate::message::Message;
 use crate::os;
 use crate::text::{append, append_decimal};
@@ -52,13 +52,14 @@ impl Updater<'_> {
         let (tree, mut path) = (&self.update.old, Vec::new());
         for (index, is_new) in [(&self.new.index, true), (&self.old.index, false)] {
             for entry in index.below_root() {
-                let change = match is_new.then(|| tree.old_twin(entry).map(|old| tree.fate(old))) {
-                    Some(None) => Change::Added,
-                    Some(Some(Fate::Stays | Fate::IsRead)) => continue,
-                    Some(Some(_)) => Change::Changed,
-                    None if tree.new_twin(entry).is_some() => continue,
-                    None => Change::Removed,
-                };
+                let change =
+                    match is_new.then(|| tree.old_counterpart(entry).map(|old| tree.action(old))) {
+                        Some(None) => Change::Added,
+                        Some(Some(Action::Stays | Action::IsRead)) => continue,
+                        Some(Some(_)) => Change::Changed,
+                        None if tree.new_counterpart(entry).is_some() => continue,
+                        None => Change::Removed,
+                    };
                 path.clear();
                 index.append_path(&mut path, entry);
                 visit(Changed { change, entry, path: &path });

@@ -6,7 +6,7 @@ use crate::extract::cursor::{Cursor, Order};
 use crate::extract::plan::Action;
 use crate::extract::remove::remove_tree;
 use crate::format::index::{Entry, EntryKind, ROOT};
-use crate::format::update::Fate;
+use crate::format::update::Action;
 use crate::message::Result;
 use crate::os::{self, Directory};
 
@@ -15,8 +15,8 @@ impl Both<'_> {
     /// it has, which may be the user's choice. A killed run may have opened a read-only one.
     #[inline(never)]
     pub fn gives_mode(&self, new: &Entry) -> bool {
-        let old = self.update.old.old_twin(new);
-        old.is_some_and(|old| self.update.old.fate(old) == Fate::ChangesMode)
+        let old = self.update.old.old_counterpart(new);
+        old.is_some_and(|old| self.update.old.action(old) == Action::ChangesMode)
             || new.mode & OWNER_ALL != OWNER_ALL
     }
 
@@ -27,7 +27,7 @@ impl Both<'_> {
 
     pub fn open_directories(&mut self) -> Result<()> {
         self.walk(Side::Old, Order::ParentsFirst, &mut |both, at, old, action| {
-            let is_worked_in = both.successor(old).is_none() || !both.update.old.fate(old).goes();
+            let is_worked_in = both.successor(old).is_none() || !both.update.old.action(old).goes();
             if old.kind == EntryKind::Directory && action == Action::Keep && is_worked_in {
                 return Ok(both.open_up(at.parent(&both.old, old)?, old.name, old));
             }
@@ -80,7 +80,7 @@ impl Both<'_> {
         self.note(Shortfall::Times, parent.set_modified_of(name, new.modified));
         if self.gives_mode(new) {
             self.note(Shortfall::Modes, parent.set_directory_mode(name, self.new.mode_of(new)));
-        } else if let Some(old) = self.update.old.old_twin(new) {
+        } else if let Some(old) = self.update.old.old_counterpart(new) {
             restore_mode(parent, name, self.old.action(old.number));
         }
     }
@@ -100,7 +100,7 @@ fn restore_mode(parent: &Directory, name: &[u8], action: Action) {
 }
 
 fn remove(both: &Both, at: &mut Cursor, old: &Entry, action: Action) -> Stepped {
-    if matches!(action, Action::Skip | Action::Inside) || !both.update.old.fate(old).goes() {
+    if matches!(action, Action::Skip | Action::Inside) || !both.update.old.action(old).goes() {
         return Ok(action);
     }
     if old.kind == EntryKind::Directory {

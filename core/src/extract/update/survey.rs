@@ -9,7 +9,7 @@ use super::both::{
 use crate::extract::cursor::{Cursor, Order};
 use crate::extract::plan::Action;
 use crate::format::index::{Entry, EntryKind};
-use crate::format::update::Fate;
+use crate::format::update::Action;
 use crate::message::{Message, Result};
 use crate::os::Kind;
 
@@ -35,9 +35,9 @@ impl Both<'_> {
             self.walk(Side::New, Order::ParentsFirst, &mut make_way)?;
         }
         let update = self.update;
-        let is_hashed = |old: &Entry| match update.old.fate(old) {
-            Fate::IsRead => phase == Phase::Staging,
-            fate => fate.is_hashed() && self.old.action(old.number) != Action::Skip,
+        let is_hashed = |old: &Entry| match update.old.action(old) {
+            Action::IsRead => phase == Phase::Staging,
+            action => action.is_hashed() && self.old.action(old.number) != Action::Skip,
         };
         let (is_right, why) = match phase {
             Phase::Staging => {
@@ -69,7 +69,7 @@ impl Both<'_> {
             Ok(action)
         })?;
         self.walk(Side::Old, Order::ParentsFirst, &mut |both, at, old, action| {
-            let gives_way = both.update.old.fate(old).goes() && both.successor(old).is_some();
+            let gives_way = both.update.old.action(old).goes() && both.successor(old).is_some();
             let goes_whole = action == Action::Inside || action == Action::Keep && gives_way;
             if old.kind == EntryKind::Directory && goes_whole {
                 let mut names = 0;
@@ -85,12 +85,12 @@ impl Both<'_> {
 
 fn find_old(both: &Both, at: &mut Cursor, old: &Entry, phase: Phase) -> Stepped {
     let (plan, tree) = (&both.old, &both.update.old);
-    let (fate, parent) = (tree.fate(old), plan.entry(old.parent));
+    let (action, parent) = (tree.action(old), plan.entry(old.parent));
     let is_resuming = phase != Phase::Staging;
     if matches!(plan.action(parent.number), Action::Skip | Action::Replaced) {
         return Ok(Action::Skip);
     }
-    if is_resuming && fate.goes() {
+    if is_resuming && action.goes() {
         let successor = both.successor(old).map(|new| both.new.action(new.number));
         let is_aside = look(plan, at, old, &plan.spare_name(old))?.is_some();
         let is_done = phase == Phase::Settling && old.kind != EntryKind::Directory;
@@ -110,13 +110,13 @@ fn find_old(both: &Both, at: &mut Cursor, old: &Entry, phase: Phase) -> Stepped 
         None => return Err(MISSING),
     };
     let is_same = found.kind == kind_of(old)
-        && match fate {
-            Fate::IsRead if is_resuming => true,
-            Fate::SymlinkGoes => is_that_symlink(plan, at, old),
-            _ => !fate.is_hashed() || found.size == old.size,
+        && match action {
+            Action::IsRead if is_resuming => true,
+            Action::SymlinkGoes => is_that_symlink(plan, at, old),
+            _ => !action.is_hashed() || found.size == old.size,
         };
     let goes_with_parent = plan.action(parent.number) == Action::Inside
-        || tree.fate(parent).goes() && both.successor(parent).is_some();
+        || tree.action(parent).goes() && both.successor(parent).is_some();
     match is_same {
         false if phase == Phase::Settling => Ok(Action::Skip),
         false => Err(DIFFERS),
@@ -131,9 +131,9 @@ fn make_way(both: &Both, at: &mut Cursor, new: &Entry, _: Action) -> Stepped {
         return Ok(Action::Inside);
     }
     let is_directory = new.kind == EntryKind::Directory;
-    match both.update.old.old_twin(new) {
+    match both.update.old.old_counterpart(new) {
         Some(old) if both.old.action(old.number) == Action::Skip => Ok(Action::Add),
-        Some(old) if both.update.old.fate(old).goes() => Ok(Action::Replace),
+        Some(old) if both.update.old.action(old).goes() => Ok(Action::Replace),
         Some(_) => Ok(if is_directory { Action::Keep } else { Action::Skip }),
         None => match look(&both.new, at, new, new.name)? {
             None => Ok(Action::Add),
@@ -152,7 +152,7 @@ fn find_left_new(both: &Both, at: &mut Cursor, new: &Entry, _: Action) -> Steppe
         _ => return Ok(Action::Inside),
     }
     if look(plan, at, new, &plan.staged_name(new))?.is_some() {
-        let replaces = tree.old_twin(new).is_some() && !tree.keeps(new);
+        let replaces = tree.old_counterpart(new).is_some() && !tree.keeps(new);
         return Ok(if replaces { Action::Replace } else { Action::Add });
     }
     let is_there = look(plan, at, new, new.name)?.is_some_and(|found| found.kind == kind_of(new));

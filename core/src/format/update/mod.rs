@@ -10,7 +10,7 @@ pub mod write;
 
 use alloc::vec::Vec;
 
-pub use old_tree::{Fate, OldTree};
+pub use old_tree::{Action, OldTree};
 pub use patches::{OldPart, Output, Patch, Reading};
 
 use super::index::{Entry, EntryKind, Index};

@@ -1,6 +1,6 @@
 //! The entries of the old release, and what an update does with each.
 //!
-//! Most have a *twin*: the new entry with the same path. Its name then serves for both.
+//! Most have a *counterpart*: the new entry with the same path. Its name then serves for both.
 
 use alloc::vec::Vec;
 
@@ -12,13 +12,13 @@ use crate::format::reader::Reader;
 type Result<T> = core::result::Result<T, DecodeError>;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Fate {
+pub enum Action {
     Stays = 0,
     /// A file that stays, and that patches read.
     IsRead = 1,
-    /// A directory that stays, and takes its twin's mode.
+    /// A directory that stays, and takes its counterpart's mode.
     ChangesMode = 2,
-    /// These are replaced by their twins, or else removed.
+    /// These are replaced by their counterparts, or else removed.
     FileGoes = 3,
     DirectoryGoes = 4,
     SymlinkGoes = 5,
@@ -29,8 +29,8 @@ const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
 struct Facts {
-    fate: Fate,
-    twin: u32,
+    action: Action,
+    counterpart: u32,
     fingerprint: u16,
 }
 
@@ -39,13 +39,13 @@ pub struct OldTree<'a> {
     /// entry has a mode or a time of its own.
     pub entries: Vec<Entry<'a>>,
     facts: Vec<Facts>,
-    /// For each new entry, its old twin.
-    twins: Vec<u32>,
+    /// For each new entry, its old counterpart.
+    counterparts: Vec<u32>,
 }
 
-impl Fate {
+impl Action {
     const ALL: [Self; 6] = {
-        use Fate::*;
+        use Action::*;
         [Stays, IsRead, ChangesMode, FileGoes, DirectoryGoes, SymlinkGoes]
     };
 
@@ -57,14 +57,14 @@ impl Fate {
         matches!(self, Self::IsRead | Self::FileGoes)
     }
 
-    /// The kind of an entry with this fate and this twin, if there can be one.
-    fn kind(self, twin: Option<EntryKind>) -> Option<EntryKind> {
+    /// The kind of an entry with this action and this counterpart, if there can be one.
+    fn kind(self, counterpart: Option<EntryKind>) -> Option<EntryKind> {
         use EntryKind::*;
-        match (self, twin) {
+        match (self, counterpart) {
             (Self::FileGoes, _) | (Self::Stays | Self::IsRead, Some(File | HardLink)) => Some(File),
             (Self::SymlinkGoes, _) | (Self::Stays, Some(Symlink)) => Some(Symlink),
             (Self::Stays | Self::ChangesMode, Some(Directory)) => Some(Directory),
-            (Self::DirectoryGoes, twin) if twin != Some(Directory) => Some(Directory),
+            (Self::DirectoryGoes, counterpart) if counterpart != Some(Directory) => Some(Directory),
             _ => None,
         }
     }
@@ -78,69 +78,88 @@ fn ensure(holds: bool) -> Result<()> {
 impl<'a> OldTree<'a> {
     #[inline(never)]
     pub(super) fn parse(columns: [&'a [u8]; 4], new: &[Entry<'a>]) -> Result<Self> {
-        // A fate takes at least two bytes.
+        // An action takes at least two bytes.
         let most = (columns[0].len() / 2).min(limits::ENTRIES);
-        let mut tree =
-            Self { entries: reserve(most)?, facts: reserve(most)?, twins: reserve(new.len())? };
-        tree.twins.resize(new.len(), NONE);
-        let [mut fates, mut names, mut sizes, mut fingerprints] = columns.map(Reader::new);
-        let mut next_twin = 0u64;
-        while tree.entries.is_empty() || !fates.is_empty() {
-            let (link, fate) = (fates.number(), fates.number());
-            let fate = *Fate::ALL.get(fate as usize).ok_or(DecodeError::TooNew)?;
-            let twin = match link % 2 {
+        let mut tree = Self {
+            entries: reserve(most)?,
+            facts: reserve(most)?,
+            counterparts: reserve(new.len())?,
+        };
+        tree.counterparts.resize(new.len(), NONE);
+        let [mut actions, mut names, mut sizes, mut fingerprints] = columns.map(Reader::new);
+        let mut next_counterpart = 0u64;
+        while tree.entries.is_empty() || !actions.is_empty() {
+            let (link, action) = (actions.number(), actions.number());
+            let action = *Action::ALL.get(action as usize).ok_or(DecodeError::TooNew)?;
+            let counterpart = match link % 2 {
                 0 => {
-                    next_twin = next_twin.saturating_add(link / 2 + 1);
-                    Some(new.get(next_twin as usize - 1).ok_or(DecodeError::Damaged)?)
+                    next_counterpart = next_counterpart.saturating_add(link / 2 + 1);
+                    Some(new.get(next_counterpart as usize - 1).ok_or(DecodeError::Damaged)?)
                 }
                 _ => None,
             };
             let number = tree.entries.len() as u32;
             let mut entry = Entry {
-                name: twin.map_or_else(|| names.string(), |twin| twin.name),
-                kind: fate.kind(twin.map(|twin| twin.kind)).ok_or(DecodeError::Damaged)?,
+                name: counterpart.map_or_else(|| names.string(), |counterpart| counterpart.name),
+                kind: action
+                    .kind(counterpart.map(|counterpart| counterpart.kind))
+                    .ok_or(DecodeError::Damaged)?,
                 number,
                 original: number,
                 ..new[ROOT]
             };
-            let mut facts = Facts { fate, twin: twin.map_or(NONE, |it| it.number), fingerprint: 0 };
-            if fate == Fate::SymlinkGoes {
+            let mut facts = Facts {
+                action,
+                counterpart: counterpart.map_or(NONE, |it| it.number),
+                fingerprint: 0,
+            };
+            if action == Action::SymlinkGoes {
                 entry.target = names.string();
                 entry.size = entry.target.len() as u64;
-            } else if fate.is_hashed() {
-                entry.size = twin.map_or(0, |twin| twin.size).wrapping_add_signed(sizes.signed());
+            } else if action.is_hashed() {
+                entry.size = counterpart
+                    .map_or(0, |counterpart| counterpart.size)
+                    .wrapping_add_signed(sizes.signed());
                 let stored = fingerprints.bytes(2).first_chunk();
                 facts.fingerprint = u16::from_le_bytes(*stored.ok_or(DecodeError::Damaged)?);
             }
-            ensure(![&fates, &names, &sizes].into_iter().any(Reader::has_overrun))?;
+            ensure(![&actions, &names, &sizes].into_iter().any(Reader::has_overrun))?;
             ensure(entry.size <= limits::FILE && tree.entries.len() < most)?;
-            tree.place(&mut entry, twin, link / 2)?;
-            ensure(number != 0 || !fate.goes())?;
+            tree.place(&mut entry, counterpart, link / 2)?;
+            ensure(number != 0 || !action.goes())?;
             tree.entries.push(entry);
             tree.facts.push(facts);
         }
         Ok(tree)
     }
 
-    /// Finds the parent of an entry: by its twin's depth, or else `steps_up` from the latest one.
-    fn place(&mut self, entry: &mut Entry, twin: Option<&Entry>, steps_up: u64) -> Result<()> {
+    /// Finds the parent of an entry: by its counterpart's depth, or else `steps_up` from the latest one.
+    fn place(
+        &mut self,
+        entry: &mut Entry,
+        counterpart: Option<&Entry>,
+        steps_up: u64,
+    ) -> Result<()> {
         if let Some(previous) = self.entries.last() {
-            let by_depth = |twin: &Entry| (previous.depth + 1).wrapping_sub(twin.depth).into();
+            let by_depth =
+                |counterpart: &Entry| (previous.depth + 1).wrapping_sub(counterpart.depth).into();
             ensure(is_component(entry.name))?;
-            attach(entry, &self.entries, previous, twin.map_or(steps_up, by_depth))?;
-            ensure(twin.is_none_or(|twin| self.facts[entry.parent as usize].twin == twin.parent))?;
+            attach(entry, &self.entries, previous, counterpart.map_or(steps_up, by_depth))?;
+            ensure(counterpart.is_none_or(|counterpart| {
+                self.facts[entry.parent as usize].counterpart == counterpart.parent
+            }))?;
         } else {
-            ensure(twin.is_some_and(|twin| twin.depth == 0))?;
+            ensure(counterpart.is_some_and(|counterpart| counterpart.depth == 0))?;
         }
-        if let Some(twin) = twin {
-            self.twins[twin.number as usize] = entry.number;
+        if let Some(counterpart) = counterpart {
+            self.counterparts[counterpart.number as usize] = entry.number;
         }
         Ok(())
     }
 
     #[inline(never)]
-    pub fn fate(&self, old: &Entry) -> Fate {
-        self.facts[old.number as usize].fate
+    pub fn action(&self, old: &Entry) -> Action {
+        self.facts[old.number as usize].action
     }
 
     pub fn fingerprint(&self, old: &Entry) -> u16 {
@@ -149,19 +168,19 @@ impl<'a> OldTree<'a> {
 
     /// The number of the new entry with the path of an old one.
     #[inline(never)]
-    pub fn new_twin(&self, old: &Entry) -> Option<u32> {
-        Some(self.facts[old.number as usize].twin).filter(|&twin| twin != NONE)
+    pub fn new_counterpart(&self, old: &Entry) -> Option<u32> {
+        Some(self.facts[old.number as usize].counterpart).filter(|&counterpart| counterpart != NONE)
     }
 
     /// The old entry with the path of a new one.
     #[inline(never)]
-    pub fn old_twin(&self, new: &Entry) -> Option<&Entry<'a>> {
-        self.entries.get(self.twins[new.number as usize] as usize)
+    pub fn old_counterpart(&self, new: &Entry) -> Option<&Entry<'a>> {
+        self.entries.get(self.counterparts[new.number as usize] as usize)
     }
 
     /// Whether a new entry is an old one that stays.
     #[inline(never)]
     pub fn keeps(&self, new: &Entry) -> bool {
-        self.old_twin(new).is_some_and(|old| !self.fate(old).goes())
+        self.old_counterpart(new).is_some_and(|old| !self.action(old).goes())
     }
 }

@@ -208,6 +208,6 @@ fn read_old_part(reader: &mut Reader, number: &mut u64, old: &OldTree) -> Result
         (read, Reading::AsItIs)
     };
     let is_within = offset.saturating_add(read as u64) <= entry.size;
-    ensure(is_within && old.fate(entry).is_hashed() && !reader.has_overrun())?;
+    ensure(is_within && old.action(entry).is_hashed() && !reader.has_overrun())?;
     Ok(OldPart { entry: entry.number, offset, length, reading })
 }

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::Hash;
-use super::old_tree::Fate;
+use super::old_tree::Action;
 use super::patches::{OldPart, Reading};
 use crate::codec::patch::STREAMS;
 use crate::format::index::write::{put_number, put_string, put_word, zigzag};
@@ -11,9 +11,9 @@ use crate::format::index::write::{put_number, put_string, put_word, zigzag};
 pub struct OldEntry<'a> {
     pub depth: usize,
     pub name: &'a [u8],
-    pub fate: Fate,
+    pub action: Action,
     /// The number of the new entry with its path, and the size that the index gives that.
-    pub twin: Option<(u32, u64)>,
+    pub counterpart: Option<(u32, u64)>,
     /// These two count only if it is hashed.
     pub size: u64,
     pub fingerprint: u16,
@@ -37,34 +37,36 @@ pub struct PatchRecord {
 /// Takes old entries in the order of an index, and patches in theirs.
 #[derive(Default)]
 pub struct UpdateWriter {
-    fates: Vec<u8>,
+    actions: Vec<u8>,
     names: Vec<u8>,
     sizes: Vec<u8>,
     fingerprints: Vec<u8>,
     patches: Vec<u8>,
-    next_twin: u32,
+    next_counterpart: u32,
     next_depth: usize,
 }
 
 impl UpdateWriter {
     pub fn add_old(&mut self, entry: &OldEntry) {
-        let link = match entry.twin {
-            Some((twin, _)) => {
-                2 * u64::from(twin - core::mem::replace(&mut self.next_twin, twin + 1))
+        let link = match entry.counterpart {
+            Some((counterpart, _)) => {
+                2 * u64::from(
+                    counterpart - core::mem::replace(&mut self.next_counterpart, counterpart + 1),
+                )
             }
             None => {
                 put_string(&mut self.names, entry.name);
                 2 * (self.next_depth - entry.depth) as u64 + 1
             }
         };
-        put_number(&mut self.fates, link);
-        put_number(&mut self.fates, entry.fate as u64);
+        put_number(&mut self.actions, link);
+        put_number(&mut self.actions, entry.action as u64);
         self.next_depth = entry.depth + 1;
-        if entry.fate == Fate::SymlinkGoes {
+        if entry.action == Action::SymlinkGoes {
             put_string(&mut self.names, entry.target);
-        } else if entry.fate.is_hashed() {
-            let twin_size = entry.twin.map_or(0, |(_, size)| size);
-            put_number(&mut self.sizes, zigzag(entry.size as i64 - twin_size as i64));
+        } else if entry.action.is_hashed() {
+            let counterpart_size = entry.counterpart.map_or(0, |(_, size)| size);
+            put_number(&mut self.sizes, zigzag(entry.size as i64 - counterpart_size as i64));
             self.fingerprints.extend(entry.fingerprint.to_le_bytes());
         }
     }
@@ -97,9 +99,9 @@ impl UpdateWriter {
     }
 
     pub fn finish(self, release: &[u8], old_hash: &Hash, new_hash: &Hash) -> Vec<u8> {
-        let Self { fates, names, sizes, fingerprints, patches, .. } = &self;
+        let Self { actions, names, sizes, fingerprints, patches, .. } = &self;
         let mut section = Vec::new();
-        for word in [release, old_hash, new_hash, fates, names, sizes, fingerprints, patches] {
+        for word in [release, old_hash, new_hash, actions, names, sizes, fingerprints, patches] {
             put_word(&mut section, word);
         }
         section

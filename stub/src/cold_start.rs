@@ -10,7 +10,7 @@ use pack_core::with_modes;
 use crate::app::{PREFIX, in_cache, start};
 use crate::arguments::{Flag, Syntax};
 use crate::exit::{FAILURE, fail, printed};
-use crate::run::{Filler, Run};
+use crate::run::{ColdStart, Run};
 
 const SYNTAX: Syntax = Syntax {
     prefix: PREFIX,
@@ -34,7 +34,7 @@ const SYNTAX: Syntax = Syntax {
 
 const NEVER_DONE: IsDone = Options::CAUTIOUS.is_done;
 
-pub const FILLER: Filler = Filler { run_in_full, fill_entry };
+pub const COLD_START: ColdStart = ColdStart { run_in_full, fill_entry };
 
 #[inline(never)]
 fn run_in_full(run: &mut Run) -> Result<()> {

@@ -1,4 +1,4 @@
-//! Blanks: places in files that are filled with the target's path when they are extracted.
+//! Placeholders: places in files that are filled with the target's path when they are extracted.
 
 use alloc::vec::Vec;
 
@@ -7,7 +7,7 @@ use super::reader::Reader;
 use crate::codec::DecodeError;
 
 #[derive(Clone, Copy)]
-pub struct Blank<'a> {
+pub struct Placeholder<'a> {
     pub entry: u64,
     pub offset: u64,
     /// The zeros that the file has there. The text must leave at least one.
@@ -18,10 +18,10 @@ pub struct Blank<'a> {
     pub fallback: &'a [u8],
 }
 
-/// The blanks that a section lists.
-pub struct Blanks<'a>(Reader<'a>);
+/// The placeholders that a section lists.
+pub struct Placeholders<'a>(Reader<'a>);
 
-impl Blank<'_> {
+impl Placeholder<'_> {
     pub fn append_to(&self, section: &mut Vec<u8>) {
         for number in [self.entry, self.offset, self.room] {
             put_number(section, number);
@@ -31,18 +31,19 @@ impl Blank<'_> {
     }
 }
 
-impl<'a> Blanks<'a> {
+impl<'a> Placeholders<'a> {
     pub fn new(section: &'a [u8]) -> Self {
         Self(Reader::new(section))
     }
 
-    pub fn read(&mut self) -> Result<Option<Blank<'a>>, DecodeError> {
+    pub fn read(&mut self) -> Result<Option<Placeholder<'a>>, DecodeError> {
         if self.0.is_empty() {
             return Ok(None);
         }
         let (entry, offset, room) = (self.0.number(), self.0.number(), self.0.number());
-        let blank = Blank { entry, offset, room, word: self.word(), fallback: self.word() };
-        if self.0.has_overrun() { Err(DecodeError::Damaged) } else { Ok(Some(blank)) }
+        let placeholder =
+            Placeholder { entry, offset, room, word: self.word(), fallback: self.word() };
+        if self.0.has_overrun() { Err(DecodeError::Damaged) } else { Ok(Some(placeholder)) }
     }
 
     fn word(&mut self) -> &'a [u8] {

@@ -1,4 +1,4 @@
-//! Writes the target's path into the staged files that have blanks for it.
+//! Writes the target's path into the staged files that have placeholders for it.
 //!
 //! A program that brings its own loader must name it by an absolute path, which is known only now.
 
@@ -8,10 +8,10 @@ use super::cursor::Cursor;
 use super::plan::Plan;
 use super::stage::{finish_file, open};
 use crate::codec::DecodeError;
-use crate::format::blank::{Blank, Blanks};
 use crate::format::checksum::checksum;
 use crate::format::index::Entry;
 use crate::format::limits;
+use crate::format::placeholder::{Placeholder, Placeholders};
 use crate::format::section::Tag;
 use crate::format::word::{REFERENCE, expand};
 use crate::message::{Message, Result};
@@ -26,7 +26,7 @@ const PATH_DIGITS: usize = 16;
 
 pub fn fill(plan: &Plan) -> Result<()> {
     let archive = plan.archive;
-    if !archive.index.sections.has(Tag::Blanks) {
+    if !archive.index.sections.has(Tag::Placeholders) {
         return Ok(());
     }
     let tree = plain_path(plan.root_path);
@@ -37,24 +37,27 @@ pub fn fill(plan: &Plan) -> Result<()> {
         (plan.options.warn)(Message::new(template).name(&tree));
     }
     let damaged = |error| archive.source.undecodable(error);
-    let mut blanks = Blanks::new(archive.index.sections.get(Tag::Blanks));
+    let mut placeholders = Placeholders::new(archive.index.sections.get(Tag::Placeholders));
     let mut at = Cursor::default();
-    while let Some(blank) = blanks.read().map_err(damaged)? {
-        let entry = file_of(plan, &blank).ok_or_else(|| damaged(DecodeError::Damaged))?;
+    while let Some(placeholder) = placeholders.read().map_err(damaged)? {
+        let entry = file_of(plan, &placeholder).ok_or_else(|| damaged(DecodeError::Damaged))?;
         if !entry.is_wanted {
             continue;
         }
-        let word =
-            if is_special && !blank.fallback.is_empty() { blank.fallback } else { blank.word };
+        let word = if is_special && !placeholder.fallback.is_empty() {
+            placeholder.fallback
+        } else {
+            placeholder.word
+        };
         // Measured before it is built, so that a forged word cannot take all memory.
         let length: usize =
             word.iter().map(|&byte| if byte == REFERENCE { tree.len() } else { 1 }).sum();
         let mut write = || {
-            if length as u64 >= blank.room {
+            if length as u64 >= placeholder.room {
                 return Err(os::Error::NAME_TOO_LONG);
             }
             let file = open(plan, &mut at, entry, Access::Write)?;
-            file.write_all_at(&expand(word, &tree, b""), blank.offset)?;
+            file.write_all_at(&expand(word, &tree, b""), placeholder.offset)?;
             finish_file(plan, entry, file)
         };
         write().map_err(|error| plan.failure(entry, error))?;
@@ -62,14 +65,15 @@ pub fn fill(plan: &Plan) -> Result<()> {
     Ok(())
 }
 
-/// The entry that gets the bytes of the blank's file, if the blank lies within one.
-fn file_of<'a>(plan: &Plan<'a>, blank: &Blank) -> Option<&'a Entry<'a>> {
-    let entry = plan.archive.index.entries.get(blank.entry as usize)?;
-    let fits = blank.room <= limits::BLANK && blank.offset.checked_add(blank.room)? <= entry.size;
+/// The entry that gets the bytes of the placeholder's file, if the placeholder lies within one.
+fn file_of<'a>(plan: &Plan<'a>, placeholder: &Placeholder) -> Option<&'a Entry<'a>> {
+    let entry = plan.archive.index.entries.get(placeholder.entry as usize)?;
+    let fits = placeholder.room <= limits::PLACEHOLDER
+        && placeholder.offset.checked_add(placeholder.room)? <= entry.size;
     (entry.has_pieces && fits).then(|| plan.entry(entry.original))
 }
 
-/// Files with filled blanks are good at one path only. So a cache that is moved, or mounted in two
+/// Files with filled placeholders are good at one path only. So a cache that is moved, or mounted in two
 /// places, has an entry for each path.
 pub fn name_in_cache(name: &[u8], cache: &[u8]) -> &'static [u8] {
     let name = join(&[name]).leak();

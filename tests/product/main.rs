@@ -1,76 +1,25 @@
-//! Drives the real `pack`, the real stubs and the scripts, as their users do.
+//! Runs the real `pack`, the real stubs and the scripts, as their users do.
 //!
-//! A test arranges files in a `Sandbox`, runs shell lines there, and asserts on the outcome.
-//! `prelude.sh` has the shell functions that those lines use. `fixtures`, `samples`, `forge`, `seal`,
-//! `keys` and `golden_files` supply inputs, and `needs` decides what is skipped.
+//! Each directory tests one feature, and `support` holds what the features share. A test writes
+//! files into a `Sandbox`, runs shell commands there, and asserts on the outcome. Those commands
+//! can call the shell functions in `support/prelude.sh`.
 
-mod add;
-mod add_keeps;
-mod app;
-mod archive;
-mod arm64;
-mod bundled_files;
-mod bundled_libc;
-mod bundled_programs;
+mod apps;
+mod archives;
 mod bundling;
-mod cache;
 mod codecs;
 mod command_line;
-mod containers;
-mod containment;
-mod damage;
-mod deflate;
-mod encrypted;
-mod encrypted_damage;
-mod excludes;
-mod expiry;
+mod encryption;
 mod faults;
-mod file_systems;
-mod fixtures;
-mod forge;
-mod golden;
-mod golden_files;
-mod guide;
-mod harness;
-mod help;
-mod hooks;
-mod install;
-mod installer;
-mod keys;
-mod launcher;
+mod installers;
+mod launchers;
 mod library;
-mod limits;
 mod makeself;
-mod makeself_peer;
-mod needs;
-mod outputs;
-mod pack_exe;
-mod pipe;
-mod privacy;
-mod processes;
-mod prompt;
-mod readable;
-mod releases;
-mod rollback;
-mod samples;
-mod sandbox;
-mod scripts;
-mod seal;
-mod sign;
-mod signals;
-mod signers;
-mod single;
-mod single_usage;
-mod slips;
-mod small;
-mod trees;
-mod update;
-mod update_faults;
-mod update_random;
-mod update_sizes;
-mod verify;
-mod windows_commands;
-mod windows_dialogs;
-mod windows_files;
-mod windows_looks;
-mod wine;
+mod manual;
+mod release;
+mod safety;
+mod signing;
+mod single_files;
+mod support;
+mod updates;
+mod windows;

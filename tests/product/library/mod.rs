@@ -1,0 +1,3 @@
+//! Tests the public interface of the `pack` crate.
+
+mod api;

@@ -1,0 +1,4 @@
+//! Tests `pack makeself`, which accepts makeself's command line and makes compatible archives.
+
+mod behaviour;
+mod comparison;

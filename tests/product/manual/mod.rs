@@ -1,0 +1,3 @@
+//! Tests that the examples in the documentation work as they are written.
+
+mod guide;

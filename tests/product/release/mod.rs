@@ -1,0 +1,3 @@
+//! Tests that pack works after it has been installed from its sources.
+
+mod cargo_install;

@@ -1,0 +1,6 @@
+//! Tests how archives are signed, and how their signatures are verified.
+
+mod allowed_signers;
+mod fixtures;
+mod sign;
+mod verify;

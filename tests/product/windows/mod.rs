@@ -1,0 +1,8 @@
+//! Tests archives for Windows, and pack.exe, under Wine.
+
+mod commands;
+mod dialogs;
+mod files;
+mod pack_exe;
+mod pe_file;
+mod wine;

@@ -6,7 +6,7 @@ use crate::extract::cursor::{Cursor, Order};
 use crate::extract::plan::Action;
 use crate::extract::remove::remove_tree;
 use crate::format::index::{Entry, EntryKind, ROOT};
-use crate::format::update::Action;
+use crate::format::update::Action as OldAction;
 use crate::message::Result;
 use crate::os::{self, Directory};
 
@@ -16,7 +16,7 @@ impl Both<'_> {
     #[inline(never)]
     pub fn gives_mode(&self, new: &Entry) -> bool {
         let old = self.update.old.old_counterpart(new);
-        old.is_some_and(|old| self.update.old.action(old) == Action::ChangesMode)
+        old.is_some_and(|old| self.update.old.action(old) == OldAction::ChangesMode)
             || new.mode & OWNER_ALL != OWNER_ALL
     }
 

@@ -9,7 +9,7 @@ use super::both::{
 use crate::extract::cursor::{Cursor, Order};
 use crate::extract::plan::Action;
 use crate::format::index::{Entry, EntryKind};
-use crate::format::update::Action;
+use crate::format::update::Action as OldAction;
 use crate::message::{Message, Result};
 use crate::os::Kind;
 
@@ -36,7 +36,7 @@ impl Both<'_> {
         }
         let update = self.update;
         let is_hashed = |old: &Entry| match update.old.action(old) {
-            Action::IsRead => phase == Phase::Staging,
+            OldAction::IsRead => phase == Phase::Staging,
             action => action.is_hashed() && self.old.action(old.number) != Action::Skip,
         };
         let (is_right, why) = match phase {
@@ -111,8 +111,8 @@ fn find_old(both: &Both, at: &mut Cursor, old: &Entry, phase: Phase) -> Stepped 
     };
     let is_same = found.kind == kind_of(old)
         && match action {
-            Action::IsRead if is_resuming => true,
-            Action::SymlinkGoes => is_that_symlink(plan, at, old),
+            OldAction::IsRead if is_resuming => true,
+            OldAction::SymlinkGoes => is_that_symlink(plan, at, old),
             _ => !action.is_hashed() || found.size == old.size,
         };
     let goes_with_parent = plan.action(parent.number) == Action::Inside

@@ -21,12 +21,14 @@ pub const CLEANUP: Cleanup = Cleanup { now: clean_up, after_app };
 /// Runs the `--before` program. If that refuses, this removes `prepared` if it is empty, and ends the
 /// process in the same way.
 #[inline(never)]
+#[allow(unsafe_code, reason = "only the caller knows that no other thread runs")]
 pub fn before(run: &Run, prepared: Option<&Target>) {
     if run.has(Flag::Noexec) {
         return;
     }
     if run.archive.index.sections.has(Tag::CacheName) {
-        os::load_deferred_parts();
+        // SAFETY: other threads exist only inside `os::run_on`, and no job of theirs calls this.
+        unsafe { os::load_deferred_parts() };
     }
     let held = Interruptions::hold();
     let outcome = extract_and_run_before(run, held);

@@ -145,8 +145,10 @@ impl<'a> Run<'a> {
 
     /// Unpacks the deferred parts of an app.
     #[inline(never)]
+    #[allow(unsafe_code, reason = "only the caller knows that no other thread runs")]
     pub fn cold_start(&self) -> ColdStart {
-        os::load_deferred_parts();
+        // SAFETY: other threads exist only inside `os::run_on`, and no job of theirs calls this.
+        unsafe { os::load_deferred_parts() };
         (self.find_cold_start)().expect("pack gives each app a cold_start")
     }
 

@@ -25,13 +25,15 @@ hint: name a file";
 
 /// `prefix` is that of the mode's options.
 #[inline(never)]
+#[allow(unsafe_code, reason = "only the caller knows that no other thread runs")]
 pub fn open(
     file: File,
     invocation: &mut Invocation,
     abilities: Abilities,
     prefix: &str,
 ) -> Result<Opened<'static>> {
-    os::prepare_cpu_detection();
+    // SAFETY: the archive is not open yet, so no other thread has been started.
+    unsafe { os::prepare_cpu_detection() };
     let (name, option) = (invocation.program, join(&[prefix.as_bytes(), b"passphrase-file"]));
     let path = take_option(invocation, &option);
     let locked = Locked::new(file, name, abilities)?;

@@ -13,11 +13,14 @@ pub unsafe fn remember(start: usize, end: usize) {
     END.store(end, Ordering::Relaxed);
 }
 
-/// Overwrites the arguments, for a forked process that will never look at them again.
-pub fn blank() {
+/// Overwrites the arguments with zeros, so that `pkill -f` no longer matches this process.
+///
+/// # Safety
+/// This process must never read its arguments again: the `Invocation` borrows the same memory.
+pub unsafe fn blank() {
     let (start, end) = (START.load(Ordering::Relaxed), END.load(Ordering::Relaxed));
     if start < end {
-        // SAFETY: the range is the one remembered, and the one caller goes on to read only a pipe.
+        // SAFETY: the range holds the arguments, and the caller promises that nothing reads them.
         unsafe { (start as *mut u8).write_bytes(0, end - start) };
     }
 }

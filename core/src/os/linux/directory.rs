@@ -47,21 +47,41 @@ impl Directory {
         opened.map(|descriptor| descriptor as i32)
     }
 
-    /// Makes a call that takes a name and one number.
+    /// Makes the system call `number` with the arguments (directory, name, value, 0).
+    ///
+    /// # Safety
+    /// The name must be the only pointer that the call takes, and the call must only read it.
     #[inline(always)]
-    fn change(&self, name: &[u8], value: u32, number: u32) -> Result<()> {
-        // SAFETY: no caller passes a call that takes another pointer.
+    unsafe fn change(&self, name: &[u8], value: u32, number: u32) -> Result<()> {
+        // SAFETY: the caller's promise.
         unsafe { self.at(name, value as usize, 0, number) }.map(drop)
     }
 
-    /// Makes a call of the shape (directory, name, directory, name, flags).
+    /// Makes the system call `number` with the arguments (directory, name, directory, name, flags).
+    ///
+    /// # Safety
+    /// The two names must be the only pointers that the call takes, and it must only read them.
     #[inline(never)]
-    fn between(&self, name: &[u8], to: &Self, new: &[u8], number: u32, flags: u32) -> Result<()> {
+    unsafe fn between(
+        &self,
+        name: &[u8],
+        to: &Self,
+        new: &[u8],
+        number: u32,
+        flags: u32,
+    ) -> Result<()> {
         let (mut first, mut second) = (CPath::new(), CPath::new());
         let arguments =
             [self.raw(), first.hold(name)?, to.raw(), second.hold(new)?, flags as usize];
-        // SAFETY: both names are terminated and outlive the call.
+        // SAFETY: both names are terminated and outlive the call; the caller promises the rest.
         unsafe { call(number, arguments) }.map(drop)
+    }
+
+    /// Follows a symlink at `name`.
+    #[inline(always)]
+    fn set_mode_by_name(&self, name: &[u8], mode: u32) -> Result<()> {
+        // SAFETY: `fchmodat` takes a directory, a name and a mode.
+        unsafe { self.change(name, mode, __NR_fchmodat) }
     }
 
     pub fn open(&self, name: &[u8], access: Access) -> Result<File> {
@@ -77,9 +97,9 @@ impl Directory {
             && let Ok(found) = self.status_of(name)
         {
             let mode = found.mode.into();
-            let _ = self.change(name, mode | OWNER_MAY_READ_AND_WRITE, __NR_fchmodat);
+            let _ = self.set_mode_by_name(name, mode | OWNER_MAY_READ_AND_WRITE);
             opened = self.open(name, access);
-            let _ = self.change(name, mode, __NR_fchmodat);
+            let _ = self.set_mode_by_name(name, mode);
         }
         opened
     }
@@ -101,12 +121,14 @@ impl Directory {
 
     /// Makes it the current directory.
     pub fn move_into(&self) -> Result<()> {
-        self.act(__NR_fchdir, 0)
+        // SAFETY: `fchdir` takes only a descriptor.
+        unsafe { self.act(__NR_fchdir, 0) }
     }
 
     /// Closes `file`, so that its medium can be taken out. Its handle stands for this directory then.
     pub fn displace(&self, file: &File) {
-        let _ = plain(__NR_dup3, [self.raw(), file.raw(), O_CLOEXEC as usize]);
+        // SAFETY: `dup3` takes only numbers, and the descriptor that `file` owns stays valid.
+        let _ = unsafe { plain(__NR_dup3, [self.raw(), file.raw(), O_CLOEXEC as usize]) };
     }
 
     /// Describes `name` itself, even if it is a symlink.
@@ -116,23 +138,26 @@ impl Directory {
 
     /// The umask applies to `mode`.
     pub fn make_directory(&self, name: &[u8], mode: u16) -> Result<()> {
-        self.change(name, mode.into(), __NR_mkdirat)
+        // SAFETY: `mkdirat` takes a directory, a name and a mode.
+        unsafe { self.change(name, mode.into(), __NR_mkdirat) }
     }
 
     /// Removes anything but a directory.
     pub fn remove_file(&self, name: &[u8]) -> Result<()> {
-        self.change(name, 0, __NR_unlinkat)
+        // SAFETY: `unlinkat` takes a directory, a name and flags.
+        unsafe { self.change(name, 0, __NR_unlinkat) }
     }
 
     pub fn remove_directory(&self, name: &[u8]) -> Result<()> {
-        self.change(name, AT_REMOVEDIR, __NR_unlinkat)
+        // SAFETY: `unlinkat` takes a directory, a name and flags.
+        unsafe { self.change(name, AT_REMOVEDIR, __NR_unlinkat) }
     }
 
     #[inline(never)]
     pub fn set_directory_mode(&self, name: &[u8], mode: u16) -> Result<()> {
         match self.open_directory(name) {
             // A name could be swapped for a symlink, so it serves only where no handle is to be had.
-            Err(Error::ACCESS) => self.change(name, mode.into(), __NR_fchmodat),
+            Err(Error::ACCESS) => self.set_mode_by_name(name, mode.into()),
             opened => opened?.set_mode(mode),
         }
     }
@@ -161,18 +186,21 @@ impl Directory {
 
     /// Gives the file `name` a second name.
     pub fn link(&self, name: &[u8], to: &Self, new: &[u8]) -> Result<()> {
-        self.between(name, to, new, __NR_linkat, 0)
+        // SAFETY: `linkat` takes two directories, two names and flags.
+        unsafe { self.between(name, to, new, __NR_linkat, 0) }
     }
 
     /// Renames, and replaces whatever has the name `new`.
     pub fn rename_over(&self, name: &[u8], to: &Self, new: &[u8]) -> Result<()> {
-        self.between(name, to, new, __NR_renameat, 0)
+        // SAFETY: `renameat` takes two directories and two names.
+        unsafe { self.between(name, to, new, __NR_renameat, 0) }
     }
 
     /// Renames, unless the name `new` is taken.
     #[inline(never)]
     pub fn rename(&self, name: &[u8], to: &Self, new: &[u8]) -> Result<()> {
-        match self.between(name, to, new, __NR_renameat2, RENAME_NOREPLACE) {
+        // SAFETY: `renameat2` takes two directories, two names and flags.
+        match unsafe { self.between(name, to, new, __NR_renameat2, RENAME_NOREPLACE) } {
             Err(error) if error.is_unsupported() => match to.status_of(new) {
                 Ok(_) => Err(Error::EXISTS),
                 Err(_) => self.rename_over(name, to, new),
@@ -183,7 +211,8 @@ impl Directory {
 
     /// Swaps two names in one step. Only local file systems can.
     pub fn exchange(&self, name: &[u8], other: &[u8]) -> Result<()> {
-        self.between(name, self, other, __NR_renameat2, RENAME_EXCHANGE)
+        // SAFETY: `renameat2` takes two directories, two names and flags.
+        unsafe { self.between(name, self, other, __NR_renameat2, RENAME_EXCHANGE) }
     }
 
     /// Calls `visit` with each name but `.` and `..`, as far as the directory can be read.

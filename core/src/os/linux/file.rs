@@ -72,7 +72,8 @@ impl File {
 
     /// Lengthens a new file with zeros, which are a hole where the file system has those.
     pub fn extend_to(&self, length: u64) -> Result<()> {
-        match self.act(__NR_ftruncate, length as usize) {
+        // SAFETY: `ftruncate` takes a descriptor and a length.
+        match unsafe { self.act(__NR_ftruncate, length as usize) } {
             Err(error) if error.is_unsupported() => match length.checked_sub(1) {
                 Some(last) => self.write_all_at(&[0], last),
                 None => Ok(()),
@@ -90,7 +91,8 @@ impl File {
 
     /// Closes the file. Network file systems and quotas report write errors only here.
     pub fn close(self) -> Result<()> {
-        ManuallyDrop::new(self).act(__NR_close, 0)
+        // SAFETY: this file owns the descriptor, and is neither used nor dropped afterwards.
+        unsafe { ManuallyDrop::new(self).act(__NR_close, 0) }
     }
 }
 

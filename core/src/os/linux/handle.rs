@@ -20,10 +20,14 @@ impl Handle {
         self.0 as usize
     }
 
-    /// Makes a call whose one other argument is a number.
+    /// Makes the system call `number` with this descriptor and `value`.
+    ///
+    /// # Safety
+    /// The same as for [`plain`].
     #[inline(never)]
-    pub(super) fn act(&self, number: u32, value: usize) -> Result<()> {
-        plain(number, [self.raw(), value]).map(drop)
+    pub(super) unsafe fn act(&self, number: u32, value: usize) -> Result<()> {
+        // SAFETY: the caller's promise.
+        unsafe { plain(number, [self.raw(), value]) }.map(drop)
     }
 
     /// Makes a call of the shape (directory, name, a, b).
@@ -70,7 +74,8 @@ impl Handle {
     }
 
     pub fn set_mode(&self, mode: u16) -> Result<()> {
-        self.act(__NR_fchmod, mode.into())
+        // SAFETY: `fchmod` takes a descriptor and a mode.
+        unsafe { self.act(__NR_fchmod, mode.into()) }
     }
 
     pub fn set_modified(&self, time: Time) -> Result<()> {
@@ -82,17 +87,21 @@ impl Handle {
     /// Takes the exclusive lock, waiting for it. It ends when the handle is closed. Where the file
     /// system has no locks, work goes on without.
     pub fn lock(&self) {
-        while self.act(__NR_flock, LOCK_EX as usize) == Err(Error::new(EINTR)) {}
+        // SAFETY: `flock` takes a descriptor and flags.
+        while unsafe { self.act(__NR_flock, LOCK_EX as usize) } == Err(Error::new(EINTR)) {}
     }
 
     /// Takes the exclusive lock, unless another process has it.
     pub fn try_lock(&self) -> bool {
-        self.act(__NR_flock, (LOCK_EX | LOCK_NB) as usize) != Err(Error::new(EAGAIN))
+        // SAFETY: `flock` takes a descriptor and flags.
+        let outcome = unsafe { self.act(__NR_flock, (LOCK_EX | LOCK_NB) as usize) };
+        outcome != Err(Error::new(EAGAIN))
     }
 
     /// Waits until all that has been written to this file system would survive a power cut.
     pub fn sync_volume(&self) -> Result<()> {
-        self.act(__NR_syncfs, 0)
+        // SAFETY: `syncfs` takes only a descriptor.
+        unsafe { self.act(__NR_syncfs, 0) }
     }
 
     /// Describes the file system that holds this file.
@@ -116,7 +125,8 @@ impl Handle {
 
 impl Drop for Handle {
     fn drop(&mut self) {
-        let _ = self.act(__NR_close, 0);
+        // SAFETY: this handle owns the descriptor, and is never used again.
+        let _ = unsafe { self.act(__NR_close, 0) };
     }
 }
 

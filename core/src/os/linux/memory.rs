@@ -15,7 +15,9 @@ pub fn map(layout: Layout) -> *mut u8 {
     let slack = if alignment > PAGE { alignment } else { 0 };
     let access = (PROT_READ | PROT_WRITE) as usize;
     let kind = (MAP_PRIVATE | MAP_ANONYMOUS) as usize;
-    let Ok(mapped) = plain(__NR_mmap, [0, size + slack, access, kind, usize::MAX, 0]) else {
+    // SAFETY: without `MAP_FIXED`, the kernel picks addresses that are not in use.
+    let outcome = unsafe { plain(__NR_mmap, [0, size + slack, access, kind, usize::MAX, 0]) };
+    let Ok(mapped) = outcome else {
         return core::ptr::null_mut();
     };
     let before = mapped.wrapping_neg() & (alignment - 1);
@@ -29,7 +31,8 @@ pub fn map(layout: Layout) -> *mut u8 {
         }
     }
     if alignment == HUGE_PAGE {
-        let _ = plain(__NR_madvise, [start, size, MADV_HUGEPAGE as usize]);
+        // SAFETY: the range is the new mapping, and this advice changes no contents.
+        let _ = unsafe { plain(__NR_madvise, [start, size, MADV_HUGEPAGE as usize]) };
     }
     start as *mut u8
 }

@@ -32,8 +32,10 @@ impl Command {
         let children_were_ignored = swap_ignored(SIGCHLD, Some(false));
         let Some(child) = fork()? else {
             // If the stream was closed, the pipe has its number already, and must only stay open.
-            let _ = plain(__NR_dup3, [theirs.raw(), piped as usize, 0]);
-            let _ = plain(__NR_fcntl, [piped as usize, F_SETFD as usize, 0]);
+            // SAFETY: `dup3` takes only numbers, and the standard stream stays open.
+            let _ = unsafe { plain(__NR_dup3, [theirs.raw(), piped as usize, 0]) };
+            // SAFETY: `F_SETFD` takes flags, not a pointer.
+            let _ = unsafe { plain(__NR_fcntl, [piped as usize, F_SETFD as usize, 0]) };
             give_up(self, self.take_over())
         };
         drop(theirs);

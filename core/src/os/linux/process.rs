@@ -1,6 +1,7 @@
 //! This process, and the plain calls on others.
 
 use linux_raw_sys::general::*;
+use linux_raw_sys::prctl::{PR_SET_CHILD_SUBREAPER, PR_SET_DUMPABLE, PR_SET_PDEATHSIG};
 
 use super::error::Result;
 use super::syscall::{plain, unchecked};
@@ -10,7 +11,8 @@ pub type Pid = i32;
 
 pub fn exit(code: u32) -> ! {
     loop {
-        let _ = plain(__NR_exit_group, [code as usize]);
+        // SAFETY: `exit_group` takes a number, and ends every thread.
+        let _ = unsafe { plain(__NR_exit_group, [code as usize]) };
     }
 }
 
@@ -23,13 +25,16 @@ pub fn user_id() -> u32 {
 /// The permission bits that new files are not to have. Only one thread may be making files.
 pub fn umask() -> u16 {
     // It can be read only by setting it.
-    let mask = plain(__NR_umask, [0o077]).unwrap_or(0);
-    let _ = plain(__NR_umask, [mask]);
+    // SAFETY: `umask` takes a number.
+    let mask = unsafe { plain(__NR_umask, [0o077]) }.unwrap_or(0);
+    // SAFETY: `umask` takes a number.
+    let _ = unsafe { plain(__NR_umask, [mask]) };
     mask as u16
 }
 
 pub fn set_umask(mask: u16) {
-    let _ = plain(__NR_umask, [mask.into()]);
+    // SAFETY: `umask` takes a number.
+    let _ = unsafe { plain(__NR_umask, [mask.into()]) };
 }
 
 /// The effective group.
@@ -51,19 +56,31 @@ pub fn group_of(pid: Pid) -> Pid {
 
 /// Returns the child's ID in the parent and nothing in the child. Only one thread may be running.
 pub fn fork() -> Result<Option<Pid>> {
-    let child = plain(__NR_clone, [SIGCHLD as usize, 0, 0, 0, 0])?;
+    // SAFETY: without `CLONE_VM` the child gets its own copy of memory, and all pointers are null.
+    let child = unsafe { plain(__NR_clone, [SIGCHLD as usize, 0, 0, 0, 0]) }?;
     Ok((child != 0).then_some(child as Pid))
 }
 
 #[inline(never)]
 pub fn send(pid: Pid, signal: u32) {
-    let _ = plain(__NR_kill, [pid as usize, signal as usize]);
+    // SAFETY: `kill` takes two numbers.
+    let _ = unsafe { plain(__NR_kill, [pid as usize, signal as usize]) };
 }
 
-/// Sets one of the numbers of `prctl`. Each is a nicety that an old kernel may refuse.
+/// The `prctl` options that are used here. Each takes a number; many others take a pointer.
+#[derive(Clone, Copy)]
+#[repr(u32)]
+pub enum Property {
+    ChildSubreaper = PR_SET_CHILD_SUBREAPER,
+    Dumpable = PR_SET_DUMPABLE,
+    ParentDeathSignal = PR_SET_PDEATHSIG,
+}
+
+/// Ignores failure: an old kernel may refuse an option, and pack works without it.
 #[inline(never)]
-pub fn set_property(property: u32, value: u32) {
-    let _ = plain(__NR_prctl, [property as usize, value as usize, 0, 0, 0]);
+pub fn set_property(property: Property, value: u32) {
+    // SAFETY: every `Property` takes a number.
+    let _ = unsafe { plain(__NR_prctl, [property as usize, value as usize, 0, 0, 0]) };
 }
 
 /// A number that others cannot foresee, where the kernel can give one.

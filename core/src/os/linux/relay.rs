@@ -6,11 +6,11 @@
 //! pipe, and it passes on those that it did not get itself.
 
 use linux_raw_sys::general::*;
-use linux_raw_sys::prctl::{PR_SET_DUMPABLE, PR_SET_NAME};
+use linux_raw_sys::prctl::PR_SET_NAME;
 
 use super::error::Result;
 use super::file::File;
-use super::process::{Pid, exit, fork, group_of, send, set_property};
+use super::process::{Pid, Property, exit, fork, group_of, send, set_property};
 use super::signals::{Arrival, bit, take};
 use super::syscall::unchecked;
 use crate::time::Time;
@@ -51,6 +51,8 @@ fn start_witness(command: Pid) -> Result<(Pid, File)> {
     }
     drop(writing);
     shed_name();
+    // SAFETY: this child has one thread, and from here on it only reads a pipe, signals and exits.
+    unsafe { super::command_line::blank() };
     let mut note = [[0; 4]; 2];
     while let Ok(1..) = reading.read(note.as_flattened_mut()) {
         let (signal, sender) = (u32::from_ne_bytes(note[0]), Pid::from_ne_bytes(note[1]));
@@ -68,6 +70,5 @@ fn start_witness(command: Pid) -> Result<(Pid, File)> {
 fn shed_name() {
     // SAFETY: the name is terminated.
     unsafe { unchecked(__NR_prctl, [PR_SET_NAME as usize, c"(witness)".as_ptr() as usize]) };
-    set_property(PR_SET_DUMPABLE, 0);
-    super::command_line::blank();
+    set_property(Property::Dumpable, 0);
 }

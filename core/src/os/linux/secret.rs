@@ -37,7 +37,8 @@ pub fn ask_secret(prompt: &[u8]) -> Result<Vec<u8>> {
     let (input, output) = terminal.as_ref().map_or((&STDIN, &STDERR), |own| (own, own));
     loop {
         // A job in the background stops here, while signals can still reach it.
-        plain(__NR_ioctl, [input.raw(), WAIT_FOR_OUTPUT, 1])?;
+        // SAFETY: this request (`TCSBRK`) takes a number, not a pointer.
+        unsafe { plain(__NR_ioctl, [input.raw(), WAIT_FOR_OUTPUT, 1]) }?;
         let earlier_mask = change_mask(SIG_BLOCK, DISTURBING);
         let answer = ask_once(input, output, prompt, DISTURBING & !earlier_mask);
         change_mask(SIG_SETMASK, earlier_mask);

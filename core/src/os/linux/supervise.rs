@@ -1,12 +1,11 @@
 //! Runs a command as a child that behaves as if it had been started directly, and awaits its end.
 
 use linux_raw_sys::general::*;
-use linux_raw_sys::prctl::{PR_SET_CHILD_SUBREAPER, PR_SET_DUMPABLE, PR_SET_PDEATHSIG};
 
 use super::command::Command;
 use super::directory::{CURRENT_DIRECTORY, Directory};
 use super::error::{Error, Result};
-use super::process::{Pid, exit, fork, own_id, send, set_property};
+use super::process::{Pid, Property, exit, fork, own_id, send, set_property};
 use super::relay::Relay;
 use super::signals::{Interruptions, STOPPING, Set, bit, change_mask, swap_ignored, take};
 use super::syscall::call;
@@ -54,7 +53,7 @@ impl Exit {
     pub fn repeat(self) -> ! {
         if let Some(signal) = self.signal() {
             // The command has dumped its own core, if any is wanted.
-            set_property(PR_SET_DUMPABLE, 0);
+            set_property(Property::Dumpable, 0);
             swap_ignored(signal, Some(false));
             change_mask(SIG_SETMASK, !bit(signal));
             send(own_id(), signal);
@@ -77,9 +76,9 @@ impl Command {
         // A shell that turned into this program may have left it children, which are not the
         // command's. Only without any can all orphans be told to be the command's.
         let adopts = wait(ANY_CHILD, WNOHANG).is_err();
-        set_property(PR_SET_CHILD_SUBREAPER, adopts.into());
+        set_property(Property::ChildSubreaper, adopts.into());
         let Some(child) = fork()? else {
-            set_property(PR_SET_PDEATHSIG, SIGKILL);
+            set_property(Property::ParentDeathSignal, SIGKILL);
             swap_ignored(SIGCHLD, Some(children_were_ignored));
             interruptions.release();
             let stays = core::ptr::eq(directory, &CURRENT_DIRECTORY);
@@ -96,7 +95,7 @@ impl Command {
             end_orphans();
         }
         // An app that takes this process over later would inherit that.
-        set_property(PR_SET_CHILD_SUBREAPER, 0);
+        set_property(Property::ChildSubreaper, 0);
         swap_ignored(SIGCHLD, Some(children_were_ignored));
         change_mask(SIG_SETMASK, held);
         Ok(exit)

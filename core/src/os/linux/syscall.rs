@@ -58,9 +58,13 @@ pub fn check(answer: isize) -> Result<usize> {
     if answer < 0 { Err(Error::new(answer.wrapping_neg() as u32)) } else { Ok(answer as usize) }
 }
 
-/// Makes a call that takes only numbers, or null pointers.
+/// Makes a system call whose arguments are only numbers or null pointers.
+///
+/// # Safety
+/// The call must not read, write, unmap or protect memory that this process uses, and must not
+/// close a descriptor that a `Handle` will use again.
 #[inline(always)]
-pub fn plain<const N: usize>(number: u32, arguments: [usize; N]) -> Result<usize> {
-    // SAFETY: this module's callers pass no call that reads or writes their memory.
+pub unsafe fn plain<const N: usize>(number: u32, arguments: [usize; N]) -> Result<usize> {
+    // SAFETY: the caller's promise.
     unsafe { call(number, arguments) }
 }

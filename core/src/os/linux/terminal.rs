@@ -10,6 +10,7 @@ use super::syscall::plain;
 pub fn take_input_from_terminal() {
     let open = |path| CURRENT_DIRECTORY.open(path, Access::ReadStream);
     if let Ok(input) = open(b"/dev/tty").or_else(|_| open(b"/dev/null")) {
-        let _ = plain(__NR_dup3, [input.raw(), STDIN.raw(), 0]);
+        // SAFETY: `dup3` takes only numbers, and standard input stays open.
+        let _ = unsafe { plain(__NR_dup3, [input.raw(), STDIN.raw(), 0]) };
     }
 }

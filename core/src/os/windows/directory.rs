@@ -34,17 +34,6 @@ pub enum Access {
 
 const LOOK_UP: u32 = FILE_TRAVERSE | FILE_READ_ATTRIBUTES;
 
-/// A security descriptor that inherits nothing, and gives all rights in a directory and below it to
-/// its owner, the system and administrators: `D:P(A;OICI;FA;;;OW)(A;OICI;FA;;;SY)(A;OICI;FA;;;BA)`.
-#[rustfmt::skip]
-static PRIVATE: [u32; 23] = [
-    0x9004_0001, 0, 0, 0, 20,
-    0x0048_0002, 3,
-    0x0014_0300, 0x001f_01ff, 0x0101, 0x0300_0000, 4,
-    0x0014_0300, 0x001f_01ff, 0x0101, 0x0500_0000, 18,
-    0x0018_0300, 0x001f_01ff, 0x0201, 0x0500_0000, 32, 544,
-];
-
 impl Directory {
     #[inline(never)]
     pub fn open(&self, name: &[u8], access: Access) -> Result<File> {
@@ -141,12 +130,11 @@ impl Directory {
     #[inline(never)]
     pub fn make_directory(&self, name: &[u8], mode: u16) -> Result<()> {
         let is_private = self.raw() == CURRENT && mode & 0o077 == 0;
-        let security = if is_private { PRIVATE.as_ptr().cast() } else { core::ptr::null() };
         let how = Opening {
             access: FILE_READ_ATTRIBUTES,
             disposition: FILE_CREATE,
             options: FILE_DIRECTORY_FILE,
-            security,
+            is_private,
         };
         // A drive or a share answers in its own way that it is there.
         open(self.raw(), name, how)

@@ -35,12 +35,15 @@ impl Handle {
         check(unsafe { NtSetInformationFile(self.0, &mut [0; 2], start, length, class) })
     }
 
-    /// `T` must be the record of that class, and made of numbers alone.
+    /// Reads the record of `class`.
+    ///
+    /// # Safety
+    /// Any bytes must be a valid `T`.
     #[inline(always)]
-    fn query<T: Default>(&self, class: Information) -> Result<T> {
+    unsafe fn query<T: Default>(&self, class: Information) -> Result<T> {
         let mut record = T::default();
         let (length, start) = (size_of::<T>() as u32, (&raw mut record).cast());
-        // SAFETY: the function writes within the record.
+        // SAFETY: the function writes within the record, and the caller allows any bytes there.
         check(unsafe { NtQueryInformationFile(self.0, &mut [0; 2], start, length, class) })?;
         Ok(record)
     }
@@ -57,14 +60,18 @@ impl Handle {
 
     #[inline(never)]
     fn reparse_tag(&self) -> Option<u32> {
-        let [attributes, tag]: [u32; 2] = self.query(Information::AttributeTag).ok()?;
+        // SAFETY: the record holds only integers.
+        let [attributes, tag]: [u32; 2] = unsafe { self.query(Information::AttributeTag) }.ok()?;
         (attributes & FILE_ATTRIBUTE_REPARSE_POINT != 0).then_some(tag)
     }
 
     #[inline(never)]
     pub fn status(&self) -> Result<Status> {
-        let names = self.query(Information::Standard).map_or(1, |facts: Standard| facts.links);
-        self.query(Information::NetworkOpen).map(|facts| status_from(&facts, names))
+        // SAFETY: `Standard` holds only integers.
+        let names =
+            unsafe { self.query(Information::Standard) }.map_or(1, |facts: Standard| facts.links);
+        // SAFETY: `Facts` holds only integers.
+        unsafe { self.query(Information::NetworkOpen) }.map(|facts| status_from(&facts, names))
     }
 
     pub fn set_mode(&self, _: u16) -> Result<()> {

@@ -16,25 +16,31 @@ pub const CURRENT: HANDLE = 0;
 const RETRIES: u32 = 10;
 const MILLISECONDS_BETWEEN_RETRIES: u32 = 100;
 
+/// A security descriptor that inherits nothing, and gives all rights in a directory and below it to
+/// its owner, the system and administrators: `D:P(A;OICI;FA;;;OW)(A;OICI;FA;;;SY)(A;OICI;FA;;;BA)`.
+#[rustfmt::skip]
+static PRIVATE: [u32; 23] = [
+    0x9004_0001, 0, 0, 0, 20,
+    0x0048_0002, 3,
+    0x0014_0300, 0x001f_01ff, 0x0101, 0x0300_0000, 4,
+    0x0014_0300, 0x001f_01ff, 0x0101, 0x0500_0000, 18,
+    0x0018_0300, 0x001f_01ff, 0x0201, 0x0500_0000, 32, 544,
+];
+
 /// How to open.
 #[derive(Clone, Copy)]
 pub struct Opening {
     pub access: u32,
     pub disposition: u32,
     pub options: u32,
-    /// Who may use what is made; null to inherit that.
-    pub security: *const u8,
+    /// A new file or directory gets [`PRIVATE`] access rights, instead of inheriting them.
+    pub is_private: bool,
 }
 
 impl Opening {
     /// What has the name, even if it is a link.
     pub const fn itself(access: u32) -> Self {
-        Self {
-            access,
-            disposition: FILE_OPEN,
-            options: FILE_OPEN_REPARSE_POINT,
-            security: core::ptr::null(),
-        }
+        Self { access, disposition: FILE_OPEN, options: FILE_OPEN_REPARSE_POINT, is_private: false }
     }
 }
 
@@ -50,7 +56,10 @@ fn with_name(
         b"." => &[][..],
         _ => name,
     };
-    with_name_after(root, &mut [MaybeUninit::<u16>::uninit(); LONGEST_PATH], 0, name, act)
+    // SAFETY: the count is 0.
+    unsafe {
+        with_name_after(root, &mut [MaybeUninit::<u16>::uninit(); LONGEST_PATH], 0, name, act)
+    }
 }
 
 /// The same with the whole path. It allocates nothing below an open directory, since the stub never
@@ -77,12 +86,16 @@ pub fn with_whole_path(
     // SAFETY: that many units have been written.
     let is_a_drive = unsafe { units[count - 1].assume_init() } == u16::from(b'\\');
     units[count].write(u16::from(b'\\'));
-    with_name_after(CURRENT, &mut units, count + usize::from(!is_a_drive), name, act)
+    // SAFETY: the path and the backslash after it have been written.
+    unsafe { with_name_after(CURRENT, &mut units, count + usize::from(!is_a_drive), name, act) }
 }
 
 /// Calls `act` with the first `count` of `units`, followed by `name`.
+///
+/// # Safety
+/// The first `count` of `units` must be initialised.
 #[inline(never)]
-fn with_name_after(
+unsafe fn with_name_after(
     root: HANDLE,
     units: &mut [MaybeUninit<u16>; LONGEST_PATH],
     mut count: usize,
@@ -116,7 +129,8 @@ pub fn open(root: HANDLE, name: &[u8], how: Opening) -> Result<Handle> {
     let (access, options) = (how.access | SYNCHRONIZE, how.options | FILE_SYNCHRONOUS_IO_NONALERT);
     let mut handle = 0;
     with_name(root, name, &mut |object| {
-        let object = &ObjectAttributes { security: how.security, ..object };
+        let security = if how.is_private { PRIVATE.as_ptr().cast() } else { core::ptr::null() };
+        let object = &ObjectAttributes { security, ..object };
         // SAFETY: the name and the security descriptor outlive the call.
         unsafe {
             NtCreateFile(

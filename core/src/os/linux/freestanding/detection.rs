@@ -9,8 +9,11 @@ unsafe extern "C" {
     static mut DETECTIONS_END: u8;
 }
 
-/// Call it before any cipher runs. Only one thread may be running.
-pub fn prepare_cpu_detection() {
+/// Call this before any cipher runs.
+///
+/// # Safety
+/// No other thread may be running.
+pub unsafe fn prepare_cpu_detection() {
     let (start, end) = (&raw mut DETECTIONS_START, &raw mut DETECTIONS_END);
     // SAFETY: the link puts only those bytes between the two, and nothing else is using them.
     unsafe { start.write_bytes(u8::MAX, end.addr() - start.addr()) };

@@ -9,7 +9,7 @@ use pack_loader::{IMAGE_SIZE, Image, Machine, Tables, unpack};
 
 use crate::os::linux::error::Result;
 use crate::os::linux::process::exit;
-use crate::os::linux::syscall::{call, plain, unchecked};
+use crate::os::linux::syscall::{call, unchecked};
 
 // The stub starts with the stack as the kernel left it.
 #[cfg(target_arch = "x86_64")]
@@ -45,24 +45,31 @@ unsafe extern "C" {
     static mut IMAGE: Image;
 }
 
-/// Adds the pieces that `pack` has deferred, since a start may do without them. Only one thread may
-/// be running.
-pub fn load_deferred_parts() {
+/// Unpacks the pieces that `pack` has deferred because a warm start does not need them.
+///
+/// # Safety
+/// No other thread may be running: the stub's code is rewritten, and cannot run meanwhile.
+pub unsafe fn load_deferred_parts() {
     unsafe extern "C" {
         /// The link gives the stub this name for the loader's [`load_pieces`].
-        safe fn loader_load_pieces(with_deferred: bool) -> usize;
+        fn loader_load_pieces(with_deferred: bool) -> usize;
     }
-    loader_load_pieces(true);
+    // SAFETY: the caller's promise.
+    unsafe { loader_load_pieces(true) };
 }
 
 /// Builds the image afresh, and returns its entry point, which is its first byte. What it held
 /// before comes back unchanged, so the stub itself may call this.
+///
+/// # Safety
+/// No other thread may be running.
 #[unsafe(no_mangle)]
-extern "C" fn load_pieces(with_deferred: bool) -> usize {
+unsafe extern "C" fn load_pieces(with_deferred: bool) -> usize {
     let (image, tables) = (&raw mut IMAGE, &raw mut TABLES);
     if with_deferred {
-        let _ =
-            plain(__NR_mprotect, [image as usize, IMAGE_SIZE, (PROT_READ | PROT_WRITE) as usize]);
+        let access = (PROT_READ | PROT_WRITE) as usize;
+        // SAFETY: the range is the image. This loader lies outside it, and no other thread runs.
+        let _ = unsafe { call(__NR_mprotect, [image as usize, IMAGE_SIZE, access]) };
     }
     // SAFETY: the link sets this memory aside, and nothing else runs. The kernel has mapped
     // the launcher by that same length.
@@ -79,15 +86,19 @@ extern "C" fn load_pieces(with_deferred: bool) -> usize {
     if unpacked.is_none() {
         give_up("pack: this file is damaged; get a fresh copy\n");
     }
-    if make_executable(image as usize).is_err() {
+    // SAFETY: this is the image, and it is now complete.
+    if unsafe { make_executable(image as usize) }.is_err() {
         give_up("pack: this system forbids executable memory; use `pack extract`\n");
     }
     image as usize
 }
 
-fn make_executable(image: usize) -> Result<usize> {
+/// # Safety
+/// `image` must be the address of [`IMAGE`], and nothing may write to the image afterwards.
+unsafe fn make_executable(image: usize) -> Result<usize> {
     let access = (PROT_READ | PROT_EXEC) as usize;
-    plain(__NR_mprotect, [image, IMAGE_SIZE, access]).or_else(|_| {
+    // SAFETY: the caller's promise.
+    unsafe { call(__NR_mprotect, [image, IMAGE_SIZE, access]) }.or_else(|_| {
         // Hardened services may not make memory executable, but may map a file so.
         // SAFETY: the name is terminated, and the image is replaced by its own bytes.
         unsafe {

@@ -44,7 +44,8 @@ pub fn run_on(count: usize, job: Job) {
 extern "C" fn enter(job: &Job) -> ! {
     job();
     loop {
-        let _ = plain(__NR_exit, [0]);
+        // SAFETY: `exit` ends only this thread. The kernel then clears the flag that `run_on` awaits.
+        let _ = unsafe { plain(__NR_exit, [0]) };
     }
 }
 

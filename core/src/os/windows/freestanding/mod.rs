@@ -12,10 +12,16 @@ pub use screen::dialogs;
 pub use threads::run_on;
 
 /// Windows maps the whole stub, so nothing is ever deferred.
-pub fn load_deferred_parts() {}
+///
+/// # Safety
+/// Always safe here. It is `unsafe` to match the function for Linux.
+pub unsafe fn load_deferred_parts() {}
 
 /// It loads the first values of variables too, so there is nothing to prepare.
-pub fn prepare_cpu_detection() {}
+///
+/// # Safety
+/// Always safe here. It is `unsafe` to match the function for Linux.
+pub unsafe fn prepare_cpu_detection() {}
 
 pub mod own {
     pub use super::screen::use_dialogs;

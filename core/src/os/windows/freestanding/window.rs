@@ -9,7 +9,7 @@ use crate::os::windows::api::{BOOL, HANDLE};
 use crate::os::windows::path::split_path;
 use crate::os::windows::wide::{path_from, wide};
 
-type Procedure = extern "win64" fn(Window, u32, usize, isize) -> isize;
+type Procedure = unsafe extern "win64" fn(Window, u32, usize, isize) -> isize;
 type Handler<'a> = &'a dyn Fn(Window, Event);
 
 unsafe extern "win64" {
@@ -147,7 +147,14 @@ pub fn show(controls: &[Control], handler: Handler) -> bool {
     }
 }
 
-extern "win64" fn procedure(window: Window, message: u32, first: usize, second: isize) -> isize {
+/// # Safety
+/// Only Windows may call this, and only for a dialog that [`show`] has opened.
+unsafe extern "win64" fn procedure(
+    window: Window,
+    message: u32,
+    first: usize,
+    second: isize,
+) -> isize {
     const ICON_BIG: usize = 1;
     let event = match message {
         WM_INITDIALOG => {

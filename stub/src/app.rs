@@ -11,7 +11,7 @@ use pack_core::message::Result;
 use pack_core::os::{self, CURRENT_DIRECTORY};
 use pack_core::text::without;
 
-use crate::command::{give_up, stored_command};
+use crate::command::{exit_cannot_run, stored_command};
 use crate::places::first_usable;
 use crate::run::Run;
 
@@ -37,7 +37,7 @@ pub fn start(run: &Run, tree: &[u8]) -> ! {
     if let Some(cleanup) = run.cleanup {
         (cleanup.after_app)(run, &command, tree);
     }
-    give_up(&command, command.take_over())
+    exit_cannot_run(&command, command.exec())
 }
 
 /// The absolute path of the app's files, in the first cache that has them or can take them.

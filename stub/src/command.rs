@@ -43,7 +43,7 @@ pub fn stored_command(run: &Run, tree: &[u8]) -> Command {
 
 /// Ends the process that could not become `command`.
 #[inline(never)]
-pub fn give_up(command: &Command, error: Error) -> ! {
+pub fn exit_cannot_run(command: &Command, error: Error) -> ! {
     let hint = if error == Error::NOT_FOUND {
         "\nhint: it or its interpreter is not installed"
     } else {

@@ -1,7 +1,7 @@
 //! How the stub ends.
 
 use pack_core::message::{Message, Result};
-use pack_core::os::{self, Tone};
+use pack_core::os::{self, Severity};
 
 pub const FAILURE: u32 = 1;
 pub const WRONG_USAGE: u32 = 2;
@@ -10,15 +10,15 @@ pub const DAMAGED_FOR_MAKESELF: u32 = 2;
 #[inline(never)]
 pub fn fail(error: Message, code: u32) -> ! {
     Message::new("pack: %\n").bytes(error.as_bytes()).tell();
-    show(Tone::Error, &error);
+    show(Severity::Error, &error);
     os::exit(code)
 }
 
 /// Puts a message in a dialog, if the archive has those.
 #[inline(always)]
-pub fn show(tone: Tone, message: &Message) {
+pub fn show(severity: Severity, message: &Message) {
     if let Some(dialogs) = os::dialogs() {
-        (dialogs.tell)(tone, message.as_bytes());
+        (dialogs.show_message)(severity, message.as_bytes());
     }
 }
 

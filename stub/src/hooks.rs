@@ -11,7 +11,7 @@ use pack_core::os::{self, CURRENT_DIRECTORY, Command, Exit, Interruptions};
 use pack_core::text::{push_word, without};
 
 use crate::arguments::Flag;
-use crate::command::{give_up, stored_command};
+use crate::command::{exit_cannot_run, stored_command};
 use crate::exit::{FAILURE, fail};
 use crate::installer::extract_to_temporary;
 use crate::run::{Cleanup, Run};
@@ -81,7 +81,7 @@ fn clean_up(run: &Run, tree: &[u8], held: Interruptions) {
 #[inline(never)]
 fn after_app(run: &Run, command: &Command, tree: &[u8]) -> ! {
     let held = Interruptions::hold();
-    let outcome = command.run(&CURRENT_DIRECTORY, held, give_up);
+    let outcome = command.run(&CURRENT_DIRECTORY, held, exit_cannot_run);
     clean_up(run, tree, held);
     end_with(outcome.map_err(|error| Message::cannot("run", command.program, error)), held)
 }
@@ -110,7 +110,7 @@ fn run_hook(
     let command = Command { program, called: program, arguments, environment };
     CURRENT_DIRECTORY
         .follow(tree)
-        .and_then(|directory| command.run(&directory, held, give_up))
+        .and_then(|directory| command.run(&directory, held, exit_cannot_run))
         .map_err(|error| Message::cannot("run", program, error))
 }
 

@@ -7,7 +7,7 @@ use pack_core::os::{self, CURRENT_DIRECTORY, Exit, Interruptions};
 use pack_core::{example_call, with_modes};
 
 use crate::arguments::{Flag, Syntax};
-use crate::command::{give_up, stored_command};
+use crate::command::{exit_cannot_run, stored_command};
 use crate::places::{first_usable, fresh_directory};
 use crate::plain;
 use crate::run::Run;
@@ -87,7 +87,7 @@ pub fn install(run: &Run, target: &Target, held: Interruptions) -> Result<Exit> 
     let outcome = if held.arrived() {
         Err(run.archive.source.undecodable(DecodeError::Interrupted))
     } else {
-        let outcome = command.run(&target.directory, held, give_up);
+        let outcome = command.run(&target.directory, held, exit_cannot_run);
         outcome.map_err(|error| Message::cannot("run", command.program, error))
     };
     run.clean_up(target, held);

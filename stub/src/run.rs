@@ -5,7 +5,7 @@ use pack_core::extract::{Archive, Options, Overwrite, Target};
 use pack_core::format::index::ROOT;
 use pack_core::format::section::Tag;
 use pack_core::message::{Message, Result};
-use pack_core::os::{self, Command, Interruptions, Invocation, Place, Tone};
+use pack_core::os::{self, Command, Interruptions, Invocation, Place, Severity};
 
 use crate::arguments::{Arguments, Flag, Syntax};
 use crate::exit::{FAILURE, finish, printed, show};
@@ -100,7 +100,7 @@ impl<'a> Run<'a> {
     #[inline(never)]
     pub fn say(&self, message: Message) {
         if !self.has(Flag::Quiet) {
-            show(Tone::News, &message);
+            show(Severity::Info, &message);
             message.tell();
         }
     }
@@ -169,7 +169,7 @@ impl<'a> Run<'a> {
             },
             withheld_bits: if self.has(Flag::Setuid) { 0 } else { Options::SETUID_AND_SETGID },
             warn: &|warning| {
-                show(Tone::Warning, &warning);
+                show(Severity::Warning, &warning);
                 Message::new("pack: warning: %\n").bytes(warning.as_bytes()).tell();
             },
             conflict_hint: self.arguments.conflict_hint,

@@ -1,7 +1,8 @@
-//! The stub's memory. Small blocks come from an arena, and others are pages of their own.
+//! The stub's allocator. Small blocks come from a fixed arena; a large block gets its own pages.
 //!
-//! The stub is short-lived, so only the codecs' buffers are ever taken back. They come by a way of
-//! their own, which lets the compiler drop all the code that frees anything else.
+//! The stub is short-lived, so it frees only the codecs' buffers. Those call `unmap` directly and
+//! not `dealloc`. So `dealloc` can be empty, and the compiler drops all other code that frees
+//! memory.
 
 use core::alloc::{GlobalAlloc, Layout};
 use core::cell::UnsafeCell;
@@ -11,33 +12,34 @@ use super::system::memory::{map, unmap};
 use crate::codec::buffer::release_with;
 
 const ARENA_SIZE: usize = 1 << 20;
-const LARGEST_SMALL: usize = ARENA_SIZE / 16;
+const MAX_ARENA_BLOCK: usize = ARENA_SIZE / 16;
 const ALIGNMENT: usize = align_of::<u128>();
 
 struct Arena {
     used: AtomicUsize,
-    room: UnsafeCell<[u128; ARENA_SIZE / ALIGNMENT]>,
+    bytes: UnsafeCell<[u128; ARENA_SIZE / ALIGNMENT]>,
 }
 
-// SAFETY: `used` gives each part of `room` to one caller only.
+// SAFETY: `used` gives each part of `bytes` to one caller only.
 unsafe impl Sync for Arena {}
 
 #[global_allocator]
 static ARENA: Arena =
-    Arena { used: AtomicUsize::new(0), room: UnsafeCell::new([0; ARENA_SIZE / ALIGNMENT]) };
+    Arena { used: AtomicUsize::new(0), bytes: UnsafeCell::new([0; ARENA_SIZE / ALIGNMENT]) };
 
 // SAFETY: each block is aligned as asked, and has never been used, so it is zeroed too.
 unsafe impl GlobalAlloc for Arena {
     #[inline(never)]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         let size = layout.size();
-        if size <= LARGEST_SMALL && layout.align() <= ALIGNMENT {
+        if size <= MAX_ARENA_BLOCK && layout.align() <= ALIGNMENT {
             let start = self.used.fetch_add(size.next_multiple_of(ALIGNMENT), Ordering::Relaxed);
             if start + size <= ARENA_SIZE {
-                return self.room.get().cast::<u8>().wrapping_add(start);
+                return self.bytes.get().cast::<u8>().wrapping_add(start);
             }
         }
-        // SAFETY: a buffer is aligned to a page, so each one is made here.
+        // SAFETY: a codec's buffer is aligned to a page, so every such buffer comes from `map`
+        // below.
         unsafe { release_with(unmap) };
         map(layout)
     }
@@ -51,10 +53,10 @@ unsafe impl GlobalAlloc for Arena {
     unsafe fn dealloc(&self, _: *mut u8, _: Layout) {}
 }
 
-/// Stands before each block from `malloc`, and holds its size.
+/// Bytes before each block from `malloc`. They hold the size of the mapping, for `free`.
 const C_HEADER: usize = 64;
 
-/// For zstd, which asks for one context for each block.
+/// For zstd's decoder, which allocates one context for each compressed block.
 #[unsafe(no_mangle)]
 extern "C" fn malloc(size: usize) -> *mut u8 {
     let start = Layout::from_size_align(size + C_HEADER, 1).map_or(core::ptr::null_mut(), map);
@@ -73,7 +75,7 @@ extern "C" fn malloc(size: usize) -> *mut u8 {
 #[unsafe(no_mangle)]
 unsafe extern "C" fn free(block: *mut u8) {
     if !block.is_null() {
-        // SAFETY: the header stands before the block.
+        // SAFETY: `malloc` has put the header before the block.
         unsafe {
             let start = block.sub(C_HEADER);
             unmap(start, start.cast::<usize>().read());

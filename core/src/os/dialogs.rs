@@ -1,29 +1,31 @@
-//! Windows on the screen, for an archive that has no terminal.
+//! Dialog boxes, for an archive that has no terminal.
 
 use alloc::vec::Vec;
 
+/// Chooses the icon of a message box.
 #[derive(Clone, Copy)]
-pub enum Tone {
-    News,
+pub enum Severity {
+    Info,
     Warning,
     Error,
 }
 
-/// They are reached through this table, so that only an archive that shows them carries them.
+/// The functions that show dialogs. All calls go through this table, so that an archive without
+/// dialogs does not carry their code.
 pub struct Dialogs {
     pub set_title: fn(&[u8]),
-    pub tell: fn(Tone, &[u8]),
-    /// Asks a question that takes a yes or a no.
+    pub show_message: fn(Severity, &[u8]),
+    /// Asks a yes-or-no question.
     pub confirm: fn(&[u8]) -> bool,
-    /// Shows a licence, and tells whether it was accepted.
+    /// Shows a licence, and returns whether the user accepted it.
     pub ask_consent: fn(&[u8]) -> bool,
-    /// Asks for a line, and hides what is typed; nothing if the user cancels.
+    /// Asks for a line, and hides what is typed. Returns `None` if the user cancels.
     pub ask_secret: fn(&[u8]) -> Option<Vec<u8>>,
-    /// Lets the user change a suggested path; nothing if they cancel.
+    /// Lets the user change a suggested path. Returns `None` if the user cancels.
     pub choose_directory: fn(&[u8]) -> Option<&'static [u8]>,
-    /// Opens a progress bar whose Cancel button is an interruption.
+    /// Opens a progress bar. Its Cancel button acts like Ctrl-C.
     pub open_progress: fn(),
-    /// Takes the work that is done, and the total.
+    /// Takes the number of bytes done, and the total.
     pub set_progress: fn(u64, u64),
     pub close_progress: fn(),
 }

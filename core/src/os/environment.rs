@@ -1,4 +1,4 @@
-//! What a program is started with.
+//! The arguments and environment variables that a program is started with.
 
 use alloc::vec::Vec;
 
@@ -8,7 +8,7 @@ use crate::text::{join, push_word, without};
 pub struct Invocation {
     /// The path that was executed.
     pub program: &'static [u8],
-    /// What the caller called the program.
+    /// The name that the caller gave the program: `argv[0]`.
     pub called: &'static [u8],
     pub arguments: &'static [&'static [u8]],
     pub environment: Environment,
@@ -25,8 +25,8 @@ impl Environment {
         self.0.iter().find_map(|entry| value_of(entry, name)).unwrap_or_default()
     }
 
-    /// Sets a variable. A name can stand twice, and programs differ in which they take, so every
-    /// earlier entry goes.
+    /// Sets a variable, and removes all its earlier entries. A name can appear twice, and programs
+    /// differ in which entry they use.
     #[inline(never)]
     pub fn set(&mut self, name: &[u8], value: &[u8]) {
         let mut entries = Vec::new();

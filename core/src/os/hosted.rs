@@ -8,9 +8,9 @@ use super::environment::Environment;
 use super::system::memory;
 use crate::codec::buffer::PAGE;
 
-/// Runs `job` on up to `count` threads, this one among them, and waits for all.
+/// Runs `job` on up to `count` threads, including the calling thread, and waits for all of them.
 ///
-/// Where threads cannot be started, fewer run it; so the job must take its work from a queue.
+/// If threads cannot be started, fewer run the job. So the job must take its work from a queue.
 pub fn run_on(count: usize, job: &(dyn Fn() + Sync)) {
     std::thread::scope(|scope| {
         for _ in 1..count {
@@ -30,11 +30,11 @@ pub fn environment() -> Environment {
     Environment(Box::leak(entries.collect::<Vec<_>>().into()))
 }
 
-/// The system's allocator, but with fresh pages for the codecs' buffers: the system's would clear
-/// them by hand, and so touch every page.
+/// The system's allocator, except that the codecs' buffers get fresh pages. The system's allocator
+/// would fill such a buffer with zeros, and so touch every page.
 pub struct Allocator;
 
-// SAFETY: a block's layout decides where it comes from and goes back to. Pages come zeroed.
+// SAFETY: a block's layout decides both who allocates it and who frees it. New pages are zeroed.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promise.

@@ -1,24 +1,23 @@
-//! All that the extractor and the stub ask of the operating system.
+//! The operating system layer: everything that the extractor and the stub need from the system.
 //!
-//! The names below are the whole interface, and each system's folder supplies them. Nothing outside
-//! this module names a system. The main ones:
+//! The exports below are the whole interface, and each system's directory implements them. No code
+//! outside this module depends on a particular system. The main types:
 //!
-//! - [`Directory`] makes, opens, renames and removes names, and follows no link unless told to.
-//! - [`File`] is read and written at any place.
-//! - [`Interruptions`] holds back Ctrl-C and its like, so that work can clean up first.
-//! - [`Command`] starts a program, in place of this one or as its child.
-//! - [`Place`] is somewhere to extract to when the user names no target.
+//! - [`Directory`] creates, opens, renames and removes entries. It follows symlinks only if asked.
+//! - [`File`] is an open file, which can be read and written at any offset.
+//! - [`Interruptions`] delays Ctrl-C and similar signals, so that the program can clean up first.
+//! - [`Command`] starts a program, either in place of this process or as its child.
+//! - [`Place`] is a temporary or cache directory to extract to when the user names no target.
 //!
-//! Paths and names are bytes, with `/` between names. Threads and memory come from `std` where there
-//! is one (`hosted`), and otherwise from the system's own `freestanding` runtime.
+//! Paths and names are byte strings, with `/` as the separator. In `pack`, threads and memory come
+//! from `std` (see `hosted`). The stub has no `std`, and uses each system's `freestanding` module.
 #![allow(unsafe_code)]
 
 mod dialogs;
 mod environment;
-mod first;
-mod lock;
 mod name_rules;
 mod status;
+mod sync;
 
 cfg_select! {
     any(windows, feature = "windows") => {
@@ -45,12 +44,11 @@ cfg_select! {
     }
 }
 
-pub use dialogs::{Dialogs, Tone};
+pub use dialogs::{Dialogs, Severity};
 pub use environment::{Environment, Invocation};
-pub use first::First;
-pub use lock::SpinLock;
 pub use status::{Kind, Status, Volume};
-/// What only this system has, for the stub parts that only it has.
+pub use sync::{First, SpinLock};
+/// Functions that exist on this system only, for the stub parts that exist on this system only.
 pub use system::own;
 pub use system::{
     Access, CACHES, CURRENT_DIRECTORY, Command, Directory, Distrust, Error, Exit, File,

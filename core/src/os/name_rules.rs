@@ -1,8 +1,8 @@
-//! What a system asks of names, beyond what the format does.
+//! A system's rules for file names, where they are stricter than the archive format's.
 
 pub struct NameRules {
-    /// Why a name cannot be used, if it cannot.
+    /// Returns why the system cannot use a name, or `None` if the name is valid.
     pub refusal: fn(&[u8]) -> Option<&'static str>,
-    /// The same for all names that the system takes to be one.
+    /// A hash that is equal for names that the system treats as the same, such as `a` and `A`.
     pub fingerprint: fn(&[u8]) -> u64,
 }

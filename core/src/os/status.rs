@@ -1,8 +1,8 @@
-//! What a file system tells of a file, and of itself.
+//! Metadata of files and of file systems.
 
 use crate::time::Time;
 
-/// What a name stands for.
+/// The type of a directory entry.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Kind {
     File,
@@ -18,18 +18,21 @@ pub struct Status {
     pub mode: u16,
     pub size: u64,
     pub modified: Time,
-    /// When it or, for a directory, its list of names last changed. No program can set this.
+    /// The time of the last change to the file, or to a directory's entries (`ctime`). No program
+    /// can set this time.
     pub changed: Time,
     pub owner: u32,
     pub group: u32,
-    /// Tells it from every other file of its file system.
+    /// The inode number, which is unique within one file system. Always 0 on Windows.
     pub identity: u64,
-    /// How many names it has, anywhere.
+    /// The number of hard links.
     pub names: u32,
 }
 
+/// A mounted file system.
 pub struct Volume {
-    /// No user can store more bytes than this, and most can store fewer.
+    /// Free bytes, including any that are reserved for root. Most users can store less.
     pub free: u64,
+    /// False if the file system is mounted `noexec`.
     pub runs_programs: bool,
 }

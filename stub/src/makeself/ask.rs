@@ -9,7 +9,7 @@ use pack_core::text::append;
 
 use super::options::Options;
 use super::shell::{Step, command};
-use crate::command::give_up;
+use crate::command::exit_cannot_run;
 use crate::run::Run;
 
 pub fn obtain_consent(run: &Run, options: &Options) -> Result<()> {
@@ -20,7 +20,9 @@ pub fn obtain_consent(run: &Run, options: &Options) -> Result<()> {
     let pager = command(run, options, Step::Page, b"", b"");
     let is_paged = !options.has_accepted
         && STDOUT.is_terminal()
-        && pager.run_piped(Piped::Input, &mut |pipe| _ = pipe.write_all(license), give_up).is_ok();
+        && pager
+            .run_piped(Piped::Input, &mut |pipe| _ = pipe.write_all(license), exit_cannot_run)
+            .is_ok();
     if !is_paged {
         let _ = STDOUT.write_all(license);
     }

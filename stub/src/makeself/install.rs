@@ -13,7 +13,7 @@ use super::ask::{may_go_on, obtain_consent, read_answer};
 use super::options::Options;
 use super::shell::{Step, command};
 use crate::arguments::Flag;
-use crate::command::give_up;
+use crate::command::exit_cannot_run;
 use crate::exit::fail;
 use crate::places::{first_usable, fresh_directory};
 use crate::run::Run;
@@ -76,7 +76,7 @@ fn has_moved_to_a_window(run: &Run, options: &Options) -> bool {
         && !STDIN.is_terminal();
     let window = command(run, options, Step::Window, b"", b"");
     wants_a_window
-        && window.run_piped(Piped::Input, &mut |_| {}, give_up).is_ok_and(Exit::is_success)
+        && window.run_piped(Piped::Input, &mut |_| {}, exit_cannot_run).is_ok_and(Exit::is_success)
 }
 
 fn target_path<'a>(run: &Run, options: &Options<'a>) -> Result<&'a [u8]> {
@@ -93,7 +93,7 @@ fn target_path<'a>(run: &Run, options: &Options<'a>) -> Result<&'a [u8]> {
     match command(run, options, Step::Target, b"", b"").run_piped(
         Piped::Output,
         &mut gather,
-        give_up,
+        exit_cannot_run,
     ) {
         Ok(exit) if exit.is_success() && !expanded.is_empty() => Ok(expanded.leak()),
         _ => Err(Message::new("cannot expand \"%\"\nhint: pass --target").name(target)),
@@ -190,9 +190,9 @@ fn start(
         return Err(Message::new("interrupted"));
     }
     if options.has(MakeselfFlag::Copy) && step != Step::Preextract {
-        target.directory.displace(&run.archive.source.file);
-        let _ = target.directory.move_into();
+        target.directory.replace_descriptor_of(&run.archive.source.file);
+        let _ = target.directory.make_current();
     }
-    let outcome = shell.run(&CURRENT_DIRECTORY, held, give_up);
+    let outcome = shell.run(&CURRENT_DIRECTORY, held, exit_cannot_run);
     outcome.map_err(|error| Message::cannot("run", shell.program, error))
 }

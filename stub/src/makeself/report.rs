@@ -12,7 +12,7 @@ use pack_core::text::{append, push_word};
 
 use super::options::{Options, Question};
 use crate::arguments::Flag;
-use crate::command::give_up;
+use crate::command::exit_cannot_run;
 use crate::exit::printed;
 use crate::run::Run;
 
@@ -155,7 +155,7 @@ fn give_to_tar(
         };
         outcome = run.archive.write_tar(contents, &mut sink);
     };
-    let exit = tar.run_piped(Piped::Input, &mut feed, give_up);
+    let exit = tar.run_piped(Piped::Input, &mut feed, exit_cannot_run);
     match outcome {
         Err(error) if error.cause() != Some(Cause::System(Error::BROKEN_PIPE)) => Err(error),
         _ => exit.map_err(|error| Message::cannot("run", tar.program, error))?.repeat(),

@@ -1,4 +1,4 @@
-//! The kernel's error numbers, and words for the ones that users meet.
+//! The kernel's error numbers, and descriptions of the common ones.
 
 use core::num::NonZeroU32;
 
@@ -6,7 +6,7 @@ use linux_raw_sys::errno::*;
 
 pub type Result<T> = core::result::Result<T, Error>;
 
-/// Why the system refused.
+/// An error number from the operating system.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Error(NonZeroU32);
 
@@ -52,19 +52,19 @@ impl Error {
         self.0.get()
     }
 
-    /// The reason in words, for the common errors.
+    /// A description, for the common errors only.
     pub fn reason(self) -> Option<&'static str> {
         REASONS.iter().find(|(number, _)| *number == self.number()).map(|(_, reason)| *reason)
     }
 
-    /// Whether the file system has no room for this user.
+    /// Whether the disk is full, or the user's quota is used up.
     pub fn is_full(self) -> bool {
         matches!(self.number(), ENOSPC | EDQUOT)
     }
 
-    /// Whether the file system cannot do this kind of thing. FAT says so with `EPERM`, SMB with
-    /// `EOPNOTSUPP` or `EACCES`, FUSE with `ENOSYS`, and any of them with `EINVAL` for a flag. A hard
-    /// link is also out of reach across a mount, or for a file that has too many.
+    /// Whether the file system does not support the operation. FAT reports that as `EPERM`, SMB as
+    /// `EOPNOTSUPP` or `EACCES`, and FUSE as `ENOSYS`; an unknown flag gives `EINVAL`. A hard link
+    /// is also impossible across mounts (`EXDEV`), or to a file that has too many links (`EMLINK`).
     #[inline(never)]
     pub fn is_unsupported(self) -> bool {
         matches!(self.number(), EPERM | EACCES | EOPNOTSUPP | ENOSYS | EINVAL | EXDEV | EMLINK)

@@ -7,7 +7,7 @@ use linux_raw_sys::general::*;
 use super::syscall::{plain, unchecked};
 use crate::codec::buffer::{HUGE_PAGE, PAGE};
 
-/// Null if the kernel refuses. An alignment of [`HUGE_PAGE`] asks for huge pages.
+/// Returns null if the kernel refuses. An alignment of [`HUGE_PAGE`] asks for huge pages.
 #[inline(never)]
 pub fn map(layout: Layout) -> *mut u8 {
     let (size, alignment) = (layout.size(), layout.align());
@@ -23,8 +23,8 @@ pub fn map(layout: Layout) -> *mut u8 {
     let before = mapped.wrapping_neg() & (alignment - 1);
     let start = mapped + before;
     if slack > 0 {
-        // SAFETY: both ranges lie in the new mapping, and outside the block. The kernel refuses an
-        // empty one, or one that starts within a page.
+        // SAFETY: both ranges lie in the new mapping, and outside the block. The kernel ignores a
+        // range that is empty or does not start at a page boundary.
         unsafe {
             unmap(mapped as *mut u8, before);
             unmap((start + size) as *mut u8, slack - before);

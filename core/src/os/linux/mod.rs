@@ -1,66 +1,48 @@
 //! Linux, on x86-64 and ARM64.
 //!
-//! It calls the kernel directly, because the stub has no libc and `pack` runs the same code.
+//! This module makes system calls directly, because the stub has no libc. `pack` runs the same
+//! code.
 
-mod command;
-mod command_line;
-mod directory;
 mod error;
-mod file;
-mod handle;
+mod fs;
 pub mod memory;
-mod path;
-mod piped;
-mod places;
 mod process;
-mod relay;
-mod resources;
-mod secret;
-mod signals;
-mod supervise;
 mod syscall;
 mod terminal;
-mod usage;
 
-cfg_select! {
-    feature = "std" => {
-        mod hosted;
-    }
-    _ => {
-        pub mod freestanding;
-    }
-}
+#[cfg(not(feature = "std"))]
+pub mod freestanding;
 
-pub use command::Command;
-pub use directory::{Access, CURRENT_DIRECTORY, Directory, open_own_file};
 pub use error::{Error, Result};
-pub use file::{File, STDERR, STDIN, STDOUT};
-pub use handle::Handle;
-pub use path::{absolute, is_separator, split_path};
-pub use places::{CACHES, Distrust, Place, TEMPORARY, TEMPORARY_VARIABLE, open_private};
+pub use fs::directory::{Access, CURRENT_DIRECTORY, Directory, open_own_file};
+pub use fs::file::{File, STDERR, STDIN, STDOUT};
+pub use fs::handle::Handle;
+pub use fs::path::{absolute, is_separator, split_path};
+pub use fs::places::{CACHES, Distrust, Place, TEMPORARY, TEMPORARY_VARIABLE, open_private};
+pub use process::command::Command;
+pub use process::resources::affordable_threads;
+pub use process::signals::Interruptions;
+pub use process::supervise::Exit;
+pub use process::usage::is_in_use;
 pub use process::{exit, file_clock, group_id, random, umask, user_id};
-pub use resources::affordable_threads;
-pub use secret::ask_secret;
-pub use signals::Interruptions;
-pub use supervise::Exit;
-pub use usage::is_in_use;
+pub use terminal::ask_secret;
 
-/// Any name that the format allows is a name here, and the same only as itself.
+/// Linux accepts every name that the format allows, and never treats two names as the same.
 pub const NAME_RULES: Option<super::name_rules::NameRules> = None;
 pub const HOW_TO_BE_ROOT: &str = "must be run as root\nhint: run it with sudo";
 
-/// Messages go to the terminal.
+/// Linux has no dialogs: messages go to the terminal.
 pub const fn dialogs() -> Option<&'static super::Dialogs> {
     None
 }
 
 pub mod own {
-    pub use super::piped::Piped;
+    pub use super::process::piped::Piped;
     pub use super::process::set_umask;
     pub use super::terminal::take_input_from_terminal;
 }
 
-/// For `concat!`: how a user would start an archive with this name.
+/// For `concat!` in help texts: the command that starts an archive with this name.
 #[macro_export]
 macro_rules! example_call {
     ($name:literal) => {
@@ -68,7 +50,7 @@ macro_rules! example_call {
     };
 }
 
-/// For `concat!`: a text that holds only where files have modes.
+/// For `concat!` in help texts: keeps the text only on systems with Unix permission bits.
 #[macro_export]
 macro_rules! with_modes {
     ($text:literal) => {

@@ -5,7 +5,7 @@ use core::mem::MaybeUninit;
 
 use super::error::{Error, Result};
 
-/// Makes a system call and returns the kernel's answer as it is.
+/// Makes a system call, and returns the kernel's raw result.
 ///
 /// # Safety
 /// The arguments must meet the call's own contract.
@@ -42,7 +42,7 @@ fn argument<const N: usize>(arguments: &[usize; N], at: usize) -> MaybeUninit<us
     if at < N { MaybeUninit::new(arguments[at]) } else { MaybeUninit::uninit() }
 }
 
-/// Makes a system call and sorts its answer into a value or an error.
+/// Makes a system call, and converts the kernel's result to a `Result`.
 ///
 /// # Safety
 /// The arguments must meet the call's own contract.
@@ -52,7 +52,7 @@ pub unsafe fn call<const N: usize>(number: u32, arguments: [usize; N]) -> Result
     check(unsafe { unchecked(number, arguments) })
 }
 
-/// Negative answers are errors: no call used here returns an address that high.
+/// Negative results are errors: no call used here returns an address that high.
 #[inline(always)]
 pub fn check(answer: isize) -> Result<usize> {
     if answer < 0 { Err(Error::new(answer.wrapping_neg() as u32)) } else { Ok(answer as usize) }

@@ -1,8 +1,9 @@
-//! The functions, records and numbers of Windows that this folder uses, under Microsoft's names.
+//! The Windows functions, structures and constants that this directory uses, under Microsoft's
+//! names.
 //!
-//! They are declared here, and not taken from `windows-sys`, since the stub is compiled for a target
-//! whose own calling convention is another. `pack` finds `Nt` and `Rtl` functions in ntdll.dll, and
-//! all others in kernel32.dll.
+//! They are not taken from `windows-sys`, because the stub is compiled for a target with a
+//! different default calling convention. `pack` imports the `Nt` and `Rtl` functions from
+//! ntdll.dll, and all others from kernel32.dll.
 #![allow(non_snake_case, clippy::upper_case_acronyms)]
 
 use core::ffi::c_void;
@@ -98,7 +99,7 @@ pub struct Standard {
 /// `FILE_NETWORK_OPEN_INFORMATION`.
 #[derive(Default)]
 #[repr(C)]
-pub struct Facts {
+pub struct NetworkOpen {
     pub created: i64,
     pub accessed: i64,
     pub written: i64,
@@ -159,7 +160,10 @@ unsafe extern "win64" {
         extended: usize,
         extended_length: u32,
     ) -> NTSTATUS;
-    pub fn NtQueryFullAttributesFile(object: &ObjectAttributes, facts: &mut Facts) -> NTSTATUS;
+    pub fn NtQueryFullAttributesFile(
+        object: &ObjectAttributes,
+        record: &mut NetworkOpen,
+    ) -> NTSTATUS;
     pub fn NtQueryInformationFile(
         file: HANDLE,
         status: &mut IoStatusBlock,
@@ -247,9 +251,15 @@ unsafe extern "win64" {
         high: u32,
         at: &mut Overlapped,
     ) -> BOOL;
-    pub fn GetFullPathNameW(path: *const u16, room: u32, out: *mut u16, last_name: usize) -> u32;
-    pub fn GetFinalPathNameByHandleW(file: HANDLE, out: *mut u16, room: u32, flags: u32) -> u32;
-    pub fn GetSystemDirectoryW(out: *mut u16, room: u32) -> u32;
+    pub fn GetFullPathNameW(
+        path: *const u16,
+        capacity: u32,
+        out: *mut u16,
+        last_name: usize,
+    ) -> u32;
+    pub fn GetFinalPathNameByHandleW(file: HANDLE, out: *mut u16, capacity: u32, flags: u32)
+    -> u32;
+    pub fn GetSystemDirectoryW(out: *mut u16, capacity: u32) -> u32;
 
     pub safe fn AttachConsole(process: u32) -> BOOL;
     pub safe fn GetConsoleMode(console: HANDLE, mode: &mut u32) -> BOOL;
@@ -257,7 +267,7 @@ unsafe extern "win64" {
     pub fn ReadConsoleW(
         console: HANDLE,
         out: *mut u16,
-        room: u32,
+        capacity: u32,
         done: &mut u32,
         control: usize,
     ) -> BOOL;
@@ -277,7 +287,7 @@ unsafe extern "win64" {
         done: &mut u32,
         reserved: usize,
     ) -> BOOL;
-    pub fn GetConsoleProcessList(ids: *mut u32, room: u32) -> u32;
+    pub fn GetConsoleProcessList(ids: *mut u32, capacity: u32) -> u32;
     pub safe fn SetConsoleCtrlHandler(handler: extern "win64" fn(u32) -> BOOL, add: BOOL) -> BOOL;
 
     pub fn VirtualAlloc(at: usize, size: usize, kind: u32, access: u32) -> usize;

@@ -1,4 +1,4 @@
-//! The error numbers of Windows, and words for the ones that users meet.
+//! The error numbers of Windows, and descriptions of the common ones.
 
 use core::num::NonZeroU32;
 
@@ -6,7 +6,7 @@ use super::api::{BOOL, GetLastError, NTSTATUS, RtlNtStatusToDosError};
 
 pub type Result<T> = core::result::Result<T, Error>;
 
-/// Why the system refused.
+/// An error number from the operating system.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Error(NonZeroU32);
 
@@ -82,7 +82,7 @@ impl Error {
     pub(super) const NOT_A_DIRECTORY: Self = Self::new(DIRECTORY);
     pub(super) const UNSUPPORTED: Self = Self::new(NOT_SUPPORTED);
 
-    /// Numbers that mean the same become one.
+    /// Maps numbers with the same meaning to one of them.
     pub const fn new(number: u32) -> Self {
         let number = match number {
             PATH_NOT_FOUND => FILE_NOT_FOUND,
@@ -103,17 +103,17 @@ impl Error {
         self.0.get()
     }
 
-    /// The reason in words, for the common errors.
+    /// A description, for the common errors only.
     pub fn reason(self) -> Option<&'static str> {
         REASONS.iter().find(|(number, _)| *number == self.number()).map(|(_, reason)| *reason)
     }
 
-    /// Whether the file system has no room for this user.
+    /// Whether the disk is full, or the user's quota is used up.
     pub fn is_full(self) -> bool {
         self.number() == DISK_FULL
     }
 
-    /// Whether the file system cannot do this kind of thing.
+    /// Whether the file system does not support the operation.
     pub fn is_unsupported(self) -> bool {
         matches!(
             self.number(),

@@ -2,8 +2,8 @@
 
 use std::os::windows::io::IntoRawHandle;
 
-use super::file::File;
-use super::handle::Handle;
+use super::fs::file::File;
+use super::fs::handle::Handle;
 
 impl From<std::fs::File> for File {
     fn from(file: std::fs::File) -> Self {

@@ -9,7 +9,7 @@ const MEM_RESERVE: u32 = 0x2000;
 const MEM_RELEASE: u32 = 0x8000;
 const PAGE_READWRITE: u32 = 4;
 
-/// Null if the system refuses.
+/// Returns null if the system refuses.
 #[inline(never)]
 pub fn map(layout: Layout) -> *mut u8 {
     // SAFETY: the first call takes free addresses, and the second stays within them.

@@ -1,5 +1,5 @@
-//! Between UTF-8 and the UTF-16 of Windows. Half of a surrogate pair, which names and arguments may
-//! hold, goes both ways as three bytes.
+//! Converts between UTF-8 and the UTF-16 of Windows. Names and arguments may hold an unpaired
+//! surrogate, which is converted to and from three bytes, as in WTF-8.
 
 use alloc::vec::Vec;
 
@@ -24,7 +24,7 @@ pub fn each_unit(mut text: &[u8], take: &mut dyn FnMut(u16)) {
             (point, text) = (point << 6 | u32::from(byte & 0x3f), rest);
         }
         match point.checked_sub(0x1_0000) {
-            // A long form of an ASCII character must not pass for it.
+            // An overlong encoding of an ASCII character must not be accepted as that character.
             None if further > 0 && point < 0x80 => take(REPLACEMENT as u16),
             None => take(point as u16),
             Some(above) => {
@@ -46,7 +46,7 @@ pub fn wide(text: &[u8]) -> Vec<u16> {
 }
 
 #[inline(never)]
-pub fn append_narrow(text: &mut Vec<u8>, mut units: &[u16]) {
+pub fn append_utf8(text: &mut Vec<u8>, mut units: &[u16]) {
     while let Some(&unit) = units.split_off_first() {
         let mut point = u32::from(unit);
         if let (0xd800..0xdc00, [low @ 0xdc00..0xe000, rest @ ..]) = (unit, units) {
@@ -65,14 +65,15 @@ pub fn append_narrow(text: &mut Vec<u8>, mut units: &[u16]) {
     }
 }
 
-/// The most units in a path.
-pub const LONGEST_PATH: usize = 32_767;
+/// The maximum length of a path, in UTF-16 units.
+pub const MAX_PATH_UNITS: usize = 32_767;
 
-/// Calls a function that fills a buffer with a path and returns its length. Empty if that fails.
+/// Calls `fill`, which writes a path to a buffer and returns its length. Returns that path as
+/// UTF-8, or an empty path if `fill` fails.
 #[inline(never)]
 pub fn path_from(fill: &dyn Fn(*mut u16, u32) -> u32) -> Vec<u8> {
-    let (mut units, mut path) = ([0; LONGEST_PATH + 1], Vec::new());
+    let (mut units, mut path) = ([0; MAX_PATH_UNITS + 1], Vec::new());
     let length = fill(units.as_mut_ptr(), units.len() as u32);
-    append_narrow(&mut path, units.get(..length as usize).unwrap_or_default());
+    append_utf8(&mut path, units.get(..length as usize).unwrap_or_default());
     path
 }

@@ -1,6 +1,7 @@
-//! The first kilobytes of an ELF archive: puts the stub together in memory, and jumps to it.
+//! The loader, which is the first few kilobytes of an ELF archive. It decompresses the stub's
+//! pieces into one memory *image*, and jumps to it.
 //!
-//! The stub's pages are never writable and executable at once. stub/link/loader.ld lays this out.
+//! The image is never writable and executable at the same time. stub/link/loader.ld has the layout.
 
 use core::arch::global_asm;
 
@@ -36,10 +37,10 @@ const MACHINE: Machine =
     if cfg!(target_arch = "x86_64") { Machine::X86_64 } else { Machine::Aarch64 };
 
 unsafe extern "C" {
-    /// This program's ELF header, which `pack` has given the length of the whole launcher.
+    /// The loader's ELF header. `pack` writes the length of the whole launcher into it.
     static LAUNCHER: [u8; 0];
     static LAUNCHER_LENGTH: usize;
-    /// The end of this program, where `pack` appends the stub's pieces.
+    /// The end of the loader, where `pack` appends the stub's pieces.
     static PIECES: [u8; 0];
     static mut TABLES: Tables;
     static mut IMAGE: Image;
@@ -51,15 +52,15 @@ unsafe extern "C" {
 /// No other thread may be running: the stub's code is rewritten, and cannot run meanwhile.
 pub unsafe fn load_deferred_parts() {
     unsafe extern "C" {
-        /// The link gives the stub this name for the loader's [`load_pieces`].
+        /// The stub's name for the loader's [`load_pieces`]; the linker connects the two.
         fn loader_load_pieces(with_deferred: bool) -> usize;
     }
     // SAFETY: the caller's promise.
     unsafe { loader_load_pieces(true) };
 }
 
-/// Builds the image afresh, and returns its entry point, which is its first byte. What it held
-/// before comes back unchanged, so the stub itself may call this.
+/// Unpacks the whole image, and returns its entry point, which is its first byte. Pieces that were
+/// already there get the same bytes again, so the running stub may call this too.
 ///
 /// # Safety
 /// No other thread may be running.
@@ -71,8 +72,8 @@ unsafe extern "C" fn load_pieces(with_deferred: bool) -> usize {
         // SAFETY: the range is the image. This loader lies outside it, and no other thread runs.
         let _ = unsafe { call(__NR_mprotect, [image as usize, IMAGE_SIZE, access]) };
     }
-    // SAFETY: the link sets this memory aside, and nothing else runs. The kernel has mapped
-    // the launcher by that same length.
+    // SAFETY: the linker reserves the image and the tables, and no other thread runs. The kernel
+    // has mapped `LAUNCHER_LENGTH` bytes of the launcher.
     let unpacked = unsafe {
         let length = LAUNCHER_LENGTH - (PIECES.as_ptr() as usize - LAUNCHER.as_ptr() as usize);
         unpack(
@@ -84,11 +85,11 @@ unsafe extern "C" fn load_pieces(with_deferred: bool) -> usize {
         )
     };
     if unpacked.is_none() {
-        give_up("pack: this file is damaged; get a fresh copy\n");
+        abort_with("pack: this file is damaged; get a fresh copy\n");
     }
     // SAFETY: this is the image, and it is now complete.
     if unsafe { make_executable(image as usize) }.is_err() {
-        give_up("pack: this system forbids executable memory; use `pack extract`\n");
+        abort_with("pack: this system forbids executable memory; use `pack extract`\n");
     }
     image as usize
 }
@@ -114,7 +115,7 @@ unsafe fn make_executable(image: usize) -> Result<usize> {
 }
 
 #[inline(never)]
-pub fn give_up(message: &str) -> ! {
+pub fn abort_with(message: &str) -> ! {
     // SAFETY: the kernel reads within `message`.
     unsafe { unchecked(__NR_write, [2, message.as_ptr() as usize, message.len()]) };
     exit(1)

@@ -1,4 +1,4 @@
-//! What a program without libc must bring itself: an entry point, memory, threads, and the `mem*`
+//! The runtime of a program without libc: an entry point, a loader, threads, and the `mem*`
 //! functions that compilers call.
 
 mod detection;

@@ -1,4 +1,4 @@
-//! Threads, by `clone`.
+//! Threads, started with the `clone` system call.
 
 use core::arch::asm;
 use core::sync::atomic::{AtomicU32, Ordering};
@@ -21,9 +21,9 @@ const FLAGS: u32 = CLONE_VM
 
 type Job<'a> = &'a (dyn Fn() + Sync);
 
-/// Runs `job` on up to `count` threads, this one among them, and waits for all.
+/// Runs `job` on up to `count` threads, including the calling thread, and waits for all of them.
 ///
-/// Where threads cannot be started, fewer run it; so the job must take its work from a queue.
+/// If threads cannot be started, fewer run the job. So the job must take its work from a queue.
 pub fn run_on(count: usize, job: Job) {
     if count <= 1 {
         return job();
@@ -44,13 +44,13 @@ pub fn run_on(count: usize, job: Job) {
 extern "C" fn enter(job: &Job) -> ! {
     job();
     loop {
-        // SAFETY: `exit` ends only this thread. The kernel then clears the flag that `run_on` awaits.
+        // SAFETY: `exit` ends only this thread. The kernel then clears `running`.
         let _ = unsafe { plain(__NR_exit, [0]) };
     }
 }
 
 /// # Safety
-/// All three must stay valid until the kernel has cleared `running`.
+/// The stack, `job` and `running` must stay valid until the kernel has cleared `running`.
 unsafe fn spawn(stack_top: *mut u8, job: &Job, running: &AtomicU32) -> isize {
     let answer: isize;
     // SAFETY: the new thread leaves this block only into `enter`, on its own stack.

@@ -1,5 +1,5 @@
-//! What a program without a C runtime must bring itself: an entry point, threads, and the `mem*`
-//! functions that compilers call. Its dialogs are here too.
+//! The runtime of a program without a C library: an entry point, threads, and the `mem*` functions
+//! that compilers call. The dialogs are here too.
 
 mod progress;
 mod questions;
@@ -17,7 +17,7 @@ pub use threads::run_on;
 /// Always safe here. It is `unsafe` to match the function for Linux.
 pub unsafe fn load_deferred_parts() {}
 
-/// It loads the first values of variables too, so there is nothing to prepare.
+/// Windows loads the initial values of variables, so there is nothing to prepare.
 ///
 /// # Safety
 /// Always safe here. It is `unsafe` to match the function for Linux.

@@ -1,12 +1,12 @@
-//! The progress dialog. It runs on a thread of its own, so that it answers however the work goes.
+//! The progress dialog. It runs on its own thread, so that it stays responsive during long work.
 
 use core::sync::atomic::{AtomicBool, AtomicIsize, AtomicU64, Ordering::SeqCst};
 
 use super::threads::{Job, spawn};
 use super::window::{CANCEL, CONTENT, Control, Event, OK, SendMessageW, Window, show};
 use crate::os::windows::api::{INFINITE, Sleep, WaitForSingleObject};
-use crate::os::windows::handle::Handle;
-use crate::os::windows::interruptions::interrupt;
+use crate::os::windows::fs::handle::Handle;
+use crate::os::windows::process::interruptions::interrupt;
 
 unsafe extern "win64" {
     #[link_name = "user32.SetTimer"]
@@ -15,10 +15,10 @@ unsafe extern "win64" {
 
 const PBM_SETPOS: u32 = 0x402;
 
-const MILLISECONDS_A_TICK: u32 = 25;
+const MILLISECONDS_PER_TICK: u32 = 25;
 
-/// Work that ends sooner shows no window, which would only flash.
-const TICKS_UNSEEN: u32 = 8;
+/// Work that ends sooner shows no window, because the window would only flash.
+const TICKS_BEFORE_SHOWING: u32 = 8;
 
 static CONTROLS: [Control; 3] = [
     Control::heading("Extracting the files..."),
@@ -55,15 +55,15 @@ pub fn close() {
 }
 
 fn run() {
-    for _ in 0..TICKS_UNSEEN {
-        Sleep(MILLISECONDS_A_TICK);
+    for _ in 0..TICKS_BEFORE_SHOWING {
+        Sleep(MILLISECONDS_PER_TICK);
         if !IS_OPEN.load(SeqCst) {
             return;
         }
     }
     show(&CONTROLS, &|window, event| match event {
         // SAFETY: without a procedure, the timer sends messages.
-        Event::Opened => _ = unsafe { SetTimer(window, 1, MILLISECONDS_A_TICK, 0) },
+        Event::Opened => _ = unsafe { SetTimer(window, 1, MILLISECONDS_PER_TICK, 0) },
         Event::Tick if !IS_OPEN.load(SeqCst) => window.close(OK),
         Event::Tick => {
             let (bar, percent) = (window.control(CONTENT), PERCENT.load(SeqCst) as usize);

@@ -6,14 +6,14 @@ use core::cell::Cell;
 use super::window::{
     CANCEL, CONTENT, Control, Event, OK, OTHER, WS_BORDER, WS_TABSTOP, Window, show, title,
 };
-use crate::os::Tone;
+use crate::os::Severity;
 use crate::os::windows::api::{BOOL, HANDLE};
 use crate::os::windows::wide::{path_from, wide};
 use crate::text::{append, fields};
 
 /// `BROWSEINFOW`.
 #[repr(C)]
-struct Browsing {
+struct BrowseInfo {
     owner: Window,
     root: usize,
     name: *mut u16,
@@ -28,9 +28,9 @@ unsafe extern "win64" {
     #[link_name = "ole32.OleInitialize"]
     fn OleInitialize(reserved: usize) -> i32;
     #[link_name = "shell32.SHBrowseForFolderW"]
-    fn SHBrowseForFolderW(browsing: &Browsing) -> usize;
+    fn SHBrowseForFolderW(info: &BrowseInfo) -> usize;
     #[link_name = "shell32.SHGetPathFromIDListEx"]
-    fn SHGetPathFromIDListEx(folder: usize, out: *mut u16, room: u32, options: u32) -> BOOL;
+    fn SHGetPathFromIDListEx(folder: usize, out: *mut u16, capacity: u32, options: u32) -> BOOL;
 }
 
 const MB_YESNO: u32 = 0x4;
@@ -47,7 +47,7 @@ const ES_AUTOHSCROLL: u32 = 0x80;
 const ES_READONLY: u32 = 0x800;
 const WS_VSCROLL: u32 = 0x20_0000;
 
-/// The first control that can have the focus gets it, so Enter alone does not accept.
+/// The first focusable control gets the focus. That is Decline, so Enter alone does not accept.
 static LICENCE: [Control; 4] = [
     Control::heading("To go on, you must accept this licence."),
     Control::button(CANCEL, "&Decline", 0, 198),
@@ -94,11 +94,11 @@ fn message_box(text: &[u8], style: u32) -> i32 {
     unsafe { MessageBoxW(0, wide(text).as_ptr(), title(), style | MB_SETFOREGROUND) }
 }
 
-pub fn tell(tone: Tone, text: &[u8]) {
-    let icon = match tone {
-        Tone::News => MB_ICONINFORMATION,
-        Tone::Warning => MB_ICONWARNING,
-        Tone::Error => MB_ICONERROR,
+pub fn show_message(severity: Severity, text: &[u8]) {
+    let icon = match severity {
+        Severity::Info => MB_ICONINFORMATION,
+        Severity::Warning => MB_ICONWARNING,
+        Severity::Error => MB_ICONERROR,
     };
     message_box(text.trim_ascii_end(), icon);
 }
@@ -159,12 +159,12 @@ pub fn choose_directory(suggestion: &[u8]) -> Option<&'static [u8]> {
     chosen.get()
 }
 
-/// The system's own dialog for a folder; empty if it is cancelled.
+/// Shows the system's folder picker. The result is empty if the user cancels.
 fn browse(owner: Window) -> Vec<u8> {
     /// `BIF_RETURNONLYFSDIRS` and `BIF_NEWDIALOGSTYLE`.
     const FLAGS: u32 = 0x41;
     let mut name = [0; 260];
-    let browsing = Browsing {
+    let info = BrowseInfo {
         owner,
         root: 0,
         name: name.as_mut_ptr(),
@@ -172,13 +172,14 @@ fn browse(owner: Window) -> Vec<u8> {
         flags: FLAGS,
         rest: [0; _],
     };
-    // SAFETY: `name` has the room that is asked of it, and the last function writes within its own.
+    // SAFETY: `name` has the required `MAX_PATH` units, and `SHGetPathFromIDListEx` writes within
+    // `capacity`.
     unsafe {
         OleInitialize(0);
-        let folder = SHBrowseForFolderW(&browsing);
-        path_from(&|out, room| {
-            let is_found = folder != 0 && SHGetPathFromIDListEx(folder, out, room, 0) != 0;
-            (0..room)
+        let folder = SHBrowseForFolderW(&info);
+        path_from(&|out, capacity| {
+            let is_found = folder != 0 && SHGetPathFromIDListEx(folder, out, capacity, 0) != 0;
+            (0..capacity)
                 .take_while(|&at| is_found && out.add(at as usize).read_volatile() != 0)
                 .count() as u32
         })

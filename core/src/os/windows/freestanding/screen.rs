@@ -1,4 +1,4 @@
-//! The table of dialogs, which a stub with the `gui` part puts to use.
+//! The table of dialog functions, which only a stub with the `gui` part activates.
 
 use core::hint::black_box;
 use core::sync::atomic::{AtomicPtr, Ordering};
@@ -8,7 +8,7 @@ use crate::os::Dialogs;
 
 static NATIVE: Dialogs = Dialogs {
     set_title: window::set_title,
-    tell: questions::tell,
+    show_message: questions::show_message,
     confirm: questions::confirm,
     ask_consent: questions::ask_consent,
     ask_secret: questions::ask_secret,
@@ -20,10 +20,11 @@ static NATIVE: Dialogs = Dialogs {
 
 static IN_USE: AtomicPtr<Dialogs> = AtomicPtr::new(core::ptr::null_mut());
 
-/// Their icon and their first title are those of `program`.
+/// Turns dialogs on. They get the icon of `program`, and its file name as their initial title.
 pub fn use_dialogs(program: &[u8]) {
     window::prepare(program);
-    // If the compiler knew the one value that it can have, every stub would call these directly.
+    // Without `black_box`, the compiler would see the only possible value and call the dialog
+    // functions directly, so every stub would contain them.
     IN_USE.store(black_box(&raw const NATIVE).cast_mut(), Ordering::Relaxed);
 }
 

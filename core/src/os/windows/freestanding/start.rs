@@ -3,10 +3,10 @@
 use alloc::vec::Vec;
 
 use crate::os::environment::{Environment, Invocation};
-use crate::os::windows::command_line::split_own;
-use crate::os::windows::file::STDERR;
+use crate::os::windows::fs::file::STDERR;
+use crate::os::windows::process::command_line::split_own;
 use crate::os::windows::process::exit;
-use crate::os::windows::wide::{append_narrow, path_from};
+use crate::os::windows::wide::{append_utf8, path_from};
 use crate::text::push_word;
 
 core::arch::global_asm!(include_str!("../../memory_x86_64.s"));
@@ -20,29 +20,29 @@ unsafe extern "win64" {
     safe fn SetDefaultDllDirectories(flags: u32) -> i32;
     safe fn GetCommandLineW() -> *const u16;
     safe fn GetEnvironmentStringsW() -> *const u16;
-    fn GetModuleFileNameW(module: usize, out: *mut u16, room: u32) -> u32;
+    fn GetModuleFileNameW(module: usize, out: *mut u16, capacity: u32) -> u32;
 }
 
 #[unsafe(no_mangle)]
 extern "win64" fn windows_start() -> ! {
-    // Archives are run from the folder of downloads, where any DLL may lie.
+    // Archives are often run from the Downloads directory, which may hold untrusted DLLs.
     const LOAD_LIBRARY_SEARCH_SYSTEM32: u32 = 0x800;
     SetDefaultDllDirectories(LOAD_LIBRARY_SEARCH_SYSTEM32);
 
-    let (mut variables, mut words) = (Vec::new(), Vec::new());
-    // SAFETY: the line is terminated, and the variables end with an empty one. The last function
-    // writes within the room that it is given.
+    let (mut variables, mut arguments) = (Vec::new(), Vec::new());
+    // SAFETY: the command line is terminated, and the variables end with an empty string.
+    // `GetModuleFileNameW` writes within `capacity`.
     let program = unsafe {
         let mut at = GetEnvironmentStringsW();
         while let variable @ [_, ..] = string(&mut at) {
             push_word(&mut variables, variable);
         }
         for typed in split_own(string(&mut GetCommandLineW())) {
-            push_word(&mut words, typed.word);
+            push_word(&mut arguments, typed.argument);
         }
-        &*path_from(&|out, room| GetModuleFileNameW(0, out, room)).leak()
+        &*path_from(&|out, capacity| GetModuleFileNameW(0, out, capacity)).leak()
     };
-    let (&called, arguments) = words.leak().split_first().unwrap_or((&program, &[]));
+    let (&called, arguments) = arguments.leak().split_first().unwrap_or((&program, &[]));
     archive_main(&mut Invocation {
         program,
         called,
@@ -52,7 +52,7 @@ extern "win64" fn windows_start() -> ! {
 }
 
 /// # Safety
-/// `at` must point to a terminated string. It is moved past that.
+/// `at` must point to a NUL-terminated string. This moves `at` past the string.
 #[inline(never)]
 unsafe fn string(at: &mut *const u16) -> &'static [u8] {
     let (mut length, mut text) = (0, Vec::new());
@@ -61,7 +61,7 @@ unsafe fn string(at: &mut *const u16) -> &'static [u8] {
         while at.add(length).read_volatile() != 0 {
             length += 1;
         }
-        append_narrow(&mut text, core::slice::from_raw_parts(*at, length));
+        append_utf8(&mut text, core::slice::from_raw_parts(*at, length));
         *at = at.add(length + 1);
     }
     text.leak()

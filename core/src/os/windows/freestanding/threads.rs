@@ -1,7 +1,7 @@
 //! Threads.
 
 use crate::os::windows::api::{HANDLE, INFINITE, WaitForSingleObject};
-use crate::os::windows::handle::Handle;
+use crate::os::windows::fs::handle::Handle;
 
 pub type Job<'a> = &'a (dyn Fn() + Sync);
 
@@ -17,9 +17,9 @@ unsafe extern "win64" {
     ) -> HANDLE;
 }
 
-/// Runs `job` on up to `count` threads, this one among them, and waits for all.
+/// Runs `job` on up to `count` threads, including the calling thread, and waits for all of them.
 ///
-/// Where threads cannot be started, fewer run it; so the job must take its work from a queue.
+/// If threads cannot be started, fewer run the job. So the job must take its work from a queue.
 pub fn run_on(count: usize, job: Job) {
     if count <= 1 {
         return job();
@@ -30,7 +30,7 @@ pub fn run_on(count: usize, job: Job) {
     WaitForSingleObject(thread.0, INFINITE);
 }
 
-/// The new thread's handle; 0 if there can be none.
+/// Returns the new thread's handle, or 0 if the thread cannot be started.
 ///
 /// # Safety
 /// `job` must outlive the thread.

@@ -1,12 +1,13 @@
 //! A dialog window, built from a list of controls.
 //!
-//! A function's name starts with that of its DLL here, for `pack` to import it from.
+//! Each `link_name` starts with the name of a DLL, which tells `pack` where to import the function
+//! from.
 
 use alloc::vec::Vec;
 use core::sync::atomic::{AtomicIsize, AtomicPtr, Ordering::Relaxed};
 
 use crate::os::windows::api::{BOOL, HANDLE};
-use crate::os::windows::path::split_path;
+use crate::os::windows::fs::path::split_path;
 use crate::os::windows::wide::{path_from, wide};
 
 type Procedure = unsafe extern "win64" fn(Window, u32, usize, isize) -> isize;
@@ -124,19 +125,19 @@ impl Window {
     }
 
     pub fn text(self) -> Vec<u8> {
-        // SAFETY: the control writes within the room that it is given.
-        path_from(&|out, room| unsafe {
-            SendMessageW(self, WM_GETTEXT, room as usize, out as isize)
+        // SAFETY: the control writes at most as many units as it is told.
+        path_from(&|out, capacity| unsafe {
+            SendMessageW(self, WM_GETTEXT, capacity as usize, out as isize)
         } as u32)
     }
 
-    /// Closes it, as by the button `id`.
+    /// Closes the dialog, as if the button `id` had been pressed.
     pub fn close(self, id: u16) {
         EndDialog(self, id as isize);
     }
 }
 
-/// Shows a dialog until `handler` closes it, and tells whether that was with [`OK`].
+/// Shows a dialog until `handler` closes it. Returns whether it was closed with [`OK`].
 #[inline(never)]
 pub fn show(controls: &[Control], handler: Handler) -> bool {
     let template = template(controls);
@@ -166,7 +167,7 @@ unsafe extern "win64" fn procedure(
             }
             Event::Opened
         }
-        // The upper half is 0 for a click, and tells of a control's other news.
+        // The upper 16 bits are 0 for a click, and nonzero for a control's other notifications.
         WM_COMMAND if first >> 16 == 0 => Event::Pressed(first as u16),
         WM_TIMER => Event::Tick,
         _ => return 0,

@@ -1,0 +1,178 @@
+//! Opens files through ntdll: by name in an open directory, or by path from the current directory.
+
+use core::mem::MaybeUninit;
+use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use super::handle::Handle;
+use super::path::to_nt_path;
+use crate::os::windows::api::*;
+use crate::os::windows::error::{Error, Result, check};
+use crate::os::windows::wide::{MAX_PATH_UNITS, each_unit};
+
+/// A pseudo-handle for the current directory. With it, a name may be any path.
+pub const CURRENT: HANDLE = 0;
+
+/// Virus scanners and indexers keep a new file open for a moment.
+const RETRIES: u32 = 10;
+const MILLISECONDS_BETWEEN_RETRIES: u32 = 100;
+
+/// A security descriptor that inherits nothing, and gives all rights in a directory and below it to
+/// its owner, the system and administrators: `D:P(A;OICI;FA;;;OW)(A;OICI;FA;;;SY)(A;OICI;FA;;;BA)`.
+#[rustfmt::skip]
+static PRIVATE: [u32; 23] = [
+    0x9004_0001, 0, 0, 0, 20,
+    0x0048_0002, 3,
+    0x0014_0300, 0x001f_01ff, 0x0101, 0x0300_0000, 4,
+    0x0014_0300, 0x001f_01ff, 0x0101, 0x0500_0000, 18,
+    0x0018_0300, 0x001f_01ff, 0x0201, 0x0500_0000, 32, 544,
+];
+
+/// The parameters of `NtCreateFile`.
+#[derive(Clone, Copy)]
+pub struct OpenOptions {
+    pub access: u32,
+    pub disposition: u32,
+    pub options: u32,
+    /// A new file or directory gets [`PRIVATE`] access rights, instead of inheriting them.
+    pub is_private: bool,
+}
+
+impl OpenOptions {
+    /// Opens an existing entry. If that is a link, opens the link and not its target.
+    pub const fn no_follow(access: u32) -> Self {
+        Self { access, disposition: FILE_OPEN, options: FILE_OPEN_REPARSE_POINT, is_private: false }
+    }
+}
+
+/// Calls `act` with `name` in the form that ntdll takes.
+#[inline(never)]
+fn with_name(
+    root: HANDLE,
+    name: &[u8],
+    act: &mut dyn FnMut(ObjectAttributes) -> NTSTATUS,
+) -> Result<()> {
+    let name = match name {
+        _ if root == CURRENT => &to_nt_path(name),
+        b"." => &[][..],
+        _ => name,
+    };
+    // SAFETY: the count is 0.
+    unsafe {
+        with_name_after(root, &mut [MaybeUninit::<u16>::uninit(); MAX_PATH_UNITS], 0, name, act)
+    }
+}
+
+/// Like [`with_name`], but passes the full path. For an open directory it allocates nothing,
+/// because the stub never frees memory and may call this for every directory of a tree.
+#[inline(never)]
+pub fn with_whole_path(
+    root: HANDLE,
+    name: &[u8],
+    act: &mut dyn FnMut(ObjectAttributes) -> NTSTATUS,
+) -> Result<()> {
+    if root == CURRENT {
+        return with_name(root, name, act);
+    }
+    let mut units = [MaybeUninit::<u16>::uninit(); MAX_PATH_UNITS];
+    // SAFETY: the function writes at most as many units as it is told.
+    let count = unsafe {
+        GetFinalPathNameByHandleW(root, units.as_mut_ptr().cast(), MAX_PATH_UNITS as u32, 0)
+    } as usize;
+    if !(1..MAX_PATH_UNITS).contains(&count) {
+        return Err(Error::UNSUPPORTED);
+    }
+    // The path starts with `\\?\`, which ntdll spells `\??\`.
+    units[1].write(u16::from(b'?'));
+    // SAFETY: that many units have been written.
+    let is_a_drive = unsafe { units[count - 1].assume_init() } == u16::from(b'\\');
+    units[count].write(u16::from(b'\\'));
+    // SAFETY: the path and the backslash after it have been written.
+    unsafe { with_name_after(CURRENT, &mut units, count + usize::from(!is_a_drive), name, act) }
+}
+
+/// Calls `act` with the first `count` of `units`, followed by `name`.
+///
+/// # Safety
+/// The first `count` of `units` must be initialised.
+#[inline(never)]
+unsafe fn with_name_after(
+    root: HANDLE,
+    units: &mut [MaybeUninit<u16>; MAX_PATH_UNITS],
+    mut count: usize,
+    name: &[u8],
+    act: &mut dyn FnMut(ObjectAttributes) -> NTSTATUS,
+) -> Result<()> {
+    const CASE_INSENSITIVE: u32 = 0x40;
+    each_unit(name, &mut |unit| {
+        if let Some(place) = units.get_mut(count) {
+            place.write(if unit == b'/'.into() { b'\\'.into() } else { unit });
+        }
+        count += 1;
+    });
+    let length = u16::try_from(2 * count).map_err(|_| Error::NAME_TOO_LONG)?;
+    let name = &UnicodeString { length, capacity: length, units: units.as_ptr().cast() };
+    let (length, security) = (size_of::<ObjectAttributes>() as u32, core::ptr::null());
+    check(act(ObjectAttributes {
+        length,
+        root,
+        name,
+        attributes: CASE_INSENSITIVE,
+        security,
+        quality: 0,
+    }))
+}
+
+/// Other processes can still read, write and remove the open file.
+#[inline(never)]
+pub fn open(root: HANDLE, name: &[u8], how: OpenOptions) -> Result<Handle> {
+    const SHARE_ALL: u32 = 7;
+    let (access, options) = (how.access | SYNCHRONIZE, how.options | FILE_SYNCHRONOUS_IO_NONALERT);
+    let mut handle = 0;
+    with_name(root, name, &mut |object| {
+        let security = if how.is_private { PRIVATE.as_ptr().cast() } else { core::ptr::null() };
+        let object = &ObjectAttributes { security, ..object };
+        // SAFETY: the name and the security descriptor outlive the call.
+        unsafe {
+            NtCreateFile(
+                &mut handle,
+                access,
+                object,
+                &mut [0; 2],
+                0,
+                FILE_ATTRIBUTE_NORMAL,
+                SHARE_ALL,
+                how.disposition,
+                options,
+                0,
+                0,
+            )
+        }
+    })?;
+    Ok(Handle(handle))
+}
+
+/// Repeats `attempt` for up to a second, while it fails with a temporary error.
+#[inline(never)]
+pub fn with_retries(
+    is_temporary: fn(Error) -> bool,
+    attempt: &mut dyn FnMut() -> Result<()>,
+) -> Result<()> {
+    for _ in 0..RETRIES {
+        match attempt() {
+            Err(error) if is_temporary(error) => Sleep(MILLISECONDS_BETWEEN_RETRIES),
+            outcome => return outcome,
+        }
+    }
+    attempt()
+}
+
+/// Retries `remove`, because a program's files stay locked for a moment after it exits. A program
+/// that is still running gives the same error and may have many files, so after one timeout this
+/// function no longer waits.
+pub fn retry_until_unloaded(remove: &mut dyn FnMut() -> Result<()>) -> Result<()> {
+    static HAS_TIMED_OUT: AtomicBool = AtomicBool::new(false);
+    let outcome =
+        with_retries(|error| error == Error::ACCESS && !HAS_TIMED_OUT.load(Relaxed), remove);
+    HAS_TIMED_OUT.fetch_or(outcome == Err(Error::ACCESS), Relaxed);
+    outcome
+}

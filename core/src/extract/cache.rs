@@ -16,23 +16,24 @@ use crate::platform::SEPARATOR;
 use crate::text::{join, until};
 use crate::time::Time;
 
-/// Looking at more entries than this would be most of what a start costs. For a while after the
-/// noted time of a full look, a larger tree passes over the files in directories unchanged since.
+/// Checking more entries than this would be most of what a start costs. So a larger tree is checked
+/// in full only once a minute. In between, files are skipped if their directory has not changed.
 const ALWAYS_IN_FULL: usize = 200;
-const SECONDS_BETWEEN_FULL_LOOKS: u64 = 60;
+const SECONDS_BETWEEN_FULL_CHECKS: u64 = 60;
 
-/// The note is the modification time of the tree's root, told from any other by its last digits.
-/// NTFS keeps no finer ones.
+/// The time of the last full check is noted as the modification time of the tree's root. It ends in
+/// these digits, which tell it from an ordinary time. NTFS keeps no digits finer than 100 ns.
 const MILLISECOND: i64 = 1_000_000;
 const NOTE_DIGITS: i64 = 271_800;
 
-/// The names of an app's versions are the same up to this byte. One without it has no others.
+/// The names of an app's versions are the same up to this byte. A name without this byte belongs to
+/// an app that has no other versions.
 pub const FAMILY_END: u8 = b'+';
 
 const SECONDS_UNTIL_EXPIRY: i64 = 30 * 24 * 60 * 60;
 
-/// The entry `name` in the cache at `path`, which is that of `place`. With `create` it is made if
-/// it is missing.
+/// Opens the entry `name` in the cache at `path`, which is the path of `place`. With `create`, a
+/// missing entry is made.
 #[inline(never)]
 pub fn open_entry(
     place: &Place,
@@ -55,15 +56,15 @@ pub fn is_intact(index: &Index, root: &Directory) -> bool {
     let now = file_clock();
     let note = root.status().ok().map(|root| root.modified).filter(|note| {
         note.nanoseconds % MILLISECOND == NOTE_DIGITS
-            && (now.seconds.wrapping_sub(note.seconds) as u64) < SECONDS_BETWEEN_FULL_LOOKS
+            && (now.seconds.wrapping_sub(note.seconds) as u64) < SECONDS_BETWEEN_FULL_CHECKS
     });
-    // Down to the millisecond, so that the digits cannot put it after a change that came later.
+    // The note is rounded down before it is compared, so that its digits cannot hide a later change.
     let rounded = |time: Time, digits: i64| Time {
         nanoseconds: time.nanoseconds - time.nanoseconds % MILLISECOND + digits,
         ..time
     };
-    let looked_at = note.filter(|_| index.entries.len() > ALWAYS_IN_FULL);
-    let intact = holds_entries(index, root, looked_at.map(|note| rounded(note, 0)));
+    let checked_at = note.filter(|_| index.entries.len() > ALWAYS_IN_FULL);
+    let intact = holds_entries(index, root, checked_at.map(|note| rounded(note, 0)));
     if intact && note.is_none() {
         let _ = root.set_modified(rounded(now, NOTE_DIGITS));
     }
@@ -88,9 +89,9 @@ pub fn expire_versions(place: &Place, path: &[u8], own: &[u8]) {
     });
 }
 
-/// Whether each entry is there with the right kind and none cut short, as at `looked_at`. A file
-/// that has grown is the program's own doing, such as Python's bytecode.
-fn holds_entries(index: &Index, root: &Directory, looked_at: Option<Time>) -> bool {
+/// Whether each entry is there, has the right kind, and is not truncated. Files in directories that
+/// have not changed since `checked_at` are skipped. A file may grow: Python rewrites its bytecode.
+fn holds_entries(index: &Index, root: &Directory, checked_at: Option<Time>) -> bool {
     const OWNER_MAY_ENTER: u16 = 0o100;
     // By depth, for the directories above the present entry. The note itself changes the root.
     let mut unchanged = [false; limits::PATH / 2 + 2];
@@ -114,7 +115,7 @@ fn holds_entries(index: &Index, root: &Directory, looked_at: Option<Time>) -> bo
             }
             Err(_) => return false,
         };
-        unchanged[depth] = Some(found.changed) < looked_at;
+        unchanged[depth] = Some(found.changed) < checked_at;
         match entry.kind {
             EntryKind::Directory => found.kind == Kind::Directory,
             EntryKind::Symlink => found.kind == Kind::Symlink,

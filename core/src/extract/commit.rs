@@ -3,12 +3,12 @@
 //! A replaced file changes places with its successor, and is removed only once every entry has its
 //! name. Until then each rename can be undone.
 
-use super::attributes::{Shortfall, working_mode};
-use super::cursor::Cursor;
 use super::options::Overwrite;
-use super::plan::{Action, Plan};
 use super::remove::remove_tree;
-use super::stage::finish_directory;
+use super::stage::Cursor;
+use super::stage::attributes::{Loss, working_mode};
+use super::stage::write::finish_directory;
+use super::stage::{Action, Plan};
 use crate::format::index::{Entry, EntryKind};
 use crate::os::{self, Directory};
 
@@ -33,7 +33,7 @@ pub fn settle(plan: &Plan, at: &mut Cursor, entry: &Entry, action: Action) -> os
         // A directory that has appeared there since the survey is not ours to remove.
         Action::Replaced => at.parent(plan, entry)?.remove_file(&plan.staged_name(entry))?,
         Action::Renew(_) if finish_directory(plan, at, entry).is_err() => {
-            plan.shortfalls.note(Shortfall::Modes);
+            plan.losses.note(Loss::Modes);
         }
         _ => {}
     }

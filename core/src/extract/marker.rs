@@ -5,7 +5,7 @@
 //! the files in its way may be its own.
 
 use super::archive::Archive;
-use super::plan::Name;
+use super::stage::Name;
 use crate::os::{self, Access, Directory, File, user_id};
 
 const MOST_TRIES: u32 = 100;

@@ -1,6 +1,6 @@
-//! Removes a tree of our own making, whatever a command has done to it since.
+//! Removes a tree that an archive has made, whatever a command has done to it since.
 
-use super::attributes::OWNER_ALL;
+use super::stage::attributes::OWNER_ALL;
 use crate::os::{Directory, Error};
 use crate::text::write_digits;
 

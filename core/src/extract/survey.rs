@@ -1,9 +1,9 @@
 //! Finds what is in the way, before anything is written.
 
-use super::attributes::working_mode;
-use super::cursor::Cursor;
 use super::options::Overwrite;
-use super::plan::{Action, Plan};
+use super::stage::Cursor;
+use super::stage::attributes::working_mode;
+use super::stage::{Action, Plan};
 use crate::format::index::{Entry, EntryKind};
 use crate::os::{self, Error, Kind};
 

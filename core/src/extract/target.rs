@@ -1,11 +1,11 @@
-//! The directory to extract into: opened or made, filled, and unmade after a failure.
+//! The directory to extract into: the *target*. If it had to be made, a failure removes it again.
 
 use alloc::vec::Vec;
 
 use super::archive::Archive;
-use super::attributes::OWNER_ALL;
 use super::names::check_names;
 use super::options::Options;
+use super::stage::attributes::OWNER_ALL;
 use super::transaction;
 use crate::format::index::ROOT;
 use crate::message::{Cause, Message, Result};
@@ -18,7 +18,7 @@ pub struct Target<'a> {
     pub path: &'a [u8],
     /// The directories that had to be made on the way, outermost first.
     made: Vec<&'a [u8]>,
-    /// It is one of them, and so takes the mode and time of the archive's root.
+    /// The target itself had to be made, and so takes the mode and time of the archive's root.
     is_new: bool,
 }
 
@@ -33,7 +33,7 @@ impl<'a> Target<'a> {
         let root = &archive.index.entries[ROOT];
         check_names(archive)?;
         let path = chosen.unwrap_or(if root.name.is_empty() { b"." } else { root.name });
-        let own_end = without_closing_dots(path).len();
+        let own_end = without_trailing_dots(path).len();
         let (mut made, mut is_new, mut refusal) = (Vec::new(), false, None);
         for end in (1..=own_end).filter(|&end| path.get(end).is_none_or(|&byte| is_separator(byte)))
         {
@@ -55,7 +55,7 @@ impl<'a> Target<'a> {
         match open(&CURRENT_DIRECTORY, path) {
             Ok(directory) => Ok(Self { directory, path, made, is_new }),
             Err(error) => {
-                unmake(&made);
+                remove_if_empty(&made);
                 Err(Message::cannot("extract to", path, refusal.unwrap_or(error)))
             }
         }
@@ -82,7 +82,7 @@ impl<'a> Target<'a> {
     pub fn extract(&self, archive: &Archive, options: &Options) -> Result<()> {
         let outcome = transaction::run(archive, options, &self.directory, self.path, self.is_new);
         outcome.map_err(|error| {
-            unmake(&self.made);
+            remove_if_empty(&self.made);
             match error.cause() {
                 Some(Cause::System(cause)) if cause.is_full() && !self.made.is_empty() => error
                     .then("\nhint: at least % bytes are needed")
@@ -94,7 +94,7 @@ impl<'a> Target<'a> {
 }
 
 /// `path` without the `/` and `/.` at its end, which name the same directory.
-fn without_closing_dots(mut path: &[u8]) -> &[u8] {
+fn without_trailing_dots(mut path: &[u8]) -> &[u8] {
     while let [rest @ .., last] = path.strip_suffix(b".").unwrap_or(path)
         && is_separator(*last)
     {
@@ -105,7 +105,7 @@ fn without_closing_dots(mut path: &[u8]) -> &[u8] {
 
 /// Removes the directories that were made, if they are still empty.
 #[inline(never)]
-fn unmake(made: &[&[u8]]) {
+fn remove_if_empty(made: &[&[u8]]) {
     for path in made.iter().rev() {
         let _ = CURRENT_DIRECTORY.remove_directory(path);
     }

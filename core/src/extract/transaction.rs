@@ -1,13 +1,13 @@
 //! Takes one extraction through its steps, to a commit or a rollback.
 
 use super::archive::Archive;
-use super::attributes::{OWNER_ALL, Shortfall, Shortfalls};
-use super::cursor::{Order, for_each};
 use super::marker::Marker;
 use super::names::check_names;
 use super::options::{Options, Overwrite};
-use super::plan::{Action, Plan};
-use super::{blocks, commit, stage, survey};
+use super::stage::attributes::{Loss, Losses, OWNER_ALL};
+use super::stage::{Action, Plan};
+use super::stage::{Order, for_each};
+use super::{commit, stage, survey};
 use crate::codec::DecodeError;
 use crate::format::index::{ROOT, reserve};
 use crate::message::{Message, Result};
@@ -29,8 +29,8 @@ pub fn run(
         actions.push(if actions.is_empty() { Action::Keep } else { Action::Inside });
     }
     let mut marker = Marker::new(archive, root);
-    let (is_resuming, shortfalls) = (marker.was_left, Shortfalls::default());
-    let mut plan = Plan { archive, root, root_path, options, is_resuming, actions, shortfalls };
+    let (is_resuming, losses) = (marker.was_left, Losses::default());
+    let mut plan = Plan { archive, root, root_path, options, is_resuming, actions, losses };
 
     let mut mode_to_restore = open_up(&plan);
     let mut new_mode = is_new.then_some(plan.mode_of(&entries[ROOT]));
@@ -48,13 +48,13 @@ pub fn run(
 
     if outcome.is_ok() && new_mode.is_some() {
         let dated = root.set_modified_of(b".", entries[ROOT].modified);
-        let _ = plan.shortfalls.tolerate(Shortfall::Times, dated);
+        let _ = plan.losses.tolerate(Loss::Times, dated);
         mode_to_restore = new_mode;
     }
     if mode_to_restore.is_some_and(|mode| root.set_directory_mode(b".", mode).is_err()) {
-        plan.shortfalls.note(Shortfall::Modes);
+        plan.losses.note(Loss::Modes);
     }
-    outcome.map(|()| plan.shortfalls.report(root_path, options.warn))
+    outcome.map(|()| plan.losses.report(root_path, options.warn))
 }
 
 /// Lets its owner write to a read-only target that is to be overwritten, and tells the mode it had.
@@ -89,13 +89,11 @@ fn survey_and_lock(plan: &mut Plan, marker: &mut Marker) -> Result<()> {
 }
 
 fn stage_and_commit(plan: &mut Plan) -> Result<()> {
-    for_each(plan, Order::ParentsFirst, stage::prepare)?;
-    blocks::write_files(plan)?;
-    if let Some(relocation) = (plan.archive.source.abilities.relocation)() {
-        (relocation.fill_placeholders)(plan)?;
-    }
-    for_each(plan, Order::ParentsFirst, stage::seal)?;
-    for_each(plan, Order::ChildrenFirst, stage::close)?;
+    for_each(plan, Order::ParentsFirst, stage::write::prepare)?;
+    stage::write_files(plan)?;
+    stage::write::fill_placeholders(plan)?;
+    for_each(plan, Order::ParentsFirst, stage::write::seal)?;
+    for_each(plan, Order::ChildrenFirst, stage::write::close)?;
     if plan.options.is_durable {
         // This also brings out a write error that the file system has kept to itself.
         let synced = plan.root.sync_volume();

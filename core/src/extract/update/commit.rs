@@ -3,15 +3,15 @@
 //! An extraction swaps two names, after which nothing on the disk tells which is the new one. Here a
 //! staged name only ever holds a new entry, and a spare name an old one, so that a later run can.
 
-use super::both::{Both, Side, Stepped, look};
-use crate::extract::cursor::{Cursor, Order};
-use crate::extract::plan::Action;
+use super::plan::{Side, Stepped, UpdatePlan, look};
 use crate::extract::remove::remove_tree;
+use crate::extract::stage::Action;
+use crate::extract::stage::{Cursor, Order};
 use crate::format::index::{Entry, EntryKind};
 use crate::message::Result;
 use crate::os::Error;
 
-impl Both<'_> {
+impl UpdatePlan<'_> {
     pub fn commit(&mut self) -> Result<()> {
         self.walk(Side::New, Order::ParentsFirst, &mut give_name)?;
         self.walk(Side::Old, Order::ParentsFirst, &mut set_aside)
@@ -25,23 +25,23 @@ impl Both<'_> {
     }
 
     pub fn remove_staged(&mut self) {
-        let _ = self.walk(Side::New, Order::ChildrenFirst, &mut |both, at, new, action| {
+        let _ = self.walk(Side::New, Order::ChildrenFirst, &mut |plans, at, new, action| {
             if action.is_staged() {
-                remove_tree(at.parent(&both.new, new)?, &both.new.staged_name(new));
+                remove_tree(at.parent(&plans.new, new)?, &plans.new.staged_name(new));
             }
             Ok(action)
         });
     }
 }
 
-fn give_name(both: &Both, at: &mut Cursor, new: &Entry, action: Action) -> Stepped {
+fn give_name(plans: &UpdatePlan, at: &mut Cursor, new: &Entry, action: Action) -> Stepped {
     if !action.is_staged() {
         return Ok(action);
     }
-    let is_taken = action == Action::Replace && look(&both.new, at, new, new.name)?.is_some();
-    let (parent, staged) = (at.parent(&both.new, new)?, &*both.new.staged_name(new));
-    if let Some(old) = both.update.old.old_counterpart(new).filter(|_| is_taken) {
-        let spare = &*both.old.spare_name(old);
+    let is_taken = action == Action::Replace && look(&plans.new, at, new, new.name)?.is_some();
+    let (parent, staged) = (at.parent(&plans.new, new)?, &*plans.new.staged_name(new));
+    if let Some(old) = plans.update.old.old_counterpart(new).filter(|_| is_taken) {
+        let spare = &*plans.old.spare_name(old);
         let _ = parent.remove_file(spare);
         // With a second link the name is never missing. But Windows can only move a running program.
         let are_files = old.kind != EntryKind::Directory && new.kind != EntryKind::Directory;
@@ -58,37 +58,37 @@ fn give_name(both: &Both, at: &mut Cursor, new: &Entry, action: Action) -> Stepp
 }
 
 /// A file is not removed at once, so that a later failure can bring it back.
-fn set_aside(both: &Both, at: &mut Cursor, old: &Entry, action: Action) -> Stepped {
-    if !action.was_there() || !both.update.old.action(old).goes() {
+fn set_aside(plans: &UpdatePlan, at: &mut Cursor, old: &Entry, action: Action) -> Stepped {
+    if !action.was_there() || !plans.update.old.action(old).goes() {
         return Ok(action);
     }
-    match both.successor(old) {
+    match plans.successor(old) {
         // It is emptied in place, since it may hold the user's files too.
         None if old.kind == EntryKind::Directory => return Ok(action),
-        Some(new) if both.new.action(new.number) == Action::Added => {}
+        Some(new) if plans.new.action(new.number) == Action::Added => {}
         // That includes one that gives way to a symlink which could not be made.
         _ => {
-            let parent = at.parent(&both.old, old)?;
-            parent.rename(old.name, parent, &both.old.spare_name(old))?;
+            let parent = at.parent(&plans.old, old)?;
+            parent.rename(old.name, parent, &plans.old.spare_name(old))?;
         }
     }
     Ok(Action::Replaced)
 }
 
-fn take_name(both: &Both, at: &mut Cursor, new: &Entry, action: Action) -> Stepped {
+fn take_name(plans: &UpdatePlan, at: &mut Cursor, new: &Entry, action: Action) -> Stepped {
     if action != Action::Added {
         return Ok(action);
     }
-    let parent = at.parent(&both.new, new)?;
-    parent.rename(new.name, parent, &both.new.staged_name(new))?;
+    let parent = at.parent(&plans.new, new)?;
+    parent.rename(new.name, parent, &plans.new.staged_name(new))?;
     Ok(Action::Add)
 }
 
-fn put_back(both: &Both, at: &mut Cursor, old: &Entry, action: Action) -> Stepped {
-    if matches!(action, Action::Skip | Action::Inside) || !both.update.old.action(old).goes() {
+fn put_back(plans: &UpdatePlan, at: &mut Cursor, old: &Entry, action: Action) -> Stepped {
+    if matches!(action, Action::Skip | Action::Inside) || !plans.update.old.action(old).goes() {
         return Ok(action);
     }
-    let (parent, spare) = (at.parent(&both.old, old)?, &*both.old.spare_name(old));
+    let (parent, spare) = (at.parent(&plans.old, old)?, &*plans.old.spare_name(old));
     match parent.rename_over(spare, parent, old.name) {
         // Between two links to one file a rename does nothing, and the spare one is left.
         Ok(()) => drop(parent.remove_file(spare)),

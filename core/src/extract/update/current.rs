@@ -1,8 +1,8 @@
 //! Tells whether the target is the new release already.
 
-use super::both::{Both, DIFFERS, Side, Stepped, is_that_symlink, kind_of, look};
-use crate::extract::cursor::{Cursor, Order};
-use crate::extract::plan::Action;
+use super::plan::{DIFFERS, Side, Stepped, UpdatePlan, is_that_symlink, kind_of, look};
+use crate::extract::stage::Action;
+use crate::extract::stage::{Cursor, Order};
 use crate::format::index::{Entry, EntryKind};
 use crate::os::Kind;
 
@@ -14,14 +14,14 @@ pub enum Strictness {
     Contents,
 }
 
-impl Both<'_> {
+impl UpdatePlan<'_> {
     #[inline(never)]
     pub fn is_current(&mut self, strictness: Strictness) -> bool {
         let update = self.update;
         self.new.actions.fill(Action::Keep);
         self.old.actions.fill(Action::Keep);
         let mut is_there =
-            |both: &Both, at: &mut Cursor, new: &Entry, _| find(both, at, new, strictness);
+            |plans: &UpdatePlan, at: &mut Cursor, new: &Entry, _| find(plans, at, new, strictness);
         self.walk(Side::New, Order::ParentsFirst, &mut is_there).is_ok()
             && self.walk(Side::Old, Order::ParentsFirst, &mut miss).is_ok()
             && (self.hash_files(Side::New, &|new| update.writes(new)))
@@ -29,8 +29,8 @@ impl Both<'_> {
     }
 }
 
-fn find(both: &Both, at: &mut Cursor, new: &Entry, strictness: Strictness) -> Stepped {
-    let (plan, is_kept) = (&both.new, both.update.old.keeps(new));
+fn find(plans: &UpdatePlan, at: &mut Cursor, new: &Entry, strictness: Strictness) -> Stepped {
+    let (plan, is_kept) = (&plans.new, plans.update.old.keeps(new));
     let Some(found) = look(plan, at, new, new.name)? else {
         let may_lack = new.kind == EntryKind::Symlink && strictness == Strictness::Contents;
         return if may_lack { Ok(Action::Keep) } else { Err(DIFFERS) };
@@ -45,13 +45,13 @@ fn find(both: &Both, at: &mut Cursor, new: &Entry, strictness: Strictness) -> St
     let mut is_exact = || {
         let has_mode = match new.kind {
             EntryKind::Symlink => true,
-            EntryKind::Directory => !both.gives_mode(new) || found.mode == plan.mode_of(new),
+            EntryKind::Directory => !plans.gives_mode(new) || found.mode == plan.mode_of(new),
             _ => is_kept || found.mode == plan.mode_of(new),
         };
         let original = plan.entry(new.original);
         let has_links = match new.kind {
             _ if is_kept => true,
-            EntryKind::File => found.names == both.names_of(new),
+            EntryKind::File => found.names == plans.names_of(new),
             EntryKind::HardLink => look(plan, at, original, original.name)
                 .is_ok_and(|it| it.is_some_and(|original| original.identity == found.identity)),
             _ => true,
@@ -63,19 +63,19 @@ fn find(both: &Both, at: &mut Cursor, new: &Entry, strictness: Strictness) -> St
 }
 
 /// Fails for an entry that is to be removed, and is there.
-fn miss(both: &Both, at: &mut Cursor, old: &Entry, _: Action) -> Stepped {
-    if both.old.action(old.parent) == Action::Skip {
+fn miss(plans: &UpdatePlan, at: &mut Cursor, old: &Entry, _: Action) -> Stepped {
+    if plans.old.action(old.parent) == Action::Skip {
         return Ok(Action::Skip);
     }
-    if both.successor(old).is_some() {
-        return Ok(if both.update.old.action(old).goes() { Action::Skip } else { Action::Keep });
+    if plans.successor(old).is_some() {
+        return Ok(if plans.update.old.action(old).goes() { Action::Skip } else { Action::Keep });
     }
-    match look(&both.old, at, old, old.name)? {
+    match look(&plans.old, at, old, old.name)? {
         None => Ok(Action::Skip),
         // A directory stays for the files that the user has added, but not without any.
         Some(found) if found.kind == Kind::Directory && old.kind == EntryKind::Directory => {
             let mut is_empty = true;
-            let directory = at.parent(&both.old, old)?.open_directory(old.name)?;
+            let directory = at.parent(&plans.old, old)?.open_directory(old.name)?;
             directory.each_name(&mut |_| is_empty = false);
             if is_empty { Err(DIFFERS) } else { Ok(Action::Keep) }
         }

@@ -3,10 +3,10 @@
 use alloc::vec::Vec;
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::both::{Both, DIFFERS, Fault, Side};
+use super::plan::{DIFFERS, Fault, Side, UpdatePlan};
 use crate::codec::{Buffer, DecodeError};
-use crate::extract::cursor::Cursor;
-use crate::extract::plan::Plan;
+use crate::extract::stage::Cursor;
+use crate::extract::stage::Plan;
 use crate::format::index::Entry;
 use crate::format::update::{CHUNK, Digest, Hash, hash};
 use crate::message::Result;
@@ -21,7 +21,7 @@ struct Chunk<'a> {
 /// Chunks that are hashed in one round, which bounds the memory.
 const ROUND: usize = 1 << 14;
 
-impl Both<'_> {
+impl UpdatePlan<'_> {
     /// The hash of the chosen files of one release, whose sizes have been seen to be right. Old files
     /// must have their fingerprints too.
     #[inline(never)]

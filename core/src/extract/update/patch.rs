@@ -3,12 +3,12 @@
 use alloc::vec::Vec;
 use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
-use super::both::{Both, Fault, Side};
 use super::hash::{open_to_read, share_work};
+use super::plan::{Fault, Side, UpdatePlan};
 use crate::codec::{Buffer, DecodeError, Progress, patch};
 use crate::extract::archive::BlockReader;
-use crate::extract::cursor::Cursor;
 use crate::extract::stage;
+use crate::extract::stage::Cursor;
 use crate::format::checksum::checksum;
 use crate::format::index::Piece;
 use crate::format::limits;
@@ -22,7 +22,7 @@ pub const HOLE: usize = 64 << 10;
 /// A thread is started to read or write this many bytes.
 const WORTH_A_THREAD: usize = 1 << 20;
 
-impl Both<'_> {
+impl UpdatePlan<'_> {
     #[inline(never)]
     pub fn apply_patches(&self) -> Result<()> {
         let patches = &self.update.patches;
@@ -157,7 +157,7 @@ impl Both<'_> {
             let file_offset = output.offset + start as u64;
             let piece = Piece { file_offset, entry: output.entry, block: 0, offset: 0, length: 0 };
             if start < end {
-                stage::write(&self.new, at, &piece, &bytes[start..end])
+                stage::write::piece(&self.new, at, &piece, &bytes[start..end])
             } else {
                 Ok(())
             }

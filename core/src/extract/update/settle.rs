@@ -1,16 +1,16 @@
 //! The directories that an update works in, and what is left to do once it is committed.
 
-use super::both::{Both, Side, Stepped, look};
-use crate::extract::attributes::{OWNER_ALL, Shortfall, working_mode};
-use crate::extract::cursor::{Cursor, Order};
-use crate::extract::plan::Action;
+use super::plan::{Side, Stepped, UpdatePlan, look};
 use crate::extract::remove::remove_tree;
+use crate::extract::stage::Action;
+use crate::extract::stage::attributes::{Loss, OWNER_ALL, working_mode};
+use crate::extract::stage::{Cursor, Order};
 use crate::format::index::{Entry, EntryKind, ROOT};
 use crate::format::update::Action as OldAction;
 use crate::message::Result;
 use crate::os::{self, Directory};
 
-impl Both<'_> {
+impl UpdatePlan<'_> {
     /// Whether a directory that stays takes the new release's mode. Otherwise it keeps the one that
     /// it has, which may be the user's choice. A killed run may have opened a read-only one.
     #[inline(never)]
@@ -26,10 +26,11 @@ impl Both<'_> {
     }
 
     pub fn open_directories(&mut self) -> Result<()> {
-        self.walk(Side::Old, Order::ParentsFirst, &mut |both, at, old, action| {
-            let is_worked_in = both.successor(old).is_none() || !both.update.old.action(old).goes();
+        self.walk(Side::Old, Order::ParentsFirst, &mut |plans, at, old, action| {
+            let is_worked_in =
+                plans.successor(old).is_none() || !plans.update.old.action(old).goes();
             if old.kind == EntryKind::Directory && action == Action::Keep && is_worked_in {
-                return Ok(both.open_up(at.parent(&both.old, old)?, old.name, old));
+                return Ok(plans.open_up(at.parent(&plans.old, old)?, old.name, old));
             }
             Ok(action)
         })
@@ -48,8 +49,8 @@ impl Both<'_> {
 
     /// After a failure, gives the directories the modes that they had.
     pub fn close_directories(&mut self) {
-        let _ = self.walk(Side::Old, Order::ChildrenFirst, &mut |both, at, old, action| {
-            restore_mode(at.parent(&both.old, old)?, old.name, action);
+        let _ = self.walk(Side::Old, Order::ChildrenFirst, &mut |plans, at, old, action| {
+            restore_mode(at.parent(&plans.old, old)?, old.name, action);
             Ok(action)
         });
     }
@@ -77,17 +78,17 @@ impl Both<'_> {
 
     #[inline(never)]
     fn renew_directory(&self, parent: &Directory, name: &[u8], new: &Entry) {
-        self.note(Shortfall::Times, parent.set_modified_of(name, new.modified));
+        self.note(Loss::Times, parent.set_modified_of(name, new.modified));
         if self.gives_mode(new) {
-            self.note(Shortfall::Modes, parent.set_directory_mode(name, self.new.mode_of(new)));
+            self.note(Loss::Modes, parent.set_directory_mode(name, self.new.mode_of(new)));
         } else if let Some(old) = self.update.old.old_counterpart(new) {
             restore_mode(parent, name, self.old.action(old.number));
         }
     }
 
-    fn note(&self, kind: Shortfall, outcome: os::Result<()>) {
+    fn note(&self, kind: Loss, outcome: os::Result<()>) {
         if outcome.is_err() {
-            self.new.shortfalls.note(kind);
+            self.new.losses.note(kind);
         }
     }
 }
@@ -99,15 +100,15 @@ fn restore_mode(parent: &Directory, name: &[u8], action: Action) {
     }
 }
 
-fn remove(both: &Both, at: &mut Cursor, old: &Entry, action: Action) -> Stepped {
-    if matches!(action, Action::Skip | Action::Inside) || !both.update.old.action(old).goes() {
+fn remove(plans: &UpdatePlan, at: &mut Cursor, old: &Entry, action: Action) -> Stepped {
+    if matches!(action, Action::Skip | Action::Inside) || !plans.update.old.action(old).goes() {
         return Ok(action);
     }
     if old.kind == EntryKind::Directory {
         // Windows keeps a directory for as long as it is open.
         *at = Cursor::default();
     }
-    let (parent, spare) = (at.parent(&both.old, old)?, &*both.old.spare_name(old));
+    let (parent, spare) = (at.parent(&plans.old, old)?, &*plans.old.spare_name(old));
     match (action, old.kind) {
         (Action::Replaced, EntryKind::Directory) => remove_tree(parent, spare),
         (Action::Replaced, _) => parent.remove_file(spare)?,
@@ -119,18 +120,18 @@ fn remove(both: &Both, at: &mut Cursor, old: &Entry, action: Action) -> Stepped 
     Ok(action)
 }
 
-fn renew(both: &Both, at: &mut Cursor, new: &Entry, action: Action) -> Stepped {
+fn renew(plans: &UpdatePlan, at: &mut Cursor, new: &Entry, action: Action) -> Stepped {
     if action == Action::Keep {
-        both.renew_directory(at.parent(&both.new, new)?, new.name, new);
+        plans.renew_directory(at.parent(&plans.new, new)?, new.name, new);
     } else if action == Action::Skip
-        && both.update.old.keeps(new)
-        && let Some(found) = look(&both.new, at, new, new.name)?
+        && plans.update.old.keeps(new)
+        && let Some(found) = look(&plans.new, at, new, new.name)?
         && found.modified != new.modified
         // Another name may be outside the target, where nothing is to change.
-        && found.names <= both.names_of(new)
+        && found.names <= plans.names_of(new)
     {
-        let parent = at.parent(&both.new, new)?;
-        both.note(Shortfall::Times, parent.set_modified_of(new.name, new.modified));
+        let parent = at.parent(&plans.new, new)?;
+        plans.note(Loss::Times, parent.set_modified_of(new.name, new.modified));
     }
     Ok(action)
 }

@@ -3,11 +3,11 @@
 
 use alloc::vec;
 
-use super::both::{
-    Both, DIFFERS, Fault, IN_THE_WAY, MISSING, Side, Stepped, is_that_symlink, kind_of, look,
+use super::plan::{
+    DIFFERS, Fault, IN_THE_WAY, MISSING, Side, Stepped, UpdatePlan, is_that_symlink, kind_of, look,
 };
-use crate::extract::cursor::{Cursor, Order};
-use crate::extract::plan::Action;
+use crate::extract::stage::Action;
+use crate::extract::stage::{Cursor, Order};
 use crate::format::index::{Entry, EntryKind};
 use crate::format::update::Action as OldAction;
 use crate::message::{Message, Result};
@@ -24,7 +24,7 @@ pub enum Phase {
     Settling = 2,
 }
 
-impl Both<'_> {
+impl UpdatePlan<'_> {
     #[inline(never)]
     pub fn survey(&mut self, phase: Phase) -> Result<()> {
         if phase != Phase::Staging {
@@ -63,17 +63,19 @@ impl Both<'_> {
     fn survey_old(&mut self, phase: Phase) -> Result<()> {
         // How many of its old entries each directory still holds.
         let mut present = vec![0u32; self.old.actions.len()];
-        self.walk(Side::Old, Order::ParentsFirst, &mut |both, at, old, _| {
-            let action = find_old(both, at, old, phase)?;
+        self.walk(Side::Old, Order::ParentsFirst, &mut |plans, at, old, _| {
+            let action = find_old(plans, at, old, phase)?;
             present[old.parent as usize] += u32::from(action != Action::Skip);
             Ok(action)
         })?;
-        self.walk(Side::Old, Order::ParentsFirst, &mut |both, at, old, action| {
-            let gives_way = both.update.old.action(old).goes() && both.successor(old).is_some();
+        self.walk(Side::Old, Order::ParentsFirst, &mut |plans, at, old, action| {
+            let gives_way = plans.update.old.action(old).goes() && plans.successor(old).is_some();
             let goes_whole = action == Action::Inside || action == Action::Keep && gives_way;
             if old.kind == EntryKind::Directory && goes_whole {
                 let mut names = 0;
-                at.parent(&both.old, old)?.open_directory(old.name)?.each_name(&mut |_| names += 1);
+                at.parent(&plans.old, old)?
+                    .open_directory(old.name)?
+                    .each_name(&mut |_| names += 1);
                 if names != present[old.number as usize] {
                     return Err(Fault::Mismatch("it is to go, and holds files of your own"));
                 }
@@ -83,15 +85,15 @@ impl Both<'_> {
     }
 }
 
-fn find_old(both: &Both, at: &mut Cursor, old: &Entry, phase: Phase) -> Stepped {
-    let (plan, tree) = (&both.old, &both.update.old);
+fn find_old(plans: &UpdatePlan, at: &mut Cursor, old: &Entry, phase: Phase) -> Stepped {
+    let (plan, tree) = (&plans.old, &plans.update.old);
     let (action, parent) = (tree.action(old), plan.entry(old.parent));
     let is_resuming = phase != Phase::Staging;
     if matches!(plan.action(parent.number), Action::Skip | Action::Replaced) {
         return Ok(Action::Skip);
     }
     if is_resuming && action.goes() {
-        let successor = both.successor(old).map(|new| both.new.action(new.number));
+        let successor = plans.successor(old).map(|new| plans.new.action(new.number));
         let is_aside = look(plan, at, old, &plan.spare_name(old))?.is_some();
         let is_done = phase == Phase::Settling && old.kind != EntryKind::Directory;
         match successor {
@@ -116,7 +118,7 @@ fn find_old(both: &Both, at: &mut Cursor, old: &Entry, phase: Phase) -> Stepped 
             _ => !action.is_hashed() || found.size == old.size,
         };
     let goes_with_parent = plan.action(parent.number) == Action::Inside
-        || tree.action(parent).goes() && both.successor(parent).is_some();
+        || tree.action(parent).goes() && plans.successor(parent).is_some();
     match is_same {
         false if phase == Phase::Settling => Ok(Action::Skip),
         false => Err(DIFFERS),
@@ -126,16 +128,16 @@ fn find_old(both: &Both, at: &mut Cursor, old: &Entry, phase: Phase) -> Stepped 
 }
 
 /// What to do about a new entry, once the old ones have been found.
-fn make_way(both: &Both, at: &mut Cursor, new: &Entry, _: Action) -> Stepped {
-    if !both.new.action(new.parent).was_there() {
+fn make_way(plans: &UpdatePlan, at: &mut Cursor, new: &Entry, _: Action) -> Stepped {
+    if !plans.new.action(new.parent).was_there() {
         return Ok(Action::Inside);
     }
     let is_directory = new.kind == EntryKind::Directory;
-    match both.update.old.old_counterpart(new) {
-        Some(old) if both.old.action(old.number) == Action::Skip => Ok(Action::Add),
-        Some(old) if both.update.old.action(old).goes() => Ok(Action::Replace),
+    match plans.update.old.old_counterpart(new) {
+        Some(old) if plans.old.action(old.number) == Action::Skip => Ok(Action::Add),
+        Some(old) if plans.update.old.action(old).goes() => Ok(Action::Replace),
         Some(_) => Ok(if is_directory { Action::Keep } else { Action::Skip }),
-        None => match look(&both.new, at, new, new.name)? {
+        None => match look(&plans.new, at, new, new.name)? {
             None => Ok(Action::Add),
             Some(found) if is_directory && found.kind == Kind::Directory => Ok(Action::Keep),
             Some(_) => Err(IN_THE_WAY),
@@ -144,8 +146,8 @@ fn make_way(both: &Both, at: &mut Cursor, new: &Entry, _: Action) -> Stepped {
 }
 
 /// How far a killed run has come with a new entry.
-fn find_left_new(both: &Both, at: &mut Cursor, new: &Entry, _: Action) -> Stepped {
-    let (plan, tree) = (&both.new, &both.update.old);
+fn find_left_new(plans: &UpdatePlan, at: &mut Cursor, new: &Entry, _: Action) -> Stepped {
+    let (plan, tree) = (&plans.new, &plans.update.old);
     match plan.action(new.parent) {
         Action::Keep => {}
         Action::Skip => return Ok(Action::Skip),

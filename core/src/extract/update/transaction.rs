@@ -2,19 +2,19 @@
 
 use alloc::vec;
 
-use super::both::Both;
 use super::current::Strictness;
 use super::inflate::Deflate;
 use super::patch::HOLE;
+use super::plan::UpdatePlan;
 use super::survey::Phase;
 use crate::codec::DecodeError;
 use crate::extract::archive::Archive;
-use crate::extract::cursor::{Order, for_each};
 use crate::extract::marker::Marker;
 use crate::extract::names::check_names;
 use crate::extract::options::{Options, Overwrite};
-use crate::extract::plan::{Action, Plan};
 use crate::extract::stage;
+use crate::extract::stage::{Action, Plan};
+use crate::extract::stage::{Order, for_each};
 use crate::extract::target::Target;
 use crate::format::index::{EntryKind, ROOT};
 use crate::format::update::Update;
@@ -73,7 +73,9 @@ impl<'a> Updater<'a> {
     /// Tells what [`Self::apply`] would find, and changes nothing.
     #[inline(never)]
     pub fn examine(&self, target: &Target, options: &Options) -> Result<Outcome> {
-        self.with_plans(target, options, &mut |both, marker| both.look_first(marker).map(|it| it.0))
+        self.with_plans(target, options, &mut |plans, marker| {
+            plans.look_first(marker).map(|it| it.0)
+        })
     }
 
     /// Updates the target, or leaves it as it was. Once it is updated, `afterwards` is called. Until
@@ -85,20 +87,20 @@ impl<'a> Updater<'a> {
         options: &Options,
         afterwards: &mut dyn FnMut() -> bool,
     ) -> Result<Outcome> {
-        self.with_plans(target, options, &mut |both, marker| {
-            let (Outcome::Applies, phase) = both.look_first(marker)? else {
+        self.with_plans(target, options, &mut |plans, marker| {
+            let (Outcome::Applies, phase) = plans.look_first(marker)? else {
                 return Ok(Outcome::UpToDate);
             };
-            both.open_root();
-            let outcome = both.change(marker, phase);
+            plans.open_root();
+            let outcome = plans.change(marker, phase);
             if outcome.is_ok() {
                 if afterwards() {
                     marker.take_away();
                 }
-                both.settle_root();
-                core::mem::take(&mut both.new.shortfalls).report(target.path, options.warn);
+                plans.settle_root();
+                core::mem::take(&mut plans.new.losses).report(target.path, options.warn);
             } else {
-                both.close_root();
+                plans.close_root();
             }
             outcome.map(|()| Outcome::Applies)
         })
@@ -109,7 +111,7 @@ impl<'a> Updater<'a> {
         &self,
         target: &Target,
         options: &Options,
-        work: &mut dyn FnMut(&mut Both, &mut Marker) -> Result<Outcome>,
+        work: &mut dyn FnMut(&mut UpdatePlan, &mut Marker) -> Result<Outcome>,
     ) -> Result<Outcome> {
         let options = &Options { overwrite: Overwrite::Nothing, conflict_hint: "", ..*options };
         let mut names = vec![0; self.new.index.entries.len()];
@@ -123,14 +125,14 @@ impl<'a> Updater<'a> {
             options,
             is_resuming: false,
             actions: vec![Action::Keep; archive.index.entries.len()],
-            shortfalls: Default::default(),
+            losses: Default::default(),
         });
-        let mut both = Both { update: &self.update, old, new, names, deflate: self.deflate };
-        work(&mut both, &mut Marker::new(&self.new, &target.directory))
+        let mut plans = UpdatePlan { update: &self.update, old, new, names, deflate: self.deflate };
+        work(&mut plans, &mut Marker::new(&self.new, &target.directory))
     }
 }
 
-impl Both<'_> {
+impl UpdatePlan<'_> {
     /// Without a marker from an earlier run, this leaves not even a changed time.
     #[inline(never)]
     fn look_first(&mut self, marker: &mut Marker) -> Result<(Outcome, Phase)> {
@@ -206,10 +208,10 @@ impl Both<'_> {
     }
 
     fn stage(&mut self) -> Result<()> {
-        for_each(&mut self.new, Order::ParentsFirst, stage::prepare)?;
+        for_each(&mut self.new, Order::ParentsFirst, stage::write::prepare)?;
         self.apply_patches()?;
-        for_each(&mut self.new, Order::ParentsFirst, stage::seal)?;
-        for_each(&mut self.new, Order::ChildrenFirst, stage::close)?;
+        for_each(&mut self.new, Order::ParentsFirst, stage::write::seal)?;
+        for_each(&mut self.new, Order::ChildrenFirst, stage::write::close)?;
         let goes_on = self.new.options.progress.advance(0);
         goes_on.map_err(|_| self.new.archive.source.undecodable(DecodeError::Interrupted))
     }

@@ -1,13 +1,13 @@
 //! Opens an encrypted archive.
 //!
-//! All that can be checked without the passphrase is checked first, so that nobody types one for a
-//! cut download.
+//! The checks that need no passphrase come first, so that nobody types a passphrase for a truncated
+//! download.
 
 use alloc::boxed::Box;
 
-use super::abilities::Abilities;
-use super::archive::{Decryption, Opened, Source};
+use super::features::Abilities;
 use super::locate::{Payload, find_payload};
+use super::open::{Decryption, Opened, Source};
 use crate::codec::DecodeError;
 use crate::encryption::{Cipher, Lock, Passphrase, SEALED_TRAILER_SIZE, TAG_SIZE};
 use crate::format::envelope::{ENCRYPTED_VERSION, Envelope, HEADER_SIZE, LOCK_SIZE, TRAILER_SIZE};
@@ -19,7 +19,7 @@ const BEFORE_BLOCKS: u64 = (HEADER_SIZE + LOCK_SIZE) as u64;
 /// The index's ID byte and tag, and the trailer.
 const AFTER_BLOCKS: u64 = (1 + TAG_SIZE + SEALED_TRAILER_SIZE) as u64;
 
-/// An encrypted archive that is whole, and whose key is within the limits to derive.
+/// An encrypted archive that is complete, and whose key can be derived within the limits.
 pub struct Locked<'a> {
     source: Source<'a>,
     payload: Payload,
@@ -60,7 +60,8 @@ impl<'a> Locked<'a> {
         let envelope = read_envelope(&source, payload, cipher)?;
         source.decryption = Some(Box::new(Decryption { cipher, start, unseal }));
         let mut opened = Opened::at(source, envelope)?;
-        // From here on it only goes into temporary names, which must tell nothing of the contents.
+        // From here on this checksum only identifies the archive in temporary names. Other users can
+        // see those, so it must not depend on the contents.
         opened.envelope.index.checksum = lock.checksum();
         Ok(opened)
     }

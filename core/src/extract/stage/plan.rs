@@ -3,9 +3,9 @@
 use alloc::vec::Vec;
 use core::ops::Deref;
 
-use super::archive::Archive;
-use super::attributes::Shortfalls;
-use super::options::Options;
+use super::attributes::Losses;
+use crate::extract::archive::Archive;
+use crate::extract::options::Options;
 use crate::format::index::{Entry, ROOT};
 use crate::message::Message;
 use crate::os::{Directory, Error};
@@ -54,7 +54,7 @@ pub struct Plan<'a> {
     pub is_resuming: bool,
     /// For each entry.
     pub actions: Vec<Action>,
-    pub shortfalls: Shortfalls,
+    pub losses: Losses,
 }
 
 /// `.pack-`, 16 digits for the archive, a dash, 6 digits for the entry, and a tilde.

@@ -3,7 +3,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::archive::Archive;
+use super::open::Archive;
 use crate::format::index::{EntryKind, Index, ROOT};
 use crate::message::{Message, Result};
 use crate::text::{fields, unescaped, without};
@@ -38,8 +38,8 @@ impl Archive<'_> {
         Ok(())
     }
 
-    /// This archive with only the file at `path` and the directories above it, in little enough
-    /// code for a stub. The path must be the file's own, and not a link's.
+    /// A copy of this archive in which only the file at `path` and the directories above it are
+    /// wanted. Unlike [`Self::select`] it is small enough for a stub, and `path` must not be a link.
     pub fn with_only(&self, path: &[u8]) -> Self {
         let mut index = self.index.clone();
         let mut own_path = Vec::new();
@@ -64,8 +64,7 @@ fn find(index: &Index, by_parent: &[u32], path: &[u8]) -> Option<u32> {
     })
 }
 
-/// A file that is left out passes its bytes to its first hard link that is wanted, which then stands
-/// in for it.
+/// If a file is not wanted but some of its hard links are, the first of those becomes the file.
 fn pass_bytes_to_links(index: &mut Index) {
     for number in 0..index.entries.len() {
         let mut link = index.entries[number];

@@ -3,10 +3,11 @@
 //! An entry in a directory that was there gets a temporary name. All below a new directory gets its
 //! real one at once, so that a whole new tree is committed by one rename.
 
-use super::attributes::{OWNER_ALL, Shortfall};
+use super::attributes::{Loss, OWNER_ALL};
 use super::cursor::Cursor;
 use super::plan::{Action, Plan};
-use super::remove::remove_tree;
+use crate::extract::archive::Filling;
+use crate::extract::remove::remove_tree;
 use crate::format::index::{Entry, EntryKind, Piece};
 use crate::message::Result;
 use crate::os::{self, Access, Error, File};
@@ -33,11 +34,10 @@ pub fn prepare(plan: &Plan, at: &mut Cursor, entry: &Entry, action: Action) -> o
         EntryKind::Directory => parent.make_directory(name, OWNER_ALL)?,
         EntryKind::Symlink => {
             let made = parent.make_symlink(name, entry.target);
-            if !plan.shortfalls.tolerate(Shortfall::Symlinks, made)? {
+            if !plan.losses.tolerate(Loss::Symlinks, made)? {
                 return Ok(Action::Skip);
             }
-            plan.shortfalls
-                .tolerate(Shortfall::Times, parent.set_modified_of(name, entry.modified))?;
+            plan.losses.tolerate(Loss::Times, parent.set_modified_of(name, entry.modified))?;
         }
         EntryKind::File if !entry.is_one_piece => {
             let file = parent.open(name, creation(entry))?;
@@ -51,7 +51,7 @@ pub fn prepare(plan: &Plan, at: &mut Cursor, entry: &Entry, action: Action) -> o
 
 /// Writes one piece. A file of one piece is made, filled and finished here.
 #[inline(never)]
-pub fn write(plan: &Plan, at: &mut Cursor, piece: &Piece, bytes: &[u8]) -> Result<()> {
+pub fn piece(plan: &Plan, at: &mut Cursor, piece: &Piece, bytes: &[u8]) -> Result<()> {
     let entry = plan.entry(piece.entry);
     let mut write = || {
         let access = if entry.is_one_piece { creation(entry) } else { Access::Write };
@@ -60,6 +60,26 @@ pub fn write(plan: &Plan, at: &mut Cursor, piece: &Piece, bytes: &[u8]) -> Resul
         if entry.is_one_piece { finish_file(plan, entry, file) } else { file.close() }
     };
     write().map_err(|error| plan.failure(entry, error))
+}
+
+/// Writes the target's path into the staged files that have placeholders for it.
+pub fn fill_placeholders(plan: &Plan) -> Result<()> {
+    let (archive, mut at) = (plan.archive, Cursor::default());
+    let Some(relocation) = (archive.source.abilities.relocation)() else { return Ok(()) };
+    (relocation.fill_placeholders)(Filling {
+        index: &archive.index,
+        name: archive.source.name,
+        target_path: plan.root_path,
+        warn: plan.options.warn,
+        write: &mut |entry, offset, text| {
+            let written = text.ok_or(Error::NAME_TOO_LONG).and_then(|text| {
+                let file = open(plan, &mut at, entry, Access::Write)?;
+                file.write_all_at(text, offset)?;
+                finish_file(plan, entry, file)
+            });
+            written.map_err(|error| plan.failure(entry, error))
+        },
+    })
 }
 
 /// Finishes the files of several pieces, makes the hard links, and makes sure of what may be
@@ -89,7 +109,7 @@ pub fn close(plan: &Plan, at: &mut Cursor, entry: &Entry, action: Action) -> os:
 #[inline(never)]
 pub fn finish_directory(plan: &Plan, at: &mut Cursor, entry: &Entry) -> os::Result<()> {
     let directory = at.parent(plan, entry)?.open_directory(&plan.name_on_disk(entry))?;
-    plan.shortfalls.set_attributes(&directory, plan.mode_of(entry), entry.modified)
+    plan.losses.set_attributes(&directory, plan.mode_of(entry), entry.modified)
 }
 
 #[inline(never)]
@@ -104,7 +124,7 @@ fn creation(entry: &Entry) -> Access {
 
 #[inline(never)]
 pub fn finish_file(plan: &Plan, entry: &Entry, file: File) -> os::Result<()> {
-    plan.shortfalls.set_attributes(&file, plan.mode_of(entry), entry.modified)?;
+    plan.losses.set_attributes(&file, plan.mode_of(entry), entry.modified)?;
     file.close()
 }
 
@@ -116,7 +136,7 @@ fn link_or_copy(plan: &Plan, at: &mut Cursor, entry: &Entry) -> os::Result<()> {
         at.parent(plan, entry)?,
         &plan.name_on_disk(entry),
     );
-    if plan.shortfalls.tolerate(Shortfall::HardLinks, linked)? {
+    if plan.losses.tolerate(Loss::HardLinks, linked)? {
         return Ok(());
     }
     let copy = open(plan, at, entry, creation(original))?;

@@ -1,7 +1,7 @@
-//! Tells what follows an archive's payload. It goes by looks alone: an archive cannot vouch for
-//! itself, so only `pack verify` says whether a signature is good.
+//! Tells what follows an archive's payload. A signature is recognised by its first and last lines
+//! alone. Only `pack verify` says whether a signature is good.
 
-use super::archive::Archive;
+use super::open::Archive;
 use crate::format::signature::{FIRST_LINE, LAST_LINE, MOST_BYTES};
 
 #[derive(Clone, Copy, PartialEq)]

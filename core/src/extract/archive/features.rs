@@ -1,40 +1,43 @@
-//! What a program that extracts can do. `pack` can do it all, and a stub what its archive needs.
+//! The optional features of an extractor. `pack` has them all, and a stub has only those that its
+//! archive needs. Each is a function pointer, so that the stub's build can leave its code out.
 
-use super::placeholders;
-use super::plan::Plan;
+use super::placeholders::{self, Filling};
 use super::rebuild::{Rebuild, rebuild};
 use crate::format::block::Decoders;
 use crate::format::section::Sections;
 use crate::message::Result;
 use crate::os::{affordable_threads, run_on};
 
-/// Runs a job on up to so many threads, each of which needs so many bytes. Returns how many it used.
+/// Runs a job on several threads, and returns how many it used. The two numbers are the most threads
+/// to start, and the bytes of memory that each needs.
 pub type Spread = fn(usize, usize, &(dyn Fn() + Sync)) -> usize;
 
-/// Turns the name of an app whose files have placeholders into its name in the cache at a path.
+/// Takes the stored name of an app that has placeholders, and the path of a cache. Returns the app's
+/// name in that cache.
 pub type NameInCache = fn(&[u8], &[u8]) -> &'static [u8];
 
 /// For archives whose files have placeholders for the target's path.
 #[derive(Clone, Copy)]
 pub struct Relocation {
-    pub(super) fill_placeholders: fn(&Plan) -> Result<()>,
+    pub(crate) fill_placeholders: fn(Filling) -> Result<()>,
 }
 
 impl Relocation {
     pub const ABLE: Self = Self { fill_placeholders: placeholders::fill };
 }
 
+/// Some fields are functions that return a feature. They are called when the feature is needed,
+/// because an app's stub may unpack it only then.
 #[derive(Clone, Copy)]
 pub struct Abilities {
     pub decoders: Decoders,
-    /// Without it, one thread does all the work. It is looked up late, as a stub may have deferred it.
+    /// Without it, one thread does all the work.
     pub spread: fn() -> Option<Spread>,
-    /// For archives with expanded blocks. Looked up late too.
+    /// For archives with expanded blocks.
     pub rebuild: fn() -> Option<Rebuild>,
-    /// Looked up late too.
     pub relocation: fn() -> Option<Relocation>,
     pub name_in_cache: Option<NameInCache>,
-    /// Checks what only a reader of other people's archives must.
+    /// Checks the limits that protect `pack` from a forged archive. A stub trusts its own archive.
     pub accepts: fn(&Sections) -> bool,
 }
 

@@ -5,9 +5,9 @@
 
 use alloc::vec::Vec;
 
-use super::archive::{Archive, BlockReader};
-use super::options::Options;
+use super::open::{Archive, BlockReader};
 use crate::codec::{Buffer, Progress};
+use crate::extract::options::Options;
 use crate::format::index::{Entry, EntryKind, Piece};
 use crate::format::tar::{Kind, Member, RECORD};
 use crate::message::Result;
@@ -17,7 +17,7 @@ use crate::text::{append, join};
 const WINDOW: usize = 128 << 20;
 
 /// The most pieces that wait for their blocks.
-const MOST_PENDING: usize = 1 << 18;
+const MAX_PENDING: usize = 1 << 18;
 
 /// Some `tar`s want the stream in units of this.
 const UNIT: u64 = 20 * RECORD as u64;
@@ -28,7 +28,7 @@ type Sink<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Contents {
     Real,
-    /// Enough for a listing, and nothing is decoded.
+    /// Zeros in place of the files' bytes. That is enough for a listing, and decodes nothing.
     Zeros,
 }
 
@@ -85,7 +85,7 @@ impl Archive<'_> {
         stream.flush()
     }
 
-    /// Returns the length of the content that must follow them.
+    /// Appends an entry's tar headers, and returns the length of the content that must follow them.
     fn append_headers(&self, entry: &Entry, headers: &mut Vec<u8>) -> u64 {
         let path = |entry: &Entry| {
             let mut path = join(&[b"./"]);
@@ -118,7 +118,7 @@ impl Stream<'_> {
     /// Takes up to `wanted` bytes of the window, and returns where they start and how many they are.
     #[inline(never)]
     fn take_room(&mut self, wanted: u64) -> Result<(usize, usize)> {
-        if self.filled == self.window.len() || self.pending.len() == MOST_PENDING {
+        if self.filled == self.window.len() || self.pending.len() == MAX_PENDING {
             self.flush()?;
         }
         let start = self.filled;

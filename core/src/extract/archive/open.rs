@@ -3,11 +3,11 @@
 use alloc::boxed::Box;
 use alloc::vec;
 
-use super::abilities::Abilities;
+use super::features::Abilities;
 use super::locate::locate;
-use super::options::Options;
 use crate::codec::{Buffer, DecodeError, Progress};
 use crate::encryption::{Cipher, TAG_SIZE};
+use crate::extract::options::Options;
 use crate::format::checksum::checksum;
 use crate::format::envelope::{Envelope, SIGNED_FIELDS, is_for_windows};
 use crate::format::index::{Block, Index};
@@ -23,7 +23,7 @@ pub struct Opened<'a> {
     index: Buffer<u8>,
 }
 
-/// Where blocks come from.
+/// The archive's file, and all that is needed to read blocks from it.
 pub struct Source<'a> {
     pub file: File,
     /// What to call it in messages.
@@ -32,7 +32,7 @@ pub struct Source<'a> {
     pub(super) decryption: Option<Box<Decryption>>,
 }
 
-/// What it takes to read the blocks of an encrypted archive.
+/// The key and the code that read the blocks of an encrypted archive.
 pub(super) struct Decryption {
     pub cipher: Cipher,
     /// Where the payload starts.
@@ -113,14 +113,15 @@ impl Archive<'_> {
         self.source.abilities.name_in_cache.map_or(name, |for_path| for_path(name, cache))
     }
 
-    /// Takes the decoded bytes of a block to those that its pieces name.
+    /// If a decoded block holds inflated streams, deflates them again in place. The pieces of files
+    /// refer to the result.
     #[inline(always)]
-    pub(super) fn rebuild(&self, block: usize, bytes: &mut [u8], options: &Options) -> Result<()> {
+    pub(crate) fn rebuild(&self, block: usize, bytes: &mut [u8], options: &Options) -> Result<()> {
         let Some(rebuild) = (self.source.abilities.rebuild)() else { return Ok(()) };
         rebuild(&self.index, block, bytes, options).map_err(|error| self.source.undecodable(error))
     }
 
-    /// Hands `take` the bytes of each block in turn, as its pieces name them.
+    /// Hands `take` each block in turn, decoded and rebuilt.
     pub fn each_block<E: From<Message>>(
         &self,
         mut take: impl FnMut(&[u8]) -> core::result::Result<(), E>,
@@ -134,7 +135,7 @@ impl Archive<'_> {
         Ok(())
     }
 
-    /// Checks the launcher, which reading the payload does not depend on.
+    /// Checks the launcher's checksum. The payload can be read even if the launcher is damaged.
     pub fn check_launcher(&self) -> Result<()> {
         let mut launcher = vec![0; self.envelope.start.min(limits::LAUNCHER) as usize];
         self.source.read_exact_at(&mut launcher, 0)?;
@@ -174,7 +175,7 @@ impl<'a> BlockReader<'a> {
         }
     }
 
-    /// Reads, decodes and checks a block. Its pieces name what [`Archive::rebuild`] makes of that.
+    /// Reads, decodes and checks a block. Pass the result to [`Archive::rebuild`] before using it.
     #[inline(never)]
     pub fn read(&mut self, block: &Block, progress: Progress) -> Result<&mut [u8]> {
         let (source, header) = (self.source, &block.header);

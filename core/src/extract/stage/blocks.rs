@@ -3,12 +3,12 @@
 use alloc::vec::Vec;
 use core::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
 
-use super::archive::{Archive, BlockReader};
 use super::cursor::Cursor;
-use super::options::Options;
 use super::plan::Plan;
-use super::stage;
+use super::write;
 use crate::codec::{DecodeError, Progress};
+use crate::extract::archive::{Archive, BlockReader};
+use crate::extract::options::Options;
 use crate::format::index::{Piece, reserve};
 use crate::message::{Cause, Result};
 use crate::os::First;
@@ -17,21 +17,22 @@ use crate::os::First;
 /// several batches, and may have a block decoded for each.
 const EXTRA_PIECES: usize = 1 << 20;
 
-/// A block can hold a great many pieces; this often among them, a signal gets its chance.
+/// A block can hold a great many pieces, so a thread checks for a signal after this many.
 const PIECES_BETWEEN_POLLS: u32 = 64;
 
 /// Stands for a block's list of pieces when the block is not needed, or is done.
 const NOT_NEEDED: u32 = u32::MAX;
 const END_OF_LIST: u32 = u32::MAX - 1;
 
-/// Some pieces, linked into a list for each block.
+/// A batch of pieces: runs of files' bytes. The pieces of each block are linked into a list.
 struct Batch<'a> {
     archive: &'a Archive<'a>,
     options: &'a Options<'a>,
     /// Missing when the blocks are only checked.
     plan: Option<&'a Plan<'a>>,
-    /// Each with the next of its list.
+    /// Each piece, with the number of the next one in its list.
     pieces: Vec<(Piece, u32)>,
+    /// For each block, the number of its first piece.
     lists: Vec<AtomicU32>,
 }
 
@@ -91,7 +92,7 @@ impl<'a> Batch<'a> {
             self.options.threads.map_or(usize::MAX, usize::from).min(self.lists.len());
         let outcome = loop {
             let outcome = self.decode_on(&mut threads);
-            // No estimate knows of every limit. What is refused to many threads, one may still get.
+            // The estimate of free memory can be wrong. Fewer threads need less, so try again.
             match &outcome {
                 Err(error) if threads > 1 && error.cause() == OUT_OF_MEMORY => threads /= 2,
                 _ => break outcome,
@@ -119,8 +120,8 @@ impl<'a> Batch<'a> {
         failure.into_inner().map_or(Ok(()), Err)
     }
 
-    /// One thread's work. It stops early only within the decoding of a block, which is then still
-    /// needed, or at an error that ends the extraction.
+    /// One thread's work. A block is marked as done only when all its pieces are written, so a
+    /// second attempt with fewer threads finds the blocks that are left.
     #[inline(never)]
     fn take_blocks(&self, next: &AtomicUsize, progress: Progress) -> Result<()> {
         let Archive { source, index, .. } = self.archive;
@@ -142,7 +143,7 @@ impl<'a> Batch<'a> {
             while let (Some((piece, next)), Some(plan)) = (self.pieces.get(at as usize), self.plan)
             {
                 let bytes = &bytes[piece.offset as usize..][..piece.length as usize];
-                stage::write(plan, &mut cursor, piece, bytes)?;
+                write::piece(plan, &mut cursor, piece, bytes)?;
                 (at, written) = (*next, written + 1);
                 if written % PIECES_BETWEEN_POLLS == 0 && !self.options.progress.0(0) {
                     return Err(source.undecodable(DecodeError::Interrupted));

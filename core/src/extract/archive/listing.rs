@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::archive::Archive;
+use super::open::Archive;
 use crate::format::index::{Entry, EntryKind};
 use crate::format::section::Tag;
 use crate::format::word::show;
@@ -21,7 +21,7 @@ const CHUNK: usize = 1 << 14;
 impl Archive<'_> {
     /// Prints a line for each entry: kind and mode, ID byte and codec, size, path.
     pub fn print_list(&self) -> os::Result<()> {
-        // Programs read the lines, and people need to know what the columns are.
+        // People get a heading. Programs that read the lines do not.
         let mut lines = Message::new(if os::STDOUT.is_terminal() { HEADING } else { "" });
         let (mut columns, mut text) = (Vec::new(), Vec::new());
         for entry in self.index.below_root() {
@@ -47,17 +47,17 @@ impl Archive<'_> {
         lines.print()
     }
 
-    /// Sizes, and all that running the archive would ask and start.
+    /// The text of `--info`: sizes, the command with its variables, and whether there is a licence.
     #[inline(always)]
     pub fn summary(&self) -> Message {
-        let mut summary = self.with_words(self.sizes(), Tag::Command);
+        let mut summary = self.with_arguments(self.sizes(), Tag::Command);
         if self.index.sections.has(Tag::Environment) {
-            summary = self.with_words(summary.then("env:    "), Tag::Environment);
+            summary = self.with_arguments(summary.then("env:    "), Tag::Environment);
         }
         self.with_license(summary)
     }
 
-    /// The same for an archive that has no command, in less code.
+    /// The summary of an archive that has no command. It takes less code in the stub.
     pub fn plain_summary(&self) -> Message {
         self.with_license(self.sizes().then("\n"))
     }
@@ -66,7 +66,7 @@ impl Archive<'_> {
     pub fn with_hooks(&self, mut summary: Message) -> Message {
         for (heading, tag) in [("before: ", Tag::Before), ("cleanup:", Tag::Cleanup)] {
             if self.index.sections.has(tag) {
-                summary = self.with_words(summary.then(heading), tag);
+                summary = self.with_arguments(summary.then(heading), tag);
             }
         }
         let needs_root = self.index.sections.has(Tag::NeedsRoot);
@@ -93,7 +93,7 @@ impl Archive<'_> {
     }
 
     #[inline(never)]
-    fn with_words(&self, mut line: Message, tag: Tag) -> Message {
+    fn with_arguments(&self, mut line: Message, tag: Tag) -> Message {
         for word in self.index.sections.words(tag) {
             let needs_quotes = word.is_empty() || contains(word, b' ');
             let template = if needs_quotes { " \"%\"" } else { " %" };

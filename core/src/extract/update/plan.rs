@@ -6,14 +6,14 @@
 use alloc::vec::Vec;
 
 use super::inflate::Deflate;
-use crate::extract::cursor::{Cursor, Order};
-use crate::extract::plan::{Action, Plan};
+use crate::extract::stage::{Action, Plan};
+use crate::extract::stage::{Cursor, Order};
 use crate::format::index::{Entry, EntryKind, ROOT};
 use crate::format::update::Update;
 use crate::message::{Message, Result};
 use crate::os::{self, Error, Kind, Status};
 
-pub struct Both<'a> {
+pub struct UpdatePlan<'a> {
     pub update: &'a Update<'a>,
     pub old: Plan<'a>,
     pub new: Plan<'a>,
@@ -47,10 +47,10 @@ impl From<Error> for Fault {
 }
 
 /// Does something about one entry, and returns its next state.
-pub type Step<'a> = &'a mut dyn FnMut(&Both, &mut Cursor, &Entry, Action) -> Stepped;
+pub type Step<'a> = &'a mut dyn FnMut(&UpdatePlan, &mut Cursor, &Entry, Action) -> Stepped;
 pub type Stepped = core::result::Result<Action, Fault>;
 
-impl<'a> Both<'a> {
+impl<'a> UpdatePlan<'a> {
     pub fn plan(&self, side: Side) -> &Plan<'a> {
         if side == Side::Old { &self.old } else { &self.new }
     }

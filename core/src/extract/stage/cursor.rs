@@ -4,8 +4,8 @@
 //! nothing that stands in the target or appears there meanwhile can lead out of it. Only
 //! [`Overwrite::FilesAsTar`] makes an exception.
 
-use super::options::Overwrite;
 use super::plan::{Action, Plan};
+use crate::extract::options::Overwrite;
 use crate::format::index::Entry;
 use crate::message::Result;
 use crate::os::{self, Directory};

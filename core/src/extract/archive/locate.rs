@@ -1,5 +1,5 @@
-//! Finds the payload from the front of a file, so that whatever a signer appends does no harm and a
-//! cut file can say how much is missing.
+//! Finds the payload in an archive's file. The search starts at the front of the file. So bytes that
+//! a signing tool appends do no harm, and the error for a truncated file can say how much is missing.
 
 use crate::codec::DecodeError;
 use crate::format::envelope::{
@@ -8,7 +8,7 @@ use crate::format::envelope::{
 use crate::message::{Message, Result};
 use crate::os::{Error, File};
 
-/// What any version of the format shows without a passphrase.
+/// The start of a payload, which can be read without a passphrase in every version of the format.
 pub struct Payload {
     /// The launcher's length, which is where the header starts.
     pub start: u64,
@@ -58,7 +58,7 @@ pub fn find_payload(file: &File, name: &[u8]) -> Result<Payload> {
     Ok(Payload { start, header, header_bytes })
 }
 
-/// What a short file lacks reads as zeros.
+/// Leaves the part of `buffer` that lies past the end of the file as it is.
 #[inline(never)]
 fn read(file: &File, name: &[u8], buffer: &mut [u8], offset: u64) -> Result<()> {
     match file.read_exact_at(buffer, offset) {

@@ -8,41 +8,41 @@ use crate::time::Time;
 
 pub const OWNER_ALL: u16 = 0o700;
 
-/// The mode of a directory while it is filled: open to its owner, and to others no more than it was
-/// and will be.
+/// The mode of a directory while it is filled. Its owner gets all rights. Others get only the rights
+/// that both the `present` and the `coming` mode give them.
 pub fn working_mode(present: u16, coming: u16) -> u16 {
     const GROUP_AND_OTHERS: u16 = 0o077;
     present & (coming | !GROUP_AND_OTHERS) | OWNER_ALL
 }
 
-/// A kind of thing that FAT, SMB, FUSE or another user's directory may refuse.
+/// Something that a target cannot keep. FAT, SMB, FUSE and other users' directories refuse these.
 #[derive(Clone, Copy)]
-pub enum Shortfall {
+pub enum Loss {
     Modes,
     Times,
     HardLinks,
     Symlinks,
 }
 
-const WARNINGS: [(Shortfall, &str); 4] = [
-    (Shortfall::Modes, "permissions"),
-    (Shortfall::Times, "times"),
-    (Shortfall::HardLinks, "hard links, which are copies"),
-    (Shortfall::Symlinks, "symlinks, which are left out"),
+const WARNINGS: [(Loss, &str); 4] = [
+    (Loss::Modes, "permissions"),
+    (Loss::Times, "times"),
+    (Loss::HardLinks, "hard links, which are copies"),
+    (Loss::Symlinks, "symlinks, which are left out"),
 ];
 
 /// The kinds that have been refused, by any thread.
 #[derive(Default)]
-pub struct Shortfalls(AtomicU8);
+pub struct Losses(AtomicU8);
 
-impl Shortfalls {
-    pub fn note(&self, kind: Shortfall) {
+impl Losses {
+    pub fn note(&self, kind: Loss) {
         self.0.fetch_or(1 << kind as u8, Ordering::Relaxed);
     }
 
     /// Whether a call did its work. A file system that cannot do such things is noted, and no error.
     #[inline(never)]
-    pub fn tolerate(&self, kind: Shortfall, outcome: os::Result<()>) -> os::Result<bool> {
+    pub fn tolerate(&self, kind: Loss, outcome: os::Result<()>) -> os::Result<bool> {
         match outcome {
             Ok(()) => Ok(true),
             Err(error) if error.is_unsupported() => {
@@ -55,8 +55,8 @@ impl Shortfalls {
 
     #[inline(never)]
     pub fn set_attributes(&self, file: &Handle, mode: u16, modified: Time) -> os::Result<()> {
-        self.tolerate(Shortfall::Modes, file.set_mode(mode))?;
-        self.tolerate(Shortfall::Times, file.set_modified(modified)).map(drop)
+        self.tolerate(Loss::Modes, file.set_mode(mode))?;
+        self.tolerate(Loss::Times, file.set_modified(modified)).map(drop)
     }
 
     /// Warns once of each kind that `target` has refused.

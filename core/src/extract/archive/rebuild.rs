@@ -1,25 +1,25 @@
-//! Turns a decoded block that is in [expanded](crate::format::expanded) form into the bytes that its
-//! pieces name. Its units are shared out among threads, so even one block keeps all cores busy.
+//! Deflates again the streams that a block holds in [expanded](crate::format::expanded) form. The
+//! block's units are shared out among threads, so even one block keeps all cores busy.
 
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::options::Options;
 use crate::codec::deflate::Rebuilder;
 use crate::codec::{Buffer, DecodeError, Progress};
+use crate::extract::options::Options;
 use crate::format::expanded::{Unit, rebuilt_length};
 use crate::format::index::Index;
 use crate::os::{First, SpinLock, affordable_threads, run_on};
 
 type Result<T> = core::result::Result<T, DecodeError>;
 
-/// Rebuilds the decoded bytes of the block with a number in place, if it is an expanded one.
+/// Takes a block's number and its decoded bytes. Rebuilds them in place if the block is expanded.
 pub type Rebuild = fn(&Index, usize, &mut [u8], &Options) -> Result<()>;
 
 /// The units that are left, and the room for their bytes.
 type Queue<'a> = SpinLock<(&'a [u8], &'a mut [u8])>;
 
-/// The blocks that are being rebuilt, which share the cores.
-static UNDER_WAY: AtomicUsize = AtomicUsize::new(0);
+/// How many blocks are being rebuilt right now. They share the cores.
+static IN_PROGRESS: AtomicUsize = AtomicUsize::new(0);
 
 #[inline(never)]
 pub fn rebuild(index: &Index, number: usize, block: &mut [u8], options: &Options) -> Result<()> {
@@ -31,7 +31,7 @@ pub fn rebuild(index: &Index, number: usize, block: &mut [u8], options: &Options
     let watch = |bytes| options.progress.0(bytes) && !failure.is_taken();
     let most = options.threads.map_or(usize::MAX, usize::from);
     let threads = affordable_threads(Rebuilder::MEMORY).min(most);
-    run_on(threads.div_ceil(UNDER_WAY.fetch_add(1, Relaxed) + 1), &|| {
+    run_on(threads.div_ceil(IN_PROGRESS.fetch_add(1, Relaxed) + 1), &|| {
         // A thread that gets no tables leaves the work to the others.
         if let Ok(mut rebuilder) = Rebuilder::new()
             && let Err(error) = take_units(&queue, &mut rebuilder, Progress(&watch))
@@ -39,7 +39,7 @@ pub fn rebuild(index: &Index, number: usize, block: &mut [u8], options: &Options
             failure.offer(error);
         }
     });
-    UNDER_WAY.fetch_sub(1, Relaxed);
+    IN_PROGRESS.fetch_sub(1, Relaxed);
     failure.into_inner().map_or(Ok(()), Err)?;
     if queue.with(|(units, _)| !units.is_empty()) {
         return Err(DecodeError::OutOfMemory);
@@ -51,7 +51,7 @@ pub fn rebuild(index: &Index, number: usize, block: &mut [u8], options: &Options
 }
 
 fn take_units(queue: &Queue, rebuilder: &mut Rebuilder, progress: Progress) -> Result<()> {
-    // All units have been read once, so only the end of the queue stops this.
+    // `rebuilt_length` has parsed all units already, so only the end of the queue stops this loop.
     while let Some((unit, out)) = queue.with(|(units, room)| {
         let unit = Unit::take(units).ok()?;
         Some((unit, room.split_off_mut(..unit.length)?))

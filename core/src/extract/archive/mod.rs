@@ -1,0 +1,25 @@
+//! Reads an archive. Nothing here changes a file.
+//!
+//! [`Opened`] finds the payload and decodes the index, and an [`Archive`] describes the contents. An
+//! encrypted archive is [`Locked`] until it gets its passphrase. [`Abilities`] holds the optional
+//! code, such as decoders, that the running program has.
+
+mod appended;
+mod features;
+mod listing;
+mod locate;
+mod locked;
+mod open;
+mod placeholders;
+mod rebuild;
+mod select;
+mod tar_stream;
+
+pub use appended::Appended;
+pub use features::{Abilities, NameInCache, Relocation, Spread, spread};
+pub use locate::{Payload, find_payload};
+pub use locked::Locked;
+pub use open::{Archive, BlockReader, Opened};
+pub use placeholders::{Filling, name_in_cache};
+pub use rebuild::{Rebuild, rebuild};
+pub use tar_stream::Contents;

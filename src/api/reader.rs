@@ -1,4 +1,4 @@
-//! Reading an archive from a program.
+//! The library's functions that read an archive: list, check, verify and extract.
 
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
@@ -8,21 +8,22 @@ use pack_core::encryption::Passphrase;
 use pack_core::extract::Archive;
 use pack_core::extract::update::Outcome;
 
-use super::info::{Entry, Info, entries_of, info_of};
+use super::info::{Entry, Info, entries_of};
 use super::listener::{Progress, Watcher};
 use crate::encode::{Observer, check_archive};
 use crate::error::{Error, ErrorKind, Result};
-use crate::files::{Secret, open_archive_in, open_seekable};
+use crate::files::{Protection, Secret, open_archive_in, open_seekable};
 use crate::sign::{Signer, Verifier};
 use crate::unpack::{Request, examine};
 
-/// The entries of an archive, parents first. [`Reader::list`] is the same with options.
+/// Lists the entries of an archive. A directory comes before its contents. [`Reader::list`] does
+/// the same with options.
 pub fn list(archive: impl AsRef<Path>) -> Result<Vec<Entry>, Error> {
     Reader::new(archive.as_ref()).list()
 }
 
-/// Extracts an archive into `target`, which is made if it is missing. A file that exists already is
-/// an error. [`Reader::extract`] is the same with options.
+/// Extracts an archive into the directory `target`, which is created if it is missing. It fails if
+/// one of the files exists already. [`Reader::extract`] does the same with options.
 pub fn extract(archive: impl AsRef<Path>, target: impl AsRef<Path>) -> Result<(), Error> {
     Reader::new(archive.as_ref()).extract(target).map(drop)
 }
@@ -46,7 +47,7 @@ pub struct Reader {
 }
 
 impl Reader {
-    /// The file is opened only by the methods that read it.
+    /// Creates a reader for the file `archive`. The file is not opened until a method reads it.
     pub fn new(archive: impl Into<PathBuf>) -> Self {
         let (request, watcher) = Default::default();
         Self {
@@ -60,15 +61,16 @@ impl Reader {
         }
     }
 
-    /// Gives the passphrase. An archive that is not encrypted is then an error.
+    /// Sets the passphrase. Reading then fails if the archive is not encrypted.
     #[must_use]
     pub fn passphrase(mut self, passphrase: impl Into<String>) -> Self {
         self.passphrase = Some(Passphrase::new(passphrase.into().into_bytes()));
         self
     }
 
-    /// Reads only what one of `keys` has signed: a file of public keys, or an allowed_signers file.
-    /// What is read is a copy of the verified bytes, in the temporary directory.
+    /// Requires a signature by one of the keys in `keys`, which is a file of public keys or an
+    /// allowed_signers file. The reader copies the archive to the temporary directory while it
+    /// verifies the signature, and then reads only that copy.
     #[must_use]
     pub fn trust(mut self, keys: impl Into<PathBuf>) -> Self {
         self.keys = Some(keys.into());
@@ -82,14 +84,14 @@ impl Reader {
         self
     }
 
-    /// Verifies this signature, and not the appended one or `ARCHIVE.sig`.
+    /// Takes the signature from `file`, instead of from the end of the archive or `ARCHIVE.sig`.
     #[must_use]
     pub fn signature(mut self, file: impl Into<PathBuf>) -> Self {
         self.signature = Some(file.into());
         self
     }
 
-    /// Extracts only this entry with all below it, and those of other calls.
+    /// Extracts only this entry and everything below it. Call it again to add more entries.
     #[must_use]
     pub fn only(mut self, path: impl Into<PathBuf>) -> Self {
         self.request.paths.push(path.into());
@@ -110,29 +112,29 @@ impl Reader {
         self
     }
 
-    /// Takes the umask off the stored permissions.
+    /// Applies the process's umask to the stored permissions.
     #[must_use]
     pub fn umask(mut self, umask: bool) -> Self {
         self.request.applies_umask = umask;
         self
     }
 
-    /// Refuses to extract files that add up to more than this.
+    /// Refuses to extract if the files add up to more than `bytes`.
     #[must_use]
     pub fn max_size(mut self, bytes: u64) -> Self {
         self.request.max_size = Some(bytes);
         self
     }
 
-    /// Uses at most this many threads. With 0, it uses what the CPUs and the memory allow.
+    /// Uses at most this many threads. With 0, the number depends on the CPUs and the memory.
     #[must_use]
     pub fn threads(mut self, threads: usize) -> Self {
         self.request.threads = NonZeroUsize::new(threads);
         self
     }
 
-    /// Has `callback` told how the work goes, often and from any thread. If it returns `Break`, the
-    /// work is undone and fails as [`Cancelled`](crate::ErrorKind::Cancelled).
+    /// Reports progress to `callback`, often and from any thread. If the callback returns `Break`,
+    /// the work is undone and fails as [`Cancelled`](crate::ErrorKind::Cancelled).
     #[must_use]
     pub fn progress(
         mut self,
@@ -142,26 +144,28 @@ impl Reader {
         self
     }
 
-    /// The entries, parents first; of an update, those that it adds, changes or removes.
+    /// Lists the entries. A directory comes before its contents. For an update, the list has the
+    /// entries that it adds, changes or removes.
     pub fn list(&self) -> Result<Vec<Entry>, Error> {
         self.read(|archive, _, _| entries_of(&archive)).map(|(entries, _)| entries)
     }
 
-    /// The settings and sizes.
+    /// Reads the archive's settings and sizes.
     pub fn info(&self) -> Result<Info, Error> {
-        self.read(|archive, is_encrypted, _| Ok(info_of(&archive, is_encrypted)))
-            .map(|(info, _)| info)
+        self.read(|archive, protection, _| Info::of(&archive, protection)).map(|(info, _)| info)
     }
 
-    /// Decodes everything and writes nothing.
+    /// Checks the archive for damage. It decodes everything and writes nothing.
     pub fn check(&self) -> Result<(), Error> {
         let checked = self
             .read(|archive, _, observer| check_archive(&archive, self.request.threads, observer));
         checked.map(drop).map_err(|error| error.or_kind(ErrorKind::Damaged))
     }
 
-    /// Extracts into `target`, which is made if it is missing, or applies an update to it. That is
-    /// done whole or not at all. It returns any warnings, such as for a file system without symlinks.
+    /// Extracts into the directory `target`, which is created if it is missing. An update is
+    /// applied to `target` instead. If the work fails, `target` is left as it was.
+    ///
+    /// Returns any warnings, for example that the file system has no symlinks.
     pub fn extract(&self, target: impl AsRef<Path>) -> Result<Vec<String>, Error> {
         let outcome = self.read(|archive, _, observer| {
             self.request.run(archive, Some(target.as_ref()), observer, &|| false)
@@ -169,14 +173,16 @@ impl Reader {
         outcome.map(|(_, warnings)| warnings)
     }
 
-    /// Whether this update would change `target`, or that is up to date. Any other tree is an error.
+    /// Returns true if this update would change `target`, and false if `target` is up to date.
+    /// It fails if `target` holds neither the old release nor the new one.
     pub fn would_update(&self, target: impl AsRef<Path>) -> Result<bool, Error> {
         let (outcome, _) =
             self.read(|archive, _, _| examine(&archive, target.as_ref(), self.request.threads))?;
         Ok(outcome == Outcome::Applies)
     }
 
-    /// Who of those that it is to [`trust`](Self::trust) has signed the archive. It takes no passphrase.
+    /// Verifies the signature against the keys given to [`trust`](Self::trust), and returns the
+    /// signer. It needs no passphrase, even for an encrypted archive.
     pub fn verify(&self) -> Result<Signer, Error> {
         let outcome = self
             .watcher
@@ -197,10 +203,10 @@ impl Reader {
         })
     }
 
-    /// `work` gets the archive, and whether that is encrypted.
+    /// Opens the archive, after verifying it if that was asked for, and passes it to `work`.
     fn read<T>(
         &self,
-        work: impl FnOnce(Archive, bool, &dyn Observer) -> Result<T>,
+        work: impl FnOnce(Archive, Option<&Protection>, &dyn Observer) -> Result<T>,
     ) -> Result<(T, Vec<String>)> {
         self.watcher.watch(|observer| {
             let file = if self.keys.is_some() || self.signer.is_some() || self.signature.is_some() {
@@ -210,7 +216,7 @@ impl Reader {
             };
             let secret = self.passphrase.as_ref().map_or(Secret::Missing, Secret::Given);
             let (opened, protection) = open_archive_in(file, &self.archive, secret)?;
-            work(opened.archive()?, protection.is_some(), observer)
+            work(opened.archive()?, protection.as_ref(), observer)
         })
     }
 }

@@ -1,4 +1,4 @@
-//! Signing an archive from a program.
+//! The library's functions that sign an archive.
 
 use std::path::Path;
 
@@ -6,8 +6,10 @@ use super::listener::Watcher;
 use crate::error::{Error, ErrorKind};
 use crate::sign::{Form, LockedKey, Signable};
 
-/// Appends a signature by the OpenSSH private key in the file `key`, in place of any that the
-/// archive had, and returns any warnings. Nobody is ever asked for the key's passphrase.
+/// Signs an archive with the OpenSSH private key in the file `key`, and returns any warnings.
+///
+/// The signature is appended to the archive, and replaces any earlier one. An encrypted key needs
+/// `passphrase`: this function never prompts for it.
 ///
 /// ```no_run
 /// pack::sign("site.run", "release-key", None)?;
@@ -24,7 +26,7 @@ pub fn sign(
     sign_as(Form::Appended, archive.as_ref(), key.as_ref(), passphrase)
 }
 
-/// As [`sign`], but leaves the archive alone and writes the signature beside it, as `ARCHIVE.sig`.
+/// Like [`sign`], but writes the signature to `ARCHIVE.sig` and does not change the archive.
 pub fn sign_detached(
     archive: impl AsRef<Path>,
     key: impl AsRef<Path>,

@@ -1,4 +1,4 @@
-//! What `pack` tells of itself: its stubs, completions and manual page.
+//! `pack stubs`, `pack completions` and `pack man`: the subcommands that describe pack itself.
 
 use std::path::Path;
 
@@ -13,9 +13,9 @@ use crate::stubs::{Appearance, Cpu, Part, Parts, Stubs, WindowsStub};
 const MODES: [(&str, Part); 3] =
     [("archive", Part::Plain), ("installer", Part::Installer), ("app", Part::App)];
 
-/// Any mix of decoders can be had; these are the usual ones. Each is shown with the parts that
-/// large archives of programs need too.
-const MIXES: [&[Codec]; 10] = {
+/// The usual sets of decoders, though a stub can have any set. The size shown for each set includes
+/// the threads and filters that a large archive of programs needs.
+const CODEC_SETS: [&[Codec]; 10] = {
     use Codec::*;
     [
         &[],
@@ -63,17 +63,18 @@ pub fn stubs() -> Result<()> {
     Ok(())
 }
 
+/// The table's rows for one platform. `program` builds the stub that has the given parts.
 fn rows(platform: &str, program: impl Fn(&Parts) -> Vec<u8>) -> String {
     let mut rows = String::new();
     for (mode, part) in MODES {
-        for mix in MIXES {
-            let filters = (!mix.is_empty()).then_some(Part::Filters);
+        for set in CODEC_SETS {
+            let filters = (!set.is_empty()).then_some(Part::Filters);
             let cold_start = (part == Part::App).then_some(Part::ColdStart);
-            let parts = Parts::decoders(mix.iter().copied()).with([part, Part::Threads]);
-            let regions = mix.contains(&Codec::Lzmix).then_some(Part::Regions);
+            let parts = Parts::decoders(set.iter().copied()).with([part, Part::Threads]);
+            let regions = set.contains(&Codec::Lzmix).then_some(Part::Regions);
             let parts = parts.with(regions).with(filters).with(cold_start);
             let codecs =
-                Codec::ALL.into_iter().filter(|codec| *codec == Codec::Cat || mix.contains(codec));
+                Codec::ALL.into_iter().filter(|codec| *codec == Codec::Cat || set.contains(codec));
             let codecs = codecs.map(Codec::name).collect::<Vec<_>>().join(" ");
             let size = program(&parts).len();
             rows += &format!("{platform:<8} {mode:<10} {size:>6}  {codecs}\n");
@@ -88,7 +89,8 @@ pub fn completions(shell: clap_complete::Shell, mut command: Command) -> Result<
     print(script)
 }
 
-/// The subcommands that have none of their own, with their whole names. `create` is `pack` itself.
+/// The subcommands that have no subcommands themselves, with full names such as `pack cache clean`.
+/// `create` is left out, because its options are those of `pack` itself.
 fn leaves<'a>(name: &str, command: &'a Command) -> Vec<(String, &'a Command)> {
     if !command.has_subcommands() {
         return vec![(name.into(), command)];
@@ -97,7 +99,7 @@ fn leaves<'a>(name: &str, command: &'a Command) -> Vec<(String, &'a Command)> {
     below.flat_map(|below| leaves(&format!("{name} {}", below.get_name()), below)).collect()
 }
 
-/// One page, with a section for each subcommand's options.
+/// Prints the manual page, with a section for each subcommand's options.
 pub fn manual(command: Command) -> Result<()> {
     let command = command.disable_help_subcommand(true);
     let mut page = Vec::new();
@@ -127,7 +129,7 @@ pub fn manual(command: Command) -> Result<()> {
         }
     }
     let page = String::from_utf8_lossy(&page).replace(".SH EXTRA\nExamples:", ".SH EXAMPLES");
-    // An example starts with blanks, and must stay on one line.
+    // An example is indented. `.nf` and `.fi` stop roff from wrapping it.
     let unfilled = |line: &str| match line.starts_with("  pack ") {
         true => format!(".nf\n{line}\n.fi\n"),
         false => format!("{line}\n"),

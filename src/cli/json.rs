@@ -1,11 +1,12 @@
-//! Prints JSON a piece at a time, since an archive's texts can be long and grow sixfold as JSON.
+//! Prints JSON in pieces, to bound the memory: an archive's texts can be long, and escaping can
+//! make them six times as long.
 
 use serde_json::Value;
 
 use super::terminal::print;
 use crate::error::Result;
 
-/// Bytes that are escaped at once, and that are gathered before they are printed.
+/// How many bytes are escaped at once, and how many are buffered before they are printed.
 const PIECE: usize = 16 << 10;
 
 #[derive(Default)]
@@ -14,8 +15,8 @@ pub struct JsonPrinter {
 }
 
 impl JsonPrinter {
-    /// Adds what is JSON already, with the characters escaped that it allows but a terminal would
-    /// obey.
+    /// Adds text that is JSON already. It escapes the control characters that JSON allows but that
+    /// a terminal would act on.
     pub fn raw(&mut self, json: &str) -> Result<()> {
         for character in json.chars() {
             match character {

@@ -1,23 +1,24 @@
-//! `pack kit`: the two scripts and the decoder that they need.
+//! `pack kit`: writes two shell scripts and a small decoder, which compress and decompress single
+//! files on a machine that does not have pack.
 
 use std::io::{Read, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
 
-use super::terminal::Terminal;
+use super::terminal::{Terminal, shell_word, tell};
 use crate::encode::Observer;
-use crate::error::{Result, cannot};
+use crate::error::{Result, cannot, quoted};
 use crate::files::{Destination, Output};
 use crate::host::Access;
 use crate::stubs::{Cpu, Stubs};
 
 #[derive(Args)]
 pub struct Arguments {
-    /// Where to write them
+    /// The directory to write the scripts and the decoder to
     #[arg(value_name = "DIR", value_hint = ValueHint::DirPath)]
     directory: PathBuf,
-    /// The processor that `d` is for [default: this machine's]
+    /// The processor that the decoder runs on [default: this machine's]
     #[arg(long, value_name = "NAME")]
     arch: Option<Cpu>,
     /// Replace files that exist
@@ -27,16 +28,16 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let directory = &arguments.directory;
-    let mut packed = Vec::new();
+    let mut decoder = Vec::new();
     let mut encoder = bzip2::bufread::BzEncoder::new(
         Stubs::for_cpu(arguments.arch.unwrap_or(Cpu::OWN))?.d(),
         bzip2::Compression::best(),
     );
-    encoder.read_to_end(&mut packed).map_err(cannot("write", directory))?;
+    encoder.read_to_end(&mut decoder).map_err(cannot("write", directory))?;
     let files: [(&str, &[u8], Access); 3] = [
         ("compress.sh", include_bytes!("../../scripts/compress.sh"), Access::PROGRAM),
         ("decompress.sh", include_bytes!("../../scripts/decompress.sh"), Access::PROGRAM),
-        ("d.bz2", &packed, Access::DATA),
+        ("d.bz2", &decoder, Access::DATA),
     ];
     let destinations = files
         .iter()
@@ -50,12 +51,25 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         output.file.write_all(bytes).map_err(cannot("write", destination.path()))?;
         first_warning = first_warning.or(output.commit()?);
     }
-    if let Some(warning) = first_warning {
-        Terminal::new(true).warn(warning);
-    }
-    // decompress.sh would go on using the `d` that it unpacked from the earlier d.bz2.
+    // Otherwise decompress.sh would keep using the `d` that it unpacked from the old d.bz2.
     if was_a_kit {
         let _ = std::fs::remove_file(directory.join("d"));
     }
+    match first_warning {
+        // The scripts are not executable then, so the commands in the summary would fail.
+        Some(warning) => Terminal::new(true).warn(warning),
+        None => tell(&summary(directory)),
+    }
     Ok(())
+}
+
+fn summary(directory: &Path) -> String {
+    let script = |name| shell_word(directory.join(name));
+    let lines = [
+        format!("wrote compress.sh, decompress.sh and d.bz2 to {}", quoted(directory)),
+        "they compress and decompress single files on a machine that does not have pack".into(),
+        format!("compress:   {} FILE", script("compress.sh")),
+        format!("decompress: {} FILE.pk", script("decompress.sh")),
+    ];
+    lines.join("\n  ")
 }

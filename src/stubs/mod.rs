@@ -6,12 +6,14 @@
 
 mod cpu;
 mod embedded;
+mod identify;
 mod os;
 mod part;
 mod prebuilt;
 mod windows;
 
 pub use cpu::Cpu;
+pub use identify::{LauncherInfo, identify_launcher};
 pub use os::Os;
 pub use part::{Part, Parts};
 pub use prebuilt::Stubs;

@@ -1,3 +1,4 @@
 //! Tests the public interface of the `pack` crate.
 
 mod api;
+mod info;

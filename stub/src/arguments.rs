@@ -1,4 +1,4 @@
-//! The archive's own options.
+//! Parses the archive's own options, and separates them from the arguments for its command.
 
 use pack_core::extract::Archive;
 use pack_core::message::Message;
@@ -34,14 +34,16 @@ const FLAGS: [(&str, Flag); 10] = [
     ("help", Flag::Help),
 ];
 
-/// How one mode's options are written.
+/// One mode's options and help.
 pub struct Syntax {
     pub prefix: &'static str,
     /// The flags that only this mode has.
     pub own_flags: &'static [(&'static str, Flag)],
-    /// Its one mark is for the archive's name.
+    /// The help text. Its only `%` is replaced by the archive's name.
     pub help: &'static str,
+    /// Follows the error that a file already exists.
     pub conflict_hint: &'static str,
+    /// Builds the text of `--info`.
     pub summary: fn(&Archive) -> Message,
 }
 
@@ -49,30 +51,30 @@ pub struct Syntax {
 pub struct Arguments {
     flags: u32,
     pub target: Option<&'static [u8]>,
-    /// What goes to the command.
+    /// The arguments that go to the command.
     pub rest: &'static [&'static [u8]],
     pub prefix: &'static str,
     pub conflict_hint: &'static str,
 }
 
 impl Arguments {
-    /// Takes options up to the first word that is not one. Wrong usage ends the process.
-    pub fn parse(words: &'static [&'static [u8]], syntax: &Syntax) -> Self {
+    /// Reads options up to the first argument that is not one of them. Exits on wrong usage.
+    pub fn parse(arguments: &'static [&'static [u8]], syntax: &Syntax) -> Self {
         let Syntax { prefix, conflict_hint, .. } = *syntax;
-        let mut parsed = Self { rest: words, prefix, conflict_hint, ..Self::default() };
-        while let Some((&word, mut rest)) = parsed.rest.split_first()
-            && let Some(option) = without(word, prefix.as_bytes())
+        let mut parsed = Self { rest: arguments, prefix, conflict_hint, ..Self::default() };
+        while let Some((&argument, mut rest)) = parsed.rest.split_first()
+            && let Some(option) = without(argument, prefix.as_bytes())
         {
             let mut known = FLAGS.iter().chain(syntax.own_flags);
             if let Some(&(_, flag)) = known.find(|(name, _)| name.as_bytes() == option) {
                 parsed.set(flag);
             } else if let Some(directory) = value_of(option, b"target", &mut rest) {
                 if directory.is_empty() {
-                    fail(Message::new("% needs a directory").name(word), WRONG_USAGE);
+                    fail(Message::new("% needs a directory").name(argument), WRONG_USAGE);
                 }
                 parsed.target = Some(directory);
             } else {
-                if word == b"--" {
+                if argument == b"--" {
                     parsed.rest = rest;
                 }
                 break;
@@ -91,7 +93,8 @@ impl Arguments {
     }
 }
 
-/// The value of the option `name`, if this is it: what follows its `=`, or else the next word.
+/// If `option` is the option `name`, returns its value: the text after `=`, or else the next
+/// argument.
 #[inline(never)]
 pub fn value_of(
     option: &'static [u8],

@@ -1,4 +1,4 @@
-//! The stored command, with its arguments and variables filled in.
+//! Builds the command that the archive runs, from the templates and variables stored in the index.
 
 use alloc::vec::Vec;
 
@@ -30,7 +30,7 @@ pub fn stored_command(run: &Run, tree: &[u8]) -> Command {
         let name = cut(&mut word, b'=');
         environment.set(name, &expand(word, tree, environment.get(name)));
     }
-    // All four, so that none is left over from an archive that started this one.
+    // Always set all four, so that none is inherited from an archive that started this one.
     let name = run.archive.source.name;
     let (directory, name) = os::split_path(os::absolute(without(name, b"./").unwrap_or(name)));
     environment.set(b"PACK_DIR", tree);
@@ -41,7 +41,7 @@ pub fn stored_command(run: &Run, tree: &[u8]) -> Command {
     Command { program, called, arguments, environment }
 }
 
-/// Ends the process that could not become `command`.
+/// Reports that `command` could not be started, and exits.
 #[inline(never)]
 pub fn exit_cannot_run(command: &Command, error: Error) -> ! {
     let hint = if error == Error::NOT_FOUND {

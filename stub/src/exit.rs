@@ -1,4 +1,4 @@
-//! How the stub ends.
+//! Exit codes, and reporting errors before the stub exits.
 
 use pack_core::message::{Message, Result};
 use pack_core::os::{self, Severity};
@@ -14,7 +14,7 @@ pub fn fail(error: Message, code: u32) -> ! {
     os::exit(code)
 }
 
-/// Puts a message in a dialog, if the archive has those.
+/// Shows a message in a dialog, if the archive uses dialogs.
 #[inline(always)]
 pub fn show(severity: Severity, message: &Message) {
     if let Some(dialogs) = os::dialogs() {
@@ -29,9 +29,10 @@ pub fn finish(outcome: Result<()>) -> ! {
     }
 }
 
-/// The outcome of writing a result. A reader that has seen enough is no failure.
+/// Converts the outcome of writing to standard output. A closed pipe, as with `| head`, is no
+/// error.
 #[inline(never)]
-pub fn printed(outcome: os::Result<()>) -> Result<()> {
+pub fn check_printed(outcome: os::Result<()>) -> Result<()> {
     match outcome {
         Ok(()) | Err(os::Error::BROKEN_PIPE) => Ok(()),
         Err(error) => Err(Message::cannot("write", b"-", error)),

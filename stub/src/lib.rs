@@ -1,40 +1,28 @@
-//! The program at the front of every archive, and `d`, the decoder of single files.
+//! The *stub*, which is the program at the front of every archive. This crate also builds `d`, the
+//! decoder of single compressed files.
 //!
-//! [`start`] opens the archive that it is part of, and hands it to one mode: [`plain`] extracts,
-//! [`installer`] also runs a command and cleans up, [`app`] becomes the command, [`update`]
-//! changes an older tree, and [`makeself`] behaves as that tool's archives do. The modes and
-//! the decoders are *parts*, which an archive carries only if it uses them; [`parts`] tells how.
+//! [`start`] opens the archive that contains the stub, and hands it to one of the [`modes`].
+//! [`run::Run`] has the steps that all modes share, and [`features`] has the steps that only some
+//! archives need. Modes, features and decoders are *parts*: an archive carries only the parts that
+//! it uses, and [`parts`] explains how.
 #![no_std]
 
 extern crate alloc;
 
-mod app;
 mod arguments;
-mod cold_start;
 mod command;
 mod exit;
-mod hooks;
-mod installer;
-mod license;
+mod features;
+mod modes;
 mod parts;
 mod places;
-mod plain;
 mod progress;
 mod run;
 mod start;
-mod terms;
-mod unlock;
-mod update;
 
-cfg_select! {
-    feature = "windows" => {
-        mod gui;
-    }
-    _ => {
-        mod makeself;
-        mod pipe;
-        mod readable;
-        mod script;
-        mod single_file;
-    }
-}
+#[cfg(not(feature = "windows"))]
+mod launcher;
+#[cfg(not(feature = "windows"))]
+mod makeself;
+#[cfg(not(feature = "windows"))]
+mod single_file;

@@ -1,11 +1,12 @@
 //! The table of optional parts.
 //!
-//! The stub is linked once, with every part. The build (build/partition.rs) puts each slot of this
-//! table, and all that only it leads to, in a piece of its own, and `pack` leaves out the pieces
-//! that an archive does not use. Their memory stays zeroed, so such a slot reads as `None`.
+//! The stub is linked once, with every part. Each part has a *slot* here: a static that points to
+//! its code. The build (build/partition.rs) puts each slot, and the code that only that slot
+//! reaches, in a separate *piece*. `pack` leaves out the pieces that an archive does not use. Their
+//! memory stays zeroed, so the slot of a missing part reads as `None`.
 //!
-//! A part's function must be reached through its slot alone, and the build fails if it is not.
-#![allow(unsafe_code, reason = "a slot names its section, and is read as it is in memory")]
+//! Other code must call a part only through its slot. The build fails otherwise.
+#![allow(unsafe_code, reason = "a slot needs a link section and a volatile read")]
 
 use pack_core::codec::{self, Codec, Decode, Filter};
 use pack_core::extract::{self, Abilities, NameInCache, Opened, Rebuild, Relocation, Spread};
@@ -13,8 +14,9 @@ use pack_core::format::block::{Decoders, UndoFilter};
 use pack_core::message::Result;
 use pack_core::os::{File, Invocation};
 
-use crate::run::{ApplyTerms, AskConsent, Before, Cleanup, ColdStart, Run, Share};
-use crate::{app, cold_start, hooks, installer, license, plain, terms, unlock, update};
+use crate::features::{hooks, license, terms, unlock};
+use crate::modes::{app, cold_start, installer, plain, update};
+use crate::run::{ApplyTerms, AskConsent, Before, Cleanup, ColdStart, MakeReadable, Run};
 
 pub type Mode = fn(&mut Run) -> Result<()>;
 pub type OpenArchive = fn(&mut Invocation) -> pack_core::os::Result<File>;
@@ -33,7 +35,7 @@ macro_rules! parts {
     )*};
 }
 
-/// The parts of another system.
+/// Declares the parts that exist only on the other system.
 macro_rules! absent {
     ($($name:ident: $kind:ty;)*) => {$(
         pub const fn $name() -> Option<$kind> {
@@ -45,7 +47,7 @@ macro_rules! absent {
 cfg_select! {
     feature = "windows" => {
         parts! {
-            gui: fn(&Invocation) = crate::gui::start;
+            gui: fn(&Invocation) = crate::features::gui::start;
         }
         absent! {
             makeself: Mode;
@@ -53,17 +55,17 @@ cfg_select! {
             pipe: OpenArchive;
             relocation: Relocation;
             name_in_cache: NameInCache;
-            readable: Share;
+            readable: MakeReadable;
         }
     }
     _ => {
         parts! {
             makeself: Mode = crate::makeself::run;
-            script: OpenArchive = crate::script::open_archive;
-            pipe: OpenArchive = crate::pipe::open_archive;
+            script: OpenArchive = crate::launcher::open_from_script;
+            pipe: OpenArchive = crate::launcher::open_from_pipe;
             relocation: Relocation = Relocation::ABLE;
             name_in_cache: NameInCache = extract::name_in_cache;
-            readable: Share = crate::readable::share;
+            readable: MakeReadable = crate::features::readable::make_readable;
         }
         absent! {
             gui: fn(&Invocation);

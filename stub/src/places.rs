@@ -1,4 +1,4 @@
-//! Tries one place after another.
+//! Finds a temporary or cache directory that the archive can extract to.
 
 use pack_core::extract::Target;
 use pack_core::message::{Cause, Message, Result};
@@ -8,8 +8,8 @@ use pack_core::text::{append_digits, join};
 
 use crate::run::{Attempt, Run};
 
-/// Calls `attempt` with each place and its path until one will do. If none does, the error says why
-/// for each, and that the user may set `variable`.
+/// Calls `attempt` with each place and its path until one succeeds. If none does, the error lists
+/// the reason for each place, and suggests setting `variable`.
 #[inline(never)]
 pub fn first_usable(
     run: &Run,
@@ -20,8 +20,8 @@ pub fn first_usable(
     let mut refusals = Message::new("no place to extract to\n");
     for place in places {
         let Some(path) = place.path(run.invocation.environment) else { continue };
-        let outcome = match run.share {
-            Some(share) => share(place, path, attempt),
+        let outcome = match run.make_readable {
+            Some(make_readable) => make_readable(place, path, attempt),
             None => attempt(place, path),
         };
         match outcome {
@@ -36,8 +36,8 @@ pub fn first_usable(
     Err(refusals.then(hint).text(variable))
 }
 
-/// Makes a directory in `place`, under a name that nobody can foresee.
-pub fn fresh_directory(place: &[u8], mode: u16) -> Result<Target<'static>> {
+/// Creates a directory with a random name in `place`.
+pub fn make_temporary_directory(place: &[u8], mode: u16) -> Result<Target<'static>> {
     let mut path = join(&[place, &[SEPARATOR], b"pack."]);
     append_digits(&mut path, os::random(), 16, 16);
     let path = path.leak();

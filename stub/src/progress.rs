@@ -4,27 +4,28 @@ use core::sync::atomic::{AtomicU64, Ordering};
 
 use pack_core::os::{self, STDERR};
 
-/// Less than this is done before a bar could be seen.
-const LONG_WORK: u64 = 1 << 20;
+/// Fewer bytes than this are extracted before the user could see a bar.
+const MIN_TOTAL: u64 = 1 << 20;
 
 const WIDTH: u64 = 32;
 
-/// Draws both ends, and leaves the cursor after the first. Not every console knows escape sequences.
+/// Draws both brackets, and leaves the cursor after the first. It uses no escape sequences, because
+/// some consoles do not support them.
 const FRAME: &[u8] = b"[                                ]\r[";
 const ERASE_LINE: &[u8] = b"\r                                  \r";
 
-/// It is erased when it is dropped.
+/// A progress bar, which is erased when it is dropped.
 pub struct Bar {
     total: u64,
     done: AtomicU64,
 }
 
 impl Bar {
-    /// A bar for `total` bytes, if that is worth one and there is a place to show it.
+    /// Starts a bar for `total` bytes, unless the work is short or there is no terminal or dialog.
     #[inline(always)]
     pub fn start(total: u64) -> Option<Self> {
         match os::dialogs() {
-            _ if total < LONG_WORK => return None,
+            _ if total < MIN_TOTAL => return None,
             Some(dialogs) => (dialogs.open_progress)(),
             None if !STDERR.is_terminal() => return None,
             None => _ = STDERR.write_all(FRAME),

@@ -8,38 +8,42 @@ use pack_core::message::{Message, Result};
 use pack_core::os::{self, Command, Interruptions, Invocation, Place, Severity};
 
 use crate::arguments::{Arguments, Flag, Syntax};
-use crate::exit::{FAILURE, finish, printed, show};
+use crate::exit::{FAILURE, check_printed, finish, show};
 use crate::progress::Bar;
 
-/// Shows a licence and asks whether it is accepted. The text is the prefix of the mode's options.
+/// Shows a licence, and fails unless the user accepts it. The `&str` is the prefix of the mode's
+/// options.
 pub type AskConsent = fn(&[u8], &str) -> Result<()>;
 
-/// Answers with the author's additions to the help and the summary, or refuses a user who is not root.
+/// Prints the author's additions to `--help` and `--info`, or refuses a user who must be root.
 pub type ApplyTerms = fn(&Run, &Syntax);
 
-/// Returns only if the `--before` program agrees. The target is one that was made ahead of it.
+/// Runs the `--before` program, and returns only if it succeeds. The target, if given, is a
+/// directory that was already created, and is removed on failure.
 pub type Before = fn(&Run, Option<&Target>);
 
-/// The ways to run the `--cleanup` program in the tree at a path.
+/// The ways to run the `--cleanup` program. Each takes the path of the extracted files.
 #[derive(Clone, Copy)]
 pub struct Cleanup {
     pub now: fn(&Run, &[u8], Interruptions),
-    /// Runs an app's command as a child first, and in the end exits as that did.
+    /// Runs an app's command as a child, then the cleanup, and exits with the command's status.
     pub after_app: fn(&Run, &Command, &[u8]) -> !,
 }
 
 /// Tries to extract at a place, given with its path.
 pub type Attempt<'a> = &'a dyn Fn(&Place, &'static [u8]) -> Result<Target<'static>>;
 
-/// Makes an attempt in such a way that other users can read the tree.
-pub type Share = fn(&Place, &'static [u8], Attempt) -> Result<Target<'static>>;
+/// Wraps an [`Attempt`] for `--readable`, so that other users can read the extracted files.
+pub type MakeReadable = fn(&Place, &'static [u8], Attempt) -> Result<Target<'static>>;
 
-/// What an app's warm start does without. `pack` defers it, with the decoders of the files.
+/// The code that an app does not need when its files are already in the cache. It is decompressed
+/// only on demand, together with the decoders.
 #[derive(Clone, Copy)]
 pub struct ColdStart {
-    /// The whole run, with the archive's own options and terms.
-    pub run_in_full: fn(&mut Run) -> Result<()>,
-    /// Extracts to the app's locked entry at a place. The flag tells that it has leave to already.
+    /// Runs the app, after handling the `--pack-` options and `--need-root`.
+    pub run_with_options: fn(&mut Run) -> Result<()>,
+    /// Extracts to the app's cache entry, which must be locked. The flag is true if an earlier
+    /// attempt has already called [`Run::ask_permission`].
     pub fill_entry: fn(&Run, &Target, &Place, bool) -> Result<()>,
 }
 
@@ -47,12 +51,12 @@ pub struct Run<'a> {
     pub archive: Archive<'a>,
     pub invocation: &'a Invocation,
     pub arguments: Arguments,
-    /// Missing if the archive has no licence, as the next four are if it has no use for them.
+    /// `None` if the archive has no licence. The next four are also `None` if they are not used.
     pub ask_consent: Option<AskConsent>,
     pub apply_terms: Option<ApplyTerms>,
     pub before: Option<Before>,
     pub cleanup: Option<Cleanup>,
-    pub share: Option<Share>,
+    pub make_readable: Option<MakeReadable>,
     pub find_cold_start: fn() -> Option<ColdStart>,
 }
 
@@ -70,13 +74,13 @@ impl<'a> Run<'a> {
         self.arguments = Arguments::parse(self.invocation.arguments, syntax);
     }
 
-    /// If the user has asked only for help, a summary or a listing, prints that and ends the process.
+    /// Handles `--help`, `--info` and `--list`: prints the answer and exits. Otherwise returns.
     #[inline(never)]
-    pub fn answer_questions(&self, syntax: &Syntax) {
+    pub fn answer_queries(&self, syntax: &Syntax) {
         if let Some(apply) = self.apply_terms {
             apply(self, syntax);
         }
-        finish(printed(if self.has(Flag::Help) {
+        finish(check_printed(if self.has(Flag::Help) {
             self.label().then(syntax.help).name(self.invocation.called).print()
         } else if self.has(Flag::Info) {
             (syntax.summary)(&self.archive).print()
@@ -87,7 +91,7 @@ impl<'a> Run<'a> {
         }))
     }
 
-    /// The label as a line; nothing if there is none.
+    /// The label and a line end; empty if there is no label.
     #[inline(never)]
     pub fn label(&self) -> Message {
         match self.section(Tag::Label) {
@@ -96,7 +100,7 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Tells the user, unless asked not to.
+    /// Prints a status message, unless `--quiet` was given.
     #[inline(never)]
     pub fn say(&self, message: Message) {
         if !self.has(Flag::Quiet) {
@@ -105,7 +109,8 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// The `--target`. Without one, an archive that has dialogs asks, and ends if the user cancels.
+    /// The value of `--target`. Without it, an archive with dialogs asks, and exits if the user
+    /// cancels.
     #[inline(always)]
     pub fn choose_target(&self) -> Option<&'static [u8]> {
         self.arguments.target.or_else(|| {
@@ -115,9 +120,9 @@ impl<'a> Run<'a> {
         })
     }
 
-    /// Says the label, unless the dialogs have it as their title.
+    /// Prints the label, unless dialogs show it as their title.
     #[inline(always)]
-    pub fn greet(&self) {
+    pub fn show_label(&self) {
         if os::dialogs().is_none() {
             self.say(self.label());
         }
@@ -133,9 +138,10 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Gets leave to extract: the user's consent, and then that of the `--before` program.
+    /// Gets permission to extract: the user must accept the licence, and then the `--before`
+    /// program must succeed.
     #[inline(never)]
-    pub fn admit(&self, prepared: Option<&Target>) -> Result<()> {
+    pub fn ask_permission(&self, prepared: Option<&Target>) -> Result<()> {
         self.obtain_consent()?;
         if let Some(before) = self.before {
             before(self, prepared);
@@ -152,13 +158,13 @@ impl<'a> Run<'a> {
         (self.find_cold_start)().expect("pack gives each app a cold_start")
     }
 
-    pub fn clean_up(&self, target: &Target, held: Interruptions) {
+    pub fn clean_up(&self, target: &Target, interruptions: Interruptions) {
         if let Some(cleanup) = self.cleanup {
-            (cleanup.now)(self, target.path, held);
+            (cleanup.now)(self, target.path, interruptions);
         }
     }
 
-    /// The options that the arguments ask for.
+    /// The extraction options that the arguments ask for.
     #[inline(never)]
     pub fn options(&self) -> Options<'static> {
         Options {
@@ -177,10 +183,10 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Decodes everything, and says that all is well.
+    /// Decodes every block, and reports that the archive is intact.
     #[inline(never)]
     pub fn check(&self) -> Result<()> {
-        self.watched(self.options(), None, &|options| self.archive.check(options))?;
+        self.with_progress(self.options(), None, &|options| self.archive.check(options))?;
         self.say_intact();
         Ok(())
     }
@@ -192,15 +198,22 @@ impl<'a> Run<'a> {
 
     /// Extracts, and stops at an interruption.
     #[inline(never)]
-    pub fn extract(&self, target: &Target, options: Options, held: Interruptions) -> Result<()> {
-        self.watched(options, Some(held), &|options| target.extract(&self.archive, options))
+    pub fn extract(
+        &self,
+        target: &Target,
+        options: Options,
+        interruptions: Interruptions,
+    ) -> Result<()> {
+        self.with_progress(options, Some(interruptions), &|options| {
+            target.extract(&self.archive, options)
+        })
     }
 
     #[inline(never)]
-    fn watched(
+    fn with_progress(
         &self,
         options: Options,
-        held: Option<Interruptions>,
+        interruptions: Option<Interruptions>,
         work: &dyn Fn(&Options) -> Result<()>,
     ) -> Result<()> {
         let is_silent = self.has(Flag::Quiet);
@@ -209,7 +222,7 @@ impl<'a> Run<'a> {
             if let Some(bar) = &bar {
                 bar.advance(bytes as u64);
             }
-            !held.is_some_and(Interruptions::arrived)
+            !interruptions.is_some_and(Interruptions::arrived)
         };
         work(&Options { progress: Progress(&watch), ..options })
     }

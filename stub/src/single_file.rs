@@ -22,12 +22,12 @@ fn decoder(codec: Codec) -> Option<Decode> {
         Codec::Lzw => codec::lzw::decode,
         Codec::Lz77 => codec::lz77::decode,
         Codec::Lzmix => codec::lzmix::decode,
-        // compress.sh never picks it, and it would double `d`.
+        // compress.sh never picks zstd, whose decoder would double the size of `d`.
         Codec::Zstd => return None,
     })
 }
 
-#[allow(unsafe_code, reason = "the link finds it by its name")]
+#[allow(unsafe_code, reason = "the linker finds it by its name")]
 #[unsafe(no_mangle)]
 #[allow(improper_ctypes_definitions, reason = "both sides are Rust")]
 extern "C" fn decoder_main(invocation: &mut Invocation) -> ! {
@@ -49,9 +49,9 @@ fn decode(arguments: &[&[u8]]) -> Result<()> {
     };
     let mut source = |buffer: &mut [u8]| input.read(buffer).map_err(unreadable);
     let mut frame = FrameReader::new(&mut source, name)?;
-    let mut room = None;
+    let mut buffer = None;
     while let Some(block) = frame.next_block()? {
-        let decoded = block.decode(DECODERS, &mut room, Progress::UNWATCHED);
+        let decoded = block.decode(DECODERS, &mut buffer, Progress::UNWATCHED);
         STDOUT
             .write_all(decoded.map_err(|error| Message::undecodable(name, error))?)
             .map_err(unwritable)?;

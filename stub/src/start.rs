@@ -9,7 +9,7 @@ use crate::arguments::Arguments;
 use crate::run::Run;
 use crate::{exit, parts};
 
-#[allow(unsafe_code, reason = "the link finds it by its name")]
+#[allow(unsafe_code, reason = "the linker finds it by its name")]
 #[unsafe(no_mangle)]
 #[allow(improper_ctypes_definitions, reason = "both sides are Rust")]
 extern "C" fn archive_main(invocation: &mut Invocation) -> ! {
@@ -21,21 +21,21 @@ extern "C" fn archive_main(invocation: &mut Invocation) -> ! {
         None => os::open_own_file(invocation.program),
     };
     let name = invocation.program;
-    let file = file.unwrap_or_else(|error| refuse(Message::cannot("read", name, error)));
+    let file = file.unwrap_or_else(|error| exit_unreadable(Message::cannot("read", name, error)));
     let opened = match parts::decryption() {
         Some(unlock) => unlock(file, invocation),
         None => Opened::new(file, name, parts::abilities()),
     };
-    let opened = opened.unwrap_or_else(|error| refuse(error));
+    let opened = opened.unwrap_or_else(|error| exit_unreadable(error));
     let mut run = Run {
-        archive: opened.archive().unwrap_or_else(|error| refuse(error)),
+        archive: opened.archive().unwrap_or_else(|error| exit_unreadable(error)),
         invocation,
         arguments: Arguments::default(),
         ask_consent: parts::license(),
         apply_terms: parts::terms(),
         before: parts::before(),
         cleanup: parts::cleanup(),
-        share: parts::readable(),
+        make_readable: parts::readable(),
         find_cold_start: parts::cold_start,
     };
     if let Some(dialogs) = os::dialogs() {
@@ -46,7 +46,7 @@ extern "C" fn archive_main(invocation: &mut Invocation) -> ! {
     exit::finish(mode.expect("pack gives each archive a mode")(&mut run))
 }
 
-fn refuse(error: Message) -> ! {
+fn exit_unreadable(error: Message) -> ! {
     exit::fail(
         error,
         if parts::makeself().is_some() { exit::DAMAGED_FOR_MAKESELF } else { exit::FAILURE },

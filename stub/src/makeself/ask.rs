@@ -1,4 +1,5 @@
-//! The licence and the questions of `--confirm`. Answers may come from a pipe, as `yes |` gives them.
+//! Asks for consent to the licence, and asks the questions of `--confirm`. Answers may come from a
+//! pipe, as in `yes | ./x.run`.
 
 use alloc::vec::Vec;
 
@@ -42,9 +43,9 @@ pub fn obtain_consent(run: &Run, options: &Options) -> Result<()> {
     Ok(())
 }
 
-/// Without `--confirm`, or without an answer, it is a yes.
+/// Asks `question`. Returns true without `--confirm`, or if there is no answer.
 #[inline(never)]
-pub fn may_go_on(options: &Options, question: Message) -> bool {
+pub fn confirm(options: &Options, question: Message) -> bool {
     if !options.confirms {
         return true;
     }
@@ -52,15 +53,16 @@ pub fn may_go_on(options: &Options, question: Message) -> bool {
     matches!(read_answer().as_deref(), None | Some(b"" | b"y" | b"yes"))
 }
 
-/// A line in small letters. It is read a byte at a time, since what follows is the script's.
+/// Reads a line, in lower case and without spaces. It reads one byte at a time, because the rest of
+/// the input belongs to the script.
 #[inline(never)]
 pub fn read_answer() -> Option<Vec<u8>> {
-    const LONGEST: usize = 80;
+    const MAX_LENGTH: usize = 80;
     let (mut line, mut byte) = (Vec::new(), [0]);
     while STDIN.read(&mut byte) == Ok(1) {
         match byte {
             [b'\n'] => return Some(line),
-            [b'!'..=u8::MAX] if line.len() < LONGEST => {
+            [b'!'..=u8::MAX] if line.len() < MAX_LENGTH => {
                 append(&mut line, &[byte[0].to_ascii_lowercase()])
             }
             _ => {}

@@ -9,20 +9,20 @@ use pack_core::message::{Message, Result};
 use pack_core::os::{self, Access, CURRENT_DIRECTORY, Exit, Interruptions, STDIN, own::Piped};
 use pack_core::text::{append, append_digits, contains, join};
 
-use super::ask::{may_go_on, obtain_consent, read_answer};
+use super::ask::{confirm, obtain_consent, read_answer};
 use super::options::Options;
 use super::shell::{Step, command};
 use crate::arguments::Flag;
 use crate::command::exit_cannot_run;
 use crate::exit::fail;
-use crate::places::{first_usable, fresh_directory};
+use crate::places::{first_usable, make_temporary_directory};
 use crate::run::Run;
 
 /// The exit code after a signal, if the files were to be temporary.
 const INTERRUPTED: u32 = 15;
 
 pub fn install(run: &mut Run, options: &Options) -> Result<()> {
-    if has_moved_to_a_window(run, options) {
+    if has_restarted_in_terminal(run, options) {
         return Ok(());
     }
     obtain_consent(run, options)?;
@@ -32,34 +32,34 @@ pub fn install(run: &mut Run, options: &Options) -> Result<()> {
     if options.is_quiet || options.has(MakeselfFlag::NoProgress) {
         run.arguments.set(Flag::Quiet);
     }
-    // Without a name, the root passes neither its mode nor its time on to the target.
+    // With an empty name, the root entry does not give its mode or time to the target directory.
     run.archive.index.entries[ROOT].name = b"";
     let run = &*run;
 
     let is_kept = options.has(MakeselfFlag::Keep);
     let place = if is_kept { target_path(run, options)? } else { b"a temporary directory" };
-    if !may_go_on(options, Message::new("Extract to %?").name(place)) {
+    if !confirm(options, Message::new("Extract to %?").name(place)) {
         return Err(Message::new("nothing was extracted"));
     }
-    let held = Interruptions::hold();
+    let interruptions = Interruptions::hold();
     let target =
         if is_kept { kept_target(run, options, place) } else { temporary_target(run, options) };
     let outcome = target.and_then(|target| {
-        let outcome = fill_and_start(run, options, &target, held);
+        let outcome = extract_and_start(run, options, &target, interruptions);
         if !is_kept {
             remove_tree(&CURRENT_DIRECTORY, target.path);
         }
         outcome
     });
     match outcome {
-        Err(error) if !is_kept && held.arrived() => fail(error, INTERRUPTED),
+        Err(error) if !is_kept && interruptions.arrived() => fail(error, INTERRUPTED),
         Err(error) => {
-            held.release();
+            interruptions.release();
             Err(error)
         }
         Ok(exit) => {
             if options.has_own_window && !options.has(MakeselfFlag::NoWait) {
-                held.release();
+                interruptions.release();
                 Message::new("Press Return to close this window. ").tell();
                 read_answer();
             }
@@ -68,8 +68,9 @@ pub fn install(run: &mut Run, options: &Options) -> Result<()> {
     }
 }
 
-/// Someone who starts an archive from a file manager would otherwise see nothing.
-fn has_moved_to_a_window(run: &Run, options: &Options) -> bool {
+/// Restarts the archive in a terminal window if it was started from a file manager, where the user
+/// would otherwise see nothing.
+fn has_restarted_in_terminal(run: &Run, options: &Options) -> bool {
     let wants_a_window = !options.has(MakeselfFlag::NoX11)
         && !options.has_own_window
         && !run.invocation.environment.get(b"DISPLAY").is_empty()
@@ -80,7 +81,7 @@ fn has_moved_to_a_window(run: &Run, options: &Options) -> bool {
 }
 
 fn target_path<'a>(run: &Run, options: &Options<'a>) -> Result<&'a [u8]> {
-    let target = options.now.target;
+    let target = options.effective.target;
     if options.has_own_target || !b"$`\\\"".iter().any(|&special| contains(target, special)) {
         return Ok(target);
     }
@@ -112,7 +113,7 @@ fn kept_target<'a>(run: &Run<'a>, options: &Options, path: &'a [u8]) -> Result<T
 
 fn temporary_target(run: &Run, options: &Options) -> Result<Target<'static>> {
     first_usable(run, &os::TEMPORARY, "TMPDIR", &|_, place| {
-        let target = fresh_directory(place, 0o777)?;
+        let target = make_temporary_directory(place, 0o777)?;
         match target.check_volume(&run.archive) {
             Err(error) if !options.ignores_disk_space => {
                 remove_tree(&CURRENT_DIRECTORY, target.path);
@@ -123,17 +124,17 @@ fn temporary_target(run: &Run, options: &Options) -> Result<Target<'static>> {
     })
 }
 
-/// Tells how the startup command ended, if there is one.
-fn fill_and_start(
+/// Returns the exit status of the startup command, if there is one.
+fn extract_and_start(
     run: &Run,
     options: &Options,
     target: &Target,
-    held: Interruptions,
+    interruptions: Interruptions,
 ) -> Result<Option<Exit>> {
-    if !options.now.preextract.is_empty()
-        && may_go_on(options, Message::new("Run the pre-extraction script?"))
+    if !options.effective.preextract.is_empty()
+        && confirm(options, Message::new("Run the pre-extraction script?"))
     {
-        preextract(run, options, target, held)?;
+        preextract(run, options, target, interruptions)?;
     }
     let extraction = extract::Options {
         overwrite: Overwrite::FilesAsTar,
@@ -146,26 +147,38 @@ fn fill_and_start(
         conflict_hint: "",
         ..run.options()
     };
-    run.extract(target, extraction, held)?;
-    if options.script.is_empty() && options.now.cleanup.is_empty() {
+    run.extract(target, extraction, interruptions)?;
+    if options.script.is_empty() && options.effective.cleanup.is_empty() {
         return Ok(None);
     }
     let question = Message::new("Run % %?").name(options.script).name(options.script_arguments);
-    let is_wanted = options.script.is_empty() || may_go_on(options, question);
-    start(run, options, if is_wanted { Step::Start } else { Step::OnlyCleanup }, target, b"", held)
-        .map(Some)
+    let is_wanted = options.script.is_empty() || confirm(options, question);
+    start(
+        run,
+        options,
+        if is_wanted { Step::Start } else { Step::OnlyCleanup },
+        target,
+        b"",
+        interruptions,
+    )
+    .map(Some)
 }
 
-fn preextract(run: &Run, options: &Options, target: &Target, held: Interruptions) -> Result<()> {
+fn preextract(
+    run: &Run,
+    options: &Options,
+    target: &Target,
+    interruptions: Interruptions,
+) -> Result<()> {
     let mut path = join(&[os::absolute(target.path), b"/.preextract-"]);
     append_digits(&mut path, os::random(), 16, 16);
     let written = CURRENT_DIRECTORY.open(&path, Access::CreateProgram).and_then(|file| {
-        file.write_all(options.now.preextract)?;
+        file.write_all(options.effective.preextract)?;
         file.close()
     });
     let outcome = written
         .map_err(|error| Message::cannot("extract to", target.path, error))
-        .and_then(|()| start(run, options, Step::Preextract, target, &path, held));
+        .and_then(|()| start(run, options, Step::Preextract, target, &path, interruptions));
     let _ = CURRENT_DIRECTORY.remove_file(&path);
     match outcome?.code() {
         0 => Ok(()),
@@ -183,16 +196,16 @@ fn start(
     step: Step,
     target: &Target,
     program: &[u8],
-    held: Interruptions,
+    interruptions: Interruptions,
 ) -> Result<Exit> {
     let shell = command(run, options, step, os::absolute(target.path), program);
-    if held.arrived() {
+    if interruptions.arrived() {
         return Err(Message::new("interrupted"));
     }
     if options.has(MakeselfFlag::Copy) && step != Step::Preextract {
         target.directory.replace_descriptor_of(&run.archive.source.file);
         let _ = target.directory.make_current();
     }
-    let outcome = shell.run(&CURRENT_DIRECTORY, held, exit_cannot_run);
+    let outcome = shell.run(&CURRENT_DIRECTORY, interruptions, exit_cannot_run);
     outcome.map_err(|error| Message::cannot("run", shell.program, error))
 }

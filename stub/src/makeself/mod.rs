@@ -1,7 +1,9 @@
-//! An archive that behaves as makeself's do, for the scripts that already drive those.
+//! The makeself mode: the archive behaves like one made by makeself, so that existing scripts can
+//! run it.
 //!
-//! [`options`] reads makeself's options, [`report`] answers those that only ask, and [`install`]
-//! extracts. The startup command is shell code, so [`shell`] hands the rest to `steps.sh`.
+//! [`options`] parses makeself's options, [`report`] answers the options that only print
+//! information, and [`install`] extracts. The startup command is shell code, so [`shell`] runs it
+//! through `steps.sh`.
 
 mod ask;
 mod install;
@@ -22,12 +24,12 @@ const PRIVATE_UMASK: u16 = 0o077;
 
 #[inline(never)]
 pub fn run(run: &mut Run) -> Result<()> {
-    let (options, question) = Options::parse(run);
+    let (options, query) = Options::parse(run);
     if !options.has(MakeselfFlag::KeepUmask) {
         os::own::set_umask(PRIVATE_UMASK);
     }
-    if let Some(question) = question {
-        return report::answer(run, &options, question).map_err(exit_if_damaged);
+    if let Some(query) = query {
+        return report::answer(run, &options, query).map_err(exit_if_damaged);
     }
     if options.is_quiet && options.confirms {
         fail(Message::new("--quiet and --confirm do not go together"), FAILURE);

@@ -1,4 +1,4 @@
-//! makeself's run-time options, on top of what the archive's maker chose.
+//! makeself's run-time options, which override the settings stored in the archive.
 
 use pack_core::format::makeself::{Makeself, MakeselfFlag};
 use pack_core::format::section::Tag;
@@ -8,11 +8,11 @@ use pack_core::os::{self, CURRENT_DIRECTORY};
 use crate::exit::{FAILURE, fail};
 use crate::run::Run;
 
-type Words = &'static [&'static [u8]];
+type ArgumentList = &'static [&'static [u8]];
 
-/// An option that ends the run with an answer.
+/// An option that only reports something, and installs nothing.
 #[derive(Clone, Copy)]
-pub enum Question {
+pub enum Query {
     Help,
     Info,
     Dumpconf,
@@ -20,42 +20,42 @@ pub enum Question {
     List,
     Check,
     ShowPreextract,
-    /// With the letters that say what `tar` is to do.
+    /// Holds tar's first argument, such as `xvf`.
     Tar(&'static [u8]),
 }
 
 #[derive(Default)]
 pub struct Options<'a> {
-    /// As the archive has them.
+    /// The settings stored in the archive.
     pub stored: Makeself<'a>,
-    /// As the options have changed them.
-    pub now: Makeself<'a>,
+    /// The settings after the command line has changed them.
+    pub effective: Makeself<'a>,
     pub script: &'a [u8],
     pub script_arguments: &'a [u8],
     pub cleanup_arguments: &'a [u8],
-    /// As the user's shell names it, through any symlinks.
+    /// The working directory as the user's shell names it, with symlinks not resolved.
     pub user_directory: &'a [u8],
-    /// The user has named the target, so it is not for the shell to expand.
+    /// The user gave `--target`, so the shell must not expand the target.
     pub has_own_target: bool,
     pub is_quiet: bool,
     pub confirms: bool,
     pub has_accepted: bool,
     pub ignores_disk_space: bool,
-    /// It runs in a terminal window that it opened itself.
+    /// The archive runs in a terminal window that it opened itself.
     pub has_own_window: bool,
-    /// What goes to the script, or to `tar`.
-    pub rest: Words,
+    /// The arguments for the script, or for `tar`.
+    pub rest: ArgumentList,
 }
 
 impl<'a> Options<'a> {
-    /// Reads options up to the first question, or the first word that is none. Wrong usage ends the
-    /// process.
-    pub fn parse(run: &Run<'a>) -> (Self, Option<Question>) {
+    /// Reads options up to the first [`Query`], or up to the first argument that is not an option.
+    /// Exits on wrong usage.
+    pub fn parse(run: &Run<'a>) -> (Self, Option<Query>) {
         let sections = &run.archive.index.sections;
         let (stored, mut command) = (Makeself::of(sections), sections.words(Tag::Command));
         let mut options = Self {
             stored,
-            now: stored,
+            effective: stored,
             script: command.next().unwrap_or_default(),
             script_arguments: command.next().unwrap_or_default(),
             user_directory: user_directory(run),
@@ -67,29 +67,29 @@ impl<'a> Options<'a> {
             if *option == b"--" {
                 break;
             }
-            if let question @ Some(_) = options.take(option) {
-                return (options, question);
+            if let query @ Some(_) = options.take(option) {
+                return (options, query);
             }
         }
         (options, None)
     }
 
     pub fn has(&self, flag: MakeselfFlag) -> bool {
-        self.now.flags.has(flag)
+        self.effective.flags.has(flag)
     }
 
-    fn take(&mut self, option: &[u8]) -> Option<Question> {
+    fn take(&mut self, option: &[u8]) -> Option<Query> {
         let is = |name: &str| is_same(option, name);
-        if let Some((_, question)) = QUESTIONS.iter().find(|(name, _)| is(name)) {
-            return Some(*question);
+        if let Some((_, query)) = QUERIES.iter().find(|(name, _)| is(name)) {
+            return Some(*query);
         } else if let Some((_, apply)) = SWITCHES.iter().find(|(name, _)| is(name)) {
             apply(self);
         } else if is("--tar") {
-            return Some(Question::Tar(self.value_of(option)));
+            return Some(Query::Tar(self.value_of(option)));
         } else if is("--target") {
             let target = self.value_of(option);
-            self.now.target = if target.is_empty() { b"." } else { target };
-            self.now.flags.set(MakeselfFlag::Keep, true);
+            self.effective.target = if target.is_empty() { b"." } else { target };
+            self.effective.flags.set(MakeselfFlag::Keep, true);
             self.has_own_target = true;
         } else if is("--cleanup-args") {
             self.cleanup_arguments = self.value_of(option);
@@ -126,15 +126,15 @@ fn user_directory(run: &Run) -> &'static [u8] {
 /// The exit code when a signature cannot be verified.
 const NO_SIGNATURE: u32 = 2;
 
-const QUESTIONS: [(&str, Question); 8] = [
-    ("-h", Question::Help),
-    ("--help", Question::Help),
-    ("--info", Question::Info),
-    ("--dumpconf", Question::Dumpconf),
-    ("--lsm", Question::Lsm),
-    ("--list", Question::List),
-    ("--check", Question::Check),
-    ("--show-preextract", Question::ShowPreextract),
+const QUERIES: [(&str, Query); 8] = [
+    ("-h", Query::Help),
+    ("--help", Query::Help),
+    ("--info", Query::Info),
+    ("--dumpconf", Query::Dumpconf),
+    ("--lsm", Query::Lsm),
+    ("--list", Query::List),
+    ("--check", Query::Check),
+    ("--show-preextract", Query::ShowPreextract),
 ];
 
 type Switch = (&'static str, fn(&mut Options));
@@ -146,14 +146,14 @@ const SWITCHES: [Switch; 13] = [
     ("--confirm", |options| options.confirms = true),
     ("--nodiskspace", |options| options.ignores_disk_space = true),
     ("--xwin", |options| options.has_own_window = true),
-    ("--keep", |options| options.now.flags.set(MakeselfFlag::Keep, true)),
-    ("--noprogress", |options| options.now.flags.set(MakeselfFlag::NoProgress, true)),
-    ("--nox11", |options| options.now.flags.set(MakeselfFlag::NoX11, true)),
-    ("--chown", |options| options.now.flags.set(MakeselfFlag::Chown, true)),
-    ("--nochown", |options| options.now.flags.set(MakeselfFlag::Chown, false)),
-    ("--noexec-cleanup", |options| options.now.cleanup = b""),
+    ("--keep", |options| options.effective.flags.set(MakeselfFlag::Keep, true)),
+    ("--noprogress", |options| options.effective.flags.set(MakeselfFlag::NoProgress, true)),
+    ("--nox11", |options| options.effective.flags.set(MakeselfFlag::NoX11, true)),
+    ("--chown", |options| options.effective.flags.set(MakeselfFlag::Chown, true)),
+    ("--nochown", |options| options.effective.flags.set(MakeselfFlag::Chown, false)),
+    ("--noexec-cleanup", |options| options.effective.cleanup = b""),
     ("--noexec", |options| {
-        (options.script, options.now.cleanup, options.now.preextract) = (b"", b"", b"")
+        (options.script, options.effective.cleanup, options.effective.preextract) = (b"", b"", b"")
     }),
 ];
 

@@ -1,4 +1,5 @@
-//! Answers the options that only ask. Scripts read these fields, so they have makeself's names.
+//! Answers the options that only report something. Scripts parse the output, so its fields have
+//! makeself's names.
 
 use alloc::vec::Vec;
 
@@ -10,61 +11,63 @@ use pack_core::message::{Cause, Message, Result};
 use pack_core::os::{self, Command, Error, STDOUT, own::Piped};
 use pack_core::text::{append, push_word};
 
-use super::options::{Options, Question};
+use super::options::{Options, Query};
 use crate::arguments::Flag;
 use crate::command::exit_cannot_run;
-use crate::exit::printed;
+use crate::exit::check_printed;
 use crate::run::Run;
 
 const HELP: &str = "\
 Usage: % [OPTION...] [--] [ARG...]
 Extracts itself, and runs its script with ARGs.
   --target DIR         extract to DIR, and keep the files
-  --keep               extract here, and keep the files
+  --keep               extract to the target that --info shows, and keep the files
   --noexec             run no script
   --noexec-cleanup     do not run the cleanup script
-  --cleanup-args ARGS  further arguments for the cleanup script
+  --cleanup-args ARGS  more arguments for the cleanup script
   --accept             accept the licence, if there is one
   --confirm            ask before each step
   --quiet, --noprogress, --nox11, --nodiskspace, --chown, --nochown
 These only report:
   --info, --list, --check, --lsm, --show-preextract, --dumpconf, --help
-  --tar ARG...         give the files to tar, as in: --tar xvf ./README
+  --tar ARG...         run tar on the files, as in: --tar xvf ./README
 Example, for the script's own options: ./x.run -- --help
 ";
 
-pub fn answer(run: &mut Run, options: &Options, question: Question) -> Result<()> {
+pub fn answer(run: &mut Run, options: &Options, query: Query) -> Result<()> {
     let stored = &options.stored;
-    match question {
-        Question::Help => {
+    match query {
+        Query::Help => {
             Message::new("%").bytes(stored.help_header).tell();
             run.label().then(HELP).name(run.invocation.called).tell();
             Ok(())
         }
-        Question::Info => printed(info(run, options).print()),
-        Question::Dumpconf => printed(configuration(run, options).print()),
-        Question::Lsm if stored.lsm.is_empty() => printed(STDOUT.write_all(b"No LSM.\n")),
-        Question::Lsm => printed(STDOUT.write_all(stored.lsm)),
-        Question::ShowPreextract if stored.preextract.is_empty() => {
+        Query::Info => check_printed(info(run, options).print()),
+        Query::Dumpconf => check_printed(configuration(run, options).print()),
+        Query::Lsm if stored.lsm.is_empty() => check_printed(STDOUT.write_all(b"No LSM.\n")),
+        Query::Lsm => check_printed(STDOUT.write_all(stored.lsm)),
+        Query::ShowPreextract if stored.preextract.is_empty() => {
             Err(Message::new("this archive has no pre-extraction script"))
         }
-        Question::ShowPreextract => printed(STDOUT.write_all(stored.preextract)),
-        Question::Check => {
+        Query::ShowPreextract => check_printed(STDOUT.write_all(stored.preextract)),
+        Query::Check => {
             if options.is_quiet {
                 run.arguments.set(Flag::Quiet);
             }
             check_length(run).and_then(|()| run.check())
         }
-        Question::List => {
-            printed(Message::new("Target directory: %\n").name(options.now.target).print())?;
-            give_to_tar(run, if options.is_quiet { b"tf" } else { b"tvf" }, &[], Contents::Zeros)
+        Query::List => {
+            check_printed(
+                Message::new("Target directory: %\n").name(options.effective.target).print(),
+            )?;
+            pipe_to_tar(run, if options.is_quiet { b"tf" } else { b"tvf" }, &[], Contents::Zeros)
         }
-        Question::Tar(letters) => give_to_tar(run, letters, options.rest, Contents::Real),
+        Query::Tar(letters) => pipe_to_tar(run, letters, options.rest, Contents::Real),
     }
 }
 
-/// Other archives pass over what follows them. These take all but a signature for damage, as
-/// makeself's do.
+/// Treats appended bytes as damage, as makeself does, unless they are a signature. The other modes
+/// ignore appended bytes.
 pub fn check_length(run: &Run) -> Result<()> {
     match run.archive.appended() {
         Appended::Other(_) => Err(run.archive.source.undecodable(DecodeError::Damaged)),
@@ -85,7 +88,7 @@ fn info(run: &Run, options: &Options) -> Message {
         Checksum: XXH64\nDate of packaging: %\nBuilt with pack\n";
     let mut info = Message::new(template)
         .name(run.section(Tag::Label))
-        .name(options.now.target)
+        .name(options.effective.target)
         .number(index.files_and_size().1.div_ceil(1024))
         .bytes(if codecs.is_empty() { b" none" } else { &codecs })
         .name(stored.date);
@@ -132,15 +135,15 @@ fn configuration(run: &Run, options: &Options) -> Message {
 }
 
 #[inline(never)]
-fn give_to_tar(
+fn pipe_to_tar(
     run: &Run,
     letters: &'static [u8],
     rest: &[&'static [u8]],
     contents: Contents,
 ) -> Result<()> {
     let mut arguments = Vec::new();
-    for word in [letters, b"-"].iter().chain(rest) {
-        push_word(&mut arguments, word);
+    for argument in [letters, b"-"].iter().chain(rest) {
+        push_word(&mut arguments, argument);
     }
     let tar = Command {
         program: b"tar",

@@ -22,15 +22,15 @@ pub enum Step {
     Preextract,
     /// Runs the startup command and the cleanup script.
     Start,
-    /// The same, after the user has declined the startup command.
+    /// Runs only the cleanup script, because the user has declined the startup command.
     OnlyCleanup,
 }
 
-/// `tree` is where the files are extracted to.
+/// Builds the shell command for `step`. `tree` is the directory that the files are extracted to.
 #[inline(never)]
 pub fn command(run: &Run, options: &Options, step: Step, tree: &[u8], program: &[u8]) -> Command {
     let letter = |is_on| if is_on { b"y" } else { b"n" };
-    let now = &options.now;
+    let effective = &options.effective;
     let variables: [(&str, &[u8]); 12] = [
         ("USER_PWD", options.user_directory),
         ("tmpdir", tree),
@@ -38,9 +38,9 @@ pub fn command(run: &Run, options: &Options, step: Step, tree: &[u8], program: &
         ("label", run.section(Tag::Label)),
         ("script", if step == Step::OnlyCleanup { b"" } else { options.script }),
         ("scriptargs", options.script_arguments),
-        ("cleanup_script", now.cleanup),
+        ("cleanup_script", effective.cleanup),
         ("cleanupargs", options.cleanup_arguments),
-        ("targetdir", now.target),
+        ("targetdir", effective.target),
         ("keep", letter(options.has(MakeselfFlag::Keep))),
         ("export_conf", letter(options.has(MakeselfFlag::ExportConf))),
         ("quiet", letter(options.is_quiet)),
@@ -64,16 +64,16 @@ pub fn command(run: &Run, options: &Options, step: Step, tree: &[u8], program: &
     append(&mut code, b" \"$@\"");
 
     let mut arguments = Vec::new();
-    let users = if step == Step::Window { run.invocation.arguments } else { options.rest };
-    for word in [b"-c", &*code.leak(), run.invocation.called].iter().chain(users) {
-        push_word(&mut arguments, word);
+    let user_arguments = if step == Step::Window { run.invocation.arguments } else { options.rest };
+    for argument in [b"-c", &*code.leak(), run.invocation.called].iter().chain(user_arguments) {
+        push_word(&mut arguments, argument);
     }
     Command { program: SHELL, called: SHELL, arguments, environment: run.invocation.environment }
 }
 
 const SHELL: &[u8] = b"/bin/sh";
 
-/// Its comments are for this code's readers, and stay out of archives.
+/// `steps.sh` without its comments, which would only make archives larger.
 const STEPS: &[u8] = {
     const SOURCE: &[u8] = include_bytes!("steps.sh");
     const STRIPPED: ([u8; SOURCE.len()], usize) = without_comments(SOURCE);

@@ -1,6 +1,6 @@
-# The steps that need a shell. The stub sets the variables in small letters and USER_PWD, and then
-# `step` names the function to run. Startup commands may use those variables, so they have the names
-# that makeself gives them. $0 is the archive, and the arguments are the user's.
+# The steps that need a shell. Before this text, the stub sets USER_PWD and the lower-case
+# variables; after it, the stub calls one step_ function. Startup commands may use those variables,
+# so they have makeself's names. $0 is the archive, and the arguments are the user's.
 # shellcheck shell=sh disable=SC2154,SC2034
 
 TMPROOT=${TMPDIR:=/tmp}
@@ -8,7 +8,7 @@ case $0 in */*) ARCHIVE_DIR=${0%/*} ;; *) ARCHIVE_DIR=. ;; esac
 export USER_PWD ARCHIVE_DIR="${ARCHIVE_DIR:-/}" ARCHIVE_NAME="${0##*/}"
 unset CDPATH PACK_DIR
 
-# Stored words are expanded twice: as if in double quotes, before the shell leaves the user's
+# The stored commands are expanded twice: as if in double quotes, before the shell leaves the user's
 # directory, and once more as a command line.
 enter_tree() {
     eval "script=\"$script\"; scriptargs=\"$scriptargs\"; cleanup_script=\"$cleanup_script\""

@@ -1,7 +1,9 @@
-//! Runs an archive as the program that it holds, from a cache that it fills on first use.
+//! The app mode: the archive acts as the program that it holds. The first run extracts the files to
+//! a cache, and later runs start the program from there.
 //!
-//! This is the *warm start*, which finds the files in the cache. Each start unpacks this code, so
-//! all else is in [`cold_start`](crate::cold_start), a part that is unpacked only when it is needed.
+//! This module is the *warm start*, which finds the files already in the cache. Every start has to
+//! decompress this code, so it is kept small. Everything else is in
+//! [`cold_start`](super::cold_start), a part that is decompressed only when it is needed.
 
 use core::cell::Cell;
 
@@ -15,22 +17,23 @@ use crate::command::{exit_cannot_run, stored_command};
 use crate::places::first_usable;
 use crate::run::Run;
 
-/// What the archive's own options start with.
+/// The prefix of the archive's own options. All other arguments go to the program.
 pub const PREFIX: &str = "--pack-";
 
 #[inline(never)]
 pub fn run(run: &mut Run) -> Result<()> {
-    let words = run.invocation.arguments;
-    let has_options = words.first().is_some_and(|word| without(word, PREFIX.as_bytes()).is_some());
+    let arguments = run.invocation.arguments;
+    let has_options =
+        arguments.first().is_some_and(|argument| without(argument, PREFIX.as_bytes()).is_some());
     let is_refused = run.archive.index.sections.has(Tag::NeedsRoot) && os::user_id() != 0;
     if has_options || is_refused {
-        return (run.cold_start().run_in_full)(run);
+        return (run.cold_start().run_with_options)(run);
     }
-    (run.arguments.rest, run.arguments.prefix) = (words, PREFIX);
-    start(run, in_cache(run)?)
+    (run.arguments.rest, run.arguments.prefix) = (arguments, PREFIX);
+    start(run, ensure_in_cache(run)?)
 }
 
-/// Becomes the command, whose files are at the absolute path `tree`.
+/// Replaces this process with the command. `tree` is the absolute path of the extracted files.
 #[inline(never)]
 pub fn start(run: &Run, tree: &[u8]) -> ! {
     let command = stored_command(run, tree);
@@ -40,9 +43,10 @@ pub fn start(run: &Run, tree: &[u8]) -> ! {
     exit_cannot_run(&command, command.exec())
 }
 
-/// The absolute path of the app's files, in the first cache that has them or can take them.
+/// Returns the absolute path of the app's files. Uses the first cache that has them or can hold
+/// them, and extracts them if necessary.
 #[inline(never)]
-pub fn in_cache(run: &Run) -> Result<&'static [u8]> {
+pub fn ensure_in_cache(run: &Run) -> Result<&'static [u8]> {
     let has_consent = Cell::new(false);
     let entry = first_usable(run, &os::CACHES, "PACK_CACHE_DIR", &|place, cache| {
         let entry = open_entry(place, cache, run.archive.name_in_cache(cache), true)?;
@@ -50,7 +54,7 @@ pub fn in_cache(run: &Run) -> Result<&'static [u8]> {
         if is_ready() {
             return Ok(entry);
         }
-        // Of many first runs at once, one extracts and the others find it done.
+        // If several first runs start at once, one extracts and the others wait here for it.
         entry.directory.lock();
         if is_ready() {
             return Ok(entry);

@@ -13,11 +13,11 @@ pub fn ask(license: &[u8], option_prefix: &str) -> Result<()> {
     let mut text = Vec::new();
     append_escaped_lines(&mut text, license);
     if let Some(dialogs) = os::dialogs() {
-        // Whoever declines needs no second dialog to say so.
+        // A user who declines needs no error dialog.
         return if (dialogs.ask_consent)(&text) { Ok(()) } else { os::exit(FAILURE) };
     }
     Message::new("%\n").bytes(&text).tell();
-    // Input that is not a terminal belongs to the command, and cannot consent.
+    // Piped input is meant for the command, and does not count as consent.
     if STDIN.is_terminal() && confirm("Accept this licence?") {
         return Ok(());
     }

@@ -10,30 +10,34 @@ use crate::run::Attempt;
 const ALL_MAY_ENTER: u16 = 0o011;
 const ALL_MAY_READ: u16 = 0o055;
 
-/// Makes the `attempt` at a place, unless others could not get there.
+/// Calls `attempt` and makes the result readable for all. Fails if other users cannot reach `path`.
 #[inline(never)]
-pub fn share(place: &Place, path: &'static [u8], attempt: Attempt) -> Result<Target<'static>> {
-    // A directory that is the user's own is never opened up: it may hold anything.
+pub fn make_readable(
+    place: &Place,
+    path: &'static [u8],
+    attempt: Attempt,
+) -> Result<Target<'static>> {
+    // Change the mode only of a directory that pack creates. The user's own may hold private files.
     let is_ours = place.is_only_for_apps() || CURRENT_DIRECTORY.status_of(path).is_err();
     if !is_reachable(if is_ours { os::split_path(path).0 } else { path }) {
         return Err(Message::new("cannot extract to \"%\": other users cannot enter it").name(path));
     }
     let target = attempt(place, path)?;
     if is_ours {
-        // They cannot list the cache, and the other apps in it stay closed.
+        // Other users still cannot list the cache, or enter the other apps in it.
         grant(path, ALL_MAY_ENTER);
     }
     grant(target.path, ALL_MAY_READ);
     Ok(target)
 }
 
-/// Whether anybody may enter each directory on the way to `path`, also behind symlinks.
+/// Whether every user may enter each directory on the way to `path`, including symlinks' targets.
 fn is_reachable(path: &[u8]) -> bool {
     let mut ends = (1..=path.len()).filter(|&end| path.get(end).is_none_or(|&byte| byte == b'/'));
-    ends.all(|end| is_open_up_to_the_root(&path[..end]))
+    ends.all(|end| all_may_enter_up_to_root(&path[..end]))
 }
 
-fn is_open_up_to_the_root(directory: &[u8]) -> bool {
+fn all_may_enter_up_to_root(directory: &[u8]) -> bool {
     let (mut path, mut below) = (join(&[directory, b"/."]), None);
     while let Ok(found) = CURRENT_DIRECTORY.status_of(&path)
         && found.mode & ALL_MAY_ENTER == ALL_MAY_ENTER
@@ -49,7 +53,7 @@ fn is_open_up_to_the_root(directory: &[u8]) -> bool {
     false
 }
 
-/// A file system that keeps no modes has given everybody the same rights already.
+/// Ignores failure: a file system without modes already gives all users the same rights.
 fn grant(directory: &[u8], bits: u16) {
     let path = join(&[directory, b"/."]);
     if let Ok(found) = CURRENT_DIRECTORY.status_of(&path)

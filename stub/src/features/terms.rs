@@ -1,5 +1,5 @@
-//! What an author may add to an archive's first step: a help text, the need for root, and the lines
-//! of `--info` that tell of that need and of the [hooks](crate::hooks).
+//! What an author can add to an archive's start: the text of `--help-text`, the check for
+//! `--need-root`, and the lines of `--info` about root and the [hooks](super::hooks).
 
 use alloc::vec::Vec;
 
@@ -9,16 +9,16 @@ use pack_core::os;
 use pack_core::text::append_escaped_lines;
 
 use crate::arguments::{Flag, Syntax};
-use crate::exit::{FAILURE, fail, finish, printed};
+use crate::exit::{FAILURE, check_printed, fail, finish};
 use crate::run::Run;
 
-/// Ends the process if it has an answer or a refusal.
+/// Exits if it has answered `--help` or `--info`, or if the user must be root and is not.
 #[inline(never)]
 pub fn apply(run: &Run, syntax: &Syntax) {
     if run.has(Flag::Help) {
         show_help_text(run, syntax);
     } else if run.has(Flag::Info) {
-        finish(printed(run.archive.with_hooks((syntax.summary)(&run.archive)).print()));
+        finish(check_printed(run.archive.with_hooks((syntax.summary)(&run.archive)).print()));
     } else if !run.has(Flag::List) && !run.has(Flag::Check) {
         require_root(run);
     }
@@ -29,7 +29,7 @@ fn show_help_text(run: &Run, syntax: &Syntax) {
     append_escaped_lines(&mut text, run.section(Tag::HelpText));
     if !text.is_empty() {
         let help = run.label().then("%\n").bytes(&text);
-        finish(printed(help.then(syntax.help).name(run.invocation.called).print()));
+        finish(check_printed(help.then(syntax.help).name(run.invocation.called).print()));
     }
 }
 

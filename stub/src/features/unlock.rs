@@ -1,7 +1,8 @@
 //! Gets the passphrase of an encrypted archive, and opens the archive with it.
 //!
-//! This comes before the mode reads its options, since even the label is encrypted. The option that
-//! names a passphrase's file is taken out of the arguments, so no mode and no command ever sees it.
+//! This runs before the mode reads its options, because even the label is encrypted. The
+//! `passphrase-file` option is removed from the arguments, so neither the mode nor the command sees
+//! it.
 
 use alloc::vec::Vec;
 
@@ -15,15 +16,15 @@ use crate::arguments::value_of;
 use crate::exit::{FAILURE, WRONG_USAGE, fail};
 
 const HELP: &str = "\
-This archive is encrypted, and the rest of its help too. It asks for the passphrase, or takes:
+This archive is encrypted. It asks for the passphrase before it shows more help, unless you pass:
   % FILE  read the passphrase from the first line of FILE
 ";
 
 const INPUT_IS_TAKEN: &str = "\
-cannot read the passphrase from \"-\": that held the archive
+cannot read the passphrase from \"-\": that interruptions the archive
 hint: name a file";
 
-/// `prefix` is that of the mode's options.
+/// `prefix` is the prefix of the mode's options: `--` or `--pack-`.
 #[inline(never)]
 #[allow(unsafe_code, reason = "only the caller knows that no other thread runs")]
 pub fn open(
@@ -55,16 +56,16 @@ pub fn open(
     locked.open(&passphrase)
 }
 
-/// Removes `option` wherever it stands before a `--`, and returns its last value.
+/// Removes each use of `option` before a `--`, and returns its last value.
 fn take_option(invocation: &mut Invocation, option: &[u8]) -> Option<&'static [u8]> {
     let (mut rest, mut kept) = (invocation.arguments, Vec::new());
     let (mut path, mut is_past_options) = (None, false);
-    while let Some(&word) = rest.split_off_first() {
-        is_past_options |= word == b"--";
-        match if is_past_options { None } else { value_of(word, option, &mut rest) } {
+    while let Some(&argument) = rest.split_off_first() {
+        is_past_options |= argument == b"--";
+        match if is_past_options { None } else { value_of(argument, option, &mut rest) } {
             Some([]) => fail(Message::new("% needs a file").bytes(option), WRONG_USAGE),
             Some(value) => path = Some(value),
-            None => push_word(&mut kept, word),
+            None => push_word(&mut kept, argument),
         }
     }
     invocation.arguments = kept.leak();

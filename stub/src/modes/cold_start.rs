@@ -1,4 +1,5 @@
-//! What an app's warm start does without: its own options, and extracting.
+//! The *cold start* of an app: everything that a start from the cache does not need. It handles the
+//! `--pack-` options, and extracts the files.
 
 use pack_core::codec::Progress;
 use pack_core::extract::cache::{expire_versions, is_intact, open_entry};
@@ -7,9 +8,9 @@ use pack_core::message::{Message, Result};
 use pack_core::os::{self, CURRENT_DIRECTORY, Interruptions, Place};
 use pack_core::with_modes;
 
-use crate::app::{PREFIX, in_cache, start};
+use super::app::{PREFIX, ensure_in_cache, start};
 use crate::arguments::{Flag, Syntax};
-use crate::exit::{FAILURE, fail, printed};
+use crate::exit::{FAILURE, check_printed, fail};
 use crate::run::{ColdStart, Run};
 
 const SYNTAX: Syntax = Syntax {
@@ -17,13 +18,14 @@ const SYNTAX: Syntax = Syntax {
     own_flags: &[("clean", Flag::Clean)],
     help: concat!(
         "Usage: % [--pack-OPTION...] [ARG...]\n",
-        "A program in one file. All ARGs are its own, --help too. The file's options start with --pack-:\n",
+        "A program in one file. All ARGs go to the program, --help too.\n",
+        "The file's own options start with --pack-:\n",
         "  target DIR  extract to DIR, not to the cache\n",
         "  overwrite   replace files in DIR\n",
-        "  noexec      extract, and print where to\n",
+        "  noexec      only extract, and print the directory\n",
         "  accept      accept the licence, if there is one\n",
         with_modes!("  setuid      restore setuid and setgid bits\n"),
-        "  check       verify this file, and renew the cached files\n",
+        "  check       verify this file, and repair the cached files\n",
         "  clean       remove the cached files\n",
         "  list, info, quiet, help\n",
         "Example: tool --pack-list\n",
@@ -34,25 +36,25 @@ const SYNTAX: Syntax = Syntax {
 
 const NEVER_DONE: IsDone = Options::CAUTIOUS.is_done;
 
-pub const COLD_START: ColdStart = ColdStart { run_in_full, fill_entry };
+pub const COLD_START: ColdStart = ColdStart { run_with_options, fill_entry };
 
 #[inline(never)]
-fn run_in_full(run: &mut Run) -> Result<()> {
+fn run_with_options(run: &mut Run) -> Result<()> {
     run.parse_arguments(&SYNTAX);
-    run.answer_questions(&SYNTAX);
+    run.answer_queries(&SYNTAX);
     if run.has(Flag::Check) {
         run.archive.check(&run.options())?;
         run.say_intact();
-        // A start looks only at names and lengths, so this is how other harm is mended.
-        return each_cached(run, |run, entry| {
+        // A normal start checks only names and sizes, so this is the way to repair other damage.
+        return for_each_cache_entry(run, |run, entry| {
             match is_intact(&run.archive.index, &entry.directory) {
-                true => fill(run, entry, Overwrite::Everything, NEVER_DONE),
+                true => extract(run, entry, Overwrite::Everything, NEVER_DONE),
                 false => Ok(()),
             }
         });
     }
     if run.has(Flag::Clean) {
-        return each_cached(run, |run, entry| {
+        return for_each_cache_entry(run, |run, entry| {
             if os::is_in_use(os::split_path(entry.path).1) == Some(true) {
                 run.say(Message::new("kept \"%\": it is running\n").name(entry.path));
             } else {
@@ -62,51 +64,53 @@ fn run_in_full(run: &mut Run) -> Result<()> {
         });
     }
     let tree = match run.arguments.target {
-        Some(_) => os::absolute(in_target(run)?),
-        None => in_cache(run)?,
+        Some(_) => os::absolute(extract_to_target(run)?),
+        None => ensure_in_cache(run)?,
     };
     if run.has(Flag::Noexec) {
-        return printed(Message::new("%\n").bytes(tree).print());
+        return check_printed(Message::new("%\n").bytes(tree).print());
     }
     start(run, tree)
 }
 
-fn in_target<'a>(run: &Run<'a>) -> Result<&'a [u8]> {
-    run.admit(None)?;
+fn extract_to_target<'a>(run: &Run<'a>) -> Result<&'a [u8]> {
+    run.ask_permission(None)?;
     let target = Target::make(&run.archive, run.arguments.target)?;
-    // An earlier start's files are no conflict, and no name or time tells them from another version's.
+    // Files from an earlier start are not a conflict. Only their contents can tell them from
+    // another version's files.
     let overwrite = if run.has(Flag::Overwrite) { Overwrite::Files } else { Overwrite::Identical };
-    fill(run, &target, overwrite, NEVER_DONE).map(|()| target.path)
+    extract(run, &target, overwrite, NEVER_DONE).map(|()| target.path)
 }
 
 #[inline(never)]
 fn fill_entry(run: &Run, entry: &Target, place: &Place, has_consent: bool) -> Result<()> {
     if !has_consent {
-        run.admit(Some(entry)).unwrap_or_else(|refusal| fail(refusal, FAILURE));
+        run.ask_permission(Some(entry)).unwrap_or_else(|refusal| fail(refusal, FAILURE));
     }
-    // The entry's lock does not reach another host, whose program may be using the files by now.
-    fill(run, entry, Overwrite::Everything, is_intact)?;
+    // The lock may not reach other hosts that share the cache, and one of them may be running the
+    // app by now. So `is_intact` stops the extraction from replacing a complete entry.
+    extract(run, entry, Overwrite::Everything, is_intact)?;
     let (cache, name) = os::split_path(entry.path);
     expire_versions(place, cache, name);
     Ok(())
 }
 
-/// Extracts without a progress bar: what the user sees is the program's.
+/// Extracts without a progress bar, so that the user sees only the program's output.
 #[inline(never)]
-fn fill(run: &Run, target: &Target, overwrite: Overwrite, is_done: IsDone) -> Result<()> {
+fn extract(run: &Run, target: &Target, overwrite: Overwrite, is_done: IsDone) -> Result<()> {
     let is_durable = overwrite == Overwrite::Everything;
-    let held = Interruptions::hold();
-    let progress = Progress(&|_| !held.arrived());
+    let interruptions = Interruptions::hold();
+    let progress = Progress(&|_| !interruptions.arrived());
     let options =
         Options { overwrite, is_durable, waits: true, is_done, progress, ..run.options() };
     let outcome = target.extract(&run.archive, &options);
-    held.release();
+    interruptions.release();
     outcome
 }
 
-/// Does something to this app's entry in each cache that has one, under its lock.
+/// Calls `act` on this app's entry in each cache that has one, while holding the entry's lock.
 #[inline(never)]
-fn each_cached(run: &Run, act: fn(&Run, &Target) -> Result<()>) -> Result<()> {
+fn for_each_cache_entry(run: &Run, act: fn(&Run, &Target) -> Result<()>) -> Result<()> {
     for place in &os::CACHES {
         if let Some(cache) = place.path(run.invocation.environment)
             && let Ok(entry) = open_entry(place, cache, run.archive.name_in_cache(cache), false)

@@ -1,4 +1,5 @@
-//! The programs that run around the rest: `--before` ahead of the extraction, `--cleanup` at the end.
+//! Hooks: the `--before` program runs before the extraction, and the `--cleanup` program at the
+//! end.
 
 use alloc::vec::Vec;
 
@@ -13,13 +14,13 @@ use pack_core::text::{push_word, without};
 use crate::arguments::Flag;
 use crate::command::{exit_cannot_run, stored_command};
 use crate::exit::{FAILURE, fail};
-use crate::installer::extract_to_temporary;
+use crate::modes::installer::extract_to_temporary;
 use crate::run::{Cleanup, Run};
 
 pub const CLEANUP: Cleanup = Cleanup { now: clean_up, after_app };
 
-/// Runs the `--before` program. If that refuses, this removes `prepared` if it is empty, and ends the
-/// process in the same way.
+/// Runs the `--before` program. If the program fails, this exits with the program's status, after
+/// removing the directory `prepared` if it is empty.
 #[inline(never)]
 #[allow(unsafe_code, reason = "only the caller knows that no other thread runs")]
 pub fn before(run: &Run, prepared: Option<&Target>) {
@@ -30,42 +31,42 @@ pub fn before(run: &Run, prepared: Option<&Target>) {
         // SAFETY: other threads exist only inside `os::run_on`, and no job of theirs calls this.
         unsafe { os::load_deferred_parts() };
     }
-    let held = Interruptions::hold();
-    let outcome = extract_and_run_before(run, held);
-    if matches!(outcome, Ok(exit) if exit.is_success()) && !held.arrived() {
-        return held.release();
+    let interruptions = Interruptions::hold();
+    let outcome = extract_and_run_before(run, interruptions);
+    if matches!(outcome, Ok(exit) if exit.is_success()) && !interruptions.arrived() {
+        return interruptions.release();
     }
     if let Some(target) = prepared {
         let _ = CURRENT_DIRECTORY.remove_directory(target.path);
     }
-    end_with(outcome, held)
+    exit_with(outcome, interruptions)
 }
 
-/// The program gets a private directory, so that a refusal leaves no trace in the target.
-fn extract_and_run_before(run: &Run, held: Interruptions) -> Result<Exit> {
+/// The program runs in a private directory, so that its failure leaves no trace in the target.
+fn extract_and_run_before(run: &Run, interruptions: Interruptions) -> Result<Exit> {
     let program = run.archive.index.sections.words(Tag::Before).next().unwrap_or_default();
     let archive = run.archive.with_only(without(program, b"./").unwrap_or_default());
-    let mut alone = Run { archive, ..*run };
-    alone.arguments.set(Flag::Quiet);
-    let target = extract_to_temporary(&alone, held)?;
-    // A terminal's signal from before the program exists would never reach it.
-    let outcome = if held.arrived() {
+    let mut hook_run = Run { archive, ..*run };
+    hook_run.arguments.set(Flag::Quiet);
+    let target = extract_to_temporary(&hook_run, interruptions)?;
+    // If Ctrl-C came before the child process exists, the child would never receive it.
+    let outcome = if interruptions.arrived() {
         Err(run.archive.source.undecodable(DecodeError::Interrupted))
     } else {
-        run_hook(run, Tag::Before, run.arguments.rest, target.path, held)
+        run_hook(run, Tag::Before, run.arguments.rest, target.path, interruptions)
     };
     remove_tree(&CURRENT_DIRECTORY, target.path);
     outcome
 }
 
 #[inline(never)]
-fn clean_up(run: &Run, tree: &[u8], held: Interruptions) {
+fn clean_up(run: &Run, tree: &[u8], interruptions: Interruptions) {
     if run.has(Flag::Noexec) {
         return;
     }
-    // The signal that ended the work must not end the cleaning up too.
-    let waiting = held.set_aside();
-    let failure = match run_hook(run, Tag::Cleanup, &[], tree, held) {
+    // The signal that interrupted the work must not interrupt the cleanup too.
+    let pending = interruptions.set_aside();
+    let failure = match run_hook(run, Tag::Cleanup, &[], tree, interruptions) {
         Ok(exit) if exit.is_success() => None,
         Ok(exit) => {
             Some(Message::new("the cleanup ended with status %").number(exit.code().into()))
@@ -75,15 +76,18 @@ fn clean_up(run: &Run, tree: &[u8], held: Interruptions) {
     if let Some(failure) = failure {
         (run.options().warn)(failure);
     }
-    waiting.put_back();
+    pending.put_back();
 }
 
 #[inline(never)]
 fn after_app(run: &Run, command: &Command, tree: &[u8]) -> ! {
-    let held = Interruptions::hold();
-    let outcome = command.run(&CURRENT_DIRECTORY, held, exit_cannot_run);
-    clean_up(run, tree, held);
-    end_with(outcome.map_err(|error| Message::cannot("run", command.program, error)), held)
+    let interruptions = Interruptions::hold();
+    let outcome = command.run(&CURRENT_DIRECTORY, interruptions, exit_cannot_run);
+    clean_up(run, tree, interruptions);
+    exit_with(
+        outcome.map_err(|error| Message::cannot("run", command.program, error)),
+        interruptions,
+    )
 }
 
 /// Runs the program of section `tag` in `tree`, with the variables that the command gets.
@@ -93,7 +97,7 @@ fn run_hook(
     tag: Tag,
     more_arguments: &[&'static [u8]],
     tree: &[u8],
-    held: Interruptions,
+    interruptions: Interruptions,
 ) -> Result<Exit> {
     let tree = os::absolute(tree);
     let mut words =
@@ -110,12 +114,12 @@ fn run_hook(
     let command = Command { program, called: program, arguments, environment };
     CURRENT_DIRECTORY
         .follow(tree)
-        .and_then(|directory| command.run(&directory, held, exit_cannot_run))
+        .and_then(|directory| command.run(&directory, interruptions, exit_cannot_run))
         .map_err(|error| Message::cannot("run", program, error))
 }
 
-fn end_with(outcome: Result<Exit>, held: Interruptions) -> ! {
-    held.release();
+fn exit_with(outcome: Result<Exit>, interruptions: Interruptions) -> ! {
+    interruptions.release();
     match outcome {
         Ok(exit) => exit.repeat(),
         Err(error) => fail(error, FAILURE),

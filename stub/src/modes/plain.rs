@@ -1,4 +1,4 @@
-//! An archive without a command: it extracts itself.
+//! The plain mode: an archive without a command, which only extracts itself.
 
 use pack_core::extract::{Options, Overwrite, Target};
 use pack_core::message::{Cause, Message, Result};
@@ -31,49 +31,60 @@ pub const SYNTAX: Syntax = Syntax {
 #[inline(never)]
 pub fn run(run: &mut Run) -> Result<()> {
     run.parse_arguments(&SYNTAX);
-    if let Some(word) = run.arguments.rest.first() {
-        fail(Message::new("unexpected argument \"%\"\nhint: see --help").name(word), WRONG_USAGE);
+    if let Some(argument) = run.arguments.rest.first() {
+        fail(
+            Message::new("unexpected argument \"%\"\nhint: see --help").name(argument),
+            WRONG_USAGE,
+        );
     }
-    run.answer_questions(&SYNTAX);
+    run.answer_queries(&SYNTAX);
     if run.has(Flag::Check) { run.check() } else { extract(run) }
 }
 
 #[inline(never)]
 pub fn extract(run: &Run) -> Result<()> {
-    run.greet();
-    run.admit(None)?;
-    let held = Interruptions::hold();
-    let outcome = extract_to_target(run, held);
+    run.show_label();
+    run.ask_permission(None)?;
+    let interruptions = Interruptions::hold();
+    let outcome = extract_to_target(run, interruptions);
     if let Ok(target) = &outcome {
-        run.clean_up(target, held);
+        run.clean_up(target, interruptions);
     }
-    held.release();
+    interruptions.release();
     run.say(Message::new("extracted to \"%\"\n").name(outcome?.path));
     Ok(())
 }
 
-/// Extracts to where the user said, or else to the archive's default.
+/// Extracts to `--target`, or else to the archive's default directory.
 #[inline(never)]
-pub fn extract_to_target<'a>(run: &Run<'a>, held: Interruptions) -> Result<Target<'a>> {
+pub fn extract_to_target<'a>(run: &Run<'a>, interruptions: Interruptions) -> Result<Target<'a>> {
     if let Some(dialogs) = os::dialogs() {
-        return extract_asking(run, dialogs, held);
+        return extract_with_dialogs(run, dialogs, interruptions);
     }
     let target = Target::make(&run.archive, run.arguments.target)?;
-    run.extract(&target, run.options(), held)?;
+    run.extract(&target, run.options(), interruptions)?;
     Ok(target)
 }
 
-/// Whoever double-clicks can give no options, and is asked in their place.
-fn extract_asking<'a>(run: &Run<'a>, dialogs: &Dialogs, held: Interruptions) -> Result<Target<'a>> {
+/// A user who double-clicks cannot pass `--target` or `--overwrite`, so dialogs ask instead.
+fn extract_with_dialogs<'a>(
+    run: &Run<'a>,
+    dialogs: &Dialogs,
+    interruptions: Interruptions,
+) -> Result<Target<'a>> {
     let target = Target::make(&run.archive, run.choose_target())?;
     let options = Options { conflict_hint: "", ..run.options() };
-    match run.extract(&target, options, held) {
+    match run.extract(&target, options, interruptions) {
         Err(conflict) if conflict.cause() == Some(Cause::System(os::Error::EXISTS)) => {
             let question = conflict.then("\n\nReplace the files that are there?");
             if !(dialogs.confirm)(question.as_bytes()) {
                 os::exit(FAILURE);
             }
-            run.extract(&target, Options { overwrite: Overwrite::Files, ..options }, held)?;
+            run.extract(
+                &target,
+                Options { overwrite: Overwrite::Files, ..options },
+                interruptions,
+            )?;
         }
         outcome => outcome?,
     }

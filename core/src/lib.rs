@@ -1,15 +1,16 @@
-//! What `pack` and the stub share. It knows of neither, and needs no `std`.
+//! The code that `pack` and the stub share. It depends on neither of them, and does not need `std`.
 //!
 //! | module | job |
 //! |---|---|
-//! | [`codec`] | bytes in, bytes out; a crate of its own |
+//! | [`codec`] | the compressors and decompressors; a crate of its own |
 //! | [`format`] | the envelope, the index and the rules for names |
-//! | [`encryption`] | passphrases, and the keys that come of them |
+//! | [`encryption`] | passphrases, and the keys derived from them |
 //! | [`extract`] | opens an archive, stages and commits its files, and keeps the cache of apps |
-//! | [`os`] | all that those ask of the operating system |
+//! | [`os`] | the operating system layer |
 //!
-//! All of this ends up in front of every archive, so it does without `core::fmt`: errors are
-//! [`message::Message`]s. This crate is no public interface, and changes with each release of `pack`.
+//! This code is part of every archive's stub, so it avoids the large `core::fmt`: errors are
+//! [`message::Message`]s. This crate is not a public interface, and changes with each release of
+//! `pack`.
 #![no_std]
 
 extern crate alloc;

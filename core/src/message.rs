@@ -1,4 +1,4 @@
-//! Messages for people, built by filling the `%` marks of a template in order.
+//! Messages for the user, built without `core::fmt`. Each call replaces the next `%` of a template.
 //!
 //! ```
 //! use pack_core::message::Message;
@@ -14,15 +14,15 @@ use crate::codec::DecodeError;
 use crate::os;
 use crate::text::{append, append_decimal, append_escaped, cut};
 
-/// The outcome of anything that can fail in a way the user must hear about.
+/// A result whose error is a message for the user.
 pub type Result<T> = core::result::Result<T, Message>;
 
-/// Boxed, so that results and builder calls pass it in one register.
+/// A message, complete or still being built. It is boxed, so that it is passed in one register.
 pub struct Message(Box<Draft>);
 
 struct Draft {
     text: Vec<u8>,
-    /// The template after the mark that is to be filled next.
+    /// The rest of the template, after the `%` that is filled next.
     rest: &'static [u8],
     cause: Option<Cause>,
 }
@@ -67,7 +67,7 @@ impl Message {
         self.advance()
     }
 
-    /// Copies the template up to its next mark.
+    /// Copies the template up to its next `%`.
     #[inline(never)]
     fn advance(mut self) -> Self {
         let literal = cut(&mut self.0.rest, b'%');
@@ -75,19 +75,19 @@ impl Message {
         self
     }
 
-    /// Fills the next mark with words of our own.
+    /// Fills the next `%` with pack's own text, which is not escaped.
     pub fn text(self, text: &str) -> Self {
         self.bytes(text.as_bytes())
     }
 
-    /// Fills the next mark with bytes that are known to be safe to print.
+    /// Fills the next `%` with bytes that are known to be safe to print.
     #[inline(never)]
     pub fn bytes(mut self, bytes: &[u8]) -> Self {
         append(&mut self.0.text, bytes);
         self.advance()
     }
 
-    /// Fills the next mark with a name from outside, escaped.
+    /// Fills the next `%` with an untrusted name, and escapes its control characters.
     #[inline(never)]
     pub fn name(mut self, name: &[u8]) -> Self {
         append_escaped(&mut self.0.text, name);
@@ -100,7 +100,7 @@ impl Message {
         self.advance()
     }
 
-    /// Fills the next mark with the system's reason for a refusal.
+    /// Fills the next `%` with the description of a system error.
     #[inline(never)]
     pub fn error(mut self, error: os::Error) -> Self {
         self.0.cause = Some(Cause::System(error));
@@ -119,7 +119,7 @@ impl Message {
         &self.0.text
     }
 
-    /// Writes what has been gathered to standard output, and starts afresh.
+    /// Writes the text so far to standard output, and clears it.
     #[inline(never)]
     pub fn print(&mut self) -> os::Result<()> {
         let outcome = os::STDOUT.write_all(&self.0.text);
@@ -127,7 +127,7 @@ impl Message {
         outcome
     }
 
-    /// Writes to standard error, where a failure has nowhere to be reported.
+    /// Writes to standard error. A failure is ignored, because there is nowhere to report it.
     #[inline(never)]
     pub fn tell(self) {
         let _ = os::STDERR.write_all(&self.0.text);

@@ -1,12 +1,12 @@
-//! The little that portable code must know of the system that it is for.
+//! The few facts about the target system that portable code needs.
 
-/// The stub for Windows is compiled for another target, and so has a feature of that name.
+/// The Windows stub is not compiled for a Windows target, so the `windows` feature marks it.
 const IS_WINDOWS: bool = cfg!(any(windows, feature = "windows"));
 
 pub const VARIABLES_IGNORE_CASE: bool = IS_WINDOWS;
 
-/// What stands between the names in a path that people see.
+/// The path separator in messages.
 pub const SEPARATOR: u8 = if IS_WINDOWS { b'\\' } else { b'/' };
 
-/// Whether the mode of the directory that was packed means anything.
+/// Whether the system has Unix permission bits.
 pub const HAS_MODES: bool = !IS_WINDOWS;

@@ -1,6 +1,6 @@
-//! Moments in time.
+//! Timestamps.
 
-/// A moment, counted from the start of 1970.
+/// The time since the start of 1970. It has the layout of the kernel's `timespec`.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Debug)]
 #[repr(C)]
 pub struct Time {

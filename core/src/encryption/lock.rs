@@ -1,4 +1,5 @@
-//! The lock: all that it takes, beside the passphrase, to derive an archive's key.
+//! The *lock* follows the header of an encrypted archive. It holds the salt and the Argon2id
+//! parameters that turn the passphrase into the key.
 
 use argon2::{Algorithm, Argon2, Block, Params, Version};
 use pack_cipher::Key;
@@ -12,8 +13,9 @@ use crate::format::limits;
 
 pub type Salt = [u8; 16];
 
-/// Derived along with the key. It tells a wrong passphrase from damage, and leaves no archive that
-/// two passphrases open to different contents.
+/// Derived together with the key, and stored. It tells a wrong passphrase from a damaged archive.
+/// It also commits to the key, so that no archive can decrypt to different contents with two
+/// passphrases.
 type Verifier = [u8; 32];
 
 // Where the fields start, after the three costs.
@@ -21,10 +23,10 @@ const SALT_AT: usize = 12;
 const VERIFIER_AT: usize = SALT_AT + size_of::<Salt>();
 const CHECKSUM_AT: usize = VERIFIER_AT + size_of::<Verifier>();
 
-/// Argon2 takes no less.
-const LEAST_KIB_PER_LANE: u32 = 8;
+/// The minimum that Argon2 accepts.
+const MIN_KIB_PER_LANE: u32 = 8;
 
-/// What each guess at the passphrase costs, as Argon2id's parameters.
+/// Argon2id's parameters, which set the cost of each guess at the passphrase.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Costs {
     pub memory_kib: u32,
@@ -33,7 +35,7 @@ pub struct Costs {
 }
 
 impl Costs {
-    /// What RFC 9106 recommends where memory is short, as it is in many a container.
+    /// What RFC 9106 recommends when memory is limited, as it is in many containers.
     pub const DEFAULT: Self = Self { memory_kib: 64 << 10, passes: 3, lanes: 4 };
 }
 
@@ -58,7 +60,7 @@ impl Lock {
         Ok((lock, cipher))
     }
 
-    /// Refuses costs past the limits, so that no archive can tie up a machine.
+    /// Refuses costs above the limits, so that an archive cannot use up a machine's memory or time.
     pub fn parse(bytes: &[u8; LOCK_SIZE]) -> Result<Self, DecodeError> {
         let lock = Self(*bytes);
         let Costs { memory_kib, passes, lanes } = lock.costs();
@@ -69,7 +71,7 @@ impl Lock {
             || lanes > limits::KEY_LANES
         {
             Err(DecodeError::PastLimit)
-        } else if passes == 0 || lanes == 0 || memory_kib < LEAST_KIB_PER_LANE * lanes {
+        } else if passes == 0 || lanes == 0 || memory_kib < MIN_KIB_PER_LANE * lanes {
             Err(DecodeError::Damaged)
         } else {
             Ok(lock)
@@ -89,14 +91,14 @@ impl Lock {
         checksum(&self.0[..CHECKSUM_AT], 0)
     }
 
-    /// The cipher, or nothing if the passphrase is wrong.
+    /// Returns the cipher, or `None` if the passphrase is wrong.
     pub fn open(&self, passphrase: &Passphrase) -> Result<Option<Cipher>, DecodeError> {
         let [key, verifier] = self.derive(passphrase)?;
-        // The stored one is public, so the time that comparing takes gives nothing away.
+        // The stored verifier is public, so the comparison need not take constant time.
         Ok((self.0[VERIFIER_AT..CHECKSUM_AT] == verifier).then(|| Cipher::new(&key, &self.0)))
     }
 
-    /// The key, and then the verifier.
+    /// Returns the key and the verifier.
     fn derive(&self, passphrase: &Passphrase) -> Result<[Key; 2], DecodeError> {
         let Costs { memory_kib, passes, lanes } = self.costs();
         let parameters =
@@ -115,8 +117,9 @@ impl Lock {
     }
 }
 
-/// Argon2 reads all over its memory, and so gains from a buffer's huge pages. And those go back to
-/// the system afterwards, with all that they say of the key, which a `Vec`'s in the stub would not.
+/// Argon2 uses a [`Buffer`] and not a `Vec`, for two reasons. Its random reads are faster with huge
+/// pages. And the stub never frees a `Vec`, so data derived from the passphrase would stay in
+/// memory.
 #[allow(unsafe_code, reason = "the crate has no safe way to take borrowed bytes")]
 fn as_blocks(memory: &mut Buffer<u8>) -> &mut [Block] {
     // SAFETY: a block is an array of integers, for which any bytes will do.

@@ -1,10 +1,11 @@
 //! The keys of encrypted archives, which are version 2 of the format.
 //!
-//! A [`Passphrase`] opens the [`Lock`] that follows the header, which gives a [`Cipher`]. That
-//! *seals* each block, and the trailer: it encrypts the bytes, and puts a tag behind them which
-//! fails if they, their place or the header have changed.
+//! A [`Passphrase`] opens the [`Lock`] that follows the header, and the result is a [`Cipher`]. The
+//! cipher *seals* each block and the trailer: it encrypts the bytes and appends an authentication
+//! tag. Decryption fails if the bytes, their offset or the header have changed.
 //!
-//! No primitive is our own: Argon2id and ChaCha20-Poly1305 come from the RustCrypto crates.
+//! pack implements no cryptographic primitive: Argon2id and ChaCha20-Poly1305 come from the
+//! RustCrypto crates.
 
 mod cipher;
 mod lock;

@@ -1,7 +1,7 @@
 //! Passphrases, from a prompt or a file.
 //!
-//! A passphrase is one line of UTF-8 without its end. What systems and editors do differently is
-//! taken off here, so that the same words give the same key everywhere.
+//! A passphrase is one line of UTF-8, without its line end. Byte order marks and line ends are
+//! removed, and UTF-16 is converted, so that the same text gives the same key on every system.
 
 use alloc::vec::Vec;
 
@@ -11,28 +11,28 @@ use crate::message::{Message, Result};
 use crate::os::{self, Access, CURRENT_DIRECTORY, File, STDIN};
 use crate::text::{append, without};
 
-const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
+const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
 
-/// How Windows PowerShell starts the files that it writes.
-const UTF16_MARK: &[u8] = b"\xff\xfe";
+/// The byte order mark of UTF-16, which Windows PowerShell writes by default.
+const UTF16_BOM: &[u8] = b"\xff\xfe";
 
-/// No more of a file is read. It holds the longest passphrase in either encoding.
-const LONGEST_LINE: usize = 4 * Passphrase::LONGEST;
+/// At most this many bytes of a file are read. The longest passphrase fits, in either encoding.
+const MAX_LINE: usize = 4 * Passphrase::LONGEST;
 
 /// Its bytes are overwritten when it is dropped.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Passphrase(Vec<u8>);
 
 impl Passphrase {
-    /// In bytes.
+    /// The maximum length, in bytes.
     pub const LONGEST: usize = 1024;
 
-    /// Exactly these bytes.
+    /// Uses the bytes unchanged.
     pub fn new(bytes: Vec<u8>) -> Self {
         Self(bytes)
     }
 
-    /// Asks on the terminal. `option` is the one that names a file instead.
+    /// Asks on the terminal. If there is none, the error suggests `option`, which names a file.
     pub fn ask(prompt: Message, option: &[u8]) -> Result<Self> {
         let template = "cannot ask for the passphrase: there is no terminal\nhint: pass % FILE";
         let answer = os::ask_secret(prompt.as_bytes());
@@ -51,16 +51,16 @@ impl Passphrase {
 
     /// The passphrase in a line that may have a byte order mark and a line end.
     pub fn from_line(line: &[u8]) -> Self {
-        // With room for all, so that growing leaves no copy behind.
+        // Reserve enough, because growing would leave a copy of the passphrase in memory.
         let mut text = Vec::with_capacity(2 * line.len());
-        if let Some(wide) = without(line, UTF16_MARK) {
+        if let Some(wide) = without(line, UTF16_BOM) {
             let units = wide.as_chunks().0.iter().map(|unit| u16::from_le_bytes(*unit));
             for character in char::decode_utf16(units) {
                 let character = character.unwrap_or('\0');
                 append(&mut text, character.encode_utf8(&mut [0; 4]).as_bytes());
             }
         } else {
-            append(&mut text, without(line, UTF8_MARK).unwrap_or(line));
+            append(&mut text, without(line, UTF8_BOM).unwrap_or(line));
         }
         while text.pop_if(|byte| matches!(byte, b'\n' | b'\r')).is_some() {}
         Self(text)
@@ -72,13 +72,13 @@ impl Passphrase {
 }
 
 fn first_line(file: &File) -> os::Result<Passphrase> {
-    // Reading it like any file would show what is typed.
+    // A plain read from a terminal would show what is typed.
     if file.is_terminal() {
         return os::ask_secret(b"Passphrase: ").map(Passphrase);
     }
-    let (mut line, mut length) = ([0; LONGEST_LINE], 0);
-    while length < LONGEST_LINE
-        && !is_whole(&line[..length])
+    let (mut line, mut length) = ([0; MAX_LINE], 0);
+    while length < MAX_LINE
+        && !has_line_end(&line[..length])
         && file.read(&mut line[length..=length])? == 1
     {
         length += 1;
@@ -88,8 +88,8 @@ fn first_line(file: &File) -> os::Result<Passphrase> {
     Ok(passphrase)
 }
 
-fn is_whole(line: &[u8]) -> bool {
-    match without(line, UTF16_MARK) {
+fn has_line_end(line: &[u8]) -> bool {
+    match without(line, UTF16_BOM) {
         Some(wide) => matches!(wide, [.., b'\n', 0]) && wide.len().is_multiple_of(2),
         None => matches!(line, [.., b'\n']),
     }

@@ -1,4 +1,5 @@
-//! Blocks: the unit of coding, of checking and of parallel work.
+//! Blocks. Each block is compressed and checked on its own, so threads can decode blocks in
+//! parallel.
 
 use alloc::vec::Vec;
 
@@ -14,14 +15,14 @@ pub struct BlockHeader {
     pub filter: Filter,
     pub length: u32,
     pub coded_length: u32,
-    /// Of the decoded bytes.
+    /// The checksum of the decoded bytes.
     pub checksum: u64,
 }
 
 pub type UndoFilter = fn(Filter, &mut [u8]);
 
-/// Finds the decoders that a program has. A stub has only those that its archive uses, and may
-/// unpack them late.
+/// Looks up the decoders that this program has. A stub has only the decoders that its archive uses,
+/// and an app may unpack them after it has started.
 #[derive(Clone, Copy)]
 pub struct Decoders {
     pub for_codec: fn(Codec) -> Option<Decode>,
@@ -71,7 +72,7 @@ impl BlockHeader {
         .concat()
     }
 
-    /// What decoding takes: input, output and tables.
+    /// The bytes of memory that decoding needs: input, output and tables.
     #[inline(never)]
     pub fn memory(&self) -> usize {
         let length = self.length as usize;

@@ -1,4 +1,5 @@
-//! What surrounds the blocks: the launcher before them, the header and the trailer.
+//! The *envelope* is everything around an archive's blocks: the launcher (the program that runs the
+//! archive), the header and the trailer.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -15,7 +16,7 @@ pub const ENCRYPTED_VERSION: u8 = 2;
 const END_MARK: [u8; 6] = *b"\x89kcap\n";
 
 pub const HEADER_SIZE: usize = 32;
-/// What follows the header of an encrypted archive.
+/// The size of the lock, which follows the header of an encrypted archive.
 pub const LOCK_SIZE: usize = 68;
 pub const TRAILER_SIZE: usize = BlockHeader::SIZE + END_MARK.len();
 
@@ -25,17 +26,18 @@ pub const SH_START: &[u8] = b"#!/bin/sh\n#pack ";
 /// Where an ELF launcher holds its own length: `p_filesz` of the first program header.
 pub const ELF_LENGTH_AT: usize = 96;
 
-/// In a Windows launcher this stands right before that same place, within the DOS program.
+/// A Windows launcher has its length at [`ELF_LENGTH_AT`] too, inside the DOS program. This mark
+/// comes right before the length.
 pub const WINDOWS_MARK: [u8; 4] = *b"pack";
 
-/// What Authenticode rewrites in a Windows launcher: its checksum, and where the signature lies.
-/// They are zeros when the launcher's checksum is taken.
+/// The fields of a Windows launcher that Authenticode signing rewrites: the PE checksum and the
+/// location of the signature. They count as zeros in the launcher's checksum.
 pub const SIGNED_FIELDS: [Range<usize>; 2] = [216..220, 296..304];
 
-/// Enough of a file's start to tell its launcher's length.
+/// The first bytes of a file: enough to find the length of its launcher.
 pub type Head = [u8; ELF_LENGTH_AT + 4];
 
-/// Where an archive's parts lie.
+/// The offsets of an archive's parts.
 pub struct Envelope {
     /// The launcher's length, which is where the header starts.
     pub start: u64,
@@ -43,11 +45,11 @@ pub struct Envelope {
     pub index: BlockHeader,
     /// Where the first block starts.
     pub blocks_start: u64,
-    /// Where the index's block starts, which is where the others end.
+    /// Where the index's block starts, which is where the data blocks end.
     pub index_start: u64,
 }
 
-/// It is the same in every version.
+/// The header, whose layout is the same in every version of the format.
 pub struct Header {
     pub version: u8,
     /// The length from the header's first byte to the trailer's last.
@@ -67,7 +69,7 @@ pub fn is_for_windows(launcher: &[u8]) -> bool {
         && launcher.get(ELF_LENGTH_AT - 4..ELF_LENGTH_AT) == Some(&WINDOWS_MARK)
 }
 
-/// The length that a launcher gives for itself; 0 if `head` starts none.
+/// The length that a launcher records for itself, or 0 if `head` is not the start of a launcher.
 #[inline(always)]
 pub fn launcher_length(head: &Head) -> u64 {
     match head.last_chunk() {
@@ -82,10 +84,10 @@ impl Header {
     /// Reads what follows the [`MAGIC`].
     #[inline(always)]
     pub fn parse(bytes: &[u8; HEADER_SIZE]) -> Result<Self, DecodeError> {
-        let word = |at: usize| u64::from_le_bytes(bytes.as_chunks().0[at]);
+        let field = |at: usize| u64::from_le_bytes(bytes.as_chunks().0[at]);
         let header =
-            Self { version: bytes[MAGIC.len()], length: word(1), launcher_checksum: word(2) };
-        if checksum(&bytes[..HEADER_SIZE - 8], 0) != word(3)
+            Self { version: bytes[MAGIC.len()], length: field(1), launcher_checksum: field(2) };
+        if checksum(&bytes[..HEADER_SIZE - 8], 0) != field(3)
             || header.length < (HEADER_SIZE + TRAILER_SIZE) as u64
         {
             return Err(DecodeError::Damaged);
@@ -100,8 +102,12 @@ impl Header {
             return Err(DecodeError::Damaged);
         };
         let index = BlockHeader::parse(index, limits::DECODER_MEMORY)?;
-        let room = self.length - (HEADER_SIZE + TRAILER_SIZE) as u64;
-        if u64::from(index.coded_length) < room { Ok(index) } else { Err(DecodeError::Damaged) }
+        let available = self.length - (HEADER_SIZE + TRAILER_SIZE) as u64;
+        if u64::from(index.coded_length) < available {
+            Ok(index)
+        } else {
+            Err(DecodeError::Damaged)
+        }
     }
 }
 

@@ -1,8 +1,10 @@
-//! The expanded form of bytes that hold deflate streams: what those inflate to, and recipes to make
-//! them again.
+//! The *expanded form* of data that contains deflate streams, such as a zip file. It holds the
+//! inflated data, which compresses better, and *rebuild plans* that say how to deflate that data to
+//! exactly the original bytes.
 //!
-//! It is a series of [`Unit`]s, each of which is rebuilt and checked on its own. No unit rebuilds to
-//! more than its own length, which bounds the memory and the work that a forged one can ask for.
+//! The expanded form is a series of [`Unit`]s, each of which is rebuilt and checked on its own. A
+//! unit never rebuilds to more than its own length, which limits the memory and time that a forged
+//! unit can use.
 
 use alloc::vec::Vec;
 
@@ -15,22 +17,26 @@ use crate::codec::{Buffer, DecodeError, Progress};
 
 type Result<T> = core::result::Result<T, DecodeError>;
 
-/// Units and their texts start at multiples of this, where the filters for programs need them.
+/// Units and their texts start at multiples of this, because the filters for machine code need
+/// aligned data.
 const ALIGNMENT: usize = 8;
 
 #[derive(Clone, Copy)]
 pub struct Unit<'a> {
-    /// Of the rebuilt bytes, as is the checksum.
+    /// The length of the rebuilt bytes. The checksum is of the rebuilt bytes too.
     pub length: usize,
     pub checksum: u64,
     /// The text is itself in expanded form.
     pub is_nested: bool,
+    /// The rebuild plan.
     pub recipe: &'a [u8],
+    /// The bytes around the deflate streams, such as headers.
     pub frame: &'a [u8],
+    /// The inflated data.
     pub text: &'a [u8],
 }
 
-/// The length that `expanded` rebuilds to. It is never more than its own.
+/// The length that `expanded` rebuilds to, which is at most the length of `expanded`.
 #[inline(never)]
 pub fn rebuilt_length(mut expanded: &[u8]) -> Result<usize> {
     let mut length = 0;
@@ -40,7 +46,7 @@ pub fn rebuilt_length(mut expanded: &[u8]) -> Result<usize> {
     Ok(length)
 }
 
-/// The bytes that `expanded` was made from, checked, on one thread.
+/// Rebuilds and checks the original bytes, on one thread.
 pub fn rebuild(expanded: &[u8], progress: Progress) -> Result<Buffer<u8>> {
     rebuild_series(expanded, &mut Rebuilder::new()?, 1, progress)
 }
@@ -70,11 +76,11 @@ impl<'a> Unit<'a> {
         let mut reader = Reader::new(series);
         let checksum = reader.bytes(8).first_chunk().copied().map_or(0, u64::from_le_bytes);
         let (length, nesting, text_length) = (reader.number(), reader.number(), reader.number());
-        let mut word = || {
+        let mut field = || {
             let length = reader.number();
             reader.bytes(length)
         };
-        let (recipe, frame) = (word(), word());
+        let (recipe, frame) = (field(), field());
         let mut align_and_take = |count| {
             reader.bytes(((series.len() - reader.rest().len()).wrapping_neg() % ALIGNMENT) as u64);
             reader.bytes(count)
@@ -89,7 +95,8 @@ impl<'a> Unit<'a> {
         Ok(Self { length: length as usize, checksum, is_nested: nesting == 1, recipe, frame, text })
     }
 
-    /// Fills `out`, which has the unit's length. One that lies in no other has `depth` 1.
+    /// Rebuilds the unit into `out`, which has the unit's length. `depth` is 1 for an outermost
+    /// unit.
     #[inline(never)]
     pub fn rebuild(
         &self,

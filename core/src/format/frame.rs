@@ -1,6 +1,7 @@
-//! Frames: single compressed files.
+//! A *frame* is a single compressed file, without a stub or an index.
 //!
-//! The ID byte, a version, the blocks each behind its header, an end mark, and padding.
+//! It consists of the codec's ID byte, a version, the blocks (each after its header), an end mark,
+//! and padding.
 
 use alloc::vec::Vec;
 
@@ -11,20 +12,21 @@ use crate::message::{Message, Result};
 
 pub const VERSION: u8 = 1;
 
-/// Stands where the next block's ID byte would.
+/// The end mark, in the place of the next block's ID byte.
 pub const END: u8 = 0;
 
-/// Frames are padded with zeros to this length: decompress.sh takes anything shorter as stored.
+/// Frames are padded with zeros to this length, because decompress.sh treats a shorter file as
+/// uncompressed.
 pub const MIN_LENGTH: u64 = 32;
 
-/// Reads what there is, up to the buffer's length; 0 at the end.
+/// Reads up to the buffer's length. Returns the number of bytes read, which is 0 at the end.
 pub type Source<'a> = &'a mut (dyn FnMut(&mut [u8]) -> Result<usize> + Send);
 
 pub struct FrameReader<'a> {
     source: Source<'a>,
     name: &'a [u8],
     consumed: u64,
-    /// Decoded bytes so far. It seeds each checksum, so blocks cannot change places unnoticed.
+    /// Decoded bytes so far. This seeds each block's checksum, so that swapped blocks are detected.
     position: u64,
 }
 
@@ -46,7 +48,7 @@ impl<'a> FrameReader<'a> {
         }
     }
 
-    /// The next block, or nothing once the frame has been found to end as it should.
+    /// The next block, or `None` after a valid end of the frame.
     pub fn next_block(&mut self) -> Result<Option<CodedBlock>> {
         let mut header = [0; BlockHeader::SIZE];
         self.fill(&mut header[..1])?;
@@ -92,15 +94,15 @@ impl<'a> FrameReader<'a> {
 }
 
 impl CodedBlock {
-    /// Decodes and checks the block. `room` is kept from one block to the next.
+    /// Decodes and checks the block. `buffer` is reused from one block to the next.
     pub fn decode<'a>(
         &self,
         decoders: Decoders,
-        room: &'a mut Option<Buffer<u8>>,
+        buffer: &'a mut Option<Buffer<u8>>,
         progress: Progress,
     ) -> core::result::Result<&'a [u8], DecodeError> {
         let length = self.header.length as usize;
-        let out = Buffer::at_least(room, length)?;
+        let out = Buffer::at_least(buffer, length)?;
         self.header.decode(decoders, &self.coded, &mut out[..length], self.position, progress)?;
         Ok(&out[..length])
     }

@@ -1,11 +1,11 @@
-//! The section of an archive that behaves as makeself's do.
+//! The index section with the settings of a makeself-compatible archive.
 
 use alloc::vec::Vec;
 
 use super::index::write::put_word;
 use super::section::{Sections, Tag, Words};
 
-/// What the archive's maker switched on. Each has the bit of its number.
+/// An option of `pack makeself`. The variant's number is its bit in [`MakeselfFlags`].
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum MakeselfFlag {
     /// Extract to the target, and leave the files there.
@@ -18,7 +18,7 @@ pub enum MakeselfFlag {
     NoX11,
     NoWait,
     Chown,
-    /// Let go of the medium that the archive is on.
+    /// Close the archive before the script runs, so that its disk can be unmounted.
     Copy,
 }
 
@@ -35,15 +35,16 @@ impl MakeselfFlags {
     }
 }
 
-/// The label, the licence and the startup command have their usual sections.
+/// The settings, except for the label, the licence and the startup command, which have their usual
+/// sections.
 #[derive(Clone, Copy, Default)]
 pub struct Makeself<'a> {
     pub flags: MakeselfFlags,
-    /// A path, which the shell expands.
+    /// The default target directory, which the shell expands.
     pub target: &'a [u8],
-    /// The name of a program.
+    /// The name of the cleanup program.
     pub cleanup: &'a [u8],
-    /// The text of a script.
+    /// The text of the script that runs before extraction.
     pub preextract: &'a [u8],
     pub help_header: &'a [u8],
     pub lsm: &'a [u8],

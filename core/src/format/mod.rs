@@ -1,8 +1,9 @@
 //! The archive and single-file formats, in the order of docs/format.md.
 //!
-//! An archive is a launcher, a header, blocks, an index and a trailer. [`envelope`] finds those,
-//! [`block::BlockHeader`] says how to decode and check each block, and [`index::Index`] holds the
-//! tree of entries and where their bytes lie. A [`frame`] is a single compressed file.
+//! An archive is a launcher, a header, blocks, an index and a trailer. [`envelope`] locates these
+//! parts, [`block::BlockHeader`] says how to decode and check each block, and [`index::Index`]
+//! holds the tree of entries and the location of their bytes. A [`frame`] is a single compressed
+//! file.
 //!
 //! Everything here works on bytes in memory, and makes no system call.
 

@@ -1,4 +1,5 @@
-//! Placeholders: places in files that are filled with the target's path when they are extracted.
+//! A *placeholder* is a run of zeros in a packed file. Extraction fills it with a text that
+//! contains the target directory's path, such as a program's library search path.
 
 use alloc::vec::Vec;
 
@@ -10,11 +11,12 @@ use crate::codec::DecodeError;
 pub struct Placeholder<'a> {
     pub entry: u64,
     pub offset: u64,
-    /// The zeros that the file has there. The text must leave at least one.
+    /// The number of zeros. The text must be shorter, so that a NUL ends it.
     pub room: u64,
-    /// The text, as a [word](super::word).
+    /// The text, as a [template](super::word).
     pub word: &'a [u8],
-    /// For a text that is a search path: its word for a target that no such path can name.
+    /// For a search path: the template to use if the target's path has a character that a search
+    /// path cannot hold.
     pub fallback: &'a [u8],
 }
 

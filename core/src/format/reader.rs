@@ -1,7 +1,7 @@
 //! Reads the index's numbers and strings.
 
-/// A cursor that never fails on the spot: past the end it reads zeros and remembers that it did.
-/// One check after many reads is much less code than one for each.
+/// A cursor whose reads never fail: past the end it returns zeros or empty strings, and records the
+/// overrun. One check after many reads takes much less code than a check for each read.
 pub struct Reader<'a> {
     rest: &'a [u8],
     overrun: bool,
@@ -33,7 +33,7 @@ impl<'a> Reader<'a> {
         bytes
     }
 
-    /// Seven bits to a byte, the lowest first; the top bit says that more follow.
+    /// An LEB128 number: seven bits to a byte, the lowest first. The top bit says that more follow.
     #[inline(never)]
     pub fn number(&mut self) -> u64 {
         let (mut number, mut shift) = (0, 0);

@@ -16,7 +16,7 @@ pub enum Tag {
     Shapes = 3,
     HelpText = 4,
     Names = 5,
-    /// The command is told the name that the archive was called by.
+    /// The command's `argv[0]` is the name that the archive was started with.
     CallersName = 6,
     Times = 7,
     /// Other users may read the extracted tree.
@@ -26,18 +26,18 @@ pub enum Tag {
     License = 13,
     Command = 15,
     Environment = 17,
-    /// Makes the archive an app, and names its place in the cache.
+    /// Makes the archive an app, and names its directory in the cache.
     CacheName = 19,
     Before = 21,
     Cleanup = 23,
     NeedsRoot = 25,
-    /// Makes the archive behave as makeself's do, and holds the settings for that.
+    /// Makes the archive makeself-compatible, and holds the settings for that.
     Makeself = 27,
-    /// Places in files for the target's path.
+    /// The [placeholders](super::placeholder) that extraction fills with the target's path.
     Placeholders = 29,
     /// For each block, whether it is in expanded form.
     Expanded = 31,
-    /// Makes the archive an update, and says of what.
+    /// Makes the archive an update, and describes the old release and the patches.
     Update = 35,
 }
 
@@ -46,11 +46,11 @@ const TAG_LIMIT: usize = Tag::Update as usize + 1;
 /// The one odd tag below the limit that has no meaning yet.
 const UNUSED_TAG: u64 = 33;
 
-/// The sections' bytes. One that is absent reads as empty.
+/// The bytes of each section. An absent section reads as empty.
 #[derive(Clone)]
 pub struct Sections<'a>(Box<[&'a [u8]; TAG_LIMIT]>);
 
-/// The words of a section that holds a list of them, each after its length.
+/// Iterates over a section that is a list of *words*: byte strings, each preceded by its length.
 pub struct Words<'a>(Reader<'a>);
 
 impl<'a> Sections<'a> {
@@ -72,14 +72,14 @@ impl<'a> Sections<'a> {
         Ok(sections)
     }
 
-    /// Each section of an `index` that parses, known or not, with its tag's number.
+    /// Each section of a valid `index`, known or not, with the number of its tag.
     pub fn each(index: &'a [u8]) -> impl Iterator<Item = (u64, &'a [u8])> {
         let mut words = Words(Reader::new(index));
         core::iter::from_fn(move || Some((words.0.number(), words.next()?)))
     }
 
-    /// Whether the settings can be shown within [`limits::SETTINGS`]. A stub need not ask, since it
-    /// is the work of whoever wrote them.
+    /// Whether the settings can be shown within [`limits::SETTINGS`]. Only `pack` checks this. A
+    /// stub need not, because whoever wrote the settings also supplied the stub.
     pub fn are_within_limit(&self) -> bool {
         let texts = [Tag::Label, Tag::License, Tag::HelpText, Tag::Makeself];
         let mut memory: usize = texts.into_iter().map(|tag| self.get(tag).len()).sum();

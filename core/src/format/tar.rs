@@ -26,9 +26,9 @@ pub enum Kind {
     HardLink = b'1',
     Symlink = b'2',
     Directory = b'5',
-    /// Holds the next member's link, which its header has no room for.
+    /// Holds the next member's link target, if that is too long for its header.
     LongLink = b'K',
-    /// The same for its name.
+    /// Holds the next member's name, if that is too long for its header.
     LongName = b'L',
 }
 
@@ -45,7 +45,7 @@ pub struct Member<'a> {
 }
 
 impl Member<'_> {
-    /// Appends all that stands before the member's content.
+    /// Appends the headers that come before the member's content.
     pub fn append_headers(&self, out: &mut Vec<u8>) {
         for (kind, text) in [(Kind::LongLink, self.link), (Kind::LongName, self.name)] {
             if text.len() > NAME.len() {
@@ -78,7 +78,8 @@ impl Member<'_> {
     }
 }
 
-/// Octal digits and a NUL; or else, marked by the highest bit, base 256.
+/// Writes octal digits and a NUL. A number that does not fit is written in base 256, which the
+/// highest bit marks.
 #[inline(never)]
 fn put_number(field: &mut [u8], mut number: i64) {
     let digits = field.len() - 1;

@@ -1,11 +1,11 @@
-//! The names that Windows cannot have, or takes for something else.
+//! File names that Windows forbids or gives a special meaning.
 
 use crate::text::until;
 
 const DEVICES: [&[u8]; 6] = [b"CON", b"PRN", b"AUX", b"NUL", b"CONIN$", b"CONOUT$"];
 const NUMBERED_DEVICES: [&[u8]; 2] = [b"COM", b"LPT"];
 
-/// Why one component of a path cannot be a name on Windows, if it cannot.
+/// Returns why Windows cannot use this path component, or `None` if it can.
 pub fn refusal(name: &[u8]) -> Option<&'static str> {
     Some(if str::from_utf8(name).is_err() {
         "Windows needs names in UTF-8"
@@ -22,7 +22,7 @@ pub fn refusal(name: &[u8]) -> Option<&'static str> {
     })
 }
 
-/// A device keeps its name with any extension.
+/// A device name is reserved with any extension, as in `NUL.txt`.
 fn is_a_device(name: &[u8]) -> bool {
     let stem = until(name, b'.').trim_ascii_end();
     let is_one_of =
@@ -36,8 +36,8 @@ fn is_a_device(name: &[u8]) -> bool {
     }
 }
 
-/// As `PROGRA~1` and `REPORT~2.TXT` are: eight characters that end in a tilde and a number, and
-/// three more.
+/// Whether `name` looks like an 8.3 short name such as `PROGRA~1` or `REPORT~2.TXT`: up to eight
+/// characters that end in a tilde and a number, and an extension of up to three.
 fn may_be_a_short_name(name: &[u8]) -> bool {
     let characters = |text: &[u8]| text.iter().filter(|&&byte| byte & 0xc0 != 0x80).count();
     let stem = until(name, b'.');

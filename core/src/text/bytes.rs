@@ -7,6 +7,7 @@ pub fn append(text: &mut Vec<u8>, more: &[u8]) {
     text.extend_from_slice(more);
 }
 
+/// `Vec::push` for a list of byte strings, such as arguments.
 #[inline(never)]
 pub fn push_word<'a>(words: &mut Vec<&'a [u8]>, word: &'a [u8]) {
     words.push(word);
@@ -21,7 +22,7 @@ pub fn join(parts: &[&[u8]]) -> Vec<u8> {
     text
 }
 
-/// What stands before the first `end`, or all of `text`.
+/// The bytes before the first `end`, or all of `text` if it has no `end`.
 #[inline(never)]
 pub fn until(text: &[u8], end: u8) -> &[u8] {
     let length = text.iter().position(|&byte| byte == end).unwrap_or(text.len());
@@ -32,7 +33,7 @@ pub fn contains(text: &[u8], byte: u8) -> bool {
     until(text, byte).len() < text.len()
 }
 
-/// Takes what stands before the first `separator` off `text`, and the separator too.
+/// Returns the bytes before the first `separator`, and moves `text` past that separator.
 #[inline(never)]
 pub fn cut<'a>(text: &mut &'a [u8], separator: u8) -> &'a [u8] {
     let field = until(text, separator);
@@ -40,7 +41,7 @@ pub fn cut<'a>(text: &mut &'a [u8], separator: u8) -> &'a [u8] {
     field
 }
 
-/// The parts of `text` between separators. One at the very end starts no further part.
+/// The parts of `text` between separators. A final separator does not start an empty part.
 pub fn fields(mut text: &[u8], separator: u8) -> impl Iterator<Item = &[u8]> {
     core::iter::from_fn(move || (!text.is_empty()).then(|| cut(&mut text, separator)))
 }

@@ -1,7 +1,7 @@
-//! Makes text from outside safe to show.
+//! Makes untrusted text safe to print.
 //!
 //! Control characters, changes of writing direction and bytes that are not UTF-8 become `\xNN`, so
-//! that no name can steer a terminal.
+//! that a file name cannot send commands to a terminal.
 
 use alloc::vec::Vec;
 
@@ -9,13 +9,13 @@ use super::bytes::append;
 use super::number::append_digits;
 use crate::platform::SEPARATOR;
 
-/// For a name. Its backslashes are escaped too, so that [`unescaped`] can undo it, unless they part
-/// the names in a path.
+/// Escapes a name. Backslashes are escaped too, so that [`unescaped`] can restore the name, except
+/// on Windows, where they separate the components of a path.
 pub fn append_escaped(text: &mut Vec<u8>, name: &[u8]) {
     escape(text, name, false);
 }
 
-/// For prose, whose line ends, tabs and backslashes stay.
+/// Escapes a text of several lines. Line ends, tabs and backslashes are kept.
 pub fn append_escaped_lines(text: &mut Vec<u8>, lines: &[u8]) {
     escape(text, lines, true);
 }
@@ -40,7 +40,7 @@ fn split_printable(text: &[u8], is_prose: bool) -> Option<(&[u8], &[u8])> {
         [first, ..] if first == SEPARATOR => 1,
         [b'\n' | b'\t' | b'\\', ..] => is_prose.then_some(1)?,
         [b' '..=b'~', ..] => 1,
-        // The second set of control characters.
+        // The C1 control characters.
         [0xc2, ..0xa0, ..] => return None,
         // Line separators, and changes of direction.
         [0xe2, 0x80, 0xa8..=0xae, ..] | [0xe2, 0x81, 0xa6..=0xa9, ..] => return None,

@@ -1,6 +1,6 @@
-//! Small tools for byte strings, which is what names, arguments and messages are here.
+//! Helpers for byte strings. Names, arguments and messages are all byte strings in this crate.
 //!
-//! `str`'s searchers and `core::fmt` would add several kilobytes to every archive.
+//! The search functions of `str`, and `core::fmt`, would add several kilobytes to every archive.
 
 mod bytes;
 mod escape;

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::bytes::append;
 
-/// The decimal number at the start of `text`, spaces aside.
+/// The decimal number at the start of `text`, after any spaces.
 #[inline(never)]
 pub fn leading_number(text: &[u8]) -> Option<u64> {
     let mut number: Option<u64> = None;

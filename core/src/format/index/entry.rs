@@ -8,7 +8,7 @@ use crate::format::limits;
 use crate::text::contains;
 use crate::time::Time;
 
-/// What an entry of an archive is.
+/// The type of an entry in an archive.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 #[non_exhaustive]
 pub enum EntryKind {
@@ -18,7 +18,7 @@ pub enum EntryKind {
     Directory,
     /// A symbolic link.
     Symlink,
-    /// One more name for a file that stands earlier in the archive.
+    /// Another name for a file that comes earlier in the archive.
     HardLink,
 }
 
@@ -32,40 +32,40 @@ pub struct Entry<'a> {
     pub target: &'a [u8],
     pub modified: Time,
     pub size: u64,
-    /// Its own place among the entries.
+    /// The entry's index in the list of entries.
     pub number: u32,
     pub parent: u32,
-    /// The entry that gets a file's bytes: for a hard link its file, and otherwise itself.
+    /// The entry that holds the bytes: for a hard link the linked file, and otherwise this entry.
     pub original: u32,
     pub mode: u16,
     pub depth: u16,
     pub path_length: u16,
     pub kind: EntryKind,
-    /// What a file's ID byte names: the codec of the block with its first stored bytes.
+    /// The codec that listings show for a file: that of the block with its first stored bytes.
     pub codec: Codec,
-    /// The index lists pieces for it.
+    /// The index lists pieces for this entry.
     pub has_pieces: bool,
-    /// One piece holds all of it.
+    /// A single piece holds the whole file.
     pub is_one_piece: bool,
-    /// It is to be extracted. All are, unless the user has chosen some.
+    /// The entry is to be extracted. True for all entries, unless the user has selected some.
     pub is_wanted: bool,
 }
 
 #[derive(Clone, Copy)]
 pub struct Block {
     pub header: BlockHeader,
-    /// Where its ID byte stands in the archive.
+    /// The offset of the block's ID byte in the archive.
     pub position: u64,
 }
 
 impl Entry<'_> {
-    /// Whether it is one of a file's names.
+    /// Whether the entry is a regular file or a hard link.
     pub fn is_file(&self) -> bool {
         matches!(self.kind, EntryKind::File | EntryKind::HardLink)
     }
 }
 
-/// Whether `name` can only mean something inside the directory that it is looked up in.
+/// Whether `name` is a valid path component, which cannot lead out of its directory.
 #[inline(never)]
 pub fn is_component(name: &[u8]) -> bool {
     !matches!(name, [] | [b'.'] | [b'.', b'.'])
@@ -73,7 +73,7 @@ pub fn is_component(name: &[u8]) -> bool {
         && name.len() <= limits::NAME
 }
 
-/// Room for `count` values, where a refusal is an error and no abort.
+/// An empty `Vec` with capacity for `count` values. Lack of memory is an error, not an abort.
 #[inline(always)]
 pub fn reserve<T>(count: usize) -> Result<Vec<T>, DecodeError> {
     let mut values = Vec::new();

@@ -1,8 +1,8 @@
 //! The index: the tree of entries, and where each file's bytes lie.
 //!
-//! An [`Entry`] names its parent and one path component, so no path can lead out of the tree or
-//! through a symlink. A file's bytes are a series of [`Piece`]s, each within one [`Block`].
-//! [`Index::parse`] checks all of it, and [`write::IndexWriter`] writes it.
+//! An [`Entry`] has a parent and one path component, so no path can lead out of the tree or through
+//! a symlink. A file's bytes are a series of [`Piece`]s, each within one [`Block`].
+//! [`Index::parse`] reads and validates an index, and [`write::IndexWriter`] writes one.
 
 mod entry;
 mod parse;

@@ -14,13 +14,13 @@ use crate::time::Time;
 
 type Result<T> = core::result::Result<T, DecodeError>;
 
-/// The columns that entries are read from, in step.
+/// The sections that hold the entries' fields. Each entry takes its next values from every column.
 struct Columns<'a> {
     shapes: Reader<'a>,
     names: Reader<'a>,
     times: Reader<'a>,
     sizes: Reader<'a>,
-    /// The latest entry's time, from which the next one's is counted.
+    /// The previous entry's time. The next entry's time is stored as a difference from it.
     seconds: i64,
 }
 
@@ -35,8 +35,8 @@ fn within_limit(holds: bool) -> Result<()> {
 }
 
 impl<'a> Index<'a> {
-    /// Reads an index whose blocks must fill the archive from `start` to `end` exactly, each with
-    /// a tag of `tag_size` bytes behind it.
+    /// Reads an index whose blocks must fill the archive exactly from `start` to `end`. Each block
+    /// is followed by an authentication tag of `tag_size` bytes.
     pub fn parse(bytes: &'a [u8], start: u64, end: u64, tag_size: u64) -> Result<Self> {
         let sections = Sections::parse(bytes)?;
         let cache_name = sections.get(Tag::CacheName);
@@ -54,7 +54,7 @@ impl<'a> Index<'a> {
         Ok(index)
     }
 
-    /// Reads all pieces, and notes in each file what they tell of it.
+    /// Validates all pieces, and sets each file's `codec` and `is_one_piece` from them.
     fn check_pieces(&mut self) -> Result<()> {
         let mut pieces = Pieces::new(self.sections.get(Tag::Pieces), &self.blocks);
         for number in 0..self.entries.len() {
@@ -177,7 +177,7 @@ pub fn attach(entry: &mut Entry, earlier: &[Entry], previous: &Entry, steps: u64
         previous_sibling = parent.name;
         parent = &earlier[parent.parent as usize];
     }
-    // Names rise within a directory, so none stands twice.
+    // Names are in strictly increasing order within a directory, so there are no duplicates.
     ensure(parent.kind == EntryKind::Directory && previous_sibling < entry.name)?;
     entry.parent = parent.number;
     entry.depth = parent.depth + 1;

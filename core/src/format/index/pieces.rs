@@ -1,4 +1,4 @@
-//! Where the files' bytes lie.
+//! Pieces, which say where in the blocks each file's bytes are.
 //!
 //! A few bytes of a compressed index can name millions of pieces, so they are never all held at
 //! once: [`Pieces`] reads them from the index as they are needed.
@@ -7,14 +7,14 @@ use super::entry::{Block, Entry};
 use crate::codec::DecodeError;
 use crate::format::reader::Reader;
 
-/// How the index gives a piece's place.
+/// How the index stores a piece's location.
 #[derive(Clone, Copy)]
 pub enum PieceKind {
-    /// Nowhere: it is all zeros.
+    /// The piece is not stored, because it is all zeros.
     Hole,
-    /// Right after the piece before.
+    /// The piece starts where the previous piece ended.
     Next,
-    /// At a block and offset that follow.
+    /// The piece's block and offset follow in the index.
     Elsewhere,
 }
 
@@ -33,10 +33,10 @@ pub struct Piece {
 pub struct Pieces<'a> {
     column: Reader<'a>,
     blocks: &'a [Block],
-    /// Where the latest piece ended.
+    /// Where the previous piece ended.
     block: usize,
     offset: u64,
-    /// How much of the present file has been read.
+    /// How much of the current file has been read.
     file_offset: u64,
 }
 
@@ -45,7 +45,8 @@ impl<'a> Pieces<'a> {
         Self { column: Reader::new(column), blocks, block: 0, offset: 0, file_offset: 0 }
     }
 
-    /// The next stored piece of `file`. After its last comes nothing, and then the next file's turn.
+    /// The next stored piece of `file`. Returns `None` after the last, and then expects the next
+    /// file.
     #[inline(never)]
     pub fn next_of(&mut self, file: &Entry) -> Result<Option<Piece>, DecodeError> {
         while file.has_pieces && self.file_offset < file.size {
@@ -54,19 +55,19 @@ impl<'a> Pieces<'a> {
                 self.block = self.column.number() as usize;
                 self.offset = self.column.number();
             }
-            let mut room = file.size - self.file_offset;
+            let mut max_length = file.size - self.file_offset;
             let mut left_in_block = 0;
             if kind != PieceKind::Hole as u64 {
                 let block = self.blocks.get(self.block).ok_or(DecodeError::Damaged)?;
                 left_in_block = u64::from(block.header.length).saturating_sub(self.offset);
-                room = room.min(left_in_block);
+                max_length = max_length.min(left_in_block);
             }
             let length = match self.column.number() {
-                0 => room,
+                0 => max_length,
                 length => length,
             };
             let is_known = kind <= PieceKind::Elsewhere as u64;
-            if !is_known || !(1..=room).contains(&length) || self.column.has_overrun() {
+            if !is_known || !(1..=max_length).contains(&length) || self.column.has_overrun() {
                 return Err(DecodeError::Damaged);
             }
             let piece = Piece {

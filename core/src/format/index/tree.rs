@@ -1,4 +1,4 @@
-//! An index that has been read, and what can be asked of it.
+//! A parsed index, and queries on it.
 
 use alloc::vec::Vec;
 
@@ -14,9 +14,9 @@ pub struct Index<'a> {
     /// Parents come first.
     pub entries: Vec<Entry<'a>>,
     pub piece_count: usize,
-    /// The bytes of the wanted files, holes aside.
+    /// The bytes of the wanted files, not counting holes.
     pub stored_size: u64,
-    /// The decoded bytes of the blocks that they need.
+    /// The decoded size of the blocks that the wanted files need.
     pub decoded_size: u64,
 }
 
@@ -31,7 +31,7 @@ impl<'a> Index<'a> {
         self.entries.get(1..).unwrap_or_default()
     }
 
-    /// A reader of pieces, to be asked about every entry in turn.
+    /// A reader of pieces. The caller must pass it every entry, in order.
     pub fn pieces(&self) -> Pieces<'_> {
         Pieces::new(self.sections.get(Tag::Pieces), &self.blocks)
     }
@@ -58,7 +58,7 @@ impl<'a> Index<'a> {
         path
     }
 
-    /// The number of wanted files, hard links among them, and the bytes that they hold.
+    /// The number of wanted files, including hard links, and their total size.
     pub fn files_and_size(&self) -> (u64, u64) {
         let (mut files, mut size) = (0, 0u64);
         for entry in self.entries.iter().filter(|entry| entry.is_wanted) {

@@ -11,7 +11,7 @@ use crate::time::Time;
 /// A run of a file's bytes.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Extent {
-    /// Where the bytes lie; nowhere if they are all zero.
+    /// Where the bytes are stored; `None` if they are all zero.
     pub place: Option<Place>,
     pub length: u64,
 }
@@ -22,17 +22,17 @@ pub struct Place {
     pub offset: u32,
 }
 
-/// What an entry is, with what only that kind has.
+/// An entry's type, with the data that belongs to that type.
 #[derive(Clone, Copy)]
 pub enum Content<'a> {
     File(&'a [Extent]),
     Directory,
     Symlink(&'a [u8]),
-    /// The number of the entry that it is another name for.
+    /// The number of the entry that this one links to.
     HardLink(usize),
 }
 
-/// Takes the entries parents first, and within a directory by rising name.
+/// Builds an index. Add each directory before its contents, and the contents sorted by name.
 #[derive(Default)]
 pub struct IndexWriter<'a> {
     blocks: &'a [BlockHeader],
@@ -41,7 +41,7 @@ pub struct IndexWriter<'a> {
     times: Vec<u8>,
     sizes: Vec<u8>,
     pieces: Vec<u8>,
-    /// The depth that a child of the latest entry would have.
+    /// The depth that a child of the previous entry would have.
     next_depth: usize,
     seconds: i64,
     next_place: Place,
@@ -82,7 +82,7 @@ impl<'a> IndexWriter<'a> {
         let mut left = extents.iter().map(|extent| extent.length).sum();
         put_number(&mut self.sizes, left);
         for &Extent { place, length } in extents {
-            let mut room = left;
+            let mut max_length = left;
             match place {
                 None => put_number(&mut self.pieces, PieceKind::Hole as u64),
                 Some(Place { block, offset }) => {
@@ -94,7 +94,7 @@ impl<'a> IndexWriter<'a> {
                         }
                     }
                     let in_block = u64::from(self.blocks[block as usize].length - offset);
-                    room = room.min(in_block);
+                    max_length = max_length.min(in_block);
                     self.next_place = if length == in_block {
                         Place { block: block + 1, offset: 0 }
                     } else {
@@ -102,7 +102,7 @@ impl<'a> IndexWriter<'a> {
                     };
                 }
             }
-            put_number(&mut self.pieces, if length == room { 0 } else { length });
+            put_number(&mut self.pieces, if length == max_length { 0 } else { length });
             left -= length;
         }
     }

@@ -1,13 +1,13 @@
-//! Where an app keeps its files, and that it starts again from there.
+//! Which cache directory an app chooses, and how a later start reuses the cached files.
 
 use crate::support::fixtures::app;
 use crate::support::prerequisites::{has, is_root};
 
-const SHOW_CACHE: &str = "dirname \"$PACK_DIR\"";
+const PRINT_CACHE_DIRECTORY: &str = "dirname \"$PACK_DIR\"";
 
 #[test]
 fn each_directory_on_the_way_through_a_symlink_is_checked() {
-    let sandbox = app(SHOW_CACHE);
+    let sandbox = app(PRINT_CACHE_DIRECTORY);
     sandbox.ok(
         "mkdir -p open/real safe; chmod 777 open; ln -s ../safe open/back; ln -s open/real hop",
     );
@@ -29,7 +29,7 @@ fn each_directory_on_the_way_through_a_symlink_is_checked() {
 
 #[test]
 fn the_user_can_name_a_cache_that_would_not_be_trusted() {
-    let Some(sandbox) = app(SHOW_CACHE).isolated() else { return };
+    let Some(sandbox) = app(PRINT_CACHE_DIRECTORY).isolated() else { return };
     let own_file = format!("notes-{}", "0".repeat(32));
     sandbox.write(&format!("open/{own_file}"), "mine");
     let with_cache = |script| sandbox.ok(&format!("export PACK_CACHE_DIR=open; {script}"));
@@ -43,12 +43,12 @@ fn the_user_can_name_a_cache_that_would_not_be_trusted() {
 }
 
 #[test]
-fn a_second_host_waits_and_leaves_the_first_ones_files_in_place() {
+fn a_second_host_waits_and_keeps_the_files_that_the_first_host_extracted() {
     if !has("strace") || !has("flock") {
         return;
     }
     let sandbox = app("stat -c %i \"$0\"");
-    // The first host is played by this script, which holds the lock on the marker.
+    // The script acts as the first host: it holds the lock on the marker file.
     let inodes = sandbox.ok(r#"exits 137 traced -e inject=pwrite64:signal=KILL ./tool
         tree=$(echo home/.cache/pack/*)
         marker=$(echo $tree/.pack-????????????????)
@@ -70,7 +70,7 @@ fn a_second_host_waits_and_leaves_the_first_ones_files_in_place() {
 }
 
 #[test]
-fn files_are_on_the_disk_before_they_get_their_names_and_warm_starts_sync_nothing() {
+fn files_are_synced_before_they_are_renamed_and_warm_starts_sync_nothing() {
     if !has("strace") {
         return;
     }
@@ -83,11 +83,11 @@ fn files_are_on_the_disk_before_they_get_their_names_and_warm_starts_sync_nothin
 }
 
 #[test]
-fn a_check_mends_what_a_start_does_not_notice() {
+fn pack_check_repairs_damage_that_a_normal_start_does_not_notice() {
     let sandbox = app("");
     let tree = sandbox.ok("./tool --pack-noexec");
-    for harm in ["head -c 2000 /dev/zero >lib/data", "chmod 644 run", "echo more >>lib/data"] {
-        sandbox.ok(&format!("cd {tree}; {harm}"));
+    for damage in ["head -c 2000 /dev/zero >lib/data", "chmod 644 run", "echo more >>lib/data"] {
+        sandbox.ok(&format!("cd {tree}; {damage}"));
 
         sandbox.ok("./tool --pack-check; ./tool");
 
@@ -115,7 +115,7 @@ fn an_app_starts_again_whatever_modes_its_tree_has() {
 }
 
 #[test]
-fn a_second_start_in_a_target_spares_a_file_that_differs() {
+fn a_second_start_with_a_target_does_not_overwrite_a_changed_file() {
     let sandbox = app("echo ran");
     sandbox.ok("./tool --pack-target out; sed -i s/ran/own/ out/run; touch -r in/run out/run");
 

@@ -1,9 +1,11 @@
-//! How apps leave the cache: by age, or when the user cleans it, and never while they run.
+//! When an app is removed from the cache: when it is old, or when the user cleans the cache, but
+//! never while it runs.
 
 use crate::support::fixtures::app;
 use crate::support::sandbox::Sandbox;
 
-/// `version NAME OPTION...` packs `in` under that name, extracts it, and prints where to.
+/// Defines the shell function `version NAME OPTION...`. It packs `in` as an app with that name,
+/// extracts the app, and prints its directory in the cache.
 const VERSION: &str = r#"version() {
     pack -qf --app in -o "$1" --name "$@" -- ./run
     "./$1" --pack-noexec
@@ -11,7 +13,7 @@ const VERSION: &str = r#"version() {
 "#;
 
 #[test]
-fn a_new_version_removes_only_its_own_old_ones() {
+fn a_new_version_removes_only_old_versions_of_the_same_app() {
     for (other, days, is_kept) in [
         ("tool-1.0", 31, false),
         ("tool_v0.9-rc1", 31, false),
@@ -52,7 +54,7 @@ fn apps_with_bundled_libraries_expire_and_are_listed_and_cleaned() {
 }
 
 #[test]
-fn a_start_counts_as_use_and_the_first_releases_entries_stay() {
+fn a_start_counts_as_use_and_entries_from_packs_first_release_are_kept() {
     Sandbox::with_script("").ok(&format!(
         "{VERSION} old=$(version tool-1.0)
         first=home/.cache/pack/run-$(printf %064d 0)
@@ -68,7 +70,8 @@ fn a_start_counts_as_use_and_the_first_releases_entries_stay() {
 
 #[test]
 fn a_running_app_is_never_removed() {
-    // Each leaves one trace: a variable, an argument, a mapped file.
+    // Each program can be recognised in only one way: by an environment variable, by an argument,
+    // or by a mapped file.
     for program in [
         "cd /; exec cat",
         "exec env -i sh \"$PACK_DIR/script\"",
@@ -116,7 +119,7 @@ fn nothing_expires_where_processes_cannot_be_seen() {
 }
 
 #[test]
-fn the_list_has_the_name_and_last_use_after_the_size_and_path() {
+fn the_cache_list_shows_size_path_name_and_last_use() {
     let Some(sandbox) = app("").isolated() else { return };
     let tree = sandbox.ok(&format!("{VERSION} version tool-1.0"));
 
@@ -126,6 +129,6 @@ fn the_list_has_the_name_and_last_use_after_the_size_and_path() {
 }
 
 #[test]
-fn an_apps_bytes_do_not_depend_on_its_files_name() {
+fn an_apps_bytes_do_not_depend_on_the_output_file_name() {
     app("").ok("pack --app in -o other -- ./run; cmp tool other");
 }

@@ -1,34 +1,36 @@
-//! `--readable` and `--argv0`: who can read the tree, and what the program is called.
+//! `--readable`, which lets other users read the extracted tree, and `--argv0`, which sets the name
+//! that the program sees.
 
 use crate::support::prerequisites::is_root;
 use crate::support::sandbox::Sandbox;
 
-const AS_SERVICE: &str = r#"echo "$PACK_DIR"
+/// Prints the tree's path. Then, as another user, reads a file and checks that writing fails.
+const READ_AS_SERVICE_USER: &str = r#"echo "$PACK_DIR"
     setpriv --reuid=12345 --regid=12345 --clear-groups \
         sh -c 'cat "$PACK_DIR/data" && ! touch "$PACK_DIR/new"'"#;
 
 #[test]
-fn a_service_user_can_read_the_tree_only_if_that_is_asked_for() {
+fn a_service_user_can_read_the_tree_only_with_readable() {
     if !is_root() {
         return;
     }
     for (mode, place) in [("", "/tmp/pack."), ("--app", "/tmp/pack-0/run-")] {
-        let Some(sandbox) = Sandbox::with_script(AS_SERVICE).isolated() else { return };
+        let Some(sandbox) = Sandbox::with_script(READ_AS_SERVICE_USER).isolated() else { return };
         sandbox.ok(&format!(
             "echo secret >in/data; chmod 700 . in
-            pack {mode} in -o closed -- ./run
-            pack {mode} --readable in -o open -- ./run"
+            pack {mode} in -o private -- ./run
+            pack {mode} --readable in -o readable -- ./run"
         ));
 
-        let said = sandbox.ok("umask 077; ./open; ./open");
+        let said = sandbox.ok("umask 077; ./readable; ./readable");
 
         assert!(said.starts_with(place) && said.matches("secret").count() == 2, "{said}");
-        sandbox.fails("unset HOME TMPDIR; ./open; ./closed", "Permission denied");
+        sandbox.fails("unset HOME TMPDIR; ./readable; ./private", "Permission denied");
     }
 }
 
 #[test]
-fn a_closed_directory_of_the_users_is_passed_over_and_stays_closed() {
+fn a_private_cache_directory_is_skipped_and_keeps_its_mode() {
     let Some(sandbox) = Sandbox::with_script("dirname \"$PACK_DIR\"").isolated() else { return };
     sandbox.ok(r"pack --app --readable in -o tool -- ./run
         chmod 755 . tmp
@@ -56,7 +58,7 @@ fn packing_warns_of_modes_that_keep_others_out() {
 }
 
 #[test]
-fn the_program_can_have_the_name_that_the_archive_was_called_by() {
+fn argv0_can_be_the_name_that_the_archive_was_called_by() {
     let sandbox = Sandbox::with_script("");
     for (options, name) in [
         ("--app", "cat"),
@@ -66,14 +68,14 @@ fn the_program_can_have_the_name_that_the_archive_was_called_by() {
     ] {
         sandbox.ok(&format!("pack -f {options} in -o tool -- cat /proc/self/cmdline"));
 
-        let words = sandbox.ok("ln -sf tool alias; ./alias");
+        let arguments = sandbox.ok("ln -sf tool alias; ./alias");
 
-        assert_eq!(words.split('\0').next(), Some(name), "{options}");
+        assert_eq!(arguments.split('\0').next(), Some(name), "{options}");
     }
 }
 
 #[test]
-fn both_settings_are_shown_and_outlast_an_addition() {
+fn info_shows_both_settings_and_pack_add_keeps_them() {
     let sandbox = Sandbox::with_script("");
     sandbox.ok("pack --app --readable --argv0 caller in -o tool -- ./run");
 

@@ -1,24 +1,25 @@
-//! Archives that behave as the program that they hold.
+//! Running an app: it behaves as its program does, and trusts only a safe and complete cache.
 
 use crate::support::fixtures::app;
 use crate::support::prerequisites::is_root;
 use crate::support::samples::text;
 use crate::support::sandbox::Sandbox;
 
-const SHOW_CACHE: &str = "dirname \"$PACK_DIR\"";
+const PRINT_CACHE_DIRECTORY: &str = "dirname \"$PACK_DIR\"";
 
-/// What an app says once its cached program has been altered, and `opening` has run.
-fn after_tampering(opening: &str) -> String {
+/// Changes an app's cached program to print "evil" for "good", runs the shell code `expose_cache`,
+/// and returns what the app then prints.
+fn output_after_tampering(expose_cache: &str) -> String {
     app("echo good").ok(&format!(
         r"tree=$(./tool --pack-noexec)
         sed -i s/good/evil/ $tree/run
-        {opening}
+        {expose_cache}
         ./tool"
     ))
 }
 
 #[test]
-fn it_is_the_program_itself() {
+fn the_program_gets_the_apps_process_arguments_input_and_directory() {
     let sandbox = app("printf '[%s]' \"$@\"; pwd -P; cat; echo $$ >pid; exit 3");
     sandbox.write("file", "input\n");
 
@@ -31,7 +32,7 @@ fn it_is_the_program_itself() {
 }
 
 #[test]
-fn the_program_inherits_no_handle_and_no_blocked_signal() {
+fn the_program_inherits_no_extra_descriptor_and_no_blocked_signal() {
     let sandbox = Sandbox::with_script("");
     for command in ["grep -E '^Sig(Blk|Ign)' /proc/self/status", "ls /proc/self/fd/"] {
         assert_eq!(
@@ -56,7 +57,7 @@ fn stored_variables_and_arguments_can_refer_to_the_tree() {
 }
 
 #[test]
-fn its_own_options_have_a_prefix() {
+fn the_apps_own_options_have_a_prefix() {
     let sandbox = app("echo \"$PACK_DIR\" \"$@\"");
 
     assert!(sandbox.ok("./tool --pack-help").contains("--pack-"));
@@ -67,8 +68,8 @@ fn its_own_options_have_a_prefix() {
 }
 
 #[test]
-fn the_cache_is_the_first_place_that_is_set() {
-    let sandbox = app(SHOW_CACHE);
+fn the_cache_is_chosen_from_xdg_cache_home_then_home_then_tmpdir() {
+    let sandbox = app(PRINT_CACHE_DIRECTORY);
 
     assert_eq!(sandbox.ok("XDG_CACHE_HOME=$PWD/new/xdg ./tool"), "./new/xdg/pack");
     assert_eq!(sandbox.ok("XDG_CACHE_HOME=relative ./tool"), "./home/.cache/pack");
@@ -76,7 +77,7 @@ fn the_cache_is_the_first_place_that_is_set() {
 }
 
 #[test]
-fn it_extracts_once_and_versions_never_mix() {
+fn an_app_extracts_once_and_versions_never_mix() {
     let sandbox = app("echo 1; stat -c %i \"$0\"");
     let first = sandbox.ok("./tool");
     assert_eq!(sandbox.ok("mv tool old; ./old"), first);
@@ -103,7 +104,7 @@ fn twenty_first_runs_at_once_all_succeed() {
 }
 
 #[test]
-fn a_kill_in_mid_extraction_leaves_nothing_that_is_trusted() {
+fn a_kill_during_extraction_leaves_nothing_that_a_later_start_trusts() {
     let sandbox = Sandbox::with_script("");
     sandbox.write("in/lib/slow", text(1_500_000, 1));
     sandbox.ok("pack --app --codec cm in -o tool -- ./run");
@@ -117,10 +118,10 @@ fn a_kill_in_mid_extraction_leaves_nothing_that_is_trusted() {
 }
 
 #[test]
-fn a_thinned_cache_heals() {
+fn a_cache_with_missing_files_is_repaired() {
     let sandbox = app("");
     let tree = sandbox.ok("./tool --pack-noexec");
-    for harm in [
+    for damage in [
         "rm lib/data",
         "rm -r lib",
         ": >lib/data",
@@ -128,7 +129,7 @@ fn a_thinned_cache_heals() {
         "rm -r lib; touch lib",
         "rm run; mkdir -p run/x",
     ] {
-        sandbox.ok(&format!("cd {tree}; {harm}"));
+        sandbox.ok(&format!("cd {tree}; {damage}"));
 
         sandbox.ok("./tool");
 
@@ -138,20 +139,20 @@ fn a_thinned_cache_heals() {
 
 #[test]
 fn a_cache_that_others_could_write_is_never_trusted() {
-    assert_eq!(after_tampering(""), "evil", "the user's own cache is trusted");
-    for opening in [
+    assert_eq!(output_after_tampering(""), "evil", "the user's own cache is trusted");
+    for expose_cache in [
         "chmod 777 $tree",
         "chmod 770 $tree/..",
         "chmod 777 home/.cache",
         "mv $tree moved; ln -s $PWD/moved $tree",
     ] {
-        assert_eq!(after_tampering(opening), "good", "{opening}");
+        assert_eq!(output_after_tampering(expose_cache), "good", "{expose_cache}");
     }
 }
 
 #[test]
-fn an_unsuitable_cache_gives_way_to_another() {
-    let Some(sandbox) = app(SHOW_CACHE).isolated() else { return };
+fn an_app_falls_back_from_a_noexec_read_only_or_full_cache() {
+    let Some(sandbox) = app(PRINT_CACHE_DIRECTORY).isolated() else { return };
     for options in ["noexec", "ro", "size=4k"] {
         let cache = sandbox.ok(&format!("rm -rf tmp/pack-0; tmpfs home {options}; ./tool"));
 
@@ -160,7 +161,7 @@ fn an_unsuitable_cache_gives_way_to_another() {
 }
 
 #[test]
-fn the_space_can_be_reclaimed() {
+fn cleaning_removes_cached_apps_and_nothing_else() {
     let Some(sandbox) = app("").isolated() else { return };
     sandbox.ok(r"chmod 500 in/lib
         pack --app in -o other -- true
@@ -187,21 +188,22 @@ fn a_licence_is_asked_for_until_it_has_been_accepted() {
 }
 
 #[test]
-fn a_large_cache_heals_between_full_looks_too() {
+fn a_large_cache_is_also_repaired_between_full_checks() {
     let sandbox = Sandbox::with_script("");
     sandbox.ok(r"mkdir -p in/a/b
         touch in/a/b/{1..300}
         echo bytes >in/a/b/1
         pack --app in -o tool -- ./run");
     let tree = sandbox.ok("./tool --pack-noexec");
-    // A cleaner may put a directory's time back, and a minute may pass.
-    for harm in
+    // A cleanup tool may restore the time of a directory. The last case pretends that the latest
+    // full check is more than a minute old.
+    for damage in
         ["rm a/b/7; touch -r ../../../../in/a/b a/b", "rm run", ": >a/b/1; touch -d @1.000271800 ."]
     {
-        // A full look leaves its mark in the nanoseconds of the tree's time.
+        // The app records a full check in the nanoseconds of the tree's modification time.
         let time = sandbox.ok(&format!("./tool; sleep 0.05; ./tool; stat -c %y {tree}"));
         assert!(time.contains("271800 "), "{time}");
-        sandbox.ok(&format!("cd {tree}; {harm}"));
+        sandbox.ok(&format!("cd {tree}; {damage}"));
 
         sandbox.ok("./tool");
 
@@ -211,10 +213,11 @@ fn a_large_cache_heals_between_full_looks_too() {
 
 #[test]
 fn a_file_that_the_program_extends_is_not_extracted_again() {
-    assert_eq!(
-        app("echo >>\"$PACK_DIR/lib/data\"; wc -c <\"$PACK_DIR/lib/data\"").ok("./tool; ./tool"),
-        "2001\n2002"
-    );
+    let sandbox = app("echo >>\"$PACK_DIR/lib/data\"; wc -c <\"$PACK_DIR/lib/data\"");
+
+    let sizes = sandbox.ok("./tool; ./tool");
+
+    assert_eq!(sizes, "2001\n2002");
 }
 
 #[test]
@@ -223,7 +226,11 @@ fn a_cache_that_another_user_owns_is_never_trusted() {
         return;
     }
     for directory in ["$tree", "$tree/..", "home"] {
-        assert_eq!(after_tampering(&format!("chown 12345 {directory}")), "good", "{directory}");
+        assert_eq!(
+            output_after_tampering(&format!("chown 12345 {directory}")),
+            "good",
+            "{directory}"
+        );
     }
 }
 

@@ -1,4 +1,4 @@
-//! The ARM64 stubs, under emulation.
+//! The ARM64 stubs, run under QEMU.
 
 use crate::support::fixtures::{CODECS, varied};
 use crate::support::golden_files::{GOLDEN, verify};
@@ -8,13 +8,13 @@ use crate::support::sandbox::Sandbox;
 
 const QEMU: &str = "qemu-aarch64-static";
 
-fn can_run() -> bool {
+fn can_run_arm64() -> bool {
     is_there(Sandbox::new().ok("pack stubs").contains("aarch64"), "the aarch64 stubs") && has(QEMU)
 }
 
 #[test]
 fn an_encrypted_archive_extracts() {
-    if !can_run() {
+    if !can_run_arm64() {
         return;
     }
     let sandbox = varied();
@@ -27,7 +27,7 @@ fn an_encrypted_archive_extracts() {
 
 #[test]
 fn every_codec_extracts() {
-    if !can_run() {
+    if !can_run_arm64() {
         return;
     }
     let sandbox = varied();
@@ -44,14 +44,14 @@ fn every_codec_extracts() {
 fn several_threads_extract() {
     let sandbox = Sandbox::new();
     sandbox.write("in/file", text(5_000_000, 1));
-    if can_run() {
+    if can_run_arm64() {
         sandbox.ok(&format!("pack --arch aarch64 in; {QEMU} in.run --target out; same in out"));
     }
 }
 
 #[test]
 fn installers_and_apps_run() {
-    if !can_run() {
+    if !can_run_arm64() {
         return;
     }
     let sandbox = Sandbox::with_script("echo \"$@\"; exit 4");
@@ -63,8 +63,8 @@ fn installers_and_apps_run() {
 }
 
 #[test]
-fn d_decodes_the_golden_frames_to_the_same_bytes() {
-    if can_run() && has("bzip2") {
+fn the_kits_decoder_restores_the_golden_frames() {
+    if can_run_arm64() && has("bzip2") {
         let sandbox = Sandbox::new();
         sandbox.ok("pack kit --arch aarch64 .; bzip2 -d d.bz2; chmod +x d");
         verify(&sandbox, |name| {
@@ -74,13 +74,14 @@ fn d_decodes_the_golden_frames_to_the_same_bytes() {
 }
 
 #[test]
-fn one_file_for_both_picks_its_stub_by_the_machine() {
-    if !can_run() {
+fn an_archive_for_two_processors_picks_the_stub_that_uname_names() {
+    if !can_run_arm64() {
         return;
     }
     let Some(sandbox) = Sandbox::with_script("").isolated() else { return };
     sandbox.ok("pack --arch x86_64,aarch64 in; pack check in.run");
-    // The script is made to hand over the stub that it unpacks for the other machine.
+    // These mocks make the launcher unpack the ARM64 stub, leave a copy of it for the test, and
+    // stop.
     sandbox.write_program("bin/uname", "#!/bin/sh\necho aarch64\n");
     sandbox.write_program("bin/chmod", "#!/bin/sh\ncp \"$2\" .pack-stub; exit 1\n");
 
@@ -93,7 +94,7 @@ fn one_file_for_both_picks_its_stub_by_the_machine() {
     assert!(!sandbox.path("private").exists());
 }
 
-/// Unlike that of x86-64, this stub keeps the names of source files.
+/// Unlike the x86-64 stub, the ARM64 stub contains the names of source files.
 #[test]
 fn the_stub_does_not_name_the_builders_registry() {
     let linked = std::fs::read(concat!(env!("OUT_DIR"), "/aarch64/stub.linked"));

@@ -1,10 +1,11 @@
-//! Limits and refusals that containers and hardened services impose.
+//! Extraction under the resource limits and system call filters of containers and hardened
+//! services.
 
 use crate::support::fixtures::{EXTRACTORS, file_for_each, packed};
 use crate::support::prerequisites::{has, is_there};
 use crate::support::sandbox::Sandbox;
 
-/// An archive `x.run` with work for two threads, on a machine that has CPUs for them.
+/// An archive `x.run` with two blocks, so that two threads have work. Needs two CPUs.
 fn two_blocks() -> Option<Sandbox> {
     let sandbox = Sandbox::new();
     sandbox.ok(&format!("pack in -o x.run {}", file_for_each(&sandbox, &["cm", "bwt"])));
@@ -39,7 +40,7 @@ fn a_limit_is_found_at_the_end_of_a_long_list_of_cgroups() {
 }
 
 #[test]
-fn what_one_thread_can_extract_is_extracted_with_more_cpus_too() {
+fn a_memory_limit_that_suffices_for_one_cpu_also_suffices_for_more() {
     let Some(sandbox) = two_blocks() else { return };
     for extract in EXTRACTORS {
         for kind in ["-d", "-v"] {
@@ -59,7 +60,7 @@ fn what_one_thread_can_extract_is_extracted_with_more_cpus_too() {
 }
 
 #[test]
-fn work_goes_on_where_no_thread_can_be_started() {
+fn extraction_succeeds_when_no_thread_can_be_started() {
     let Some(sandbox) = two_blocks().filter(|_| has("strace")) else { return };
     for extract in EXTRACTORS {
         sandbox.ok(&format!(
@@ -72,7 +73,7 @@ fn work_goes_on_where_no_thread_can_be_started() {
 }
 
 #[test]
-fn the_stub_starts_or_says_why_not_where_executable_memory_is_refused() {
+fn the_stub_falls_back_or_explains_when_executable_memory_is_refused() {
     if !has("strace") {
         return;
     }

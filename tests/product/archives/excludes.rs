@@ -8,18 +8,18 @@ fn with_files(names: &[&str]) -> Sandbox {
     sandbox
 }
 
-/// The paths of the files that `pack` stores, with spaces between them.
-fn kept(sandbox: &Sandbox, arguments: &str) -> String {
+/// Packs with `arguments`, and returns the paths of the stored files, separated by spaces.
+fn stored_files(sandbox: &Sandbox, arguments: &str) -> String {
     let list = sandbox.json(&format!("pack -qf -o x.run {arguments}; pack list --json x.run"));
     let files = list.as_array().unwrap().iter().filter(|entry| entry["type"] == "file");
     files.map(|entry| entry["path"].as_str().unwrap()).collect::<Vec<_>>().join(" ")
 }
 
 #[test]
-fn a_pattern_with_the_inputs_path_gets_the_right_one_as_a_hint() {
+fn a_pattern_that_includes_the_input_path_gets_a_hint_with_the_right_pattern() {
     let sandbox = with_files(&["out/dist/notes", "other"]);
     sandbox.write("list", "out/dist/notes\n");
-    for (arguments, meant) in [
+    for (arguments, suggestion) in [
         ("out/dist --exclude out/dist/notes", "/notes"),
         ("./out/dist/ --exclude ./out/dist/notes", "/notes"),
         ("out/dist --exclude $PWD/out/dist/notes", "/notes"),
@@ -28,12 +28,16 @@ fn a_pattern_with_the_inputs_path_gets_the_right_one_as_a_hint() {
         ("out/dist --exclude-from list", "/notes"),
         ("out/dist --codec out/dist/notes=cat", "/notes"),
     ] {
-        sandbox.exits(0, &format!("pack -qf -o x.run {arguments}"), &format!("write \"{meant}\""));
+        sandbox.exits(
+            0,
+            &format!("pack -qf -o x.run {arguments}"),
+            &format!("write \"{suggestion}\""),
+        );
     }
 }
 
 #[test]
-fn only_the_pattern_that_matches_nothing_is_warned_of() {
+fn only_a_pattern_that_matches_nothing_gets_a_warning() {
     let sandbox = with_files(&["in/a.o", "in/b"]);
 
     let said = sandbox.ok("pack -q in --exclude '*.o' --exclude a.o --exclude c 2>&1");
@@ -42,7 +46,7 @@ fn only_the_pattern_that_matches_nothing_is_warned_of() {
 }
 
 #[test]
-fn patterns_match_characters_and_still_bytes() {
+fn patterns_match_utf8_characters_and_invalid_bytes() {
     let sandbox = with_files(&["in/é", "in/日", "in/ab", "in/7"]);
     sandbox.ok(r"touch in/$'\xff'");
     for (pattern, left) in [
@@ -53,19 +57,19 @@ fn patterns_match_characters_and_still_bytes() {
         ("??", "7 日 \u{fffd}"),
         ("[[:digit:]]", "ab é 日 \u{fffd}"),
     ] {
-        assert_eq!(kept(&sandbox, &format!("in --exclude '{pattern}'")), left, "{pattern}");
+        assert_eq!(stored_files(&sandbox, &format!("in --exclude '{pattern}'")), left, "{pattern}");
     }
 }
 
 #[test]
-fn a_list_of_patterns_is_read_as_editors_save_it() {
+fn a_pattern_file_may_have_a_byte_order_mark_crlf_or_utf16() {
     let sandbox = with_files(&["in/a.o", "in/é", "in/keep", "in/build/b"]);
     let text = "\u{feff}*.o\r\n\r\n# a [comment\r\nunused\r\né \r\nbuild/";
-    let wide = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    for saved in [text.as_bytes().to_vec(), wide] {
+    let utf16 = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for saved in [text.as_bytes().to_vec(), utf16] {
         sandbox.write("list", saved);
 
-        assert_eq!(kept(&sandbox, "in --exclude-from list"), "keep");
+        assert_eq!(stored_files(&sandbox, "in --exclude-from list"), "keep");
         assert_eq!(sandbox.ok("pack -qf in --exclude-from list 2>&1"), "");
     }
     sandbox.fails("printf 'a\\n[\\n' >list; pack -f in --exclude-from list", "\"list\": line 2");
@@ -73,7 +77,7 @@ fn a_list_of_patterns_is_read_as_editors_save_it() {
 }
 
 #[test]
-fn gitignore_goes_by_all_of_the_repositorys_files() {
+fn gitignore_obeys_every_ignore_file_of_the_repository() {
     let sandbox = with_files(&[
         "repo/in/a.log",
         "repo/in/anchored",
@@ -89,17 +93,17 @@ fn gitignore_goes_by_all_of_the_repositorys_files() {
     sandbox.write("repo/.gitignore", "\u{feff}*.log\r\n/in/anchored\r\n");
     sandbox.write("repo/in/sub/.gitignore", "!*.log\n{x}\n");
 
-    assert_eq!(kept(&sandbox, "repo/in --gitignore"), "outer sub/anchored sub/b.log");
-    assert_eq!(kept(&sandbox, "repo/in/* --gitignore"), "outer sub/anchored sub/b.log");
-    assert_eq!(kept(&sandbox, "repo --gitignore"), "in/outer in/sub/anchored in/sub/b.log");
+    assert_eq!(stored_files(&sandbox, "repo/in --gitignore"), "outer sub/anchored sub/b.log");
+    assert_eq!(stored_files(&sandbox, "repo/in/* --gitignore"), "outer sub/anchored sub/b.log");
+    assert_eq!(stored_files(&sandbox, "repo --gitignore"), "in/outer in/sub/anchored in/sub/b.log");
 }
 
 #[test]
-fn a_worktree_goes_by_its_repositorys_excludes() {
+fn a_worktree_obeys_the_exclude_file_of_its_repository() {
     let sandbox = with_files(&["tree/private", "tree/public"]);
     sandbox.write("tree/.git", "gitdir: ../repo/.git/worktrees/tree\n");
     sandbox.write("repo/.git/worktrees/tree/commondir", "../..\n");
     sandbox.write("repo/.git/info/exclude", "private\n");
 
-    assert_eq!(kept(&sandbox, "tree --gitignore"), "public");
+    assert_eq!(stored_files(&sandbox, "tree --gitignore"), "public");
 }

@@ -1,4 +1,4 @@
-//! Trees come back as they were.
+//! Packing a tree and extracting it gives the same tree.
 
 use crate::support::fixtures::{CODECS, EXTRACTORS, varied};
 use crate::support::prerequisites::is_root;
@@ -27,7 +27,8 @@ fn a_user_who_is_not_root_extracts_and_overwrites_read_only_directories() {
     sandbox.ok(extract);
     sandbox.ok("same in 'A B C'");
 
-    // Now the target is there already. It is the user's, and only keeps the mode that it has.
+    // This time the target exists. It belongs to the user, so it keeps its mode, and its time is
+    // not compared.
     sandbox.ok(&format!("{extract} --overwrite"));
     sandbox.ok("same_contents in 'A B C'");
     assert_eq!(sandbox.ok("stat -c %a 'A B C'"), "751");
@@ -50,7 +51,7 @@ fn files_span_blocks_and_threads() {
 }
 
 #[test]
-fn long_and_deep_paths_come_back_under_a_low_open_file_limit() {
+fn long_and_deep_paths_are_restored_under_a_low_open_file_limit() {
     let sandbox = Sandbox::new();
     sandbox.write(&format!("in/{}file", "directory-/".repeat(27)), "300 bytes down");
     sandbox.write(&format!("in/{}file", "d/".repeat(1500)), "3000 bytes down");
@@ -64,9 +65,11 @@ fn long_and_deep_paths_come_back_under_a_low_open_file_limit() {
 }
 
 #[test]
-fn an_empty_directory_is_an_input() {
+fn an_empty_directory_can_be_packed() {
     let sandbox = Sandbox::new();
+
     sandbox.ok("mkdir -m 750 in; pack in; mkdir there; cd there; ../in.run");
+
     assert_eq!(
         sandbox.ok("stat -c %a there/in; ls -A there/in; pack list --json in.run"),
         "750\n[\n]"
@@ -74,7 +77,7 @@ fn an_empty_directory_is_an_input() {
 }
 
 #[test]
-fn a_dot_and_a_closing_slash_name_the_directory() {
+fn a_dot_or_a_trailing_slash_gives_the_same_archive_as_the_directorys_name() {
     let sandbox = Sandbox::new();
     sandbox.write("in/file", "bytes");
 
@@ -85,14 +88,14 @@ fn a_dot_and_a_closing_slash_name_the_directory() {
 }
 
 #[test]
-fn several_inputs_go_by_base_name_to_the_current_directory() {
+fn several_inputs_extract_into_the_current_directory_under_their_base_names() {
     let sandbox = Sandbox::new();
     sandbox.write("a/one/file", "1");
     sandbox.write("b/two", "2");
-    assert_eq!(
-        sandbox.ok("pack a/one b/two -o x.run; mkdir out; cd out; ../x.run; cat one/file two"),
-        "12"
-    );
+
+    sandbox.ok("pack a/one b/two -o x.run; mkdir out; cd out; ../x.run");
+
+    assert_eq!(sandbox.ok("cd out; cat one/file two"), "12");
     sandbox.fails("mkdir b/one; pack a/one b/one", "both named \"one\"");
 }
 
@@ -101,7 +104,10 @@ fn special_files_are_skipped_with_a_warning() {
     let sandbox = Sandbox::new();
     sandbox.write("in/file", "bytes");
     let _socket = std::os::unix::net::UnixListener::bind(sandbox.path("in/socket")).unwrap();
-    let warnings = sandbox.ok("mkfifo in/fifo; pack -q in 2>&1; ./in.run --target out");
+    sandbox.ok("mkfifo in/fifo");
+
+    let warnings = sandbox.ok("pack -q in 2>&1; ./in.run --target out");
+
     assert!(
         warnings.contains("skipping \"in/fifo\"") && warnings.contains("skipping \"in/socket\""),
         "{warnings}"
@@ -121,7 +127,7 @@ fn the_output_is_never_packed_into_itself() {
 }
 
 #[test]
-fn exclude_takes_names_at_any_depth_and_paths_from_the_root() {
+fn exclude_matches_names_at_any_depth_and_paths_from_the_root() {
     let sandbox = Sandbox::new();
     for name in ["a.o", "a.c", "src/b.o", "src/gen/c", "gen/d", ".git/e", "src/.git"] {
         sandbox.write(&format!("in/{name}"), "");
@@ -134,7 +140,7 @@ fn exclude_takes_names_at_any_depth_and_paths_from_the_root() {
 }
 
 #[test]
-fn follow_stores_what_links_lead_to_and_survives_loops() {
+fn follow_stores_the_targets_of_links_and_survives_loops() {
     let sandbox = Sandbox::new();
     sandbox.write("elsewhere/file", "bytes");
     sandbox.ok(r"mkdir -p in/sub
@@ -174,7 +180,10 @@ fn identical_files_are_stored_once() {
         sandbox.write(&format!("in/{name}"), noise(1_000_000, 1));
     }
     sandbox.write("in/same-length", noise(1_000_000, 2));
-    sandbox.ok("pack in; ./in.run --target out; same in out");
+
+    sandbox.ok("pack in; ./in.run --target out");
+
+    sandbox.ok("same in out");
     assert!(sandbox.size("in.run") < 2_050_000);
 }
 
@@ -183,12 +192,15 @@ fn the_slow_presets_remove_repeats_across_blocks() {
     let sandbox = Sandbox::new();
     let shared = noise(3_000_000, 1);
     sandbox.write("in/file", [&shared[..], &noise(100_001, 2), &shared].concat());
-    sandbox.ok("pack --best in; ./in.run --target out; same in out");
+
+    sandbox.ok("pack --best in; ./in.run --target out");
+
+    sandbox.ok("same in out");
     assert!(sandbox.size("in.run") < 3_300_000);
 }
 
 #[test]
-fn a_ten_gibibyte_sparse_file_comes_back_sparse() {
+fn a_ten_gibibyte_sparse_file_is_restored_as_a_sparse_file() {
     let sandbox = Sandbox::new();
     sandbox.write("in/f", "start\n");
     sandbox.ok("truncate -s 5G in/f; echo middle >>in/f; truncate -s 10G in/f");
@@ -216,7 +228,7 @@ fn a_sparse_file_and_its_dense_copy_give_the_same_archive() {
 }
 
 #[test]
-fn packing_needs_no_room_under_tmpdir() {
+fn packing_needs_no_space_in_tmpdir() {
     let Some(sandbox) = Sandbox::new().isolated() else { return };
     sandbox.write("in/file", noise(1_000_000, 1));
 
@@ -226,8 +238,9 @@ fn packing_needs_no_room_under_tmpdir() {
 }
 
 #[test]
-fn all_works_where_threads_cannot_be_started() {
-    // Root is exempt from the limit, so the test must be able to become someone else.
+fn packing_and_extraction_work_when_threads_cannot_be_started() {
+    // The process limit does not apply to root, so the test switches to another user. Only root
+    // can.
     if !is_root() {
         return;
     }
@@ -256,7 +269,7 @@ fn a_read_only_root_is_overwritten_and_stays_read_only() {
 }
 
 #[test]
-fn an_output_that_is_a_symlink_is_replaced_and_its_file_still_packed() {
+fn an_output_that_is_a_symlink_is_replaced_and_its_target_is_still_packed() {
     let sandbox = Sandbox::new();
     sandbox.write("in/v1.run", "precious");
     sandbox.ok("ln -s in/v1.run latest");

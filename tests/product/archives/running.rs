@@ -6,7 +6,7 @@ use crate::support::samples::{noise, text};
 use crate::support::sandbox::Sandbox;
 
 #[test]
-fn it_runs_in_an_empty_chroot() {
+fn an_archive_runs_in_an_empty_chroot() {
     if !is_root() {
         return;
     }
@@ -22,7 +22,7 @@ fn it_runs_in_an_empty_chroot() {
 }
 
 #[test]
-fn it_runs_from_the_path_through_a_symlink_and_after_a_rename() {
+fn an_archive_runs_from_the_path_through_a_symlink_and_after_a_rename() {
     let sandbox = packed();
     sandbox.ok("mkdir bin; mv x.run bin/renamed; ln -s bin/renamed link");
 
@@ -34,7 +34,7 @@ fn it_runs_from_the_path_through_a_symlink_and_after_a_rename() {
 }
 
 #[test]
-fn it_runs_where_memory_may_not_become_executable() {
+fn an_archive_runs_where_memory_may_not_become_executable() {
     let sandbox = packed();
     let deny = [
         "import ctypes, os, sys",
@@ -53,7 +53,7 @@ fn it_runs_where_memory_may_not_become_executable() {
 }
 
 #[test]
-fn its_options_report_without_extracting() {
+fn list_info_help_and_check_report_without_extracting() {
     let sandbox = packed();
     assert_eq!(sandbox.ok("./x.run --list"), sandbox.ok("pack list x.run"));
     assert_eq!(
@@ -72,11 +72,12 @@ fn its_options_report_without_extracting() {
 }
 
 #[test]
-fn it_says_its_label_and_target_unless_quiet() {
-    assert_eq!(
-        packed().ok("./x.run --target a 2>&1; ./x.run --quiet --target b 2>&1"),
-        "The label\nextracted to \"a\""
-    );
+fn an_archive_prints_its_label_and_target_unless_quiet() {
+    let sandbox = packed();
+
+    let printed = sandbox.ok("./x.run --target a 2>&1; ./x.run --quiet --target b 2>&1");
+
+    assert_eq!(printed, "The label\nextracted to \"a\"");
 }
 
 #[test]
@@ -88,7 +89,7 @@ fn wrong_usage_exits_with_two() {
 }
 
 #[test]
-fn an_existing_file_stops_it_before_anything_is_written() {
+fn an_existing_file_stops_extraction_before_anything_is_written() {
     for extract in EXTRACTORS {
         let sandbox = packed();
         sandbox.write("out/sub/b", "mine");
@@ -105,7 +106,7 @@ fn an_existing_file_stops_it_before_anything_is_written() {
 }
 
 #[test]
-fn json_describes_entries_and_the_whole() {
+fn json_describes_each_entry_and_the_whole_archive() {
     let sandbox = packed();
     sandbox.ok(
         r"ln -s a in/soft; ln in/a in/z; echo >in/$'\xff'; pack -f --codec cm in -o x.run -- true",
@@ -130,7 +131,7 @@ fn json_describes_entries_and_the_whole() {
 }
 
 #[test]
-fn named_paths_extract_alone_and_bring_their_hard_links_bytes() {
+fn only_named_paths_are_extracted_and_their_hard_links_get_content() {
     let sandbox = packed();
     sandbox.ok("ln in/a in/sub/link; ln in/a in/sub/link2; echo z >in/z; pack -f in -o x.run");
 
@@ -157,7 +158,7 @@ fn one_file_needs_only_its_own_blocks() {
 }
 
 #[test]
-fn a_closed_pipe_is_quiet() {
+fn listing_into_a_closed_pipe_prints_no_error() {
     let sandbox = Sandbox::new();
     sandbox.ok("mkdir in; (cd in; seq -f 'a-rather-long-name-%g' 9000 | xargs touch); pack in");
     for list in ["pack list in.run", "pack list --json in.run", "./in.run --list"] {
@@ -167,7 +168,7 @@ fn a_closed_pipe_is_quiet() {
 }
 
 #[test]
-fn names_and_labels_cannot_steer_a_terminal() {
+fn names_and_labels_cannot_send_escape_sequences_to_a_terminal() {
     let sandbox = Sandbox::new();
     sandbox.ok(r#"evil=$'\e]0;x\a\xc2\x9b'
         mkdir in

@@ -1,21 +1,23 @@
-//! What the tests of bundled libraries share: an empty root to run in, and a C compiler.
+//! The setup for tests of bundled libraries: an empty root directory to run in, and a C compiler.
 
 use crate::support::prerequisites::has;
 use crate::support::sandbox::Sandbox;
 
-/// `inside COMMAND` runs in `root`, which has no libc. `bundle` makes an app there.
+/// Shell functions. `inside COMMAND` runs a command with `root` as its root directory, which has no
+/// libc. `bundle ARGUMENT...` packs the app `root/app`.
 const FUNCTIONS: &str = r#"
 mkdir -p root/{tmp,proc,etc,dev/shm}
 inside() { env HOME=/tmp TMPDIR=/tmp "$(command -v unshare)" --root=root "$@"; }
 bundle() { pack -qf --fast --app --bundle-libs -o root/app "$@"; }
 "#;
 
-/// A sandbox that can change its root, on a machine that has `tools`.
+/// A sandbox in which scripts may change their root directory. `None` if one of `tools` is missing.
 pub fn with_tools(tools: &[&str]) -> Option<Sandbox> {
     tools.iter().all(|tool| has(tool)).then(Sandbox::new)?.isolated()
 }
 
-/// As [`with_tools`], with `main.c`: the usual headers and then `code`.
+/// A sandbox like that of [`with_tools`], with a file `main.c` that holds the usual headers and
+/// `code`.
 pub fn with_c(code: &str) -> Option<Sandbox> {
     let sandbox = with_tools(&["cc"])?;
     let headers = "dlfcn iconv locale netdb pthread pwd stdio stdlib string unistd";
@@ -26,13 +28,15 @@ pub fn with_c(code: &str) -> Option<Sandbox> {
     Some(sandbox)
 }
 
-/// `script` after the functions above, and `library FILE CODE [FLAG...]`, which compiles one.
+/// Prefixes `script` with the functions above, and with `library FILE CODE [FLAG...]`, which
+/// compiles a shared library.
 pub fn script(script: &str) -> String {
     let library = r#"library() { cc -shared -fPIC -o "$1" -x c - -x none "${@:3}" <<<"$2"; }"#;
     format!("{FUNCTIONS}{library}\n{script}")
 }
 
-/// What `lines` print, which must be the same with and without /proc in the root.
+/// Runs `lines` with and without /proc in the root, asserts that both runs print the same, and
+/// returns that output.
 #[track_caller]
 pub fn with_and_without_proc(sandbox: &Sandbox, lines: &str) -> String {
     let without = sandbox.ok(&script(lines));

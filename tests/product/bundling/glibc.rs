@@ -1,8 +1,8 @@
-//! A bundled glibc has what it opens at run time, and takes no code from the host.
+//! A bundled glibc brings the modules that it loads at run time, and loads no code from the host.
 
 use super::fixtures::{script, with_and_without_proc, with_c};
 
-/// A library that ends any process which loads it.
+/// The source of a library that ends any process that loads it.
 const TRAP: &str = "'void _exit(int); __attribute__((constructor)) void trap(void) { _exit(9); }'";
 
 #[test]

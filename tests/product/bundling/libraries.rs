@@ -1,4 +1,4 @@
-//! Which libraries `--bundle-libs` finds, and what becomes of the files that use them.
+//! Which libraries `--bundle-libs` finds, and how it changes the files that use them.
 
 use super::fixtures::{script, with_and_without_proc, with_c};
 use crate::support::forgery::{CONTENT, Forgery, number};
@@ -15,7 +15,7 @@ int main(int count, char **names) {
 }"#;
 
 /// `in/bin/tool` needs `in/lib/libanswer.so`, which needs `outside/libhalf.so`.
-fn chain() -> Option<Sandbox> {
+fn with_dependency_chain() -> Option<Sandbox> {
     let sandbox = with_c(PRINTS_ANSWER)?;
     sandbox.ok(&script(
         r#"library outside/libhalf.so 'int half(void) { return 21; }'
@@ -28,7 +28,7 @@ fn chain() -> Option<Sandbox> {
 
 #[test]
 fn runpaths_are_followed_and_the_input_stays_as_it_was() {
-    let Some(sandbox) = chain() else { return };
+    let Some(sandbox) = with_dependency_chain() else { return };
 
     sandbox.ok(&script(
         "cp -a in before; bundle in -- bin/tool; same in before
@@ -42,17 +42,17 @@ fn runpaths_are_followed_and_the_input_stays_as_it_was() {
 
 #[test]
 fn the_tree_works_from_any_target_and_any_extractor() {
-    let Some(sandbox) = chain() else { return };
+    let Some(sandbox) = with_dependency_chain() else { return };
 
     let printed = sandbox.ok(&script(
-        r"ln in/bin/tool in/bin/twin; chmod 555 in/bin/tool
+        r"ln in/bin/tool in/bin/tool-link; chmod 555 in/bin/tool
         bundle in -- bin/tool; pack -q --fast --bundle-libs in -o x.run -- bin/tool; rm -r outside
         ./x.run
         unprivileged ./x.run --target 'a b'
         root/app --pack-target c; root/app --pack-target ./c/; (cd in; ../root/app --pack-target ../c)
         ./x.run --target 'd:$LIB' 2>warning; grep -q 'need /proc' warning
-        pack extract -q x.run --target e; e/bin/twin
-        pack extract -q x.run --target f bin/twin lib .pack-lib; f/bin/twin
+        pack extract -q x.run --target e; e/bin/tool-link
+        pack extract -q x.run --target f bin/tool-link lib .pack-lib; f/bin/tool-link
         for tree in in e; do stat -c '%a %y' $tree/bin/tool; done | uniq | wc -l",
     ));
 
@@ -60,8 +60,8 @@ fn the_tree_works_from_any_target_and_any_extractor() {
 }
 
 #[test]
-fn a_cache_that_was_moved_still_serves() {
-    let Some(sandbox) = chain() else { return };
+fn a_cache_that_was_moved_still_works() {
+    let Some(sandbox) = with_dependency_chain() else { return };
     sandbox.ok(&script("bundle in -- bin/tool; root/app"));
 
     let printed =
@@ -72,20 +72,20 @@ fn a_cache_that_was_moved_still_serves() {
 }
 
 #[test]
-fn a_missing_library_stops_a_program_and_only_warns_for_a_plug_in() {
-    let Some(sandbox) = chain() else { return };
+fn a_missing_library_is_an_error_for_a_program_and_a_warning_for_a_plug_in() {
+    let Some(sandbox) = with_dependency_chain() else { return };
     sandbox.ok("rm outside/libhalf.so");
-    let both = r#"cannot find "libhalf.so", which "#;
+    let message = r#"cannot find "libhalf.so", which "#;
 
-    sandbox.fails("pack --bundle-libs in -o x.run", both);
+    sandbox.fails("pack --bundle-libs in -o x.run", message);
     sandbox.ok("test ! -e x.run; cp /bin/true in/bin/tool");
-    sandbox.exits(0, "pack --fast --bundle-libs in -o x.run", both);
+    sandbox.exits(0, "pack --fast --bundle-libs in -o x.run", message);
     sandbox.fails("pack --bundle libnone.so in -o y.run", "\"libnone.so\"");
 }
 
 #[test]
-fn plug_ins_and_named_libraries_bring_what_they_need() {
-    let Some(sandbox) = chain() else { return };
+fn plug_ins_and_named_libraries_bring_their_dependencies() {
+    let Some(sandbox) = with_dependency_chain() else { return };
     sandbox.write("main.c", OPENS_A_LIBRARY);
 
     sandbox.ok(&script(
@@ -99,7 +99,7 @@ fn plug_ins_and_named_libraries_bring_what_they_need() {
 }
 
 #[test]
-fn programs_keep_their_own_libraries_of_one_name() {
+fn each_program_keeps_its_own_library_when_libraries_share_a_name() {
     let Some(sandbox) = with_c(PRINTS_ANSWER) else { return };
 
     sandbox.ok(&script(
@@ -121,13 +121,13 @@ fn programs_keep_their_own_libraries_of_one_name() {
 fn a_program_starts_itself_and_finds_its_appended_data() {
     let Some(sandbox) = with_c(
         r#"char variables[VARIABLES];
-        int main(int count, char **words) {
-            if (count == 2) execle("/proc/self/exe", "again", words[1], "", NULL, (char *[]){0});
+        int main(int count, char **argv) {
+            if (count == 2) execle("/proc/self/exe", "again", argv[1], "", NULL, (char *[]){0});
             char by_offset[5] = "", from_end[5] = "";
             FILE *own = fopen("/proc/self/exe", "r");
-            fseek(own, atol(words[1]), SEEK_SET); fread(by_offset, 1, 4, own);
+            fseek(own, atol(argv[1]), SEEK_SET); fread(by_offset, 1, 4, own);
             fseek(own, -4, SEEK_END); fread(from_end, 1, 4, own);
-            printf("%s %s %s %d", words[0], by_offset, from_end, variables[VARIABLES - count]);
+            printf("%s %s %s %d", argv[0], by_offset, from_end, variables[VARIABLES - count]);
         }"#,
     ) else {
         return;
@@ -145,7 +145,7 @@ fn a_program_starts_itself_and_finds_its_appended_data() {
 
 #[test]
 fn a_link_to_one_program_keeps_its_name() {
-    let code = r#"int main(int count, char **words) { puts(strrchr(words[0], '/')); }"#;
+    let code = r#"int main(int count, char **argv) { puts(strrchr(argv[0], '/')); }"#;
     let Some(sandbox) = with_c(code) else { return };
 
     sandbox.ok(&script("cc main.c -o outside/multi; ln -s outside/multi applet; bundle applet"));
@@ -169,7 +169,7 @@ fn graphics_drivers_are_left_to_the_host() {
 }
 
 #[test]
-fn what_cannot_be_bundled_is_named() {
+fn what_cannot_be_bundled_is_reported() {
     let sandbox = Sandbox::with_script("");
     sandbox.exits(0, "pack --bundle-libs in", "no file is a dynamically linked program");
     sandbox.exits(2, "pack --app --bundle-libs in", "give a COMMAND");
@@ -193,10 +193,10 @@ fn what_cannot_be_bundled_is_named() {
 #[test]
 fn a_placeholder_cannot_reach_beyond_its_own_file() {
     let sandbox = Sandbox::new();
-    let extract = |[entry, offset, room]: [u64; 3], word: &[u8]| {
-        let fields = [entry, offset, room, word.len() as u64].map(number).concat();
+    let extract = |[entry, offset, capacity]: [u64; 3], template: &[u8]| {
+        let fields = [entry, offset, capacity, template.len() as u64].map(number).concat();
         let mut forgery = Forgery::named("root").file(0, "file").symlink(1, "link", "../victim");
-        forgery.other_sections.push((29, [&fields, word, &[0]].concat()));
+        forgery.other_sections.push((29, [&fields, template, &[0]].concat()));
         forgery.write(&sandbox);
         "pack extract x.run --target out"
     };

@@ -1,4 +1,4 @@
-//! Real programs, packed with their libraries, run in a root that has no libc.
+//! Real programs that are packed with their libraries run in a root directory that has no libc.
 
 use std::io::{BufRead, BufReader, Write};
 use std::net::TcpListener;

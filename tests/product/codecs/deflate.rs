@@ -1,7 +1,8 @@
-//! `--small` and `--best` see through zip, gzip and PNG files, and give their very bytes back.
+//! `--small` and `--best` inflate the streams in zip, gzip and PNG files to compress them better.
+//! Extraction rebuilds the original files byte for byte.
 //!
-//! The deflated files hold a text that repeats from beyond deflate's window. So an archive is far
-//! smaller than they are only if their streams were inflated.
+//! The test data repeats at a distance that is longer than deflate's window. So an archive can be
+//! far smaller than the deflated files only if pack inflated their streams.
 
 use crate::support::fixtures::EXTRACTORS;
 use crate::support::golden_files::GOLDEN;
@@ -9,7 +10,8 @@ use crate::support::prerequisites::has;
 use crate::support::samples::{noise, text, x86_code};
 use crate::support::sandbox::Sandbox;
 
-/// A sandbox with an empty `in`, whose `in` is then filled by Python code that has `data` at hand.
+/// A sandbox whose directory `in` is filled by the Python `code`. The code can use the functions of
+/// deflaters.py, and the test data in the variable `data`.
 fn with_files(code: &str) -> Option<Sandbox> {
     let sandbox = has("python3").then(Sandbox::new)?;
     let mixed = [text(30_000, 1), x86_code(20_000), noise(3000, 1), vec![0; 2000], text(9000, 2)];
@@ -24,7 +26,7 @@ fn input_size(sandbox: &Sandbox) -> u64 {
     sandbox.names("in").iter().map(|name| sandbox.size(&format!("in/{name}"))).sum()
 }
 
-/// Packs `in`, extracts it both ways, and returns the length of the payload.
+/// Packs `in`, checks the extraction with both extractors, and returns the length of the payload.
 #[track_caller]
 fn round_trip(sandbox: &Sandbox, options: &str) -> u64 {
     sandbox.ok(&format!("pack -f {options} in -o x.run"));
@@ -34,9 +36,9 @@ fn round_trip(sandbox: &Sandbox, options: &str) -> u64 {
     sandbox.info("x.run", "payload_size")
 }
 
-/// Each file of `in`, packed alone, must lose half of its length.
+/// Asserts that each file of `in`, packed alone, shrinks to less than half of its length.
 #[track_caller]
-fn assert_each_is_seen_through(sandbox: &Sandbox) {
+fn assert_each_file_is_inflated(sandbox: &Sandbox) {
     sandbox.ok("mv in all; mkdir in");
     for name in sandbox.names("all") {
         sandbox.ok(&format!("rm -rf in; mkdir in; cp all/{name} in"));
@@ -56,7 +58,7 @@ for strategy in range(1, 5): write(f'in/strategy{strategy}', gzipped(data, strat
 write('in/flushed', gzipped(data, flush_at=100_001))";
     let Some(sandbox) = with_files(code) else { return };
 
-    assert_each_is_seen_through(&sandbox);
+    assert_each_file_is_inflated(&sandbox);
 }
 
 #[test]
@@ -64,7 +66,7 @@ fn gnu_gzips_streams_are_rebuilt_at_every_level() {
     let Some(sandbox) = with_files("").filter(|_| has("gzip")) else { return };
     sandbox.ok("for level in {1..9}; do gzip -c -$level data >in/$level.gz; done");
 
-    assert_each_is_seen_through(&sandbox);
+    assert_each_file_is_inflated(&sandbox);
 }
 
 #[test]
@@ -82,7 +84,7 @@ write('in/war', zipped({'lib.jar': jar, 'logo.png': png(data, 8192)}))
 write('in/three-deep', gzipped(b'header' + zipped({'lib.jar': jar})))";
     let Some(sandbox) = with_files(code) else { return };
 
-    assert_each_is_seen_through(&sandbox);
+    assert_each_file_is_inflated(&sandbox);
 }
 
 #[test]
@@ -95,12 +97,12 @@ write('in/image', png(long, 8192))";
 
     let payload = round_trip(&sandbox, "--small");
 
-    // Either file's last segment would be more than this.
+    // The limit is exceeded if the last segment of either file is left deflated.
     assert!(payload < input_size(&sandbox) / 30, "{payload}");
 }
 
 #[test]
-fn a_bomb_and_what_is_broken_or_too_deep_come_back_as_they_were() {
+fn zip_bombs_broken_streams_and_deep_nesting_are_restored_unchanged() {
     let code = "
 write('in/bomb', zipped({'zeros': bytes(100 << 20)}))
 write('in/nested-bomb', gzipped(gzipped(bytes(100 << 20))))
@@ -117,7 +119,7 @@ write('in/deep', deep)";
 }
 
 #[test]
-fn only_archives_that_gain_carry_the_rebuilder() {
+fn only_archives_that_benefit_carry_the_code_that_rebuilds_streams() {
     let Some(sandbox) = with_files("write('in/a.gz', gzipped(data))") else { return };
     let stub = |options: &str| {
         round_trip(&sandbox, options);
@@ -135,13 +137,13 @@ fn only_archives_that_gain_carry_the_rebuilder() {
 fn identical_members_are_stored_once_on_any_number_of_threads() {
     let code = "
 for name in 'abcdefgh': write(f'in/{name}', zipped({name: name.encode() * 99, 'same': data}))
-write('in/twin', read('in/a'))";
+write('in/duplicate', read('in/a'))";
     let Some(sandbox) = with_files(code) else { return };
 
     round_trip(&sandbox, "--small --threads 1");
     sandbox.ok("pack --small --threads 3 in -o y.run; cmp x.run y.run");
 
-    // A second copy of the text would take at least its length to decode.
+    // If the data were stored twice, decoding would need at least its length in extra memory.
     sandbox.ok("pack --small in/a -o one.run");
     let memory = |archive| sandbox.info(archive, "memory_per_thread");
     assert!(memory("x.run") < memory("one.run") + sandbox.size("data"));
@@ -175,7 +177,7 @@ fn an_app_rebuilds_its_files() {
 }
 
 #[test]
-fn adding_keeps_expanded_blocks_and_makes_new_ones() {
+fn pack_add_keeps_expanded_blocks_and_makes_new_ones() {
     let code = "write('in/a.gz', gzipped(data)); write('b.gz', gzipped(data[9:], 9))";
     let Some(sandbox) = with_files(code) else { return };
     sandbox.ok("pack --small in -o x.run; echo plain >c");

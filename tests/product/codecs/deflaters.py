@@ -1,4 +1,4 @@
-"""Deflated files as zlib makes them. The tests in deflate.rs import this."""
+"""Makes gzip, zip and PNG files with zlib, for the tests in deflate.rs."""
 
 import io
 import struct
@@ -23,7 +23,7 @@ def gzipped(data, level=6, window=15, memory=8, strategy=0, flush_at=None):
 
 
 class Pipe(io.BytesIO):
-    """zipfile writes data descriptors to what cannot seek."""
+    """An output that cannot seek, which makes zipfile write data descriptors."""
 
     def seek(self, *_):
         raise OSError

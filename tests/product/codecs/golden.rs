@@ -1,11 +1,11 @@
-//! Files of format version 1, which every later release must open. They are never made again;
-//! a new version or codec gets new ones beside them.
+//! The golden files of format version 1, which every later release must be able to read. Never
+//! regenerate them: add new files for a new version or codec.
 
 use crate::support::golden_files::{GOLDEN, content, verify};
 use crate::support::samples::text;
 use crate::support::sandbox::Sandbox;
 
-/// Those that the archives were made with.
+/// The codecs that the golden archives were made with.
 const CODECS: [&str; 7] = ["cat", "cm", "bwt", "zstd", "huffman", "lzw", "lz77"];
 
 #[test]
@@ -56,7 +56,8 @@ fn archives_extract() {
     }
 }
 
-/// Its programs have a zone of every kind, and its gzip file is made from an inflated one.
+/// The update's programs have an address region of every kind, and its gzip file is rebuilt from
+/// inflated data.
 #[test]
 fn an_update_applies() {
     let sandbox = Sandbox::new();
@@ -68,10 +69,10 @@ fn an_update_applies() {
     assert_eq!(facts, sandbox.ok(&format!("cat {GOLDEN}/update.txt")));
 }
 
-/// It draws on a file that stays, on members of a zip file, and on ranges of a file that is too
-/// long for one window.
+/// The update copies data from an unchanged file, from members of a zip file, and from ranges of a
+/// file that is too long for one window.
 #[test]
-fn an_update_with_old_parts_of_each_kind_applies() {
+fn an_update_that_copies_each_kind_of_old_data_applies() {
     let sandbox = Sandbox::new();
     sandbox.ok(&format!("pack extract {GOLDEN}/sources-old.run --target out"));
 
@@ -80,7 +81,8 @@ fn an_update_with_old_parts_of_each_kind_applies() {
     sandbox.ok(&format!("cd out; sha256sum -c {GOLDEN}/sources-update.txt"));
 }
 
-/// zlib at each level and strategy, flushed streams, a long one, GNU gzip, a PNG and a zip in a zip.
+/// The archive has streams from zlib at each level and strategy, flushed streams, a long stream, a
+/// file from GNU gzip, a PNG file, and a zip file inside another.
 #[test]
 fn deflate_streams_of_each_kind_rebuild() {
     let sandbox = Sandbox::new();

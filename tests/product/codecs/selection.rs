@@ -1,10 +1,11 @@
-//! Which codec each file gets, and which stub that takes.
+//! Which codec pack chooses for each file, and which decoders the stub then contains.
 
 use crate::support::fixtures::{CODECS, file_for_each};
 use crate::support::samples::{noise, picture, text};
 use crate::support::sandbox::Sandbox;
 
-fn codecs(sandbox: &Sandbox, arguments: &str) -> String {
+/// Packs with `arguments`, and returns the codec of each file, separated by spaces.
+fn chosen_codecs(sandbox: &Sandbox, arguments: &str) -> String {
     let entries = sandbox
         .json(&format!("pack -f {arguments} -o x.run; pack check x.run; pack list --json x.run"));
     entries
@@ -16,7 +17,8 @@ fn codecs(sandbox: &Sandbox, arguments: &str) -> String {
         .join(" ")
 }
 
-/// The size of the stub in front of a tree with a file for each of `codecs`, which must extract.
+/// Packs one file for each of `codecs`, asserts that the archive extracts, and returns the size of
+/// its stub.
 fn stub_size(codecs: &[&str], options: &str) -> u64 {
     let sandbox = Sandbox::new();
     let choices = file_for_each(&sandbox, codecs);
@@ -30,7 +32,7 @@ fn stub_size(codecs: &[&str], options: &str) -> u64 {
 }
 
 #[test]
-fn length_picks_a_lone_files_codec() {
+fn the_length_of_a_single_file_decides_its_codec() {
     let sandbox = Sandbox::new();
     for (length, codec) in [
         (31, "cat"),
@@ -41,7 +43,7 @@ fn length_picks_a_lone_files_codec() {
         (4 << 20, "zstd"),
     ] {
         sandbox.write("file", text(length, 1));
-        assert_eq!(codecs(&sandbox, "file"), codec, "{length} bytes");
+        assert_eq!(chosen_codecs(&sandbox, "file"), codec, "{length} bytes");
     }
 }
 
@@ -64,30 +66,33 @@ fn no_preset_makes_an_archive_larger_than_storing_would() {
 }
 
 #[test]
-fn a_tree_goes_by_its_total_unless_told_otherwise() {
+fn the_total_size_of_a_tree_decides_its_codec_unless_an_option_does() {
     let sandbox = Sandbox::new();
     for (name, length) in
         [("a.txt", 10), ("b.txt", 1000), ("c.dat", 200_000), ("sub/d.txt", 5_000_000)]
     {
         sandbox.write(&format!("in/{name}"), text(length, 1));
     }
-    assert_eq!(codecs(&sandbox, "in"), "zstd zstd zstd zstd");
+    assert_eq!(chosen_codecs(&sandbox, "in"), "zstd zstd zstd zstd");
     assert_eq!(
-        codecs(&sandbox, "in --codec lzw --codec 'sub/*=lz77' --codec '*.dat=huffman'"),
+        chosen_codecs(&sandbox, "in --codec lzw --codec 'sub/*=lz77' --codec '*.dat=huffman'"),
         "lzw lzw huffman lz77"
     );
-    assert_eq!(codecs(&sandbox, "in --by-length 32=cat,128K=cm,4M=bwt,zstd"), "cat cm bwt zstd");
+    assert_eq!(
+        chosen_codecs(&sandbox, "in --by-length 32=cat,128K=cm,4M=bwt,zstd"),
+        "cat cm bwt zstd"
+    );
     sandbox.ok("./x.run --target out; same in out");
 }
 
 #[test]
-fn what_will_not_shrink_is_stored() {
+fn incompressible_files_are_stored() {
     let sandbox = Sandbox::new();
     sandbox.write("in/noise", noise(200_000, 1));
     sandbox.write("in/text", text(200_000, 1));
-    assert_eq!(codecs(&sandbox, "in"), "cat bwt");
-    assert_eq!(codecs(&sandbox, "--codec cm in"), "cat cm");
-    assert_eq!(codecs(&sandbox, "--codec lzw in/noise"), "cat");
+    assert_eq!(chosen_codecs(&sandbox, "in"), "cat bwt");
+    assert_eq!(chosen_codecs(&sandbox, "--codec cm in"), "cat cm");
+    assert_eq!(chosen_codecs(&sandbox, "--codec lzw in/noise"), "cat");
 }
 
 #[test]
@@ -110,7 +115,7 @@ fn best_gives_long_input_to_cm2_which_stores_its_noise() {
     let sandbox = Sandbox::new();
     sandbox.write("file", [text(100_000, 1), noise(4 << 20, 1)].concat());
 
-    assert_eq!(codecs(&sandbox, "--best file"), "cm2");
+    assert_eq!(chosen_codecs(&sandbox, "--best file"), "cm2");
 
     assert!(sandbox.info("x.run", "payload_size") < (4 << 20) + 20_000);
     sandbox.ok("./x.run --target out; cmp file out/file");
@@ -127,7 +132,7 @@ fn cm2_beats_cm_on_a_picture() {
 }
 
 #[test]
-fn the_index_brings_a_decoder_only_if_that_pays() {
+fn the_index_adds_a_decoder_only_if_the_archive_gets_smaller() {
     let sandbox = Sandbox::new();
     sandbox.ok("mkdir in; seq 999 >in/text; pack --codec lzw in -o few.run");
 
@@ -138,7 +143,7 @@ fn the_index_brings_a_decoder_only_if_that_pays() {
 }
 
 #[test]
-fn a_codec_that_was_asked_for_and_not_used_brings_no_decoder() {
+fn a_requested_codec_that_is_not_used_adds_no_decoder() {
     let sandbox = Sandbox::new();
     sandbox.write("noise", noise(5000, 1));
 
@@ -148,9 +153,9 @@ fn a_codec_that_was_asked_for_and_not_used_brings_no_decoder() {
 }
 
 #[test]
-fn stubs_keep_to_their_budgets() {
+fn stubs_stay_within_their_size_budgets() {
     let sandbox = Sandbox::new();
-    // Machine code in several blocks, which takes every part but that for a licence.
+    // Machine code in several blocks needs every part of the stub, except the part for a licence.
     sandbox.ok("mkdir in; head -c 200K /bin/bash >in/a; head -c 100K /bin/bash >in/b");
     for (options, kibibytes) in [
         ("--codec bwt", 26),
@@ -164,7 +169,7 @@ fn stubs_keep_to_their_budgets() {
 
         let size = sandbox.info("in.run", "stub_size");
 
-        // The budgets are those of x86-64, whose code is the denser.
+        // The budgets are for x86-64. Code for other processors is less dense, and gets more room.
         let budget = if cfg!(target_arch = "x86_64") { kibibytes << 10 } else { kibibytes * 1200 };
         assert!(size <= budget, "{options}: {size} bytes");
     }
@@ -181,7 +186,7 @@ fn each_added_codec_makes_the_stub_larger() {
 }
 
 #[test]
-fn a_mix_of_codecs_brings_no_others_along() {
+fn a_mix_of_codecs_adds_no_other_decoder() {
     for launcher in ["--launcher elf", "--launcher sh"] {
         let size = |codecs: &[&str]| stub_size(codecs, launcher);
 
@@ -207,7 +212,7 @@ fn every_subset_of_the_codecs_extracts() {
     for subset in 1..1 << decoders.len() {
         let is_chosen = |at: &usize| subset >> at & 1 == 1;
         let mix: Vec<&str> = (0..decoders.len()).filter(is_chosen).map(|at| decoders[at]).collect();
-        // The modes take turns, which keeps the test short.
+        // Each subset is tested in only one mode, which keeps the test short.
         let mode = ["", "-- true", "--app -- true"][subset % 3];
 
         let [elf, sh] = ["elf", "sh"].map(|by| stub_size(&mix, &format!("--launcher {by} {mode}")));

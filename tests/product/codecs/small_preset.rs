@@ -1,4 +1,4 @@
-//! What `--small` does to be small, and `--block-size`.
+//! The techniques by which `--small` saves space, and `--block-size`.
 
 use std::collections::BTreeSet;
 
@@ -9,10 +9,11 @@ use crate::support::golden_files::content;
 use crate::support::samples::{Random, noise, text};
 use crate::support::sandbox::Sandbox;
 
-/// Where a frame's first block has its coded bytes.
+/// The offset at which the compressed bytes of a frame's first block start.
 const FIRST_BLOCK: usize = 20;
 
-/// Bytes of 64 values, which count as text and which only repeats can shrink by more than a quarter.
+/// Random bytes with 64 different values. pack takes them for text, and can shrink them by more
+/// than a quarter only if they repeat.
 fn letters(length: usize, seed: u64) -> Vec<u8> {
     noise(length, seed).iter().map(|byte| b'0' + byte % 64).collect()
 }
@@ -47,7 +48,7 @@ fn a_real_program_is_smaller_than_with_the_other_fast_codecs_and_extracts() {
 }
 
 #[test]
-fn samples_pick_each_blocks_codec() {
+fn sampling_picks_the_codec_of_each_block() {
     let sandbox = Sandbox::new();
     let mut random = Random(1);
     let records = (0..75_000u32).flat_map(|at| [at, 7 * random.below(3) as u32]);

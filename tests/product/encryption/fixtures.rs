@@ -1,5 +1,6 @@
-//! Writes encrypted archives by hand, from docs/format.md and the stock crates alone, so that they
-//! can break its rules. Their keys cost next to nothing to derive.
+//! Writes encrypted archives byte by byte, so that a test can break the rules of the format. The
+//! code follows docs/format.md and uses third-party crates, not pack's own cipher. It chooses very
+//! low Argon2 costs, so deriving a key is fast.
 
 use argon2::{Algorithm, Argon2, Block, Params, Version};
 use chacha20poly1305::{AeadInOut, ChaCha20Poly1305, KeyInit};
@@ -10,29 +11,30 @@ use crate::support::sandbox::Sandbox;
 
 pub const PASSPHRASE: &str = "grüne Äpfel 42";
 
-/// Three files with a block each. The blocks hold the same bytes, so that no checksum notices when
-/// they change places, and only the cipher can.
+/// An encrypted archive of three files, each with its own block. The blocks hold the same bytes, so
+/// no checksum notices when they are swapped. Only the cipher can notice.
 #[derive(Clone)]
-pub struct Sealed {
+pub struct EncryptedForgery {
     pub stub: Vec<u8>,
+    /// The Argon2 costs, the salt and the passphrase verifier, followed by their checksum.
     pub lock: Vec<u8>,
     pub blocks: Vec<Vec<u8>>,
     key: [u8; 32],
 }
 
-/// A sandbox with the passphrase in `pw`, and a script `in/run`.
+/// A sandbox with the passphrase in the file `pw`, and the shell `code` in the script `in/run`.
 pub fn with_passphrase(code: &str) -> Sandbox {
     let sandbox = Sandbox::with_script(code);
     sandbox.write("pw", format!("{PASSPHRASE}\n"));
     sandbox
 }
 
-/// `bytes`, and then their checksum.
-pub fn checked(bytes: &[u8]) -> Vec<u8> {
+/// Returns `bytes` followed by their checksum.
+pub fn with_checksum(bytes: &[u8]) -> Vec<u8> {
     [bytes, &xxh64(bytes, 0).to_le_bytes()].concat()
 }
 
-impl Sealed {
+impl EncryptedForgery {
     pub fn new(sandbox: &Sandbox, salt: u8) -> Self {
         sandbox.ok("pack -f --encrypt --passphrase-file pw in -o donor");
         let stub_size = sandbox.info("--passphrase-file pw donor", "stub_size") as usize;
@@ -48,7 +50,7 @@ impl Sealed {
         let costs = [20, 1, 2].map(u32::to_le_bytes);
         let mut sealed = Self {
             stub: sandbox.read("donor")[..stub_size].into(),
-            lock: checked(&[costs.as_flattened(), &salt, &derived[32..]].concat()),
+            lock: with_checksum(&[costs.as_flattened(), &salt, &derived[32..]].concat()),
             blocks: Vec::new(),
             key: *derived.first_chunk().unwrap(),
         };
@@ -67,8 +69,8 @@ impl Sealed {
         self.seal(&header, self.end_of_blocks(), [&[CAT], coded].concat())
     }
 
-    fn seal(&self, header: &[u8], place: usize, mut bytes: Vec<u8>) -> Vec<u8> {
-        let nonce: [u8; 12] = *(place as u128).to_le_bytes().first_chunk().unwrap();
+    fn seal(&self, header: &[u8], offset: usize, mut bytes: Vec<u8>) -> Vec<u8> {
+        let nonce: [u8; 12] = *(offset as u128).to_le_bytes().first_chunk().unwrap();
         let context = [header, &self.lock].concat();
         let tag = ChaCha20Poly1305::new(&self.key.into())
             .encrypt_inout_detached(&nonce.into(), &context, bytes.as_mut_slice().into())
@@ -76,30 +78,32 @@ impl Sealed {
         [&bytes[..], &tag].concat()
     }
 
-    /// The index and the trailer, as the passphrase's owner would seal them after `change`.
-    pub fn ending_with(&self, change: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
+    /// Returns the index and the trailer, correctly encrypted. `change` edits the trailer first, as
+    /// someone who knows the passphrase could.
+    pub fn index_and_trailer_with(&self, change: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
         let index = index();
         let sealed_index = self.seal_block(&index);
         let mut trailer =
             [&block_header(CAT, index.len() as u32, &index)[..], b"\x89kcap\n"].concat();
         change(&mut trailer);
-        let place = self.end_of_blocks() + sealed_index.len();
-        [sealed_index, self.seal(&self.header(place + 40), place, trailer)].concat()
+        let offset = self.end_of_blocks() + sealed_index.len();
+        [sealed_index, self.seal(&self.header(offset + 40), offset, trailer)].concat()
     }
 
-    pub fn ending(&self) -> Vec<u8> {
-        self.ending_with(|_| {})
+    pub fn index_and_trailer(&self) -> Vec<u8> {
+        self.index_and_trailer_with(|_| {})
     }
 
     fn header(&self, length: usize) -> Vec<u8> {
         let fields = [length as u64, xxh64(&self.stub, 0)].map(u64::to_le_bytes);
-        checked(&[b"\x89pack\r\n\x02", fields.as_flattened()].concat())
+        with_checksum(&[b"\x89pack\r\n\x02", fields.as_flattened()].concat())
     }
 
-    /// The whole file, with a header that fits it: anyone can write that.
-    pub fn bytes(&self, ending: &[u8]) -> Vec<u8> {
-        let header = self.header(self.end_of_blocks() + ending.len());
-        [&self.stub[..], &header, &self.lock, &self.blocks.concat(), ending].concat()
+    /// Returns the whole archive, with a header that matches it. Writing a header needs no
+    /// passphrase.
+    pub fn bytes(&self, index_and_trailer: &[u8]) -> Vec<u8> {
+        let header = self.header(self.end_of_blocks() + index_and_trailer.len());
+        [&self.stub[..], &header, &self.lock, &self.blocks.concat(), index_and_trailer].concat()
     }
 }
 

@@ -37,7 +37,7 @@ fn every_command_takes_the_passphrase_and_a_wrong_one_changes_nothing() {
 }
 
 #[test]
-fn every_mode_and_launcher_keeps_the_option_from_its_command() {
+fn no_mode_or_launcher_passes_the_passphrase_option_to_the_command() {
     let sandbox = with_passphrase("echo \"[$*]\"");
     for (launcher, start) in
         [("elf", "./x.run"), ("sh", "sh x.run"), ("pipe", "cat x.run | sh -s --")]
@@ -60,7 +60,7 @@ fn every_mode_and_launcher_keeps_the_option_from_its_command() {
 }
 
 #[test]
-fn an_archive_that_is_not_encrypted_has_no_such_option() {
+fn an_archive_that_is_not_encrypted_has_no_passphrase_option() {
     let sandbox = with_passphrase("echo \"$*\"");
     sandbox.ok("pack in -o x.run -- ./run; pack --app in -o app -- ./run");
 
@@ -72,7 +72,7 @@ fn an_archive_that_is_not_encrypted_has_no_such_option() {
 }
 
 #[test]
-fn nothing_of_the_contents_shows_and_no_two_archives_are_alike() {
+fn an_archive_reveals_no_content_and_differs_each_time_it_is_packed() {
     let sandbox = with_passphrase("");
     sandbox.ok("mv in/run in/SECRET; echo '# SECRET' >>in/SECRET; echo SECRET >terms");
     let options = "--app --codec cat --name SECRET --label SECRET --license terms --env SECRET=1";
@@ -86,20 +86,20 @@ fn nothing_of_the_contents_shows_and_no_two_archives_are_alike() {
     assert!(!x.windows(6).any(|run| y.windows(6).any(|other| run == other)));
     assert!(tree.contains("/encrypted+encrypted-") && !tree.contains("SECRET"), "{tree}");
     assert!(sandbox.ok("pack cache list").contains("\tencrypted\t"));
-    // The cache is no way around the passphrase.
+    // The app needs the passphrase even when its files are in the cache.
     sandbox.fails("./x", "no terminal");
 }
 
 #[test]
-fn the_same_words_give_the_same_key_from_any_kind_of_text_file() {
+fn the_same_passphrase_gives_the_same_key_in_any_text_encoding() {
     let sandbox = with_passphrase("cat");
     sandbox.ok(&format!("{PACK} in -o x.run -- ./run"));
-    let wide = |text: String| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
+    let utf16 = |text: String| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
     for bytes in [
         PASSPHRASE.into(),
         format!("{PASSPHRASE}\r\nmore\r\n").into(),
         format!("\u{feff}{PASSPHRASE}\r\n").into(),
-        wide(format!("\u{feff}{PASSPHRASE}\r\nmore")),
+        utf16(format!("\u{feff}{PASSPHRASE}\r\nmore")),
     ] {
         sandbox.write("other", bytes);
 
@@ -132,7 +132,7 @@ fn a_passphrase_that_cannot_be_typed_everywhere_is_refused() {
 }
 
 #[test]
-fn help_tells_of_the_option_without_the_passphrase() {
+fn help_shows_the_passphrase_option_without_needing_the_passphrase() {
     let sandbox = with_passphrase("");
     sandbox.ok(&format!("{PACK} in -o x.run --label Hidden"));
 
@@ -155,7 +155,7 @@ fn decryption_adds_at_most_12_kib_to_the_stub() {
 }
 
 #[test]
-fn the_library_encrypts_and_never_asks() {
+fn the_library_encrypts_and_never_prompts() {
     let sandbox = with_passphrase("");
     let (builder, archive) = (pack::Builder::new(sandbox.path("in")), sandbox.path("x.run"));
     assert!(builder.clone().encrypt("").write(&archive).is_err());

@@ -6,11 +6,13 @@ use crate::support::prerequisites::is_root;
 use crate::support::samples::text;
 use crate::support::sandbox::Sandbox;
 
-/// What follows the other options in each mode, and the prefix of the mode's own options.
+/// For a plain archive, an installer and an app: the last arguments to `pack`, and the prefix of
+/// the archive's run-time options.
 const MODES: [(&str, &str); 3] = [("", "--"), ("-- ./run", "--"), ("--app -- ./run", "--pack-")];
 
-/// `in` holds three programs that tell of themselves, and fail as the variables say.
-fn programs() -> Sandbox {
+/// A sandbox with three programs in `in`. Each prints its name and arguments, and exits with the
+/// status in the variable RUN, CHECK or TIDY.
+fn with_hooks() -> Sandbox {
     let sandbox = Sandbox::with_script("echo run \"$@\"; exit ${RUN:-0}");
     sandbox.write_program("in/bin/check", "#!/bin/sh\necho check \"$@\"; exit ${CHECK:-0}\n");
     sandbox.write_program("in/tidy", "#!/bin/sh\necho tidy \"$@\" *; exit ${TIDY:-0}\n");
@@ -19,7 +21,7 @@ fn programs() -> Sandbox {
 
 #[test]
 fn the_programs_run_in_order_in_every_mode() {
-    let sandbox = programs();
+    let sandbox = with_hooks();
     let pack = "pack -f in --before bin/check --cleanup tidy";
 
     let plain = sandbox.ok(&format!("{pack}; ./in.run --target out; same in out"));
@@ -33,7 +35,7 @@ fn the_programs_run_in_order_in_every_mode() {
 }
 
 #[test]
-fn before_is_alone_and_has_the_variables_even_through_a_link() {
+fn before_is_extracted_alone_and_gets_the_variables_even_through_a_link() {
     let sandbox = Sandbox::with_script("");
     let show = "#!/bin/sh\nfind . ! -type d; [ \"$PACK_DIR\" = \"$PWD\" ] && echo $K $USER_PWD $ARCHIVE_NAME";
     sandbox.write_program("in/a/real", show);
@@ -47,8 +49,8 @@ fn before_is_alone_and_has_the_variables_even_through_a_link() {
 }
 
 #[test]
-fn a_refusal_stops_everything_and_leaves_nothing() {
-    let sandbox = programs();
+fn a_failure_of_before_stops_everything_and_leaves_nothing() {
+    let sandbox = with_hooks();
     for (mode, prefix) in MODES {
         sandbox.ok(&format!("pack -f in --before bin/check --cleanup tidy {mode}"));
 
@@ -64,7 +66,7 @@ fn a_refusal_stops_everything_and_leaves_nothing() {
 
 #[test]
 fn before_needs_no_block_of_the_other_files() {
-    let sandbox = programs();
+    let sandbox = with_hooks();
     sandbox.write("in/a", text(300_000, 1));
     sandbox.ok("pack in --before bin/check -- ./run");
     let mut damaged = sandbox.read("in.run");
@@ -78,8 +80,8 @@ fn before_needs_no_block_of_the_other_files() {
 }
 
 #[test]
-fn looking_and_only_extracting_run_nothing() {
-    let sandbox = programs();
+fn inspecting_or_only_extracting_runs_no_hook() {
+    let sandbox = with_hooks();
     for (mode, prefix) in MODES {
         sandbox.ok(&format!("pack -f in --before bin/check --cleanup tidy {mode}"));
 
@@ -94,8 +96,8 @@ fn looking_and_only_extracting_run_nothing() {
 }
 
 #[test]
-fn the_exit_status_stays_the_commands() {
-    let sandbox = programs();
+fn cleanup_does_not_change_the_exit_status() {
+    let sandbox = with_hooks();
     for mode in ["", "--app"] {
         sandbox.ok(&format!("pack -f in --cleanup tidy {mode} -- ./run"));
 
@@ -106,7 +108,7 @@ fn the_exit_status_stays_the_commands() {
 
 #[test]
 fn cleanup_runs_after_a_signal() {
-    let sandbox = programs();
+    let sandbox = with_hooks();
     sandbox.write_program("in/run", "#!/bin/sh\n: >\"$USER_PWD/ready\"; exec sleep 100\n");
     for (mode, group) in [("", ""), ("", "-"), ("--app", ""), ("--app", "-")] {
         let said = sandbox.ok(&format!(
@@ -124,14 +126,14 @@ fn cleanup_runs_after_a_signal() {
 
 #[test]
 fn an_app_with_a_cleanup_stays_in_its_callers_directory() {
-    let sandbox = programs();
+    let sandbox = with_hooks();
 
     assert_eq!(sandbox.ok("pack in --app --cleanup true -- pwd; ./in.run"), ".");
 }
 
 #[test]
 fn the_programs_are_checked_when_packing() {
-    let sandbox = programs();
+    let sandbox = with_hooks();
     sandbox.write_program("in/dos", "#!/bin/sh\r\n");
     sandbox.ok("touch in/data; ln -s /bin/true in/away");
     for option in ["--before", "--cleanup"] {
@@ -148,8 +150,8 @@ fn the_programs_are_checked_when_packing() {
 }
 
 #[test]
-fn others_than_root_may_only_look() {
-    let sandbox = programs();
+fn with_need_root_other_users_can_only_inspect_the_archive() {
+    let sandbox = with_hooks();
     for (mode, prefix) in MODES {
         sandbox.ok(&format!("echo Terms >terms; pack -f in --need-root --license terms {mode}"));
 
@@ -165,15 +167,15 @@ fn others_than_root_may_only_look() {
 }
 
 #[test]
-fn root_is_let_in() {
+fn with_need_root_the_archive_runs_for_root() {
     if is_root() {
-        assert_eq!(programs().ok("pack in --need-root -- ./run; ./in.run"), "run");
+        assert_eq!(with_hooks().ok("pack in --need-root -- ./run; ./in.run"), "run");
     }
 }
 
 #[test]
 fn the_help_shows_the_authors_text() {
-    let sandbox = programs();
+    let sandbox = with_hooks();
     sandbox.write("help", "100% yours\r\n\x1b[2J\r\n");
     for (mode, prefix) in MODES {
         let help = sandbox
@@ -186,7 +188,7 @@ fn the_help_shows_the_authors_text() {
 
 #[test]
 fn info_shows_all_that_will_run() {
-    let sandbox = programs();
+    let sandbox = with_hooks();
     for (mode, prefix) in MODES {
         sandbox.ok(&format!(
             "echo Hi >help
@@ -205,8 +207,8 @@ fn info_shows_all_that_will_run() {
 }
 
 #[test]
-fn only_an_archive_that_uses_them_carries_their_code() {
-    let sandbox = programs();
+fn only_an_archive_that_uses_hooks_carries_their_code() {
+    let sandbox = with_hooks();
     let size = |options: &str| {
         sandbox.ok(&format!("pack -f in --codec cat {options} -- ./run"));
         sandbox.info("in.run", "stub_size")

@@ -1,22 +1,26 @@
-//! A command behaves as it would if it had been unpacked.
+//! An installer's command gets the same signals and job control as a command that is run directly.
 
 use crate::support::fixtures::{app, installer};
 use crate::support::sandbox::Sandbox;
 
+/// Starts a command in a new session, with the default action for every signal.
 const START: &str = "setsid env --default-signal";
 
-/// Logs the signal `$1`. Signal 64 is handled after any other, and ends it.
+/// Logs each delivery of the signal `$1`. Signal 64 ends the script, and the shell handles it after
+/// all other pending signals.
 const LOGGER: &str = r#"cd "$USER_PWD"; trap 'echo got >>log' $1; trap 'exit 7' 64; : >ready
     while [ $((turns += 1)) -lt 3000 ]; do sleep 0.01 & wait $!; done"#;
 
-/// Starts a service in a session of its own, and waits for a signal to end it with the code `$1`.
+/// Starts a service in a separate session. Then waits for SIGTERM, and exits with the code `$1`.
 const SERVICE: &str = r#"cd "$USER_PWD"; trap "exit $1" TERM
     setsid sh -c 'echo $$ >new; mv new service; exec sleep 100' >/dev/null 2>&1 &
     while [ $((turns += 1)) -lt 3000 ]; do sleep 0.01; done"#;
 
-/// Shell code that tells whether the process in `$1` still runs.
+/// Defines the shell function `runs PID`, which succeeds if that process is still running.
 const RUNS: &str = r"runs() { grep -qs '^State:\s*[^ZX[:space:]]' /proc/$1/status; }";
 
+/// Starts the archive, sends it `signal`, and returns the command's log. If `group` is "-", the
+/// signal goes to the whole process group.
 fn deliveries(start: &str, signal: u32, group: &str, sandbox: &Sandbox) -> String {
     sandbox.ok(&format!(
         r"rm -f log ready; ulimit -c 0
@@ -33,7 +37,7 @@ fn deliveries(start: &str, signal: u32, group: &str, sandbox: &Sandbox) -> Strin
 #[test]
 fn every_signal_that_can_be_caught_reaches_the_command_once() {
     const UNCATCHABLE: [u32; 2] = [9, 19];
-    // A shell gets SIGCHLD from its own children, and the C library keeps the other two.
+    // A shell gets SIGCHLD (17) from its own children, and the C library reserves 32 and 33.
     const NOT_FOR_A_SHELL: [u32; 3] = [17, 32, 33];
     let sandbox = installer(LOGGER);
     for signal in (1..=35).chain([63]) {
@@ -50,7 +54,7 @@ fn every_signal_that_can_be_caught_reaches_the_command_once() {
 }
 
 #[test]
-fn a_signal_to_the_group_reaches_a_command_that_has_left_it() {
+fn a_signal_to_the_group_reaches_a_command_that_has_left_the_group() {
     let sandbox = installer(LOGGER);
     sandbox.ok("pack -f in -o x.run -- setsid ./run");
 
@@ -60,7 +64,7 @@ fn a_signal_to_the_group_reaches_a_command_that_has_left_it() {
 #[test]
 fn an_interrupted_install_keeps_its_services_only_if_it_succeeds() {
     let sandbox = installer(SERVICE);
-    for (code, fate) in [(0, "kept"), (3, "")] {
+    for (code, expected) in [(0, "kept"), (3, "")] {
         let found = sandbox.ok(&format!(
             r"{RUNS}; rm -f service
             {START} ./x.run {code} &
@@ -72,7 +76,7 @@ fn an_interrupted_install_keeps_its_services_only_if_it_succeeds() {
             if runs $(<service); then echo kept; kill $(<service); fi"
         ));
 
-        assert_eq!(found, fate);
+        assert_eq!(found, expected);
     }
 }
 
@@ -111,7 +115,7 @@ fn a_kill_of_the_group_ends_all_that_the_command_started() {
 }
 
 #[test]
-fn both_modes_set_all_four_variables_afresh() {
+fn installers_and_apps_overwrite_all_four_variables() {
     let sandbox = app(r#"cmp "$0" "$PACK_DIR/run" && echo "$USER_PWD $ARCHIVE_DIR $ARCHIVE_NAME""#);
     sandbox.ok("mkdir bin work; mv tool bin; pack in -o bin/setup -- ./run");
     for name in ["tool", "setup"] {
@@ -126,7 +130,7 @@ fn both_modes_set_all_four_variables_afresh() {
 }
 
 #[test]
-fn the_archive_stops_and_goes_on_with_its_command() {
+fn the_archive_stops_and_continues_with_its_command() {
     let sandbox = installer(r#"cd "$USER_PWD"; echo $$ >new; mv new command; exec sleep 100"#);
     for group in ["", "-"] {
         sandbox.ok(&format!(

@@ -1,4 +1,4 @@
-//! Archives that run a command in a temporary directory.
+//! Running an installer: its temporary directory, arguments, environment and licence.
 
 use crate::support::fixtures::{installer, packed};
 use crate::support::prerequisites::{has, is_root};
@@ -6,17 +6,17 @@ use crate::support::samples::noise;
 use crate::support::sandbox::Sandbox;
 
 #[test]
-fn it_runs_in_a_private_directory_and_cleans_up() {
+fn an_installer_runs_in_a_private_directory_and_cleans_up() {
     let sandbox = installer("stat -c %a .; dirname \"$(pwd -P)\"; ls -A");
-    assert_eq!(
-        sandbox.ok("./x.run 2>&1; TMPDIR=tmp ./x.run | sed -n 2p"),
-        "700\n./tmp\nrun\n./tmp"
-    );
+
+    let printed = sandbox.ok("./x.run 2>&1; TMPDIR=tmp ./x.run | sed -n 2p");
+
+    assert_eq!(printed, "700\n./tmp\nrun\n./tmp");
     assert!(sandbox.names("tmp").is_empty());
 }
 
 #[test]
-fn it_cleans_up_whatever_the_command_did() {
+fn an_installer_cleans_up_whatever_the_command_did() {
     let sandbox = installer(
         r#"set -e
         ln -s "$USER_PWD/in" link
@@ -93,12 +93,13 @@ fn the_environment_gains_four_variables_and_nothing_else_changes() {
 }
 
 #[test]
-fn the_exit_code_is_the_commands() {
-    assert_eq!(
-        installer("exit $1")
-            .ok("code ./x.run 0; code ./x.run 42; code env --ignore-signal=CHLD ./x.run 255"),
-        "0\n42\n255"
-    );
+fn an_installer_exits_with_the_code_of_its_command() {
+    let sandbox = installer("exit $1");
+
+    let codes =
+        sandbox.ok("code ./x.run 0; code ./x.run 42; code env --ignore-signal=CHLD ./x.run 255");
+
+    assert_eq!(codes, "0\n42\n255");
 }
 
 #[test]
@@ -115,7 +116,7 @@ fn the_command_is_found_as_a_shell_would_find_it() {
 }
 
 #[test]
-fn the_usual_slips_are_caught_when_packing() {
+fn common_mistakes_in_the_command_are_caught_when_packing() {
     let sandbox = Sandbox::with_script("");
     sandbox.write("in/plain", "#!/bin/sh\n");
     sandbox.write_program("in/dos", "#!/bin/sh\r\necho\r\n");
@@ -154,17 +155,17 @@ fn a_licence_needs_consent() {
 }
 
 #[test]
-fn a_licence_saved_on_windows_reads_properly() {
+fn a_licence_saved_on_windows_is_shown_correctly() {
     let sandbox = Sandbox::with_script("");
     let windows = "© Café\r\nsecond\r\n";
-    let wide = |mark: &str, order: fn(u16) -> [u8; 2]| {
+    let utf16 = |mark: &str, order: fn(u16) -> [u8; 2]| {
         mark.encode_utf16().chain(windows.encode_utf16()).flat_map(order).collect()
     };
     for saved in [
         format!("\u{feff}{windows}").into_bytes(),
-        wide("\u{feff}", u16::to_le_bytes),
-        wide("\u{feff}", u16::to_be_bytes),
-        wide("", u16::to_le_bytes),
+        utf16("\u{feff}", u16::to_le_bytes),
+        utf16("\u{feff}", u16::to_be_bytes),
+        utf16("", u16::to_le_bytes),
         b"\xa9 Caf\xe9\r\nsecond".to_vec(),
     ] {
         sandbox.write("licence", saved);
@@ -178,19 +179,24 @@ fn a_licence_saved_on_windows_reads_properly() {
 }
 
 #[test]
-fn an_unsuitable_tmpdir_gives_way_to_another_place() {
+fn an_installer_falls_back_from_an_unsuitable_tmpdir() {
     let Some(sandbox) = Sandbox::with_script("dirname \"$(pwd -P)\"").isolated() else { return };
     sandbox.write("in/ballast", noise(300_000, 1));
     sandbox.ok("pack in -o x.run -- ./run");
 
-    for spoil in ["TMPDIR=/no/such/place", "tmpfs tmp noexec", "tmpfs tmp ro", "tmpfs tmp size=64k"]
+    for break_tmpdir in
+        ["TMPDIR=/no/such/place", "tmpfs tmp noexec", "tmpfs tmp ro", "tmpfs tmp size=64k"]
     {
-        assert_eq!(sandbox.ok(&format!("{spoil}; ./x.run; ls -A tmp")), "/tmp", "{spoil}");
+        assert_eq!(
+            sandbox.ok(&format!("{break_tmpdir}; ./x.run; ls -A tmp")),
+            "/tmp",
+            "{break_tmpdir}"
+        );
     }
 }
 
 #[test]
-fn with_no_suitable_place_it_says_what_is_wrong_with_each() {
+fn if_no_directory_is_suitable_the_error_gives_the_reason_for_each() {
     let Some(sandbox) = installer("").isolated() else { return };
 
     let said = sandbox.ok(r"tmpfs jail noexec
@@ -219,9 +225,11 @@ fn an_installer_runs_in_an_empty_chroot() {
 }
 
 #[test]
-fn pwd_follows_the_command() {
-    assert_eq!(
-        Sandbox::with_script("").ok("pack in -- printenv PWD; ./in.run --target out"),
-        "./out"
-    );
+fn pwd_names_the_directory_that_the_command_runs_in() {
+    let sandbox = Sandbox::with_script("");
+    sandbox.ok("pack in -- printenv PWD");
+
+    let pwd = sandbox.ok("./in.run --target out");
+
+    assert_eq!(pwd, "./out");
 }

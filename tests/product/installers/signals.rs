@@ -1,4 +1,4 @@
-//! Signals reach the command once, and leave nothing behind.
+//! A signal reaches the command exactly once, and the installer leaves no file or process behind.
 
 use std::os::unix::process::ExitStatusExt;
 use std::process::Command;
@@ -10,10 +10,11 @@ use crate::support::sandbox::Sandbox;
 
 const SIGNALS: [(&str, u32); 3] = [("HUP", 1), ("INT", 2), ("TERM", 15)];
 
-/// Starts in the background, with the signals that a shell ignores there back in force.
+/// Starts a command in a new session. It restores the default action of the signals that a shell
+/// ignores in background jobs.
 const START: &str = "setsid env --default-signal";
 
-/// Counts the signals that it gets, and stays a while after the first to see if there are more.
+/// Logs each signal that it gets. After the first signal it waits a moment, to catch a duplicate.
 const COUNTER: &str = r#"cd "$USER_PWD"; trap 'echo got >>log' HUP INT TERM; : >ready
     while [ ! -e log ]; do sleep 0.01; done; sleep 0.2; exit 7"#;
 
@@ -75,10 +76,11 @@ fn a_signal_leaves_no_orphan() {
 }
 
 #[test]
-fn death_by_a_signal_shows_as_that_signal() {
+fn the_installer_dies_of_the_signal_that_killed_its_command() {
     let sandbox = installer("kill -$1 $$");
     for number in [9, 10, 11, 15] {
-        // A shell could not tell a signal from an exit code of 128 more.
+        // This does not use the sandbox's shell, which reports signal N and exit code 128 + N
+        // alike.
         let status = Command::new("prlimit")
             .args(["--core=0", "./x.run", &number.to_string()])
             .current_dir(sandbox.path(""))

@@ -1,4 +1,4 @@
-//! `--launcher pipe`.
+//! `--launcher pipe`, which lets a shell run an archive from a pipe, as in `curl URL | sh`.
 
 use std::io::{BufRead, BufReader, Write};
 use std::net::TcpListener;
@@ -12,7 +12,7 @@ fn shells() -> impl Iterator<Item = &'static str> {
     all.into_iter().filter(|shell| has(shell.split(' ').next().unwrap()))
 }
 
-/// Answers one request with `body`, and returns the address.
+/// Starts a local server that answers one request with `body`, and returns its URL.
 fn serve(body: Vec<u8>) -> String {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let address = listener.local_addr().unwrap();
@@ -50,7 +50,7 @@ fn every_mode_works_from_a_pipe_under_every_shell_and_leaves_nothing() {
 }
 
 #[test]
-fn it_runs_from_curl() {
+fn an_archive_runs_from_curl() {
     if !has("curl") {
         return;
     }
@@ -65,7 +65,7 @@ fn it_runs_from_curl() {
 }
 
 #[test]
-fn pack_reads_it_and_it_costs_under_ten_kilobytes() {
+fn pack_reads_the_archive_and_the_launcher_adds_at_most_10_kib() {
     let sandbox = Sandbox::with_script("");
     sandbox.ok("pack --launcher pipe in; pack --launcher sh in -o sh.run");
 
@@ -73,12 +73,12 @@ fn pack_reads_it_and_it_costs_under_ten_kilobytes() {
 
     sandbox.ok("same in a; same in b");
     assert_eq!(sandbox.ok("cat in.run | sh -s -- --info"), sandbox.ok("./in.run --info"));
-    let more = sandbox.size("in.run") - sandbox.size("sh.run");
-    assert!(more <= 10 << 10, "{more}");
+    let added = sandbox.size("in.run") - sandbox.size("sh.run");
+    assert!(added <= 10 << 10, "{added}");
 }
 
 #[test]
-fn neither_appended_bytes_nor_an_archive_named_like_the_shell_mislead_it() {
+fn appended_bytes_and_an_archive_named_sh_do_not_confuse_the_launcher() {
     let sandbox = Sandbox::with_script("echo \"$1\"");
     sandbox
         .ok("pack --launcher pipe in -o sh -- ./run wrong; pack --launcher pipe in -- ./run right");
@@ -87,7 +87,7 @@ fn neither_appended_bytes_nor_an_archive_named_like_the_shell_mislead_it() {
 }
 
 #[test]
-fn a_cut_download_runs_nothing_leaves_nothing_and_says_so() {
+fn a_truncated_download_is_reported_and_runs_and_leaves_nothing() {
     let sandbox = Sandbox::with_script("echo ran");
     sandbox.ok("pack --launcher pipe in -- ./run");
     let whole = sandbox.read("in.run");
@@ -108,12 +108,12 @@ fn a_cut_download_runs_nothing_leaves_nothing_and_says_so() {
 }
 
 #[test]
-fn a_signal_that_the_reading_command_misses_leaves_nothing() {
+fn a_signal_that_dd_ignores_leaves_no_file() {
     let sandbox = Sandbox::with_script("echo ran");
     sandbox.write_program("bin/dd", "#!/bin/sh\ntrap '' TERM\n: >reading\nexec cat >/dev/null\n");
     sandbox.ok("pack --launcher pipe in -- ./run; mkfifo download");
 
-    // busybox has a dd of its own.
+    // busybox runs its built-in dd, so the mock would not be used.
     for shell in shells().filter(|shell| !shell.contains("busybox")) {
         sandbox.ok(&format!(
             r#"rm -f reading
@@ -155,7 +155,7 @@ fn the_licence_and_the_command_read_the_terminal() {
 }
 
 #[test]
-fn a_noexec_or_full_tmpdir_gives_way() {
+fn the_launcher_falls_back_from_a_noexec_or_full_tmpdir() {
     let Some(sandbox) =
         Sandbox::with_script("cmp data \"$USER_PWD/in/data\" && echo ran").isolated()
     else {
@@ -164,7 +164,7 @@ fn a_noexec_or_full_tmpdir_gives_way() {
     sandbox.write("in/data", noise(1_000_000, 1));
     sandbox.ok("pack --launcher pipe in -- ./run");
 
-    // Too small for the stub, and then for the payload alone.
+    // 8k is too small for the stub. 400k holds the stub, but not the payload.
     for options in ["noexec", "size=8k", "size=400k"] {
         let script = format!(
             "tmpfs tmp {options}; cat in.run | sh; ls -A tmp; find /tmp/ -maxdepth 1 -name 'pack.*'"
@@ -174,7 +174,7 @@ fn a_noexec_or_full_tmpdir_gives_way() {
 }
 
 #[test]
-fn the_stubs_of_other_processors_are_passed_over() {
+fn the_stubs_of_other_processors_are_skipped() {
     let sandbox = Sandbox::with_script("echo ran");
     let stubs = sandbox.ok("pack stubs");
     if !is_there(stubs.contains("aarch64") && stubs.contains("x86_64"), "the stubs of both CPUs") {
@@ -186,7 +186,7 @@ fn the_stubs_of_other_processors_are_passed_over() {
 }
 
 #[test]
-fn converted_line_ends_are_named() {
+fn converted_line_ends_are_reported() {
     let sandbox = Sandbox::with_script("");
     sandbox.ok(r"pack --launcher pipe in; sed 's/$/\r/' in.run >converted");
 

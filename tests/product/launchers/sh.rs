@@ -1,11 +1,11 @@
-//! `--launcher sh`.
+//! `--launcher sh`, which makes the archive a shell script that unpacks and starts the stub.
 
 use crate::support::fixtures::varied;
 use crate::support::prerequisites::has;
 use crate::support::samples::text;
 use crate::support::sandbox::Sandbox;
 
-/// Bash is always among them, since the tests run in it.
+/// The shells that are installed. The list is never empty, because the tests themselves need bash.
 fn shells() -> impl Iterator<Item = &'static str> {
     ["dash", "bash", "busybox sh"].into_iter().filter(|shell| has(shell.split(' ').next().unwrap()))
 }
@@ -30,7 +30,7 @@ fn every_mode_works_under_every_shell_and_leaves_nothing() {
 }
 
 #[test]
-fn pack_reads_it_and_it_runs_by_itself() {
+fn pack_reads_the_archive_and_the_archive_runs_directly() {
     let sandbox = varied();
     sandbox.ok("pack --launcher sh in");
 
@@ -41,7 +41,7 @@ fn pack_reads_it_and_it_runs_by_itself() {
 }
 
 #[test]
-fn a_pipe_gets_told_to_save_the_file() {
+fn running_from_a_pipe_tells_the_user_to_save_the_file() {
     let sandbox = Sandbox::with_script("");
     sandbox.ok("pack --launcher sh in");
     for shell in shells() {
@@ -65,7 +65,7 @@ fn labels_and_names_never_become_shell_code() {
 }
 
 #[test]
-fn a_cut_download_says_so() {
+fn a_truncated_download_is_reported() {
     let sandbox = Sandbox::with_script("");
     sandbox.ok("pack --launcher sh in; head -c -9 in.run >late; head -c 5000 in.run >early");
 
@@ -76,7 +76,7 @@ fn a_cut_download_says_so() {
 }
 
 #[test]
-fn converted_line_ends_are_named() {
+fn converted_line_ends_are_reported() {
     let sandbox = Sandbox::with_script("");
     sandbox.ok(r"pack --launcher sh in; sed 's/$/\r/' in.run >converted");
 
@@ -86,7 +86,7 @@ fn converted_line_ends_are_named() {
 }
 
 #[test]
-fn a_noexec_tmpdir_gives_way() {
+fn the_launcher_falls_back_from_a_noexec_tmpdir() {
     let Some(sandbox) = Sandbox::with_script("echo ran").isolated() else { return };
     sandbox.ok("pack --launcher sh in -- ./run");
 
@@ -96,7 +96,7 @@ fn a_noexec_tmpdir_gives_way() {
 }
 
 #[test]
-fn an_unknown_machine_is_named() {
+fn the_error_for_an_unsupported_processor_names_it() {
     let sandbox = Sandbox::with_script("");
     sandbox.write_program("bin/uname", "#!/bin/sh\necho riscv64\n");
     sandbox.fails(

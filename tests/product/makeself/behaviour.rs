@@ -1,11 +1,11 @@
-//! `pack makeself`, where Debian's makeself cannot show what is right.
+//! The behaviour of `pack makeself` that cannot be checked by a comparison with Debian's makeself.
 
 use crate::support::prerequisites::{has, is_root};
 use crate::support::samples::{noise, text};
 use crate::support::sandbox::Sandbox;
 
 #[test]
-fn what_cannot_be_honoured_is_refused_by_name() {
+fn an_unsupported_option_is_refused_by_name() {
     let sandbox = Sandbox::with_script("");
     for (options, named) in [
         ("--header h.sh", "--header"),
@@ -27,7 +27,7 @@ fn what_cannot_be_honoured_is_refused_by_name() {
 }
 
 #[test]
-fn the_compressor_picks_a_preset_and_info_tells_the_truth() {
+fn the_compressor_option_picks_a_preset_and_info_shows_the_real_codec() {
     let sandbox = Sandbox::with_script("");
     sandbox.write("in/text", text(100_000, 1));
     for (options, codec) in [("", "bwt"), ("--lz4", "zstd"), ("--xz", "cm"), ("--nocomp", "none")] {
@@ -54,7 +54,7 @@ fn a_pre_extraction_script_runs_first_and_can_refuse() {
 }
 
 #[test]
-fn texts_are_shown_as_they_are() {
+fn texts_are_shown_without_shell_expansion() {
     let sandbox = Sandbox::with_script("");
     sandbox.write("text", "tab\t'quote' `tick` $dollar");
     sandbox.ok(
@@ -101,7 +101,7 @@ fn append_keeps_the_settings_and_adds_files() {
 }
 
 #[test]
-fn the_tar_stream_has_holes_twins_long_links_and_old_times() {
+fn the_tar_stream_keeps_holes_duplicates_long_links_and_old_times() {
     let sandbox = Sandbox::new();
     sandbox.write("in/a.bin", noise(300_000, 1));
     sandbox.write("in/b.txt", text(3_000_000, 1));
@@ -155,7 +155,7 @@ fn copy_lets_the_script_unmount_the_medium() {
 }
 
 #[test]
-fn without_a_terminal_it_opens_a_window_unless_told_not_to() {
+fn without_a_terminal_the_archive_opens_a_window_unless_given_nox11() {
     let sandbox = Sandbox::with_script("echo \"ran $*\"");
     sandbox.write_program("bin/xset", "#!/bin/sh\n");
     sandbox

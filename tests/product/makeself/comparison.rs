@@ -1,10 +1,11 @@
-//! `pack makeself` beside Debian's makeself: the same lines give the same results.
+//! Compares `pack makeself` with Debian's makeself: the same commands must give the same results.
 
 use crate::support::prerequisites::has;
 use crate::support::samples::text;
 use crate::support::sandbox::Sandbox;
 
-/// Says how it was started. Temporary directories differ in name, so it shows only their parents.
+/// A script that reports how it was started. It hides the name of a temporary directory, because
+/// that name differs between runs.
 const REPORT: &str = r#"printf 'arguments:'; printf '[%s]' "$@"; echo
     case $PWD in "$TMPDIR"/*) echo "in a temporary directory" ;; *) echo "in $PWD" ;; esac
     umask; stat -c %a .
@@ -25,14 +26,15 @@ fn sandbox() -> Option<Sandbox> {
     has("makeself").then_some(sandbox)
 }
 
-/// Packs with `options` before the directory and `command` after the label, and runs `usage`. Both
-/// makers must leave the same log, exit status and files. Returns all that.
+/// Packs with each of the two tools, with `options` before the directory and `command` after the
+/// label, and then runs the shell code `usage`. Asserts that both tools give the same log, exit
+/// status and files, and returns that result.
 #[track_caller]
 fn compare(sandbox: &Sandbox, options: &str, command: &str, usage: &str) -> String {
-    let [theirs, ours] = ["makeself", "pack makeself"].map(|maker| {
+    let [theirs, ours] = ["makeself", "pack makeself"].map(|tool| {
         sandbox.ok(&format!(
             r#"rm -rf user; mkdir user; export LOG=$PWD/log; : >log
-            {maker} --quiet {options} in x.run 'The label' {command} >/dev/null
+            {tool} --quiet {options} in x.run 'The label' {command} >/dev/null
             cd user
             status=0; ( {usage} ) >/dev/null 2>&1 || status=$?
             echo "status $status"; cat ../log; ls -A ../tmp
@@ -95,15 +97,16 @@ fn packing_options_do_the_same() {
     }
 }
 
-/// makeself names each file to tar, which holds these two options only against a last name.
+/// makeself passes each file's path to tar, and tar matches these two options only against the last
+/// component of a path. So makeself packs the files inside such directories.
 #[test]
 fn unlike_makeself_no_file_of_a_repository_or_a_backup_directory_is_packed() {
     let Some(sandbox) = sandbox() else { return };
     sandbox.write("in/doc~/old", "");
 
-    let [theirs, ours] = ["makeself", "pack makeself"].map(|maker| {
+    let [theirs, ours] = ["makeself", "pack makeself"].map(|tool| {
         sandbox.ok(&format!(
-            "{maker} --quiet --tar-extra '--exclude-vcs --exclude-backups' in x.run label ./run >&2
+            "{tool} --quiet --tar-extra '--exclude-vcs --exclude-backups' in x.run label ./run >&2
             ./x.run --list"
         ))
     });
@@ -128,7 +131,7 @@ fn a_shell_evaluates_the_stored_command() {
 }
 
 #[test]
-fn what_is_in_the_target_is_treated_the_same() {
+fn existing_files_in_the_target_are_treated_the_same() {
     let Some(sandbox) = sandbox() else { return };
     let usage = "mkdir -p out/obj real; chmod 711 out out/obj; ln -s ../real out/doc
         echo old >out/run; echo mine >out/other; ../x.run --noexec --target out";

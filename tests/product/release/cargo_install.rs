@@ -1,12 +1,13 @@
-//! `cargo install` of the latest commit gives a `pack` that works with the sources gone.
+//! `cargo install` of the latest commit gives a `pack` that still works after its sources are
+//! removed.
 
 use std::process::Command;
 
 use crate::support::prerequisites::{has, is_there, runs_all};
 use crate::support::sandbox::Sandbox;
 
-/// Cargo gets a home of its own, since it would keep the checkout in the user's. That home borrows
-/// the user's settings and downloaded crates.
+/// Cargo gets a separate CARGO_HOME, because it would leave its checkout in the user's CARGO_HOME.
+/// Symlinks give it the user's settings and downloaded crates.
 const INSTALL: &str = r#"
     mkdir cargo
     for name in config config.toml registry; do
@@ -18,14 +19,15 @@ const INSTALL: &str = r#"
     # Stubs for the other processor would only take time.
     unset PACK_RUSTC_AARCH64
 
-    # This is an installation from a path too: the one to which cargo checks the sources out.
+    # This also covers an installation from a path: cargo checks the sources out and builds them
+    # there.
     git clone --quiet "$0" sources
     cargo install --quiet --locked --profile quick --target-dir target --root installed \
         --git "file://$PWD/sources" pack
     rm -rf sources target cargo"#;
 
 #[test]
-fn from_git() {
+fn pack_installed_from_git_works_without_its_sources() {
     if !is_there(runs_all(), "PACK_TEST_ALL, since it builds pack again") || !has("git") {
         return;
     }

@@ -1,18 +1,19 @@
-//! Nothing is written, linked or changed outside the target, and nothing in it that is not the
-//! archive's.
+//! Extraction writes, links and changes nothing outside the target. Inside the target, it changes
+//! only the paths that the archive holds.
 
 use crate::support::fixtures::EXTRACTORS;
 use crate::support::forgery::{CONTENT, Forgery};
 use crate::support::sandbox::Sandbox;
 
-fn with_outside() -> Sandbox {
+fn with_file_outside_target() -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write("outside/victim", "precious");
     sandbox.ok("chmod 700 outside; mkdir out");
     sandbox
 }
 
-const OUTSIDE: &str = "stat -c '%a %Y' outside; describe outside; cat outside/victim";
+/// Prints the state of the directory that no extraction may change.
+const DESCRIBE_OUTSIDE: &str = "stat -c '%a %Y' outside; describe outside; cat outside/victim";
 
 #[test]
 fn an_archive_written_from_the_specification_extracts() {
@@ -25,15 +26,17 @@ fn an_archive_written_from_the_specification_extracts() {
             .symlink(1, "d", "a/b");
         forgery.other_sections.push((1000, b"from the future, and safe to skip".into()));
         forgery.write(&sandbox);
+
         sandbox.ok(extract);
+
         assert_eq!(["root/a/b", "root/c", "root/d"].map(|name| sandbox.read(name)), [CONTENT; 3]);
     }
 }
 
 #[test]
-fn an_archive_that_points_outside_is_refused_whole() {
-    let sandbox = with_outside();
-    let before = sandbox.ok(OUTSIDE);
+fn an_archive_that_points_outside_the_target_extracts_nothing() {
+    let sandbox = with_file_outside_target();
+    let before = sandbox.ok(DESCRIBE_OUTSIDE);
     let root = || Forgery::named("root").file(0, "!first");
     let absolute = sandbox.path("outside/victim");
     for forgery in [
@@ -60,20 +63,20 @@ fn an_archive_that_points_outside_is_refused_whole() {
             assert!(sandbox.names("out").is_empty());
         }
     }
-    assert_eq!(sandbox.ok(OUTSIDE), before);
+    assert_eq!(sandbox.ok(DESCRIBE_OUTSIDE), before);
 }
 
 #[test]
 fn links_in_the_target_are_replaced_and_never_followed() {
     for extract in EXTRACTORS {
-        let sandbox = with_outside();
+        let sandbox = with_file_outside_target();
         Forgery::named("root")
             .directory(0, "directory")
             .file(0, "victim")
             .file(2, "hard")
             .file(1, "soft")
             .write(&sandbox);
-        let before = sandbox.ok(OUTSIDE);
+        let before = sandbox.ok(DESCRIBE_OUTSIDE);
         sandbox.ok(r"ln -s ../outside out/directory
             ln -s ../outside/victim out/soft
             ln outside/victim out/hard
@@ -86,31 +89,32 @@ fn links_in_the_target_are_replaced_and_never_followed() {
         for name in ["out/directory/victim", "out/hard", "out/soft"] {
             assert_eq!(sandbox.read(name), CONTENT);
         }
-        assert_eq!(sandbox.ok(OUTSIDE), before);
+        assert_eq!(sandbox.ok(DESCRIBE_OUTSIDE), before);
     }
 }
 
 #[test]
-fn what_was_in_the_target_stays_as_it_was() {
+fn existing_files_in_the_target_are_unchanged() {
     for extract in EXTRACTORS {
         let sandbox = Sandbox::new();
         sandbox.write("in/shared/new", "new");
         sandbox.write("out/shared/old/file", "old");
-        let look = "describe out/shared/old; stat -c %a out out/shared";
-        let before = sandbox.ok(&format!("chmod 700 out out/shared; pack in -o x.run; {look}"));
-        assert_eq!(sandbox.ok(&format!("{extract} --target out; {look}")), before);
+        let describe_target = "describe out/shared/old; stat -c %a out out/shared";
+        let before =
+            sandbox.ok(&format!("chmod 700 out out/shared; pack in -o x.run; {describe_target}"));
+        assert_eq!(sandbox.ok(&format!("{extract} --target out; {describe_target}")), before);
         sandbox.fails(
             &format!(
                 "touch in/shared/old; pack -qf in -o x.run; {extract} --target out --overwrite"
             ),
             "\"shared/old\": it is a directory",
         );
-        assert_eq!(sandbox.ok(look), before);
+        assert_eq!(sandbox.ok(describe_target), before);
     }
 }
 
 #[test]
-fn setuid_and_setgid_come_back_only_on_request() {
+fn setuid_and_setgid_are_restored_only_on_request() {
     for extract in EXTRACTORS {
         let sandbox = Sandbox::new();
         sandbox.write("in/f", "x");

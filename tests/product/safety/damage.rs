@@ -1,4 +1,5 @@
-//! Damage gives a clear error or exactly the right content, before any command runs.
+//! A damaged archive gives either a clear error or exactly the right content. The error comes
+//! before any command runs.
 
 use crate::support::fixtures::{CODECS, EXTRACTORS, packed};
 use crate::support::prerequisites::has;
@@ -36,7 +37,7 @@ fn a_flipped_bit_never_gives_wrong_content() {
 }
 
 #[test]
-fn a_cut_download_says_how_much_is_missing() {
+fn a_truncated_download_says_how_much_is_missing() {
     let sandbox = packed();
     let payload =
         sandbox.json("cp x.run whole; pack info --json x.run")["payload_size"].as_u64().unwrap();
@@ -51,8 +52,13 @@ fn a_cut_download_says_how_much_is_missing() {
 }
 
 #[test]
-fn what_a_signer_appends_does_no_harm() {
-    packed().ok("seq 1000 >>x.run; pack check x.run; ./x.run --target out; same in out");
+fn bytes_that_a_signing_tool_appends_are_ignored() {
+    let sandbox = packed();
+    sandbox.ok("seq 1000 >>x.run");
+
+    sandbox.ok("pack check x.run; ./x.run --target out");
+
+    sandbox.ok("same in out");
 }
 
 #[test]
@@ -64,7 +70,7 @@ fn strip_leaves_a_working_archive() {
 
     let outcome = sandbox.run("strip x.run");
 
-    // It may refuse a program that has no sections.
+    // strip may refuse a program that has no sections.
     assert!(
         outcome.code == Some(0) || outcome.stderr.contains("no sections"),
         "{}",
@@ -74,7 +80,7 @@ fn strip_leaves_a_working_archive() {
 }
 
 #[test]
-fn check_notices_an_altered_stub_and_extract_does_without_it() {
+fn check_notices_an_altered_stub_and_extract_still_works() {
     let sandbox = packed();
     sandbox.ok("printf altered | dd of=x.run bs=1 seek=5000 conv=notrunc");
 

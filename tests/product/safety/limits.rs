@@ -1,11 +1,12 @@
-//! Past a limit comes a quick refusal, and no declared length decides an allocation.
+//! An archive that exceeds a limit is refused quickly. A length that an archive declares cannot
+//! make pack allocate that much memory.
 
 use crate::support::fixtures::EXTRACTORS;
 use crate::support::forgery::{CAT, CONTENT, FILE, Forgery, block_header, number};
 use crate::support::samples::text;
 use crate::support::sandbox::Sandbox;
 
-fn is_refused(forgery: Forgery, reason: &str) {
+fn assert_refused(forgery: Forgery, reason: &str) {
     let sandbox = Sandbox::new();
     forgery.write(&sandbox);
     for extract in EXTRACTORS {
@@ -19,37 +20,37 @@ fn one_file() -> Forgery {
 }
 
 #[test]
-fn blocks_and_decoder_memory() {
-    is_refused(
+fn oversized_blocks_and_decoder_memory_are_refused() {
+    assert_refused(
         Forgery { block_header: block_header(0xb3, (64 << 20) + 1, CONTENT), ..one_file() },
         "past a limit",
     );
-    is_refused(
+    assert_refused(
         Forgery { block_header: block_header(0xb2, 60 << 20, CONTENT), ..one_file() },
         "past a limit",
     );
-    is_refused(
+    assert_refused(
         Forgery { index_header: Some(block_header(CAT, u32::MAX, b"")), ..one_file() },
         "past a limit",
     );
-    is_refused(
+    assert_refused(
         Forgery { block_header: block_header(0xb1, 40 << 20, CONTENT), ..one_file() },
         "out of memory",
     );
 }
 
 #[test]
-fn paths_and_depth() {
+fn paths_that_are_too_long_or_too_deep_are_refused() {
     let nested = |depth, name: &str| {
         (0..depth).fold(Forgery::named("root"), |forgery, _| forgery.directory(0, name))
     };
-    is_refused(nested(2049, "d"), "past a limit");
-    is_refused(nested(17, &"n".repeat(255)), "past a limit");
-    is_refused(Forgery::named("root").file(0, &"n".repeat(256)), "damaged");
+    assert_refused(nested(2049, "d"), "past a limit");
+    assert_refused(nested(17, &"n".repeat(255)), "past a limit");
+    assert_refused(Forgery::named("root").file(0, &"n".repeat(256)), "damaged");
 }
 
 #[test]
-fn entries() {
+fn too_many_entries_are_refused() {
     let sandbox = Sandbox::new();
     let mut forgery = Forgery::named("root").directory(0, "0");
     for name in 0..1 << 22 {
@@ -61,29 +62,29 @@ fn entries() {
 }
 
 #[test]
-fn file_sizes_and_pieces() {
+fn oversized_files_and_invalid_pieces_are_refused() {
     let with = |size: u64, pieces: &[u8]| Forgery {
         sizes: number(size),
         pieces: pieces.into(),
         ..Forgery::named("root").entry(FILE, 0, "f", 0)
     };
-    is_refused(with(1 << 62, &[0, 0]), "past a limit");
-    is_refused(with(7, &[1, 0]), "damaged");
-    is_refused(with(6, &[2, 0, 1, 6]), "damaged");
-    is_refused(with(6, &[2, 9, 0, 0]), "damaged");
+    assert_refused(with(1 << 62, &[0, 0]), "past a limit");
+    assert_refused(with(7, &[1, 0]), "damaged");
+    assert_refused(with(6, &[2, 0, 1, 6]), "damaged");
+    assert_refused(with(6, &[2, 9, 0, 0]), "damaged");
 }
 
 #[test]
-fn what_only_a_later_version_knows() {
-    is_refused(Forgery { other_sections: vec![(1001, vec![1])], ..one_file() }, "newer pack");
-    is_refused(
+fn an_unknown_section_or_codec_asks_for_a_newer_pack() {
+    assert_refused(Forgery { other_sections: vec![(1001, vec![1])], ..one_file() }, "newer pack");
+    assert_refused(
         Forgery { block_header: block_header(0xbf, 6, CONTENT), ..one_file() },
         "newer pack",
     );
 }
 
 #[test]
-fn max_size_bounds_the_total() {
+fn max_size_limits_the_total_size() {
     let sandbox = Sandbox::new();
     sandbox.ok("mkdir in; truncate -s 1M in/a in/b; pack in");
 
@@ -94,7 +95,7 @@ fn max_size_bounds_the_total() {
 }
 
 #[test]
-fn short_memory_means_fewer_threads_and_too_little_an_error() {
+fn low_memory_reduces_the_threads_and_too_little_memory_is_an_error() {
     let sandbox = Sandbox::new();
     sandbox.write("in/file", text(2_100_000, 1));
     let info = sandbox.json("pack --codec cm in; pack info --json in.run");
@@ -124,7 +125,8 @@ fn millions_of_pieces_take_little_more_memory_than_their_index() {
     for read in ["./x.run --list", "./x.run --check", "pack list x.run", "pack check x.run"] {
         sandbox.ok(&format!("ulimit -d 65536; {read}"));
     }
-    // The limit on file sizes ends the work once the first pieces are held.
+    // The file size limit stops the extraction early, but only after it has loaded the first
+    // pieces.
     for extract in EXTRACTORS {
         sandbox.fails(&format!("ulimit -d 90000 -f 1; {extract} --target out"), "file too large");
     }

@@ -1,4 +1,5 @@
-//! Tests the promises of docs/safety.md against damaged and malicious archives, and other users.
+//! Tests the promises of docs/safety.md: about damaged and malicious archives, and about
+//! permissions.
 
 mod containment;
 mod damage;

@@ -1,10 +1,11 @@
-//! The files that `pack` writes: on file systems that refuse things, and what they inherit.
+//! How `pack` writes its output files: when the file system refuses some calls, and which metadata
+//! an output inherits from its input.
 
 use crate::support::prerequisites::{has, is_root};
 use crate::support::samples::{noise, text};
 use crate::support::sandbox::Sandbox;
 
-const REFUSALS: [&str; 4] = ["EPERM", "EINVAL", "EOPNOTSUPP", "ENOSYS"];
+const ERRORS: [&str; 4] = ["EPERM", "EINVAL", "EOPNOTSUPP", "ENOSYS"];
 const COMPRESSORS: [&str; 2] = ["pack compress", "compress.sh"];
 
 fn with_input() -> Sandbox {
@@ -13,7 +14,7 @@ fn with_input() -> Sandbox {
     sandbox
 }
 
-/// What makes the command after it fail in these system calls.
+/// Returns a command prefix that makes these system calls fail with `error`.
 fn refusing(calls: &str, error: &str) -> String {
     format!("strace -f -o /dev/null -e inject={calls}:error={error}")
 }
@@ -58,17 +59,18 @@ fn an_archive_is_written_without_links_rename_flags_or_truncation() {
         return;
     }
     let sandbox = Sandbox::new();
-    // Noise is stored, so the blocks move up behind a smaller stub and leave a tail to cut.
+    // Noise is stored uncompressed and needs a smaller stub. So pack moves the blocks towards the
+    // start, and has to truncate the file.
     sandbox.write("in/f", noise(100_000, 1));
     sandbox.ok("pack in -o expected; mkdir out");
-    for error in REFUSALS {
+    for error in ERRORS {
         let strace = refusing("renameat2,linkat,ftruncate,fchmod", error);
 
         sandbox.ok(&format!("{strace} pack in -o out/{error}; {strace} pack in -o - >piped"));
 
         sandbox.ok(&format!("cmp expected out/{error}; cmp expected piped; test -x out/{error}"));
     }
-    assert_eq!(sandbox.names("out").len(), REFUSALS.len());
+    assert_eq!(sandbox.names("out").len(), ERRORS.len());
 }
 
 #[test]
@@ -80,7 +82,7 @@ fn a_file_that_appears_meanwhile_is_never_replaced() {
         let sandbox = Sandbox::new();
         let strace = refusing(calls, "EINVAL");
 
-        // The pipe holds less than this, so pack is at work when the file appears.
+        // 1 MiB does not fit in a pipe, so pack is already running when the file appears.
         let input = "{ head -c 1M /dev/zero; echo precious >out; }";
         sandbox.fails(&format!("{input} | {strace} pack compress - out"), "already exists");
 
@@ -90,7 +92,7 @@ fn a_file_that_appears_meanwhile_is_never_replaced() {
 }
 
 #[test]
-fn what_a_file_system_cannot_keep_is_warned_of_once() {
+fn metadata_that_the_file_system_refuses_gives_one_warning() {
     if !has("strace") {
         return;
     }
@@ -106,7 +108,7 @@ fn what_a_file_system_cannot_keep_is_warned_of_once() {
 }
 
 #[test]
-fn mode_and_time_are_carried_over_whatever_the_umask() {
+fn mode_and_time_are_copied_whatever_the_umask() {
     for compress in COMPRESSORS {
         let sandbox = with_input();
         let decompress = compress.replace("compress", "decompress");
@@ -119,7 +121,7 @@ fn mode_and_time_are_carried_over_whatever_the_umask() {
 }
 
 #[test]
-fn the_group_is_carried_over_or_else_loses_its_rights() {
+fn the_group_is_copied_or_else_loses_its_permissions() {
     if !is_root() {
         return;
     }

@@ -1,10 +1,11 @@
-//! Nobody gets to see more of a tree than its modes allow, and the user's own modes stay.
+//! Extraction never exposes more of a tree than its modes allow, and keeps the modes of the user's
+//! own directories.
 
 use crate::support::fixtures::{EXTRACTORS, packed};
 use crate::support::prerequisites::has;
 
 #[test]
-fn a_private_directory_is_closed_at_every_point_of_its_extraction() {
+fn a_private_directory_is_private_at_every_point_of_its_extraction() {
     if !has("strace") {
         return;
     }

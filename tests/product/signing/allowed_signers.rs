@@ -1,4 +1,4 @@
-//! Files of trusted keys. Where `ssh-keygen` reads the same file, it must come to the same verdict.
+//! Files that list trusted keys. If `ssh-keygen` can read the same file, it must agree with pack.
 
 use super::fixtures::{fingerprint, signed, with_keys};
 use crate::support::sandbox::Sandbox;
@@ -12,9 +12,10 @@ fn allow(sandbox: &Sandbox, lines: &str) {
         .write("allowed", lines.replace("ALICE", &key("alice")).replace("BOB", &key("bob")) + "\n");
 }
 
-/// Both programs must accept `x.run.sig` as a@x's, or both refuse it and pack give the reason.
+/// Verifies `x.run.sig` for the signer a@x with `ssh-keygen` and with pack. If `refusal` is `None`,
+/// both must accept it. Otherwise both must refuse it, and pack's error must contain `refusal`.
 #[track_caller]
-fn both_say(sandbox: &Sandbox, refusal: Option<&str>) {
+fn assert_both_agree(sandbox: &Sandbox, refusal: Option<&str>) {
     let peer = sandbox.run("ssh-keygen -Y verify -f allowed -I a@x -n file -s x.run.sig <x.run");
     assert_eq!(peer.code == Some(0), refusal.is_none(), "{}", sandbox.ok("cat allowed"));
     match refusal {
@@ -24,7 +25,7 @@ fn both_say(sandbox: &Sandbox, refusal: Option<&str>) {
 }
 
 #[test]
-fn the_signer_is_named_as_the_file_names_them() {
+fn the_signers_name_comes_from_the_key_file() {
     let Some(sandbox) = signed() else { return };
     let key = fingerprint(&sandbox, "alice");
     for (lines, name) in [
@@ -69,7 +70,7 @@ fn every_option_is_honoured_or_refused() {
     ] {
         allow(&sandbox, &format!("{start} ALICE"));
 
-        both_say(&sandbox, refusal);
+        assert_both_agree(&sandbox, refusal);
     }
 }
 
@@ -85,7 +86,7 @@ fn a_time_is_local_unless_it_ends_in_z() {
 }
 
 #[test]
-fn a_file_that_is_not_wholly_understood_admits_nobody() {
+fn a_key_file_with_an_invalid_line_trusts_nobody() {
     let Some(sandbox) = signed() else { return };
     for (lines, reason) in [
         ("# nobody", "it holds none"),
@@ -114,7 +115,7 @@ fn sign_with_certificate(sandbox: &Sandbox, options: &str) {
 }
 
 #[test]
-fn a_certificate_counts_only_as_its_authoritys_line_allows() {
+fn a_certificate_is_accepted_only_as_the_line_of_its_authority_allows() {
     let Some(sandbox) = with_keys() else { return };
     let authority = "*@x cert-authority BOB";
     for (options, line, refusal) in [
@@ -133,7 +134,7 @@ fn a_certificate_counts_only_as_its_authoritys_line_allows() {
         sign_with_certificate(&sandbox, options);
         allow(&sandbox, line);
 
-        both_say(&sandbox, refusal);
+        assert_both_agree(&sandbox, refusal);
     }
 }
 
@@ -156,11 +157,11 @@ fn a_certificate_gives_the_name_and_cannot_be_altered_or_restricted() {
 }
 
 #[test]
-fn mutated_keys_and_signatures_give_a_verdict_and_never_another_signer() {
+fn mutated_keys_and_signatures_never_crash_or_name_another_signer() {
     let Some(sandbox) = with_keys() else { return };
     sign_with_certificate(&sandbox, "-n a@x");
     allow(&sandbox, "\"é*,*@x\" cert-authority,namespaces=\"f*\",valid-after=\"20010101Z\" BOB c");
-    let alices = fingerprint(&sandbox, "alice");
+    let alice_fingerprint = fingerprint(&sandbox, "alice");
     for name in ["allowed", "x.run.sig"] {
         let good = sandbox.read(name);
         for at in 0..good.len() {
@@ -171,7 +172,7 @@ fn mutated_keys_and_signatures_give_a_verdict_and_never_another_signer() {
                     .trust(sandbox.path("allowed"))
                     .verify();
 
-                assert!(verdict.ok().is_none_or(|signer| signer.fingerprint == alices));
+                assert!(verdict.ok().is_none_or(|signer| signer.fingerprint == alice_fingerprint));
             }
         }
         sandbox.write(name, good);

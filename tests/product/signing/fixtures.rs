@@ -11,7 +11,8 @@ pub fn with_keys() -> Option<Sandbox> {
     Some(sandbox)
 }
 
-/// The same, but Alice has appended her signature. `plain.run` is the archive without it.
+/// As [`with_keys`], but `x.run` has Alice's signature appended. `plain.run` is the unsigned
+/// archive.
 pub fn signed() -> Option<Sandbox> {
     let sandbox = with_keys()?;
     sandbox.ok("cp x.run plain.run; pack sign --key alice x.run");

@@ -1,4 +1,4 @@
-//! `pack sign`, and what the rest of pack makes of a signed archive.
+//! `pack sign`, and how the other commands treat a signed archive.
 
 use super::fixtures::{fingerprint, signed, with_keys};
 use crate::support::prerequisites::has;
@@ -63,7 +63,7 @@ fn a_passphrase_is_asked_for_without_echo() {
 }
 
 #[test]
-fn what_cannot_sign_or_be_signed_is_refused_and_left_alone() {
+fn an_unusable_key_or_archive_is_refused_and_no_file_changes() {
     let Some(sandbox) = with_keys() else { return };
     sandbox.ok("ssh-keygen -q -t ecdsa -m PEM -N '' -f pem; sed 3d alice >cut-key
         cp bob des; ssh-keygen -q -p -a 1 -Z 3des-cbc -N secret -f des; echo secret >secret
@@ -115,21 +115,25 @@ fn nothing_is_appended_after_authenticode() {
 #[test]
 fn signing_again_replaces_the_signature_and_keeps_the_mode_and_a_symlink() {
     let Some(sandbox) = signed() else { return };
-    let alices = fingerprint(&sandbox, "alice");
+    let alice_fingerprint = fingerprint(&sandbox, "alice");
     sandbox.ok("cp x.run once.run; chmod 750 x.run; ln -s x.run link");
 
     assert_eq!(sandbox.ok("pack sign -q --key alice x.run 2>&1; cmp x.run once.run"), "");
-    sandbox.exits(0, "pack sign -q --key bob link", &format!("another key, {alices}"));
+    sandbox.exits(0, "pack sign -q --key bob link", &format!("another key, {alice_fingerprint}"));
 
     sandbox.ok("test -L link; pack sign --key bob plain.run; cmp x.run plain.run");
     assert_eq!(sandbox.ok("stat -c %a x.run"), "750");
     sandbox.ok("pack sign --key alice --detached x.run");
-    sandbox.exits(0, "pack sign --key bob --detached x.run", &format!("another key, {alices}"));
+    sandbox.exits(
+        0,
+        "pack sign --key bob --detached x.run",
+        &format!("another key, {alice_fingerprint}"),
+    );
     sandbox.exits(0, "pack sign --key alice x.run", "\"x.run.sig\" was made before this change");
 }
 
 #[test]
-fn a_signed_archive_runs_and_checks_behind_every_launcher() {
+fn a_signed_archive_runs_and_checks_with_every_launcher() {
     let Some(sandbox) = with_keys() else { return };
     sandbox.write_program("in/run", "#!/bin/sh\necho ran\n");
     for (create, starts) in [
@@ -150,7 +154,7 @@ fn a_signed_archive_runs_and_checks_behind_every_launcher() {
 }
 
 #[test]
-fn info_does_not_vouch_for_a_signature() {
+fn info_reports_a_signature_as_unchecked() {
     let Some(sandbox) = signed() else { return };
 
     let (with, without) = (sandbox.ok("pack info x.run"), sandbox.ok("pack info plain.run"));
@@ -164,7 +168,7 @@ fn info_does_not_vouch_for_a_signature() {
 }
 
 #[test]
-fn adding_says_what_becomes_of_both_signatures() {
+fn pack_add_warns_about_the_appended_and_the_detached_signature() {
     let Some(sandbox) = signed() else { return };
     sandbox.ok("pack sign --key bob --detached x.run; echo new >new");
 
@@ -189,33 +193,36 @@ fn directories_named_sign_and_verify_are_still_packed() {
 }
 
 #[test]
-fn makeselfs_refusals_name_packs_way() {
+fn refusing_a_makeself_option_names_packs_alternative() {
     let sandbox = Sandbox::with_script("");
-    for (option, way) in [
+    for (option, alternative) in [
         ("--sign secret", "`pack sign"),
         ("--gpg-asymmetric-encrypt-sign", "`pack sign"),
         ("--gpg-encrypt", "pass --encrypt"),
         ("--ssl-encrypt", "pass --encrypt"),
     ] {
-        sandbox.fails(&format!("pack makeself {option} in x.run Label ./run"), way);
+        sandbox.fails(&format!("pack makeself {option} in x.run Label ./run"), alternative);
     }
 }
 
 #[test]
-fn a_program_can_sign_verify_and_extract() {
+fn the_library_can_sign_verify_and_extract() {
     let Some(sandbox) = with_keys() else { return };
     sandbox.ok("ssh-keygen -q -p -a 1 -N secret -f alice");
-    let [archive, alice, alices, bob, bobs, out] =
+    let [archive, alice, alice_public, bob, bob_public, out] =
         ["x.run", "alice", "alice.pub", "bob", "bob.pub", "out"].map(|name| sandbox.path(name));
 
     let refusal = pack::sign(&archive, &alice, None).unwrap_err();
     assert!(refusal.to_string().contains("needs a passphrase"));
     assert!(pack::sign(&archive, &alice, Some("secret")).unwrap().is_empty());
-    assert!(pack::Reader::new(&archive).trust(&bobs).extract(&out).is_err() && !out.exists());
+    assert!(pack::Reader::new(&archive).trust(&bob_public).extract(&out).is_err() && !out.exists());
     pack::sign_detached(&archive, &bob, None).unwrap();
 
-    assert_eq!(pack::Reader::new(&archive).trust(&alices).verify().unwrap().name.unwrap(), "alice");
-    let reader = pack::Reader::new(&archive).trust(&bobs);
+    assert_eq!(
+        pack::Reader::new(&archive).trust(&alice_public).verify().unwrap().name.unwrap(),
+        "alice"
+    );
+    let reader = pack::Reader::new(&archive).trust(&bob_public);
     reader.extract(&out).unwrap();
     let signer = reader.verify().unwrap();
     assert_eq!(signer.fingerprint, fingerprint(&sandbox, "bob"));

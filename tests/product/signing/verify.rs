@@ -1,4 +1,4 @@
-//! `pack verify`, `pack extract --verify`, and the lines that docs/signing.md gives.
+//! `pack verify`, `pack extract --verify`, and the commands that docs/signing.md shows.
 
 use xxhash_rust::xxh64::xxh64;
 
@@ -8,31 +8,36 @@ use crate::support::prerequisites::has;
 use crate::support::samples::noise;
 use crate::support::sandbox::Sandbox;
 
-const PAGE: &str = include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/signing.md"));
+const SIGNING_DOC: &str = include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/signing.md"));
 
-fn blocks(language: &str) -> Vec<&'static str> {
-    let starts = PAGE.split("\n```").filter_map(|text| text.strip_prefix(language));
+fn code_blocks(language: &str) -> Vec<&'static str> {
+    let starts = SIGNING_DOC.split("\n```").filter_map(|text| text.strip_prefix(language));
     starts.map(str::trim_start).collect()
 }
 
 #[test]
-fn the_pages_example_prints_what_it_shows() {
+fn the_documented_example_prints_what_it_shows() {
     let Some(sandbox) = with_keys() else { return };
-    let example = blocks("console").join("\n");
+    let example = code_blocks("console").join("\n");
     let (commands, shown): (Vec<_>, Vec<_>) = example.lines().partition(|it| it.starts_with("$ "));
 
     let printed = sandbox.ok(&format!("exec 2>&1\n{}", commands.join("\n").replace("$ ", "")));
 
-    let pages_key = shown[0].rsplit(' ').next().unwrap();
-    assert_eq!(printed.replace(&fingerprint(&sandbox, "release"), pages_key), shown.join("\n"));
+    let documented_key = shown[0].rsplit(' ').next().unwrap();
+    assert_eq!(
+        printed.replace(&fingerprint(&sandbox, "release"), documented_key),
+        shown.join("\n")
+    );
     sandbox.ok("same in out");
 }
 
 #[test]
-fn the_pages_lines_verify_both_forms_with_ssh_keygen_alone() {
+fn the_documented_commands_verify_both_forms_with_ssh_keygen_alone() {
     let Some(sandbox) = signed().filter(|_| has("busybox")) else { return };
-    let [sign, allow, detached, appended] = blocks("sh")[..] else { panic!("other blocks") };
-    // The archive holds a signature as plain text, just before its own.
+    let [sign, allow, detached, appended] = code_blocks("sh")[..] else {
+        panic!("expected four sh blocks")
+    };
+    // The archive stores another signature as plain text, just before its own signature.
     sandbox.ok(&format!("cp alice release; cp alice.pub release.pub; {allow}
         tail -n 6 x.run >in/sub/z; pack -f --codec cat in -o plain.run
         mkdir small; for tool in sed head tail wc; do ln -s $(command -v busybox) small/$tool; done"));
@@ -124,7 +129,7 @@ fn either_of_two_signers_is_enough_unless_a_signature_is_named() {
 }
 
 #[test]
-fn a_payload_that_cannot_be_read_is_signed_and_verified() {
+fn a_payload_that_pack_cannot_read_can_still_be_signed_and_verified() {
     let Some(sandbox) = with_keys() else { return };
     let (start, mut bytes) = (sandbox.info("x.run", "stub_size") as usize, sandbox.read("x.run"));
     let (header, rest) = bytes[start..].split_at_mut(32);

@@ -59,7 +59,7 @@ fn a_pipe_longer_than_memory_passes_through() {
 }
 
 #[test]
-fn a_frame_starts_with_the_id_byte_that_its_length_picks() {
+fn a_frame_starts_with_the_id_byte_that_the_input_length_selects() {
     let sandbox = Sandbox::new();
     for (length, id) in [(31, 0xb0), (32, 0xb1), (64 << 10, 0xb2), (4 << 20, 0xb3)] {
         sandbox.write("file", text(length, 1));
@@ -69,7 +69,7 @@ fn a_frame_starts_with_the_id_byte_that_its_length_picks() {
 }
 
 #[test]
-fn outputs_get_fitting_names_and_nothing_is_lost() {
+fn outputs_get_default_names_and_replace_no_file() {
     let sandbox = Sandbox::new();
     sandbox.write("d/f", "bytes");
 
@@ -93,7 +93,7 @@ fn outputs_get_fitting_names_and_nothing_is_lost() {
 }
 
 #[test]
-fn an_unknown_format_is_named() {
+fn a_file_in_an_unknown_format_is_refused() {
     let sandbox = Sandbox::new();
     for make in ["echo plain text", ":", "seq 99 | gzip"] {
         sandbox.fails(
@@ -105,7 +105,7 @@ fn an_unknown_format_is_named() {
 }
 
 #[test]
-fn cut_and_mutated_files_fail_cleanly() {
+fn truncated_and_mutated_files_fail_cleanly() {
     let mut random = Random(1);
     for method in methods() {
         let sandbox = Sandbox::new();
@@ -131,7 +131,8 @@ fn cut_and_mutated_files_fail_cleanly() {
                 esac
             done");
 
-        // Without a checksum a flip can pass; without a length, a cut.
+        // A format without a checksum can miss a flipped bit. A format without a length can also
+        // miss a truncation.
         let may_pass: &[&str] = match method.split(' ').next_back() {
             Some("Z") => &["cut", "flipped"],
             Some("hz" | "huf") => &["flipped"],
@@ -142,7 +143,7 @@ fn cut_and_mutated_files_fail_cleanly() {
 }
 
 #[test]
-fn a_frames_blocks_cannot_change_places_or_go_missing() {
+fn a_frames_blocks_cannot_be_swapped_or_dropped() {
     let sandbox = Sandbox::new();
     sandbox.write("file", noise(2 << 20, 1));
     sandbox.ok("pack compress --codec cat file");
@@ -161,7 +162,7 @@ fn a_frames_blocks_cannot_change_places_or_go_missing() {
 }
 
 #[test]
-fn the_huffman_containers_have_their_layouts() {
+fn the_huffman_containers_have_the_specified_layouts() {
     let sandbox = Sandbox::new();
     sandbox.ok(
         "printf aabbbc >f; for format in hz tree huf; do pack compress --format $format f; done",
@@ -190,9 +191,9 @@ fn hz_writes_eight_for_a_full_last_byte_and_reads_zero_as_eight() {
 }
 
 #[test]
-fn other_tools_read_ours_and_we_read_theirs() {
+fn other_tools_read_packs_output_and_pack_reads_theirs() {
     let sandbox = with_edge_cases();
-    // Changes of kind make both encoders clear their dictionaries.
+    // Switching between text and noise makes both LZW encoders clear their dictionaries.
     sandbox.write(
         "in/changing",
         [text(900_000, 1), noise(300_000, 1), text(900_000, 2), noise(300_000, 2)].concat(),
@@ -233,14 +234,15 @@ fn compare_reports_every_codec() {
     assert_eq!(sandbox.ok("pack compare file").lines().count(), 2 + CODECS.len());
 }
 
-/// These files are written from docs/format.md. PACK_TEST_DATA adds those of the original tool: it
-/// names a directory whose `hz` holds them, with what they decode to there or in `canterbury`.
+/// The two files here are written from docs/format.md. To also test files from the original tool,
+/// set PACK_TEST_DATA to a directory that has them in `hz`. The decoded files must be in `hz` too,
+/// or in `canterbury`.
 #[test]
 fn hz_files_that_pack_did_not_write_decode() {
     let sandbox = Sandbox::new();
     sandbox.write("hz/three", "aabbbc");
     sandbox.write("hz/three.hz", b"HZ\x01\x03acb\x02\0\0\0\0\0\0\0\x01\x70\x01");
-    // The same tree and bits with other leaves: an order that pack would not choose.
+    // The same tree and bits, but with the leaves in an order that pack would not choose.
     sandbox.write("hz/unsorted", "zzaaam");
     sandbox.write("hz/unsorted.hz", b"HZ\x01\x03zma\x02\0\0\0\0\0\0\0\x01\x70\x01");
     let more = std::env::var_os("PACK_TEST_DATA").map(|data| Path::new(&data).canonicalize());

@@ -1,4 +1,5 @@
-//! `pack compress` and `decompress` in daily use: many files, others' files, and little memory.
+//! `pack compress` and `decompress` in daily use: with many files, with files from other tools, and
+//! with little memory.
 
 use crate::support::prerequisites::has;
 use crate::support::samples::text;
@@ -11,7 +12,7 @@ fn with_logs() -> Sandbox {
 }
 
 #[test]
-fn each_goes_on_after_a_file_that_fails() {
+fn the_each_option_continues_after_a_file_that_fails() {
     let sandbox = with_logs();
 
     sandbox.fails("pack compress --each a.log missing b.log", "1 of 3 files failed");
@@ -22,7 +23,7 @@ fn each_goes_on_after_a_file_that_fails() {
 }
 
 #[test]
-fn a_second_input_gets_a_hint_at_each_and_an_old_output_at_force() {
+fn a_second_input_suggests_each_and_an_existing_output_suggests_force() {
     let sandbox = with_logs();
     sandbox.ok("pack compress --each a.log b.log");
 
@@ -34,7 +35,7 @@ fn a_second_input_gets_a_hint_at_each_and_an_old_output_at_force() {
 }
 
 #[test]
-fn short_names_for_tar_files_become_tar() {
+fn short_extensions_of_tar_files_become_tar() {
     let sandbox = with_logs();
     for (format, extension) in [("bz2", "tbz2"), ("bz2", "tbz"), ("zst", "tzst"), ("Z", "taZ")] {
         sandbox.ok(&format!("pack compress --format {format} a.log x.{extension}"));
@@ -46,7 +47,7 @@ fn short_names_for_tar_files_become_tar() {
 }
 
 #[test]
-fn stored_files_are_read_where_name_and_content_agree() {
+fn uncompressed_files_from_compress_sh_are_read_if_name_and_content_agree() {
     let sandbox = with_logs();
     for bytes in [&b""[..], b"hello\n", b"{\"a\":1}", b"\xb1\xb2", &[b'x'; 31]] {
         sandbox.write("f", bytes);
@@ -73,18 +74,18 @@ fn a_long_zstd_window_is_read_if_memory_allows() {
 }
 
 #[test]
-fn what_one_thread_has_memory_for_succeeds_with_many() {
+fn a_memory_limit_that_suffices_for_one_thread_also_suffices_for_many() {
     let sandbox = Sandbox::new();
     sandbox.write("in/f", text(3_000_000, 1));
     sandbox.ok("pack compress in/f f.pk");
     for limit in ["-d", "-v"] {
         for command in ["compress in/f -", "decompress f.pk -", "-q in -o -"] {
             sandbox.ok(&format!(
-                r"most=8000
-                until (ulimit -c 0 {limit} $most; pack {command} --threads 1 >one); do
-                    most=$((most * 5 / 4))
+                r"kibibytes=8000
+                until (ulimit -c 0 {limit} $kibibytes; pack {command} --threads 1 >one); do
+                    kibibytes=$((kibibytes * 5 / 4))
                 done
-                (ulimit {limit} $((most + 500)); pack {command} --threads 8 >many)
+                (ulimit {limit} $((kibibytes + 500)); pack {command} --threads 8 >many)
                 cmp one many"
             ));
         }

@@ -1,4 +1,5 @@
-//! compress.sh, decompress.sh, `d` and the two wrappers.
+//! The shell scripts: the kit (compress.sh, decompress.sh and the decoder `d`), the wrappers
+//! huffman-zip and huffcompress, and the release scripts.
 
 use std::process::Command;
 
@@ -8,7 +9,8 @@ use crate::support::sandbox::Sandbox;
 
 const MIB: usize = 1 << 20;
 
-/// A kit, and in `in` files on either side of each threshold, compressed into `packed`.
+/// A sandbox with the output of `pack kit` in `kit`. `in` has files on both sides of each length at
+/// which compress.sh changes its tool, and `packed` has those files compressed.
 fn kit() -> Option<Sandbox> {
     let sandbox = has("bzip2").then(Sandbox::new)?;
     for length in [0, 1, 31, 32, 33, 5000, MIB - 1, MIB, MIB + 1] {
@@ -25,7 +27,7 @@ fn kit() -> Option<Sandbox> {
 }
 
 #[test]
-fn length_picks_the_tool_and_every_file_round_trips() {
+fn the_length_selects_the_tool_and_every_file_round_trips() {
     let Some(sandbox) = kit() else { return };
 
     sandbox.ok(r#"PATH=/usr/bin:/bin
@@ -73,7 +75,7 @@ fn without_d_the_script_falls_back_to_pack() {
 }
 
 #[test]
-fn the_scripts_lose_nothing() {
+fn the_scripts_replace_no_file_and_leave_nothing_after_an_error() {
     let Some(sandbox) = kit() else { return };
     for script in ["compress.sh", "decompress.sh"] {
         sandbox.fails(&format!("kit/{script} packed/5000 in/1"), "already exists");
@@ -138,7 +140,7 @@ fn the_notices_have_the_licences_of_crates_and_of_their_c_code() {
 }
 
 #[test]
-fn private_files_stay_private_and_a_kit_spares_what_is_not_its_own() {
+fn private_files_stay_private_and_pack_kit_keeps_an_unrelated_d() {
     let sandbox = Sandbox::new();
     sandbox.ok("seq 99 >f; chmod 600 f");
 
@@ -150,7 +152,7 @@ fn private_files_stay_private_and_a_kit_spares_what_is_not_its_own() {
 }
 
 #[test]
-fn d_runs_from_a_read_only_folder() {
+fn d_runs_from_a_read_only_directory() {
     let Some(sandbox) = kit() else { return };
     sandbox.ok("chmod 555 kit");
 
@@ -162,7 +164,7 @@ fn d_runs_from_a_read_only_folder() {
 }
 
 #[test]
-fn d_runs_from_a_noexec_folder() {
+fn d_runs_from_a_noexec_directory() {
     let Some(sandbox) = kit().and_then(Sandbox::isolated) else { return };
 
     sandbox.ok(r"tmpfs stick noexec

@@ -1,4 +1,4 @@
-//! Sandboxes and lists that tests in several files start from.
+//! Prepared sandboxes and constants that the tests of several features start from.
 
 use super::samples::{noise, text};
 use super::sandbox::Sandbox;
@@ -6,7 +6,8 @@ use super::sandbox::Sandbox;
 pub const CODECS: [&str; 9] =
     ["cat", "cm", "bwt", "zstd", "huffman", "lzw", "lz77", "lzmix", "cm2"];
 
-/// Both ways to extract `x.run`. They share code, but not a runtime.
+/// The two commands that extract `x.run`: its own stub, and `pack`. They share the extractor's
+/// code, but not its runtime.
 pub const EXTRACTORS: [&str; 2] = ["./x.run --quiet", "pack extract --quiet x.run"];
 
 /// A small tree `in`, and its archive `x.run`. The root has a mode that no umask would give it.
@@ -25,7 +26,7 @@ pub fn installer(code: &str) -> Sandbox {
     sandbox
 }
 
-/// A tree `in` that has one of everything.
+/// A tree `in` with every type of entry, and with unusual names, modes and times.
 pub fn varied() -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write("in/docs/long.txt", text(60_000, 1));
@@ -56,7 +57,8 @@ pub fn varied() -> Sandbox {
     sandbox
 }
 
-/// A tree `in` with a file for each of `codecs`. Returns the options that give each file its codec.
+/// Writes one file into `in` for each of `codecs`. Returns the `--codec` options that give each
+/// file its codec.
 pub fn file_for_each(sandbox: &Sandbox, codecs: &[&str]) -> String {
     for (seed, codec) in (0..).zip(codecs) {
         sandbox.write(&format!("in/{codec}"), text(20_000, seed));

@@ -1,4 +1,5 @@
-//! Writes archives by hand, from docs/format.md alone, so that they can break its rules.
+//! Writes archives byte by byte, so that a test can break the rules of the format. The code follows
+//! docs/format.md and uses nothing of pack's own writer.
 
 use xxhash_rust::xxh64::xxh64;
 
@@ -11,7 +12,8 @@ pub const SYMLINK: u64 = 2;
 pub const HARD_LINK: u64 = 3;
 pub const CAT: u8 = 0xb0;
 
-/// An archive whose files each hold the one stored block.
+/// An archive with one uncompressed block, which is the content of every file. The fields hold the
+/// raw bytes of the index, and a test may replace any of them.
 #[derive(Default)]
 pub struct Forgery {
     pub shapes: Vec<u8>,
@@ -24,8 +26,10 @@ pub struct Forgery {
     pub index_header: Option<Vec<u8>>,
 }
 
+/// The bytes of the archive's one block.
 pub const CONTENT: &[u8] = b"forged";
 
+/// Encodes a variable-length integer (LEB128).
 pub fn number(mut value: u64) -> Vec<u8> {
     let mut bytes = Vec::new();
     while value > 127 {
@@ -47,12 +51,14 @@ pub fn block_header(id: u8, length: u32, coded: &[u8]) -> Vec<u8> {
 }
 
 impl Forgery {
+    /// Starts an archive whose root directory has the name `root`.
     pub fn named(root: &str) -> Self {
         Self { block_header: block_header(CAT, CONTENT.len() as u32, CONTENT), ..Self::default() }
             .entry(DIRECTORY, 0, root, 0o755)
     }
 
-    /// Adds an entry whose parent is `up` steps above the entry before it.
+    /// Adds an entry. Its parent is `up` levels above the previous entry: 0 means the previous
+    /// entry itself, and 1 means the parent of the previous entry.
     pub fn entry(mut self, kind: u64, up: u64, name: &str, mode: u64) -> Self {
         self.shapes.extend([number(4 * up + kind), number(mode)].concat());
         self.names.extend(name.bytes().chain([0]));
@@ -81,7 +87,7 @@ impl Forgery {
         self.entry(HARD_LINK, up, name, 0o777)
     }
 
-    /// Writes it as `x.run`, behind a real stub that has every codec.
+    /// Writes the archive as `x.run`, with a real stub that has every codec.
     pub fn write(self, sandbox: &Sandbox) {
         let donor = Sandbox::new();
         donor.ok(&format!("pack in -o x.run {}", file_for_each(&donor, &CODECS)));
@@ -89,6 +95,7 @@ impl Forgery {
         sandbox.write_program("x.run", self.behind(stub));
     }
 
+    /// Returns the whole archive: `stub`, followed by the forged payload.
     pub fn behind(self, stub: &[u8]) -> Vec<u8> {
         let id = self.block_header[0];
         let columns = [

@@ -1,4 +1,4 @@
-//! What the files in tests/golden hold, and how to check a decoder against them.
+//! The expected content of the files in tests/golden, and a check of any decoder against them.
 
 use super::samples::{
     arm64_code, noise, picture, relocations, symbols, text, unwind_tables, x86_code,
@@ -7,15 +7,16 @@ use super::sandbox::Sandbox;
 
 pub const GOLDEN: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/golden");
 
-/// What the frame `KIND.CODEC.pk` holds, and the filter byte that it was written with.
+/// Returns the content of the frame `KIND.CODEC.pk`, and the filter byte that the frame was written
+/// with.
 pub fn content(kind: &str) -> (Vec<u8>, u8) {
     match kind {
         "text" => (text(12_000, 1), 0),
         "x86" => (x86_code(6000), 1),
         "arm64" => (arm64_code(6000), 2),
         "relocations" => (relocations(6000), 4),
-        // Long enough for cm's fitted trees, sparse study and shortcuts, and for bwt's references
-        // and chains.
+        // Long enough that cm uses fitted symbol trees, sampling and shortcuts, and that bwt uses
+        // references and several chains.
         "long" => {
             let parts = [
                 text(80_000, 2),
@@ -26,7 +27,7 @@ pub fn content(kind: &str) -> (Vec<u8>, u8) {
             ];
             (parts.concat().repeat(27), 5)
         }
-        // Each of cm2's models, noise, and copies of both.
+        // Data for each of cm2's models, and noise. All of it occurs twice.
         "mixed" => {
             let parts = [
                 text(150_000, 3),
@@ -59,7 +60,8 @@ pub fn content(kind: &str) -> (Vec<u8>, u8) {
     }
 }
 
-/// Runs the shell line that `decode` gives for each frame, and compares what it prints.
+/// Asserts that a decoder restores the golden frames. `decode` gets the file name of a frame, and
+/// returns the shell command that prints its content, or `None` to skip the frame.
 pub fn verify(sandbox: &Sandbox, decode: impl Fn(&str) -> Option<String>) {
     let frames: Vec<String> =
         sandbox.names(GOLDEN).into_iter().filter(|name| name.ends_with(".pk")).collect();

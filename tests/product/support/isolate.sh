@@ -1,7 +1,7 @@
 # shellcheck shell=bash
-# Runs in a new mount namespace, and hides every shared place that pack falls back to.
-# $1 is the directory of `pack`, and $2 that of the scripts. Either may lie in one of those places,
-# as the sandbox does, so all three are opened first and then mounted back.
+# Runs in a new mount namespace, and hides every shared directory that pack falls back to. $1 is the
+# directory of `pack`, and $2 is the directory of the scripts. These two and the sandbox may be
+# inside a hidden directory, so this script opens all three first and mounts them again afterwards.
 exec 3<. 4<"$1" 5<"$2"
 for place in /tmp /var/tmp /dev/shm; do
     if [ -d $place ]; then mount -t tmpfs none $place; fi

@@ -1,19 +1,21 @@
 # shellcheck shell=bash
-# Comes before every script of the tests.
+# The sandbox runs this file before every test script.
 #
-# Even with these options, a failure stops nothing after `!`, before `&&`, in a condition, in
-# `<(...)`, in a `$(...)` that is an argument, or in a job that a bare `wait` awaits. So write one
-# command a line, assign a `$(...)` before using it, and expect a failure with `exits`.
+# Even with the options below, a failure does not stop the script in these places: after `!`, before
+# `&&`, in a condition, in `<(...)`, in a `$(...)` that is an argument, and in a job that a bare
+# `wait` waits for. So write one command on each line, assign a `$(...)` to a variable before using
+# it, and use `exits` to expect a failure.
 set -eu -o pipefail
 shopt -s failglob inherit_errexit
 umask 022
 
-# Prints everything that an archive keeps about the entries of a tree, but their bytes.
+# Prints all the metadata that an archive stores for the entries of a tree.
 describe() {
     find "$1/" -mindepth 1 -type d -printf '%P %m %T@\n' -o -printf '%P %y %m %T@ %n %s %l\n' | sort
 }
 
-# Compares two trees below their roots: for an app's cache, or a target that was there before.
+# Compares two trees, but not the mode and time of their roots. Use it for an app's cache, and for a
+# target that existed before the extraction.
 same_contents() {
     local left right
     diff -r --no-dereference -- "$1" "$2" >&2 || return
@@ -22,7 +24,7 @@ same_contents() {
     diff -a <(echo "$left") <(echo "$right") >&2
 }
 
-# Compares two trees, with the mode and time of their roots.
+# Compares two trees, including the mode and time of their roots.
 same() {
     same_contents "$1" "$2" || return
     diff <(stat -c 'root %a %y' -- "$1") <(stat -c 'root %a %y' -- "$2") >&2
@@ -45,7 +47,8 @@ code() {
     echo "$status"
 }
 
-# exits STATUS COMMAND...: ends the script unless the command has that status. 137 is SIGKILL's.
+# exits STATUS COMMAND...: fails the script unless the command exits with STATUS. A command that
+# SIGKILL ended has the status 137.
 exits() {
     local status=0
     "${@:2}" || status=$?
@@ -55,7 +58,7 @@ exits() {
     fi
 }
 
-# Runs a command as a user whom permissions bind, and who owns the sandbox.
+# Runs a command as a user who is not root, so that permissions apply. That user owns the sandbox.
 unprivileged() {
     if [ "$(id -u)" != 0 ]; then
         "$@"
@@ -65,27 +68,27 @@ unprivileged() {
     fi
 }
 
-# tmpfs DIRECTORY OPTIONS: mounts a fresh one until the script ends. Only in an isolated sandbox.
+# tmpfs DIRECTORY OPTIONS: mounts an empty tmpfs until the script ends. Needs an isolated sandbox.
 tmpfs() {
     [ "$PWD" = /tmp/sandbox ] || exit 97
     mkdir -p "$1"
     mount -t tmpfs -o "$2,mode=755" none "$1"
 }
 
-# Runs a command on one CPU, and so pack on one thread.
+# Runs a command on one CPU, which makes pack use one thread.
 on_one_cpu() {
     local cpu
     cpu=$(sed -n 's/^Cpus_allowed_list:\s*\([0-9]*\).*/\1/p' /proc/self/status)
     taskset -c "$cpu" "$@"
 }
 
-# traced OPTION... COMMAND...: logs a command's system calls to `trace`. strace counts calls for each
-# thread, so there is only one.
+# traced OPTION... COMMAND...: logs a command's system calls to the file `trace`. The command gets
+# one CPU and so one thread, because strace counts the calls of each thread separately.
 traced() {
     on_one_cpu strace -o trace "$@"
 }
 
-# Runs a program of Wine's with the tests' settings. Only in a sandbox from wine.rs.
+# Runs one of Wine's commands with the tests' settings. Needs a sandbox from windows/wine.rs.
 with_wine() {
     local shared
     shared=$(readlink "$HOME/../.wine")
@@ -93,8 +96,8 @@ with_wine() {
         WINEDLLOVERRIDES='mscoree,mshtml,winemenubuilder.exe=d' "$@"
 }
 
-# Runs a Windows program, and passes on what it prints, without carriage returns. That goes through
-# files, since Wine's services would hold a pipe open.
+# Runs a Windows program, and prints its output without carriage returns. The output goes through
+# files, because Wine's background services would hold a pipe open.
 win() {
     local status=0 logs
     logs=$(mktemp -d "$HOME/XXXXXX")
@@ -106,7 +109,7 @@ win() {
     return "$status"
 }
 
-# Runs pack.exe. Only in a sandbox from pack_exe.rs.
+# Runs pack.exe. Needs a sandbox from windows/pack_exe.rs.
 exe() {
     win "$HOME/pack.exe" "$@"
 }

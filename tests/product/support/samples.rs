@@ -1,4 +1,5 @@
-//! Seeded data of several kinds. Golden files were made from it, so it must never change.
+//! Generates reproducible test data of several kinds. The golden files were made from this data, so
+//! the output must never change.
 
 pub struct Random(pub u64);
 
@@ -10,17 +11,21 @@ impl Random {
     }
 }
 
-fn made_of(length: usize, seed: u64, mut more: impl FnMut(&mut Random, &mut Vec<u8>)) -> Vec<u8> {
+fn generate(
+    length: usize,
+    seed: u64,
+    mut append: impl FnMut(&mut Random, &mut Vec<u8>),
+) -> Vec<u8> {
     let (mut random, mut bytes) = (Random(seed), Vec::new());
     while bytes.len() < length {
-        more(&mut random, &mut bytes);
+        append(&mut random, &mut bytes);
     }
     bytes.truncate(length);
     bytes
 }
 
 pub fn noise(length: usize, seed: u64) -> Vec<u8> {
-    made_of(length, seed, |random, bytes| bytes.push(random.below(256) as u8))
+    generate(length, seed, |random, bytes| bytes.push(random.below(256) as u8))
 }
 
 pub fn text(length: usize, seed: u64) -> Vec<u8> {
@@ -28,15 +33,15 @@ pub fn text(length: usize, seed: u64) -> Vec<u8> {
         "the of and a stub block (index) archive file extracts runs, slowly. Every 42 {tree}\n"
             .split(' ')
             .collect();
-    made_of(length, seed, |random, bytes| {
+    generate(length, seed, |random, bytes| {
         let common = random.below(words.len()) + 1;
         bytes.extend(words[random.below(common)].bytes().chain([b' ']));
     })
 }
 
-/// Moves, calls and loads that refer to a few addresses.
+/// x86-64 moves, calls and loads that refer to a few addresses.
 pub fn x86_code(length: usize) -> Vec<u8> {
-    made_of(length, 1, |random, bytes| {
+    generate(length, 1, |random, bytes| {
         bytes.extend([0x48, 0x89, 0xc0 + random.below(8) as u8]);
         bytes.extend([&[0xe8][..], &[0x48, 0x8d, 0x05], &[0x0f, 0x84]][random.below(3)]);
         bytes.extend((64 * random.below(8) as i32 - bytes.len() as i32 - 4).to_le_bytes());
@@ -44,7 +49,7 @@ pub fn x86_code(length: usize) -> Vec<u8> {
 }
 
 pub fn arm64_code(length: usize) -> Vec<u8> {
-    made_of(length, 2, |random, bytes| {
+    generate(length, 2, |random, bytes| {
         let call = 0x9400_0000
             | (16 * random.below(8) as u32).wrapping_sub(bytes.len() as u32 / 4) & 0x03ff_ffff;
         bytes.extend(
@@ -58,7 +63,7 @@ pub fn arm64_code(length: usize) -> Vec<u8> {
 /// An ELF relocation table, which is also a table of records.
 pub fn relocations(length: usize) -> Vec<u8> {
     let mut addend = 0x1000;
-    made_of(length, 3, |random, bytes| {
+    generate(length, 3, |random, bytes| {
         addend += 16 * random.below(4) as u64;
         bytes.extend(
             [0x4000 + bytes.len() as u64 / 3, 8, addend].map(u64::to_le_bytes).as_flattened(),
@@ -66,9 +71,9 @@ pub fn relocations(length: usize) -> Vec<u8> {
     })
 }
 
-/// A grainy picture, 200 pixels wide, with `channels` samples of `width` bytes in each.
+/// A noisy picture, 200 pixels wide. Each pixel has `channels` samples of `width` bytes.
 pub fn picture(length: usize, width: usize, channels: usize) -> Vec<u8> {
-    made_of(length, 4, |random, bytes| {
+    generate(length, 4, |random, bytes| {
         let pixel = bytes.len() / width / channels;
         let (x, y) = (pixel % 200, pixel / 200);
         let shade = (x * x * x / 900 + y * 3) * width;
@@ -79,7 +84,7 @@ pub fn picture(length: usize, width: usize, channels: usize) -> Vec<u8> {
     })
 }
 
-/// ELF's hashes of symbols, the symbols and their names.
+/// Three ELF tables: the GNU hashes of symbols, the symbols, and their names.
 pub fn symbols(count: u32) -> Vec<u8> {
     let (mut hashes, mut symbols, mut names) = (Vec::new(), Vec::new(), vec![0]);
     for number in 0..count {
@@ -95,7 +100,7 @@ pub fn symbols(count: u32) -> Vec<u8> {
     [hashes, symbols].concat().into_iter().flat_map(u32::to_le_bytes).chain(names).collect()
 }
 
-/// ELF's index of unwind records, and those records.
+/// ELF's index of unwind records (`.eh_frame_hdr`), followed by the records (`.eh_frame`).
 pub fn unwind_tables(count: u32) -> Vec<u8> {
     let start = 12 + 8 * count;
     let mut index = vec![0x3b03_1b01, start - 4, count];

@@ -1,4 +1,4 @@
-//! A directory of one's own to run shell lines in, with `pack` and the scripts on the PATH.
+//! A temporary directory in which a test runs shell scripts, with `pack` and scripts/ on the PATH.
 
 use std::fs;
 use std::io::Write;
@@ -11,13 +11,13 @@ use super::prerequisites::{is_there, user_id};
 const PRELUDE: &str = include_str!("prelude.sh");
 const ISOLATE: &str = include_str!("isolate.sh");
 
-/// Only for ending a hang. The longest script takes a minute, and several on a busy machine.
-const HUNG_AFTER: &str = "6m";
+/// Ends a script that hangs. The longest script takes one minute, or several on a busy machine.
+const TIMEOUT: &str = "6m";
 
-/// Where `ISOLATE` puts the sandbox.
+/// The path at which isolate.sh mounts the sandbox.
 const ISOLATED_PATH: &str = "/tmp/sandbox";
 
-/// HOME and TMPDIR lie within it, as `home` and `tmp`.
+/// A test's working directory. Scripts get its `home` as HOME, and its `tmp` as TMPDIR.
 pub struct Sandbox {
     directory: tempfile::TempDir,
     isolated: bool,
@@ -40,7 +40,7 @@ impl Sandbox {
         sandbox
     }
 
-    /// A sandbox whose directory `in` holds an executable `run` with this shell code.
+    /// Makes a sandbox with an executable `in/run` that holds this shell code.
     pub fn with_script(code: &str) -> Self {
         let sandbox = Self::new();
         sandbox.write_program("in/run", format!("#!/bin/sh\n{code}\n"));
@@ -48,7 +48,8 @@ impl Sandbox {
     }
 
     /// Gives each later script a mount namespace with an empty /tmp, /var/tmp and /dev/shm. A test
-    /// needs that if it mounts anything, or makes pack look beyond HOME and TMPDIR.
+    /// needs the namespace if it mounts anything, or makes pack look beyond HOME and TMPDIR.
+    /// Returns `None` if the machine allows no namespace.
     pub fn isolated(mut self) -> Option<Self> {
         self.isolated = true;
         is_there(self.run("").code == Some(0), "a mount namespace").then_some(self)
@@ -63,8 +64,8 @@ impl Sandbox {
         fs::write(self.path(name), bytes).unwrap();
     }
 
-    /// Another process writes it: a handle of ours could leak into another test's child, and make
-    /// the file too busy to run.
+    /// Writes an executable file, through another process. If this process opened the file, a child
+    /// of another test could inherit the descriptor, and running the file would fail with ETXTBSY.
     pub fn write_program(&self, name: &str, bytes: impl AsRef<[u8]>) {
         let mut install = Command::new("install");
         let mut child = install
@@ -85,13 +86,13 @@ impl Sandbox {
         fs::metadata(self.path(name)).unwrap().len()
     }
 
-    /// Runs bash code without a terminal. The sandbox's own path reads `.` in what it prints.
+    /// Runs bash code without a terminal. In the output, `.` replaces the path of the sandbox.
     pub fn run(&self, script: &str) -> Outcome {
         let binaries = Path::new(env!("CARGO_BIN_EXE_pack")).parent().unwrap().to_str().unwrap();
         let scripts = concat!(env!("CARGO_MANIFEST_DIR"), "/scripts");
         let path = format!("{binaries}:{scripts}:{}", std::env::var("PATH").unwrap());
         let mut command = Command::new("setsid");
-        command.args(["--wait", "timeout", "--signal=KILL", HUNG_AFTER]);
+        command.args(["--wait", "timeout", "--signal=KILL", TIMEOUT]);
         let (setup, own_path) = if self.isolated {
             command.args(["unshare", if user_id() == 0 { "-m" } else { "-rm" }]);
             (ISOLATE, ISOLATED_PATH)
@@ -118,7 +119,8 @@ impl Sandbox {
         }
     }
 
-    /// What a script that must succeed prints.
+    /// Asserts that the script succeeds, and returns its standard output without trailing white
+    /// space.
     #[track_caller]
     pub fn ok(&self, script: &str) -> String {
         let outcome = self.run(script);
@@ -126,7 +128,7 @@ impl Sandbox {
         outcome.stdout.trim_end().into()
     }
 
-    /// The script must exit with `code`, and say `reason`.
+    /// Asserts that the script exits with `code`, and that its standard error contains `reason`.
     #[track_caller]
     pub fn exits(&self, code: i32, script: &str, reason: &str) {
         let outcome = self.run(script);
@@ -138,6 +140,7 @@ impl Sandbox {
         );
     }
 
+    /// Asserts that the script exits with 1, and that its standard error contains `reason`.
     #[track_caller]
     pub fn fails(&self, script: &str, reason: &str) {
         self.exits(1, script, reason);
@@ -148,13 +151,13 @@ impl Sandbox {
         serde_json::from_str(&self.ok(script)).unwrap()
     }
 
-    /// A number that `pack info` gives for an archive.
+    /// Returns a numeric field of `pack info --json` for an archive.
     #[track_caller]
     pub fn info(&self, archive: &str, field: &str) -> u64 {
         self.json(&format!("pack info --json {archive}"))[field].as_u64().unwrap()
     }
 
-    /// The names in a directory, in order.
+    /// Returns the names in a directory, sorted.
     pub fn names(&self, directory: &str) -> Vec<String> {
         let entries = fs::read_dir(self.path(directory)).unwrap();
         let mut names: Vec<String> =
@@ -166,6 +169,7 @@ impl Sandbox {
 
 impl Drop for Sandbox {
     fn drop(&mut self) {
+        // A read-only directory would keep the sandbox from being removed.
         let _ = Command::new("chmod").args(["-R", "u+rwx"]).arg(self.directory.path()).output();
     }
 }

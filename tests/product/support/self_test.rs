@@ -1,4 +1,4 @@
-//! The checks that the other tests rely on can themselves fail.
+//! Tests the test support: each check that other tests rely on must be able to fail.
 
 use super::fixtures::packed;
 use super::sandbox::Sandbox;
@@ -25,7 +25,7 @@ fn the_tree_comparison_notices_every_kind_of_difference() {
 }
 
 #[test]
-fn a_script_stops_at_what_goes_wrong() {
+fn a_script_stops_at_the_first_failure() {
     let sandbox = Sandbox::new();
     for wrong in [
         "exits 137 true",
@@ -41,7 +41,7 @@ fn a_script_stops_at_what_goes_wrong() {
 }
 
 #[test]
-fn an_isolated_sandbox_sees_none_of_the_shared_places() {
+fn an_isolated_sandbox_hides_the_shared_temporary_directories() {
     let Some(sandbox) = Sandbox::new().isolated() else { return };
 
     let seen = sandbox.ok("find /tmp /var/tmp /dev/shm -mindepth 1 -maxdepth 1 | sort");

@@ -4,8 +4,9 @@ use super::wine;
 use crate::support::prerequisites::has;
 use crate::support::sandbox::Sandbox;
 
-/// Shell code for the sandbox as Windows names it, and for a run whose TEMP is its `tmp`.
-const HERE: &str =
+/// Sets `here` to the Windows path of the sandbox. Defines `in_tmp COMMAND`, which runs a command
+/// with the sandbox's `tmp` as TEMP.
+const SETUP: &str =
     r#"here=Z:${PWD//\//\\}; in_tmp() { win in/probe.exe set TEMP "$here\\tmp" :: "$@"; }"#;
 
 #[test]
@@ -16,17 +17,18 @@ fn arguments_arrive_as_they_were_typed() {
         sandbox.ok(&format!("pack -f --os windows {mode} in -o line.exe -- probe.exe line"));
         sandbox.ok("cp in/probe.exe .");
 
-        let words = sandbox.ok(r#"PACK_CACHE_DIR=cache win in.exe 'x y' '' '\"' '%OS% & 日本'"#);
+        let arguments =
+            sandbox.ok(r#"PACK_CACHE_DIR=cache win in.exe 'x y' '' '\"' '%OS% & 日本'"#);
         // The probe turns these single quotes into double ones.
         let line = sandbox.ok(r#"PACK_CACHE_DIR=cache win probe.exe run :: line.exe "DIR='a'" /S"#);
 
-        assert_eq!(words, "[a \"b\\]\n[]\n[x y]\n[]\n[\\\"]\n[%OS% & 日本]");
+        assert_eq!(arguments, "[a \"b\\]\n[]\n[x y]\n[]\n[\\\"]\n[%OS% & 日本]");
         assert_eq!(line, "[DIR=\"a\" /S]\ncode 0");
     }
 }
 
 #[test]
-fn the_help_is_that_of_windows() {
+fn the_help_describes_windows_options() {
     let Some(sandbox) = wine::sandbox() else { return };
     sandbox.ok("pack --os windows in -- probe.exe");
 
@@ -36,26 +38,26 @@ fn the_help_is_that_of_windows() {
 }
 
 #[test]
-fn no_argument_becomes_a_command_of_a_script() {
+fn an_argument_cannot_inject_a_command_into_a_batch_script() {
     let Some(sandbox) = wine::sandbox() else { return };
     sandbox.write("in/run it.cmd", "@probe.exe arguments %*\r\n");
     sandbox.ok("pack --os windows in -- 'run it'");
-    for word in ["a&mkdir made", "a|mkdir made", "a>made", "\"&mkdir made&\"", "(a) ^ b"] {
-        let shown = sandbox.ok(&format!("rm -rf out; win in.exe --target out '{word}'"));
+    for argument in ["a&mkdir made", "a|mkdir made", "a>made", "\"&mkdir made&\"", "(a) ^ b"] {
+        let shown = sandbox.ok(&format!("rm -rf out; win in.exe --target out '{argument}'"));
 
-        assert_eq!(sandbox.names("out"), ["probe.exe", "run it.cmd"], "{word}");
-        assert!(word.contains('"') || shown == format!("[{word}]"), "{shown}");
+        assert_eq!(sandbox.names("out"), ["probe.exe", "run it.cmd"], "{argument}");
+        assert!(argument.contains('"') || shown == format!("[{argument}]"), "{shown}");
     }
     sandbox.fails(r"win in.exe $'a\nmkdir made'", "cannot hold a line end");
 }
 
 #[test]
-fn exit_codes_come_back_in_32_bits_and_the_files_go() {
+fn exit_codes_keep_all_32_bits_and_the_temporary_files_are_removed() {
     let Some(sandbox) = wine::sandbox() else { return };
     sandbox.write("in/fail.cmd", "@exit /b 3010\r\n");
     sandbox.ok("pack --os windows in -- probe exit; pack --os windows in -o cmd.exe.exe -- fail");
 
-    let codes = sandbox.ok(&format!("{HERE}; in_tmp in.exe 0x80070005; in_tmp cmd.exe.exe"));
+    let codes = sandbox.ok(&format!("{SETUP}; in_tmp in.exe 0x80070005; in_tmp cmd.exe.exe"));
 
     assert_eq!(codes, "code 0x80070005\ncode 0xbc2");
     assert!(sandbox.names("tmp").is_empty());
@@ -67,7 +69,7 @@ fn the_command_gets_its_variables() {
     sandbox.ok(r"pack --os windows in --env 'List=$PACK_DIR\bin;$List' -- probe variables");
 
     let shown = sandbox.ok(&format!(
-        r#"{HERE}; shown=$(LIST=old win in.exe --target out LIST USER_PWD ARCHIVE_NAME)
+        r#"{SETUP}; shown=$(LIST=old win in.exe --target out LIST USER_PWD ARCHIVE_NAME)
         echo "${{shown//"$here"/.}}""#
     ));
 
@@ -85,26 +87,26 @@ fn the_hooks_run_around_the_command() {
 }
 
 #[test]
-fn an_app_is_cached_under_local_app_data_and_mended() {
+fn an_app_is_cached_under_local_app_data_and_repaired() {
     let Some(sandbox) = wine::sandbox() else { return };
     sandbox.ok("pack --os windows --app in/probe.exe -o app.exe -- probe");
     let run = |arguments: &str| {
         sandbox.ok(&format!(
-            r#"{HERE}; win in/probe.exe set LOCALAPPDATA "$here" :: app.exe {arguments}"#
+            r#"{SETUP}; win in/probe.exe set LOCALAPPDATA "$here" :: app.exe {arguments}"#
         ))
     };
 
     let identity = run("exit 0") + &sandbox.ok("stat -c %i pack/*/probe.exe");
     assert_eq!(run("exit 0") + &sandbox.ok("stat -c %i pack/*/probe.exe"), identity);
     sandbox.ok(": >pack/*/probe.exe");
-    assert_eq!(run("arguments mended"), "[mended]\ncode 0");
+    assert_eq!(run("arguments repaired"), "[repaired]\ncode 0");
     run("--pack-clean");
 
     assert!(sandbox.names("pack").is_empty());
 }
 
 #[test]
-fn many_first_starts_agree_and_a_running_app_is_kept() {
+fn concurrent_first_starts_share_one_tree_and_a_running_app_is_kept() {
     let Some(sandbox) = wine::sandbox() else { return };
     sandbox.ok("pack --os windows --app in -- probe wait");
 
@@ -128,7 +130,7 @@ fn control_c_cleans_up_and_a_kill_ends_the_command() {
     let Some(sandbox) = wine::sandbox() else { return };
     sandbox.ok("pack --os windows in -- probe wait");
     let start = format!(
-        r#"{HERE}; name=${{PWD##*/}}; in_tmp in.exe "$here\\started" >code & await '[ -e started ]'"#
+        r#"{SETUP}; name=${{PWD##*/}}; in_tmp in.exe "$here\\started" >code & await '[ -e started ]'"#
     );
 
     sandbox.ok(&format!(r#"{start}; pkill -INT -f "(^in.exe|probe.exe wait) .*$name"; wait $!"#));
@@ -152,7 +154,7 @@ fn a_command_that_windows_cannot_run_is_refused_when_packing() {
 }
 
 #[test]
-fn an_encrypted_and_signed_installer_runs_and_keeps_its_option_to_itself() {
+fn an_encrypted_and_signed_installer_runs_and_hides_the_passphrase_option() {
     let Some(sandbox) = wine::sandbox().filter(|_| has("ssh-keygen")) else { return };
     sandbox.write("secret", "Größe\r\n");
     sandbox.ok("pack --os windows --encrypt --passphrase-file secret in -- probe arguments");

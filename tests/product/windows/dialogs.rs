@@ -1,4 +1,4 @@
-//! `--gui`. The probe answers each dialog, which it finds by its title.
+//! The dialogs of `--gui`. probe.exe finds each dialog by its title, and answers it.
 
 use super::wine;
 use crate::support::samples::text;
@@ -9,8 +9,10 @@ const CANCEL: u16 = 2;
 const YES: u16 = 6;
 const ACCEPT: u16 = 101;
 
-/// Packs with a label that no other test has, runs the archive, and returns what its dialogs said.
-fn dialogs(sandbox: &Sandbox, options: &str, code: u8, answers: &[(u16, &str)]) -> String {
+/// Packs and runs an archive, which must exit with `code`. Each of `answers` is a button to press
+/// and a text to type. Returns the text of the dialogs. The label, and so the title of the dialogs,
+/// is unique to the test.
+fn answer_dialogs(sandbox: &Sandbox, options: &str, code: u8, answers: &[(u16, &str)]) -> String {
     let answers: Vec<_> = answers
         .iter()
         .map(|(button, text)| format!("win in/probe.exe answer $title {button} {text}"))
@@ -29,7 +31,8 @@ fn a_double_click_asks_for_consent_and_a_folder() {
     let Some(sandbox) = wine::sandbox() else { return };
     sandbox.write("licence", "Первое.\nSecond.\n");
 
-    let said = dialogs(&sandbox, "--license licence", 0, &[(ACCEPT, ""), (OK, "chosen"), (OK, "")]);
+    let said =
+        answer_dialogs(&sandbox, "--license licence", 0, &[(ACCEPT, ""), (OK, "chosen"), (OK, "")]);
 
     for expected in ["[Первое.\nSecond.\n", "\\in]", "[extracted to \"chosen\"]"] {
         assert!(said.contains(expected), "{expected}\n{said}");
@@ -42,18 +45,18 @@ fn declining_or_cancelling_writes_nothing() {
     let Some(sandbox) = wine::sandbox() else { return };
     sandbox.write("licence", "Terms.\n");
 
-    dialogs(&sandbox, "--license licence --name out", 1, &[(CANCEL, "")]);
-    dialogs(&sandbox, "--name out", 1, &[(CANCEL, "")]);
+    answer_dialogs(&sandbox, "--license licence --name out", 1, &[(CANCEL, "")]);
+    answer_dialogs(&sandbox, "--name out", 1, &[(CANCEL, "")]);
 
     assert!(!sandbox.path("out").exists());
 }
 
 #[test]
-fn a_conflict_is_a_question() {
+fn an_existing_file_makes_the_archive_ask_before_replacing_it() {
     let Some(sandbox) = wine::sandbox() else { return };
     sandbox.write("out/probe.exe", "old");
 
-    let said = dialogs(&sandbox, "--name out", 0, &[(OK, ""), (YES, ""), (OK, "")]);
+    let said = answer_dialogs(&sandbox, "--name out", 0, &[(OK, ""), (YES, ""), (OK, "")]);
 
     assert!(said.contains("Replace the files that are there?"), "{said}");
     sandbox.ok("diff -r in out");
@@ -63,25 +66,25 @@ fn a_conflict_is_a_question() {
 fn an_error_gets_a_dialog_unless_the_run_is_quiet() {
     let Some(sandbox) = wine::sandbox() else { return };
 
-    let said = dialogs(&sandbox, "-- missing.exe", 1, &[(OK, "")]);
+    let said = answer_dialogs(&sandbox, "-- missing.exe", 1, &[(OK, "")]);
 
     assert!(said.contains("cannot run \"missing.exe\""), "{said}");
     sandbox.fails("win in.exe --quiet", "cannot run");
 }
 
 #[test]
-fn cancelling_the_progress_rolls_back() {
+fn cancelling_the_progress_dialog_rolls_back() {
     let Some(sandbox) = wine::sandbox() else { return };
     sandbox.write("in/slow", text(4_000_000, 1));
 
-    // The lowest byte of STATUS_CONTROL_C_EXIT.
-    let said = dialogs(&sandbox, "--codec cm --name out", 0x3a, &[(OK, ""), (CANCEL, "")]);
+    // 0x3a is the lowest byte of STATUS_CONTROL_C_EXIT.
+    let said = answer_dialogs(&sandbox, "--codec cm --name out", 0x3a, &[(OK, ""), (CANCEL, "")]);
 
     assert!(said.contains("Extracting the files"), "{said}");
     assert!(!sandbox.path("out").exists());
 }
 
-/// Until then the label is secret too, and the title is the file's name.
+/// The label is encrypted too, so the dialog's title is the name of the file.
 #[test]
 fn a_passphrase_is_asked_for_in_a_dialog() {
     let Some(sandbox) = wine::sandbox() else { return };

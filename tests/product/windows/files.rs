@@ -1,4 +1,4 @@
-//! What an archive for Windows does to files.
+//! How an archive for Windows stores and extracts files, and which names it refuses.
 
 use super::wine;
 use crate::support::fixtures::CODECS;
@@ -34,7 +34,7 @@ fn several_threads_extract() {
 }
 
 #[test]
-fn paths_may_pass_260_characters() {
+fn paths_may_exceed_260_characters() {
     let Some(sandbox) = wine::sandbox() else { return };
     let deep = "a-name-of-some-length/".repeat(30);
     sandbox.write(&format!("in/{deep}file"), "deep");
@@ -45,7 +45,7 @@ fn paths_may_pass_260_characters() {
 }
 
 #[test]
-fn a_symlink_is_stored_as_what_it_leads_to() {
+fn a_symlink_is_stored_as_a_copy_of_its_target() {
     let Some(sandbox) = wine::sandbox() else { return };
     sandbox.ok("echo real >in/real; ln -s real in/link; ln -s nowhere in/dangling");
 
@@ -57,7 +57,7 @@ fn a_symlink_is_stored_as_what_it_leads_to() {
 }
 
 #[test]
-fn names_that_windows_cannot_have_are_refused_when_packing() {
+fn names_that_windows_forbids_are_refused_when_packing() {
     for (make, reason) in [
         (r"touch 'in/a\b'", "a name cannot hold"),
         ("touch in/a:stream", "a name cannot hold"),
@@ -77,7 +77,7 @@ fn names_that_windows_cannot_have_are_refused_when_packing() {
 }
 
 #[test]
-fn the_stub_refuses_such_names_too() {
+fn the_stub_also_refuses_names_that_windows_forbids() {
     let Some(sandbox) = wine::sandbox() else { return };
     sandbox.ok("pack --os windows --codec cat in");
     let stub = &sandbox.read("in.exe")[..sandbox.info("in.exe", "stub_size") as usize];
@@ -101,7 +101,7 @@ fn the_stub_refuses_such_names_too() {
     }
 }
 
-/// Wine has no junctions, and shows a symlink to a directory as one.
+/// Wine has no junctions, but it presents a symlink to a directory as a junction.
 #[test]
 fn nothing_is_written_through_a_junction() {
     let Some(sandbox) = wine::sandbox() else { return };
@@ -140,7 +140,7 @@ fn messages_are_utf8_in_a_pipe_and_keep_their_backslashes() {
 }
 
 #[test]
-fn adding_keeps_the_launcher_and_checks_the_names() {
+fn pack_add_keeps_the_launcher_and_checks_the_names() {
     let Some(sandbox) = wine::sandbox() else { return };
     sandbox.ok("pack --os windows --admin --gui in; echo more >more; touch PROBE.EXE");
 
@@ -173,7 +173,7 @@ fn an_encrypted_update_applies_once_and_runs_its_command() {
 }
 
 #[test]
-fn an_update_keeps_to_the_names_that_windows_allows() {
+fn an_update_refuses_names_that_windows_forbids() {
     let Some(sandbox) = wine::sandbox() else { return };
     sandbox.ok(r"mkdir old new out; echo 1 | tee 'old/..\victim' victim; echo 2 >'new/..\planted'");
     sandbox.ok("mkdir empty; pack --os windows in --from empty --codec cat -o donor.exe");

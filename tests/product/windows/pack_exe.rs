@@ -1,4 +1,4 @@
-//! pack.exe, under Wine. PACK_TEST_EXE names it, and the scripts here call it `exe`.
+//! pack.exe, run under Wine. PACK_TEST_EXE gives its path, and the shell function `exe` runs it.
 
 use std::sync::Once;
 
@@ -10,14 +10,14 @@ use crate::support::sandbox::Sandbox;
 
 const VARIABLE: &str = "PACK_TEST_EXE";
 
-/// Its directory `in` holds `probe.exe`, `a.txt` and `sub/日本 🦀.txt`.
+/// A sandbox whose directory `in` holds `probe.exe`, `a.txt` and `sub/日本 🦀.txt`.
 fn sandbox() -> Option<Sandbox> {
-    static COMPLETE_WINE: Once = Once::new();
+    static INSTALL_PRNG_DLL: Once = Once::new();
     let program = std::env::var(VARIABLE).ok();
     is_there(program.is_some(), &format!("{VARIABLE}, the path of pack.exe"));
     let program = std::path::absolute(program?).unwrap();
     let sandbox = wine::sandbox()?;
-    COMPLETE_WINE.call_once(|| {
+    INSTALL_PRNG_DLL.call_once(|| {
         sandbox.ok(&format!(
             "dll=.wine/prefix/drive_c/windows/system32/bcryptprimitives.dll
             [ -e $dll ] || {COMPILER} -shared -s '{}/tests/product/windows/prng.c' -o $dll",
@@ -30,7 +30,7 @@ fn sandbox() -> Option<Sandbox> {
     Some(sandbox)
 }
 
-/// Each path in an archive, with its mode.
+/// Returns each path in an archive, with its mode.
 fn modes(sandbox: &Sandbox, archive: &str) -> String {
     sandbox.ok(&format!(
         "rm -rf seen; pack extract {archive} --target seen
@@ -44,7 +44,7 @@ fn paths(sandbox: &Sandbox, archive: &str) -> Vec<String> {
 }
 
 #[test]
-fn it_imports_only_dlls_of_the_system() {
+fn pack_exe_imports_only_system_dlls() {
     let Some(sandbox) = sandbox().filter(|_| has("x86_64-w64-mingw32-objdump")) else { return };
     let known = "advapi32 bcrypt bcryptprimitives kernel32 msvcrt ntdll userenv ws2_32";
 
@@ -58,7 +58,7 @@ fn it_imports_only_dlls_of_the_system() {
 }
 
 #[test]
-fn it_makes_archives_for_windows_by_default() {
+fn pack_exe_makes_archives_for_windows_by_default() {
     let Some(sandbox) = sandbox() else { return };
 
     sandbox.ok(r"exe 'in\'; win in.exe --target out");
@@ -71,7 +71,7 @@ fn it_makes_archives_for_windows_by_default() {
 fn the_same_tree_gives_the_same_archive_as_on_linux() {
     let Some(sandbox) = sandbox() else { return };
     sandbox.write_program("in/run", "#!/bin/sh\n");
-    // In UTF-16 and in the order of NTFS, these would come otherwise.
+    // These names sort differently in UTF-16 and on NTFS than they do as UTF-8 bytes.
     sandbox.ok("touch in/{Z,_,ｚ,🦀}; ln in/a.txt in/sub/link; truncate -s 1M in/holes
         chmod 644 in/probe.exe; find in -exec touch -d @1700000000.1234567 {} +");
 
@@ -86,7 +86,7 @@ fn the_same_tree_gives_the_same_archive_as_on_linux() {
 }
 
 #[test]
-fn programs_for_linux_get_run_bits() {
+fn programs_for_linux_become_executable() {
     let Some(sandbox) = sandbox() else { return };
     sandbox.write("tree/elf", b"\x7fELF");
     sandbox.write("tree/lib.rs", "#![no_std]");
@@ -107,7 +107,7 @@ fn programs_for_linux_get_run_bits() {
 }
 
 #[test]
-fn a_command_of_the_users_machine_is_stored_as_it_is() {
+fn a_command_outside_the_archive_is_stored_unchanged() {
     let Some(sandbox) = sandbox() else { return };
 
     let said = sandbox.ok("exe -q --os linux --app in -- /bin/sh -c 'echo ran' 2>&1");
@@ -125,7 +125,7 @@ fn libraries_are_not_bundled() {
 }
 
 #[test]
-fn an_app_of_one_program_is_named_apart_from_it() {
+fn an_app_of_one_program_gets_a_different_name_than_the_program() {
     let Some(sandbox) = sandbox() else { return };
 
     sandbox.ok("cd in; exe --app probe.exe");
@@ -141,7 +141,7 @@ fn the_cache_is_listed_and_cleaned() {
     let own = "export PACK_CACHE_DIR=cache";
     sandbox.ok(&format!("{own}; win in.exe exit 0"));
     let entry = sandbox.names("cache").into_iter().find(|name| name.starts_with("probe")).unwrap();
-    // The other places are shared with other tests.
+    // Unsets the variables for the other cache directories, because other tests share them.
     let pack_cache =
         format!("{own}; win cmd /c 'set LOCALAPPDATA=&& set USERPROFILE=&& home\\pack.exe cache");
 
@@ -156,7 +156,7 @@ fn the_cache_is_listed_and_cleaned() {
 }
 
 #[test]
-fn wildcards_are_expanded_in_inputs_alone() {
+fn wildcards_are_expanded_only_in_inputs() {
     let Some(sandbox) = sandbox() else { return };
     sandbox.ok("touch in/B.TXT in/é.txt 'in/[c].txt' in/d.txt.bak");
 
@@ -217,7 +217,7 @@ fn a_failure_leaves_no_file() {
 }
 
 #[test]
-fn paths_may_pass_260_characters() {
+fn paths_may_exceed_260_characters() {
     let Some(sandbox) = sandbox() else { return };
     let deep = "a-name-of-some-length/".repeat(15);
     sandbox.write(&format!("in/{deep}file"), "deep");
@@ -253,7 +253,7 @@ fn a_name_that_is_not_unicode_is_listed_and_never_changed() {
 }
 
 #[test]
-fn extract_says_what_windows_cannot_have() {
+fn extract_reports_entries_that_windows_cannot_store() {
     let Some(sandbox) = sandbox() else { return };
     sandbox.ok("ln -s a.txt in/link; touch in/aux.c; pack in");
 
@@ -294,7 +294,7 @@ fn pipes_and_nul_are_streams() {
 }
 
 #[test]
-fn a_console_gets_characters() {
+fn a_console_shows_non_ascii_characters() {
     let Some(sandbox) = sandbox().filter(|_| has("script")) else { return };
     sandbox.ok("pack in --label Grüße");
 

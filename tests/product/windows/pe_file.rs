@@ -2,6 +2,7 @@
 
 use super::wine::{self, COMPILER};
 use crate::support::prerequisites::has;
+use crate::support::samples::text;
 use crate::support::sandbox::Sandbox;
 
 const TOOLS: &str = "x86_64-w64-mingw32";
@@ -24,9 +25,9 @@ fn resources(sandbox: &Sandbox, program: &str) -> String {
 }
 
 #[test]
-fn it_is_a_plain_program_that_asks_for_nothing() {
+fn an_archive_is_an_ordinary_program_that_needs_no_elevation() {
     let Some(sandbox) = wine::sandbox() else { return };
-    sandbox.write("in/text", crate::support::samples::text(5_000_000, 1));
+    sandbox.write("in/text", text(5_000_000, 1));
 
     sandbox.ok("pack --os windows --codec zstd in -- probe; pack --os windows --codec zstd in -o again.exe -- probe");
 
@@ -42,7 +43,7 @@ fn it_is_a_plain_program_that_asks_for_nothing() {
 }
 
 #[test]
-fn it_has_the_icon_and_version_that_were_given() {
+fn an_archive_has_the_icon_and_version_that_were_given() {
     let Some(sandbox) = wine::sandbox() else { return };
     sandbox.write("a.ico", icon(0xff12_3456));
 
@@ -64,7 +65,7 @@ fn it_has_the_icon_and_version_that_were_given() {
 }
 
 #[test]
-fn an_app_looks_like_its_program() {
+fn an_app_takes_the_icon_version_and_subsystem_of_its_program() {
     let Some(sandbox) = wine::sandbox() else { return };
     sandbox.write("a.ico", icon(0xff65_4321));
     sandbox.write("main.c", "int main(void) { return 7; }");
@@ -96,7 +97,7 @@ fn an_app_looks_like_its_program() {
 }
 
 #[test]
-fn it_runs_and_passes_the_check_after_authenticode_signing() {
+fn an_archive_runs_and_passes_the_check_after_authenticode_signing() {
     let Some(sandbox) = wine::sandbox().filter(|_| has("osslsigncode") && has("openssl")) else {
         return;
     };

@@ -1,4 +1,5 @@
-// bcryptprimitives.dll for Wine 8, which lacks it. Rust's std takes its random numbers from there.
+// A replacement for bcryptprimitives.dll, which Wine 8 lacks. Rust's standard library gets its
+// random numbers from that DLL.
 #include <windows.h>
 #include <ntsecapi.h>
 

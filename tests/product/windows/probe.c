@@ -10,7 +10,8 @@ static void show(const wchar_t *text) {
     fflush(stdout);
 }
 
-/* Runs what follows " :: " on the command line, and prints all 32 bits of its exit code. */
+/* Runs the command that follows " :: " on the command line, with double quotes in place of its
+   single quotes. Prints all 32 bits of its exit code. */
 static int run_the_rest(void) {
     STARTUPINFOW startup = {.cb = sizeof startup};
     PROCESS_INFORMATION child;
@@ -25,7 +26,7 @@ static int run_the_rest(void) {
     return 0;
 }
 
-/* Ends as a program does on Windows. Wine's own handler would give 0. */
+/* Exits with the code that Windows gives after Ctrl-C. Wine's own handler would exit with 0. */
 static BOOL WINAPI on_control_c(DWORD event) {
     ExitProcess(0xc000013a);
 }
@@ -47,31 +48,31 @@ static void answer(const wchar_t *title, int button, const wchar_t *text) {
     while (IsWindow(dialog)) Sleep(20);
 }
 
-int wmain(int count, wchar_t **words) {
-    const wchar_t *task = count > 1 ? words[1] : L"";
+int wmain(int count, wchar_t **argv) {
+    const wchar_t *task = count > 1 ? argv[1] : L"";
     if (!wcscmp(task, L"arguments")) {
-        for (int at = 2; at < count; at++) show(words[at]);
+        for (int at = 2; at < count; at++) show(argv[at]);
     } else if (!wcscmp(task, L"line")) {
         show(wcsstr(GetCommandLineW(), L" line ") + 6);
     } else if (!wcscmp(task, L"variables")) {
-        for (int at = 2; at < count; at++) show(_wgetenv(words[at]));
+        for (int at = 2; at < count; at++) show(_wgetenv(argv[at]));
     } else if (!wcscmp(task, L"exit")) {
-        return wcstoul(words[2], NULL, 0);
+        return wcstoul(argv[2], NULL, 0);
     } else if (!wcscmp(task, L"set")) {
-        SetEnvironmentVariableW(words[2], words[3]);
+        SetEnvironmentVariableW(argv[2], argv[3]);
         return run_the_rest();
     } else if (!wcscmp(task, L"hold")) {
-        CreateFileW(words[2], GENERIC_READ, FILE_SHARE_READ, NULL, OPEN_EXISTING, 0, NULL);
+        CreateFileW(argv[2], GENERIC_READ, FILE_SHARE_READ, NULL, OPEN_EXISTING, 0, NULL);
         return run_the_rest();
     } else if (!wcscmp(task, L"run")) {
         return run_the_rest();
     } else if (!wcscmp(task, L"wait")) {
         SetConsoleCtrlHandler(on_control_c, TRUE);
         /* Makes a file, and waits until it is gone. */
-        CloseHandle(CreateFileW(words[2], GENERIC_WRITE, 0, NULL, CREATE_NEW, 0, NULL));
-        while (GetFileAttributesW(words[2]) != INVALID_FILE_ATTRIBUTES) Sleep(20);
+        CloseHandle(CreateFileW(argv[2], GENERIC_WRITE, 0, NULL, CREATE_NEW, 0, NULL));
+        while (GetFileAttributesW(argv[2]) != INVALID_FILE_ATTRIBUTES) Sleep(20);
     } else if (!wcscmp(task, L"answer")) {
-        answer(words[2], _wtoi(words[3]), words[4]);
+        answer(argv[2], _wtoi(argv[3]), argv[4]);
     } else {
         return 98;
     }

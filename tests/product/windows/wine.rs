@@ -9,22 +9,26 @@ use crate::support::sandbox::Sandbox;
 pub const COMPILER: &str = "x86_64-w64-mingw32-gcc";
 
 /// A sandbox in which the shell function `win` runs a Windows program. It holds `in/probe.exe`,
-/// which is probe.c.
+/// which is compiled from probe.c.
 pub fn sandbox() -> Option<Sandbox> {
     let has_stub = Sandbox::new().ok("pack stubs").contains("windows");
     if !(is_there(has_stub, "the Windows stub") && has("wine") && has(COMPILER)) {
         return None;
     }
     let sandbox = Sandbox::new();
-    sandbox.ok(&format!("ln -s '{0}' .wine; mkdir in; cp '{0}/probe.exe' in", shared().display()));
+    sandbox.ok(&format!(
+        "ln -s '{0}' .wine; mkdir in; cp '{0}/probe.exe' in",
+        shared_directory().display()
+    ));
     Some(sandbox)
 }
 
-/// Wine's own files take long to make, so all tests share them. Its windows need no screen.
-fn shared() -> &'static PathBuf {
+/// The directory with the Wine prefix. Making a prefix is slow, so all tests share one. The prefix
+/// uses the null graphics driver, so windows need no display.
+fn shared_directory() -> &'static PathBuf {
     static SHARED: OnceLock<PathBuf> = OnceLock::new();
     SHARED.get_or_init(|| {
-        let shared = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("wine");
+        let directory = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("wine");
         Sandbox::new().ok(&format!(
             "mkdir -p '{0}/tmp'; ln -s '{0}' .wine
             {COMPILER} -municode -O1 -s '{1}/tests/product/windows/probe.c' -o .wine/probe.exe
@@ -32,9 +36,9 @@ fn shared() -> &'static PathBuf {
             with_wine wineserver -k
             with_wine wineserver -w
             win wineboot",
-            shared.display(),
+            directory.display(),
             env!("CARGO_MANIFEST_DIR")
         ));
-        shared
+        directory
     })
 }

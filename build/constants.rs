@@ -1,7 +1,8 @@
 //! Gives each of the stub's small constants a section of its own.
 //!
-//! Compilers pool all constants of one size in one section, such as `.rodata.cst16`. An archive
-//! would then carry those of every part, and not only those that its own code uses.
+//! Compilers pool all constants of one size in one section, such as `.rodata.cst16`. With such a
+//! pool, an archive would carry the constants of every part, including the parts that it does not
+//! use.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -18,14 +19,15 @@ const POOL_PREFIX: &[u8] = b".rodata.cst";
 pub fn split_pools(path: &Path) -> Result<()> {
     let bytes = fs::read(path)?;
     let mut object = Builder::read(&*bytes)?;
-    // For each constant, the relocations that lead to it: their table, their number there, and how
-    // far from its start they point.
+    // For each constant, the relocations that refer to it: the relocation table, the index in that
+    // table, and the offset from the start of the constant.
     let mut uses = BTreeMap::<(usize, Vec<u8>), Vec<_>>::new();
     for table in &object.sections {
         let SectionData::Relocation(relocations) = &table.data else { continue };
         for (number, relocation) in relocations.iter().enumerate() {
-            if let Some((constant, addend)) =
-                relocation.symbol.and_then(|symbol| target(&object, symbol, relocation.r_addend))
+            if let Some((constant, addend)) = relocation
+                .symbol
+                .and_then(|symbol| pooled_constant(&object, symbol, relocation.r_addend))
             {
                 let key = (constant.len(), constant.to_vec());
                 uses.entry(key).or_default().push((table.id(), number, addend));
@@ -45,15 +47,21 @@ pub fn split_pools(path: &Path) -> Result<()> {
     Ok(fs::write(path, rewritten)?)
 }
 
-/// If `symbol` is in a pool: the constant that is meant, and the addend from that one's start.
-fn target<'a>(object: &'a Builder, symbol: SymbolId, addend: i64) -> Option<(&'a [u8], i64)> {
+/// If `symbol` is in a pool, returns the constant that the relocation refers to, and the addend
+/// relative to the start of that constant.
+fn pooled_constant<'a>(
+    object: &'a Builder,
+    symbol: SymbolId,
+    addend: i64,
+) -> Option<(&'a [u8], i64)> {
     let symbol = object.symbols.get(symbol);
     let pool = object.sections.get(symbol.section?);
     let (SectionData::Data(bytes), true) = (&pool.data, pool.name.starts_with(POOL_PREFIX)) else {
         return None;
     };
-    // A linker may merge a pool's entries. So an assembler refers to the pool itself only where the
-    // addend lies within the entry that is meant.
+    // A linker may merge a pool's entries. So an assembler uses the pool's section symbol only if
+    // the addend points inside the intended entry. Any other symbol marks the entry by its own
+    // value.
     let offset = symbol.st_value as i64 + addend;
     let within = if symbol.st_type() == elf::STT_SECTION { offset } else { symbol.st_value as i64 };
     let size = pool.sh_entsize as usize;

@@ -10,23 +10,25 @@ use super::constants::split_pools;
 use super::partition::{Piece, pieces};
 use super::toolchain::{Result, Toolchain, variable};
 
-pub fn write_stub(toolchain: &Toolchain, folder: &Path) -> Result<()> {
+/// Builds the stub for Linux, and writes its files into `directory`.
+pub fn write_stub(toolchain: &Toolchain, directory: &Path) -> Result<()> {
     let library = toolchain.compile()?;
     let link = |input: &Path, name: &str, root: &str| -> Result<Vec<u8>> {
         let script = format!("{}/stub/link/{name}.ld", variable("CARGO_MANIFEST_DIR"));
         Ok(fs::read(toolchain.link(input, name, &["-T", &script, "-u", root])?)?)
     };
-    fs::create_dir_all(folder.join("pieces"))?;
+    fs::create_dir_all(directory.join("pieces"))?;
     let loader = link(&library, "loader", "loader_start")?;
     let load_pieces =
         object::File::parse(&*loader)?.symbol_by_name("load_pieces").ok_or("no loader")?.address();
-    fs::write(folder.join("loader"), first_segment(loader)?)?;
+    fs::write(directory.join("loader"), first_segment(loader)?)?;
 
-    // The library's objects become one, in which each reference names a section.
+    // Joins the library's objects into one relocatable object, in which each reference names a
+    // section.
     let options = ["-r", "-u", "_start", "-u", "archive_main", "-u", "decoder_main"];
     let object = toolchain.link(&library, "object", &options)?;
     split_pools(&object)?;
-    fs::write(folder.join("d"), first_segment(link(&object, "d", "decoder_main")?)?)?;
+    fs::write(directory.join("d"), first_segment(link(&object, "d", "decoder_main")?)?)?;
     let pieces = pieces(&fs::read(&object)?)?;
     fs::write(
         toolchain.work.join("pieces.ld"),
@@ -39,39 +41,42 @@ pub fn write_stub(toolchain: &Toolchain, folder: &Path) -> Result<()> {
     {
         return Err("a variable in .detections does not start as all ones".into());
     }
-    let mut runs = Vec::new();
+    let mut loader_pieces = Vec::new();
     for (number, piece) in pieces.iter().enumerate() {
         let section =
             stub.section_by_name(&format!(".piece{number}")).ok_or("a piece is missing")?;
         let offset = usize::try_from(section.address() - stub.entry())?;
-        let sources = (0..number).filter(|&earlier| pieces[earlier].comes_with(piece)).collect();
+        let sources =
+            (0..number).filter(|&earlier| pieces[earlier].is_unpacked_with(piece)).collect();
         let weight = weight_of(piece);
-        runs.push(pack_loader::Piece { offset, bytes: section.data()?, sources, weight });
+        loader_pieces.push(pack_loader::Piece { offset, bytes: section.data()?, sources, weight });
     }
     let is_arm = stub.architecture() == Architecture::Aarch64;
-    let packed = compress(&runs, if is_arm { Machine::Aarch64 } else { Machine::X86_64 });
-    fs::write(folder.join("base"), [&packed.model[..], &packed.pieces[0]].concat())?;
+    let packed = compress(&loader_pieces, if is_arm { Machine::Aarch64 } else { Machine::X86_64 });
+    fs::write(directory.join("base"), [&packed.model[..], &packed.pieces[0]].concat())?;
     for (number, (piece, bytes)) in pieces.iter().zip(&packed.pieces).enumerate().skip(1) {
         let name = format!("{number:03}+{}", piece.owners.join("+"));
-        fs::write(folder.join("pieces").join(name), bytes)?;
+        fs::write(directory.join("pieces").join(name), bytes)?;
     }
     Ok(())
 }
 
-/// Joins the library's objects into one, with all parts. `pack` links those that an archive uses.
-pub fn write_windows_stub(toolchain: &Toolchain, folder: &Path) -> Result<()> {
+/// Joins the library's objects into one object that has all parts. When `pack` makes an archive, it
+/// links the parts that the archive uses.
+pub fn write_windows_stub(toolchain: &Toolchain, directory: &Path) -> Result<()> {
     let options = ["-r", "-u", "windows_start", "-Wl,--strip-debug"];
     let object = toolchain.link(&toolchain.compile()?, "object", &options)?;
-    fs::create_dir_all(folder)?;
-    fs::copy(object, folder.join("object"))?;
+    fs::create_dir_all(directory)?;
+    fs::copy(object, directory.join("object"))?;
     Ok(())
 }
 
-/// The codes are fitted most to the pieces of small archives, where the stub's size matters.
+/// How much a piece counts when the compression model is fitted. The pieces of small archives count
+/// most, because the stub is a large share of such an archive.
 fn weight_of(piece: &Piece) -> u64 {
-    const OF_SMALL_ARCHIVES: [&str; 8] =
+    const PARTS_OF_SMALL_ARCHIVES: [&str; 8] =
         ["plain", "installer", "app", "cold_start", "cm", "bwt", "filters", "threads"];
-    if OF_SMALL_ARCHIVES.iter().any(|part| piece.is_needed_by(part)) { 12 } else { 1 }
+    if PARTS_OF_SMALL_ARCHIVES.iter().any(|part| piece.is_needed_by(part)) { 12 } else { 1 }
 }
 
 /// The part of the linker script that gives each piece its section.
@@ -82,7 +87,7 @@ fn layout(pieces: &[Piece]) -> String {
         for section in &piece.sections {
             script += &format!("    *(\"{section}\")\n");
         }
-        // The addresses that the linker adds are few, and are all part of the base.
+        // The linker adds only a few GOT entries, so they all go into the base piece.
         if number == 0 {
             script += "    *(.got .got.*)\n";
         }
@@ -91,7 +96,8 @@ fn layout(pieces: &[Piece]) -> String {
     script
 }
 
-/// Cuts an ELF file down to its first segment. Without sections, `strip` leaves an archive alone.
+/// Truncates an ELF file to its first segment. That removes the section table too, so `strip`
+/// leaves an archive unchanged.
 fn first_segment(mut elf: Vec<u8>) -> Result<Vec<u8>> {
     const SECTION_TABLE_OFFSET: std::ops::Range<usize> = 40..48;
     const SECTION_TABLE_COUNTS: std::ops::Range<usize> = 60..64;

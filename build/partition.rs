@@ -1,26 +1,30 @@
-//! Sorts the stub's sections into pieces, by who needs them.
+//! Groups the stub's sections into *pieces*, so that an archive can leave out the code that it does
+//! not use.
 //!
-//! Every function and constant is a section of its own, and relocations tell what each refers to.
-//! What the entry points reach without going through a slot of the table of parts
-//! (stub/src/parts.rs) is the *base*, with what all modes need. Every other section belongs to the parts whose slots reach it,
-//! and sections with the same owners form a piece. So an archive that has a piece whenever it has
-//! one of its owners can never follow a reference into a piece that it lacks.
+//! The stub calls each optional *part*, such as a decoder, through a *slot* in a table
+//! (stub/src/parts.rs). Every function and constant has its own section, and relocations show which
+//! sections refer to which.
+//!
+//! The *base* piece holds what the entry points reach without passing through a slot, and what all
+//! modes need. The *owners* of any other section are the parts whose slots reach it. Sections with
+//! the same owners form one piece. An archive gets every piece that one of its parts owns, so its
+//! code never refers to a missing piece.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use object::{Object, ObjectSection, ObjectSymbol, RelocationTarget, SectionKind};
 
-use super::likeness::sort_by_likeness;
+use super::similarity::sort_by_similarity;
 use super::toolchain::Result;
 
 const SLOT_PREFIX: &str = ".part.";
-/// Each archive has one of these.
+/// Each archive has exactly one of these slots.
 const MODES: [&str; 3] = [".part.plain", ".part.installer", ".part.app"];
-/// An app has this slot too, and unpacks it when it has to extract.
+/// An app also has this slot. The app unpacks it only when it has to extract its files.
 const COLD_START: &str = ".part.cold_start";
-/// These bring the whole extractor with them. What any other part uses of it goes into the base.
-const WITH_THE_EXTRACTOR: [&str; 11] = [
+/// These parts own the whole extractor. Extractor code that any other part uses goes into the base.
+const EXTRACTOR_OWNERS: [&str; 11] = [
     ".part.plain",
     ".part.installer",
     ".part.makeself",
@@ -33,16 +37,16 @@ const WITH_THE_EXTRACTOR: [&str; 11] = [
     ".part.relocation",
     ".part.threads",
 ];
-/// These bring all the code that starts a command.
-const WITH_A_COMMAND: [&str; 3] = [".part.before", ".part.cleanup", ".part.makeself"];
+/// These parts own all the code that starts a command.
+const COMMAND_CODE_OWNERS: [&str; 3] = [".part.before", ".part.cleanup", ".part.makeself"];
 const ENTRY_POINTS: [&str; 2] = ["_start", "archive_main"];
 
 type Sections<'a> = BTreeSet<&'a str>;
 
 pub struct Piece {
-    /// The parts that need it; none for the base, which all need.
+    /// The parts that need this piece. Empty for the base, which all parts need.
     pub owners: Vec<String>,
-    /// In the order to lay them out.
+    /// The names of the sections, in the order in which they are linked.
     pub sections: Vec<String>,
 }
 
@@ -51,16 +55,17 @@ impl Piece {
         self.owners.is_empty() || self.owners.iter().any(|owner| owner == part)
     }
 
-    /// Whether it is unpacked whenever `other` is.
-    pub fn comes_with(&self, other: &Self) -> bool {
+    /// Whether this piece is unpacked whenever `other` is unpacked.
+    pub fn is_unpacked_with(&self, other: &Self) -> bool {
         other.owners.iter().all(|owner| self.is_needed_by(owner))
     }
 }
 
-/// For each section's name, those that it refers to.
+/// Maps the name of each section to the names of the sections that it refers to.
 struct References<'a>(HashMap<&'a str, Vec<&'a str>>);
 
-/// The pieces of a relocatable object, the base first, and each behind those that come with it.
+/// Returns the pieces of a relocatable object. The base is first, and each piece follows the pieces
+/// that are always unpacked with it.
 pub fn pieces(object: &[u8]) -> Result<Vec<Piece>> {
     let object = object::File::parse(object)?;
     let references = References::of(&object)?;
@@ -84,9 +89,10 @@ pub fn pieces(object: &[u8]) -> Result<Vec<Piece>> {
         }
     }
 
-    add_companions(&mut reached, &mut base);
+    widen_ownership(&mut reached, &mut base);
 
-    // Like with like compresses best: the entry point, the other code, then the constants.
+    // Similar bytes compress best together. The order is the entry point, other code, then
+    // constants.
     let mut sections: Vec<_> = object.sections().collect();
     sections.sort_by_key(|section| {
         (section.name() != Ok(entry_sections[0]), section.kind() != SectionKind::Text)
@@ -112,27 +118,27 @@ pub fn pieces(object: &[u8]) -> Result<Vec<Piece>> {
         functions.insert(section.name()?, section.data()?);
     }
     for piece in &mut pieces {
-        sort_by_likeness(&mut piece.sections, &functions);
+        sort_by_similarity(&mut piece.sections, &functions);
     }
-    // Those of a warm start lie together, on few pages.
+    // Keeps the pieces of an app's warm start together, so that they touch few memory pages.
     pieces[1..].sort_by_key(|piece| Reverse((piece.is_needed_by("app"), piece.owners.len())));
     Ok(pieces)
 }
 
-/// Has parts own what is unpacked with them anyway. That leaves fewer and longer pieces, which have
-/// more to copy from.
-fn add_companions<'a>(reached: &mut BTreeMap<&str, Sections<'a>>, base: &mut Sections<'a>) {
+/// Makes each part an owner of the sections that are always unpacked with that part anyway. The
+/// result is fewer and longer pieces, in which the compressor finds more matches.
+fn widen_ownership<'a>(reached: &mut BTreeMap<&str, Sections<'a>>, base: &mut Sections<'a>) {
     let [plain, installer, app] = MODES.map(|mode| reached[mode].clone());
     let extractor = &(&plain & &installer) & &reached[COLD_START];
-    let starter = &installer & &app;
+    let command_code = &installer & &app;
     for (&slot, own) in reached {
-        if WITH_THE_EXTRACTOR.contains(&slot) {
+        if EXTRACTOR_OWNERS.contains(&slot) {
             own.extend(&extractor);
         } else {
             base.extend(&*own & &extractor);
         }
-        if WITH_A_COMMAND.contains(&slot) {
-            own.extend(&starter);
+        if COMMAND_CODE_OWNERS.contains(&slot) {
+            own.extend(&command_code);
         }
         if slot == ".part.update" {
             own.extend(plain.union(&installer).filter(|section| !is_slot(section)));
@@ -163,7 +169,8 @@ impl<'a> References<'a> {
         Ok(Self(references))
     }
 
-    /// `starts` and all that they lead to, short of any slot.
+    /// Returns `starts` and all sections that they refer to, directly or indirectly. The search
+    /// does not enter a slot.
     fn reached_from(&self, starts: &[&'a str]) -> Sections<'a> {
         let (mut reached, mut pending) = (BTreeSet::new(), starts.to_vec());
         while let Some(section) = pending.pop() {

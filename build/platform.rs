@@ -4,14 +4,15 @@
 pub enum Platform {
     LinuxX86_64,
     LinuxAarch64,
-    /// Its stub is compiled with the tools for Linux on x86-64, to an object that `pack` links.
+    /// The Windows stub is compiled with the tools for Linux on x86-64. The result is an object
+    /// file, which `pack` links.
     Windows,
 }
 
 impl Platform {
     pub const ALL: [Self; 3] = [Self::LinuxX86_64, Self::LinuxAarch64, Self::Windows];
 
-    /// The name of its folder of stubs.
+    /// The name of the directory that holds this platform's stub.
     pub fn name(self) -> &'static str {
         if self == Self::Windows { "windows" } else { self.cpu() }
     }
@@ -23,21 +24,25 @@ impl Platform {
     pub fn rust_flags(self) -> &'static [&'static str] {
         match self {
             Self::LinuxX86_64 => &["-Crelocation-model=static", "-Ctarget-cpu=x86-64"],
-            // Those routines ask the C library what the processor can do.
+            // The routines for outline atomics ask the C library which instructions the processor
+            // has, and the stub has no C library.
             Self::LinuxAarch64 => {
                 &["-Crelocation-model=static", "-Ctarget-feature=-outline-atomics"]
             }
-            // Windows loads it anywhere, and may use the stack below its pointer.
+            // Windows loads a program at any address, and may overwrite the stack below the stack
+            // pointer.
             Self::Windows => &["-Crelocation-model=pie", "-Ctarget-cpu=x86-64", "-Cno-redzone=yes"],
         }
     }
 
-    /// Each names the oldest processor of its kind. Some C compilers default to a newer one.
+    /// `-march` names the oldest processor of each family, because some C compilers default to a
+    /// newer processor.
     pub fn c_flags(self) -> &'static str {
         match self {
             Self::LinuxX86_64 => "-march=x86-64 -fno-pic",
             Self::LinuxAarch64 => "-march=armv8-a -fno-pic",
-            // A stack there grows only if its pages are touched in order. This stub is not compressed.
+            // On Windows, a stack grows only if its pages are touched in order. `-Os` is here
+            // because the Windows stub is not compressed.
             Self::Windows => "-march=x86-64 -fpie -mno-red-zone -fstack-clash-protection -Os",
         }
     }

@@ -1,4 +1,4 @@
-//! The compilers for one platform, and how they are called.
+//! Finds and runs the Rust compiler, the C compiler and the linker for one platform.
 
 use std::env;
 use std::path::{Path, PathBuf};
@@ -8,18 +8,21 @@ use super::platform::Platform;
 
 pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
-/// Keeps only the zstd decoder paths that are used most: 32 KB in place of 81, and as fast.
+/// Keeps only the most used code paths of the zstd decoder. The decoder shrinks from 81 KB to 32
+/// KB, and is just as fast.
 const ZSTD_FLAGS: &str = "-DHUF_FORCE_DECOMPRESS_X1 -DZSTD_FORCE_DECOMPRESS_SEQUENCES_SHORT \
     -DDYNAMIC_BMI2=0 -DZSTD_STRIP_ERROR_STRINGS -DZSTD_DISABLE_ASM -DHUF_DISABLE_FAST_DECODE \
     -DZSTD_TRACE=0 -DNDEBUG -U_FORTIFY_SOURCE -fno-stack-protector -fno-asynchronous-unwind-tables \
     -fno-align-functions -fno-align-jumps -fno-align-loops -fno-tree-vectorize";
 
-/// Its AVX2 code would take a third of the room that decryption has.
-const POLY1305: &str = "--cfg=poly1305_backend=\"soft\"";
+/// Selects the portable Poly1305. The AVX2 version would take a third of the size budget for
+/// decryption.
+const PORTABLE_POLY1305: &str = "--cfg=poly1305_backend=\"soft\"";
 
-const RENAME_PATHS: &str = "--remap-path-prefix=";
+const REMAP_PATH_PREFIX: &str = "--remap-path-prefix=";
 
-/// What the outer build sets for itself, and the inner one must not inherit.
+/// The prefixes of the environment variables that belong to the outer build, which builds `pack`.
+/// The inner build, which builds the stub, must not inherit them.
 const OUTER_PREFIXES: [&str; 12] = [
     "CARGO_FEATURE_",
     "CARGO_CFG_",
@@ -44,11 +47,13 @@ pub struct Toolchain {
     pub work: PathBuf,
 }
 
+/// Returns an environment variable that cargo always sets.
 pub fn variable(name: &str) -> String {
     env::var(name).unwrap_or_else(|_| panic!("cargo sets {name}"))
 }
 
-/// A setting of the user's, with a rebuild when it changes.
+/// Returns an environment variable that the user may set, and tells cargo to rebuild when it
+/// changes.
 pub fn setting(name: &str) -> Option<String> {
     println!("cargo::rerun-if-env-changed={name}");
     env::var(name).ok()
@@ -93,10 +98,10 @@ impl Toolchain {
                 cargo.env_remove(name);
             }
         }
-        let renamings = path_renamings();
+        let remappings = path_remapping_flags();
         let mut flags =
-            [self.platform.rust_flags(), &["-Cforce-unwind-tables=no", POLY1305]].concat();
-        flags.extend(renamings.iter().map(String::as_str));
+            [self.platform.rust_flags(), &["-Cforce-unwind-tables=no", PORTABLE_POLY1305]].concat();
+        flags.extend(remappings.iter().map(String::as_str));
         let features = if self.platform == Platform::Windows { "windows" } else { "" };
         let target_key = self.target.replace('-', "_");
         cargo
@@ -119,7 +124,8 @@ impl Toolchain {
         Ok(self.work.join(&self.target).join("stub/libpack_stub.a"))
     }
 
-    /// Links `input` without libc, with only what is reached, and returns the file `name`.
+    /// Links `input` without libc, and drops unreachable sections. Returns the path of the output,
+    /// which is named after `name`.
     pub fn link(&self, input: &Path, name: &str, options: &[&str]) -> Result<PathBuf> {
         let linked = self.work.join(name).with_added_extension("linked");
         output(
@@ -136,15 +142,16 @@ impl Toolchain {
     }
 }
 
-/// A stub may name source files. It goes into archives, so it never names the builder's registry, and
-/// it hides whatever else the outer build hides.
-fn path_renamings() -> Vec<String> {
+/// Returns the flags that hide local paths. A stub may contain the names of source files, and it
+/// goes into every archive. So the flags always hide the builder's registry directory, and also
+/// every path that the outer build hides.
+fn path_remapping_flags() -> Vec<String> {
     let home = env::var_os("CARGO_HOME").unwrap_or_default();
     let registries = Path::new(&home).join("registry/src").read_dir().into_iter().flatten();
-    let rename = |folder: PathBuf| format!("{RENAME_PATHS}{}=crates", folder.display());
+    let remap = |directory: PathBuf| format!("{REMAP_PATH_PREFIX}{}=crates", directory.display());
     let outer_flags = variable("CARGO_ENCODED_RUSTFLAGS");
-    let inherited = outer_flags.split('\x1f').filter(|flag| flag.starts_with(RENAME_PATHS));
-    let own = registries.flatten().map(|registry| rename(registry.path()));
+    let inherited = outer_flags.split('\x1f').filter(|flag| flag.starts_with(REMAP_PATH_PREFIX));
+    let own = registries.flatten().map(|registry| remap(registry.path()));
     inherited.map(String::from).chain(own).collect()
 }
 

@@ -1,9 +1,9 @@
 #!/bin/sh
-# Packages the crates under the names that a registry would take, with the stubs in PACK_STUBS.
-# Usage: crates.sh SOURCES OUT     SOURCES is made, and is left with the renamed workspace.
+# Packages the crates for a registry, together with the stubs in PACK_STUBS.
+# Usage: crates.sh SOURCES OUT     Creates SOURCES, and leaves the renamed workspace there.
 #
-# The name `pack` is someone else's in the public registry. Only the packages are renamed: the program
-# and the libraries keep their names.
+# The name `pack` is taken on crates.io, so the packages are renamed to `sfxpack`. The program and
+# the libraries keep their names.
 set -eu
 
 root=$(cd "$(dirname "$0")/.." && pwd)

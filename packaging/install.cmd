@@ -1,12 +1,12 @@
 @echo off
-rem Installs the release that it is part of.
+rem Installs the release of pack that contains this script.
 rem Usage: install.cmd [--prefix FOLDER]     FOLDER defaults to %LOCALAPPDATA%\Programs\pack.
 setlocal
 set "prefix=%LOCALAPPDATA%\Programs\pack"
 if "%~1"=="" goto install
 if not "%~1"=="--prefix" goto usage
 if "%~2"=="" goto usage
-rem An installer runs in a temporary folder; a relative path is meant from where the user is.
+rem An installer runs in a temporary directory, but a relative path starts from the user's directory.
 if defined USER_PWD cd /d "%USER_PWD%"
 set "prefix=%~f2"
 

@@ -1,12 +1,13 @@
 #!/bin/sh
-# Prints the licences of others' code in the released programs, which ask to be shipped with them.
+# Prints the licences of the third-party code in the released programs. These licences require that
+# their text is shipped with the programs.
 set -eu
 cd "$(dirname "$0")/.."
 export LC_ALL=C
 
 heading() { printf '\n======== %s\n' "$1"; }
 
-# Many crates have the same text, which is printed once.
+# Many crates have the same licence text, so each text is printed only once.
 known=''
 print_licence() {
     sum=$(cksum <"$1" | tr ' ' -)
@@ -22,7 +23,7 @@ print_crate() {
     heading "$1 $2: $3"
     set -- "${CARGO_HOME:-$HOME/.cargo}"/registry/src/*/"$1-$2"
     cd "$1"
-    # Those further down are for C code and for data.
+    # Licence files in subdirectories cover bundled C code and data.
     for file in $(find . -maxdepth 3 -type f | grep -iE '/(licen[cs]e|notice|copyright)[^/]*$' | sort); do
         print_licence "$file"
     done
@@ -39,7 +40,7 @@ print_licence /usr/share/common-licenses/LGPL-2.1
 heading "The mingw-w64 runtime, in the program for Windows"
 print_licence /usr/share/doc/mingw-w64-common/copyright
 
-# Our own crates are listed with their folders.
+# cargo lists pack's own crates with their directories, which is how grep leaves them out.
 printf '%s\n' "$crates" | grep -v -e '^$' -e ' (/' | sort -u | while read -r name version licence; do
     print_crate "$name" "${version#v}" "$licence"
 done

@@ -1,6 +1,6 @@
 #!/bin/sh
-# Compresses one file, picking the tool by its length: cat under 32 bytes, pack up to 1 MiB, and
-# bzip2 beyond that or where there is no pack. decompress.sh undoes it.
+# Compresses one file, and picks the tool by the file's length: cat under 32 bytes, pack up to
+# 1 MiB, and bzip2 for longer files or if pack is not installed. decompress.sh restores the file.
 set -eu
 
 fail() {
@@ -20,12 +20,12 @@ fi
 input=$1
 if [ "$input" = - ]; then output=${2:--}; else output=${2:-$input.pk}; fi
 
-# With a directory before it, no name can be taken for an option.
+# The prefix ./ keeps a name from being mistaken for an option.
 case $output in - | /*) ;; *) output=./$output ;; esac
 if [ "$output" = - ]; then
-    beside=${TMPDIR:-/tmp}
+    work_parent=${TMPDIR:-/tmp}
 else
-    beside=${output%/*}
+    work_parent=${output%/*}
     if [ -e "$output" ] || [ -L "$output" ]; then fail "cannot write \"$output\": it already exists"; fi
 fi
 if [ "$input" != - ]; then
@@ -36,7 +36,7 @@ if [ "$input" != - ]; then
     exec <"$input"
 fi
 
-work=$(mktemp -d "$beside/.compress.XXXXXX") || fail "cannot write \"$output\""
+work=$(mktemp -d "$work_parent/.compress.XXXXXX") || fail "cannot write \"$output\""
 trap 'rm -rf "$work"' EXIT
 trap 'exit 1' HUP INT PIPE TERM
 
@@ -58,29 +58,29 @@ else
     bzip2 -9
 fi <"$input" >"$work/out" || fail "cannot compress \"$1\""
 
-# Gives the output the group, owner, mode and time of the file $1, as far as that is allowed.
-carry_over() {
+# Copies the group, owner, mode and time of the file $1 to the output, as far as that is permitted.
+copy_metadata() {
     read -r mode _ owner group _ <<END
 $(ls -dLln -- "$1")
 END
     rights() { echo "$mode" | cut -c"$1" | sed "s/[st]/x/" | tr -cd rwx; }
     for_group=$(rights 5-7) for_others=$(rights 8-10)
     if ! chgrp "$group" "$work/out"; then
-        # Nobody may gain by the change of group.
+        # The output has another group, so keep only the permissions that group and others both had.
         for_group=$(echo "$for_group" | tr -cd "=$for_others") for_others=$for_group
     fi
-    kept=0
-    chmod "u=$(rights 2-4),g=$for_group,o=$for_others" "$work/out" || kept=1
-    touch -r "$1" "$work/out" || kept=1
+    failed=0
+    chmod "u=$(rights 2-4),g=$for_group,o=$for_others" "$work/out" || failed=1
+    touch -r "$1" "$work/out" || failed=1
     chown "$owner" "$work/out" || true
-    return $kept
+    return $failed
 }
 
 if [ "$output" = - ]; then
     cat "$work/out"
     exit
 fi
-if [ "$input" != "$work/in" ] && ! carry_over "$input" 2>/dev/null; then
+if [ "$input" != "$work/in" ] && ! copy_metadata "$input" 2>/dev/null; then
     printf 'compress.sh: warning: cannot give "%s" the mode and time of its input\n' "$output" >&2
 fi
 mv "$work/out" "$output"

@@ -1,6 +1,7 @@
 #!/bin/sh
-# Restores what compress.sh wrote: by cat under 32 bytes, by bzip2 if it starts with B, and
-# otherwise by the decoder d beside this script, which is unpacked from d.bz2 on first use.
+# Restores a file that compress.sh wrote. It uses cat for a file under 32 bytes, bzip2 for a file
+# that starts with B, and otherwise the decoder d beside this script. d is unpacked from d.bz2 on
+# first use.
 set -eu
 
 fail() {
@@ -24,12 +25,12 @@ case $input in
 *) output=${2:-$input.out} ;;
 esac
 
-# With a directory before it, no name can be taken for an option.
+# The prefix ./ keeps a name from being mistaken for an option.
 case $output in - | /*) ;; *) output=./$output ;; esac
 if [ "$output" = - ]; then
-    beside=${TMPDIR:-/tmp}
+    work_parent=${TMPDIR:-/tmp}
 else
-    beside=${output%/*}
+    work_parent=${output%/*}
     if [ -e "$output" ] || [ -L "$output" ]; then fail "cannot write \"$output\": it already exists"; fi
 fi
 if [ "$input" != - ]; then
@@ -40,7 +41,7 @@ if [ "$input" != - ]; then
     exec <"$input"
 fi
 
-work=$(mktemp -d "$beside/.decompress.XXXXXX") || fail "cannot write \"$output\""
+work=$(mktemp -d "$work_parent/.decompress.XXXXXX") || fail "cannot write \"$output\""
 unpacked=$work
 trap 'rm -rf "$work" "$unpacked"' EXIT
 trap 'exit 1' HUP INT PIPE TERM
@@ -59,8 +60,9 @@ runs() {
     [ -f "$1" ] && "$1" --help >/dev/null 2>&1
 }
 
-# Sets d to a decoder that runs, if there is one. It is unpacked in private and renamed into place,
-# so two runs at once never see half of it. Where this folder is read-only, another serves.
+# Sets $d to a decoder that runs, or fails. The decoder is unpacked in a private directory and then
+# renamed, so a concurrent run never sees half of it. If this script's directory is read-only or
+# noexec, a temporary directory is used.
 find_d() {
     d=$here/d
     runs "$d" && return
@@ -91,29 +93,29 @@ else
 fi
 "$@" <"$input" >"$work/out" || fail "cannot decompress \"$name\""
 
-# Gives the output the group, owner, mode and time of the file $1, as far as that is allowed.
-carry_over() {
+# Copies the group, owner, mode and time of the file $1 to the output, as far as that is permitted.
+copy_metadata() {
     read -r mode _ owner group _ <<END
 $(ls -dLln -- "$1")
 END
     rights() { echo "$mode" | cut -c"$1" | sed "s/[st]/x/" | tr -cd rwx; }
     for_group=$(rights 5-7) for_others=$(rights 8-10)
     if ! chgrp "$group" "$work/out"; then
-        # Nobody may gain by the change of group.
+        # The output has another group, so keep only the permissions that group and others both had.
         for_group=$(echo "$for_group" | tr -cd "=$for_others") for_others=$for_group
     fi
-    kept=0
-    chmod "u=$(rights 2-4),g=$for_group,o=$for_others" "$work/out" || kept=1
-    touch -r "$1" "$work/out" || kept=1
+    failed=0
+    chmod "u=$(rights 2-4),g=$for_group,o=$for_others" "$work/out" || failed=1
+    touch -r "$1" "$work/out" || failed=1
     chown "$owner" "$work/out" || true
-    return $kept
+    return $failed
 }
 
 if [ "$output" = - ]; then
     cat "$work/out"
     exit
 fi
-if [ "$input" != "$work/in" ] && ! carry_over "$input" 2>/dev/null; then
+if [ "$input" != "$work/in" ] && ! copy_metadata "$input" 2>/dev/null; then
     printf 'decompress.sh: warning: cannot give "%s" the mode and time of its input\n' "$output" >&2
 fi
 mv "$work/out" "$output"

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs the release that it is part of.
+# Installs the release of pack that contains this script.
 # Usage: install.sh [--prefix DIR]     DIR defaults to /usr/local for root, else to ~/.local.
 set -eu
 
@@ -12,7 +12,7 @@ case $#:${1-} in
     exit 2
     ;;
 esac
-# An installer runs in a temporary directory; a relative path is meant from where the user is.
+# An installer runs in a temporary directory, but a relative path starts from the user's directory.
 case $prefix in /*) ;; *) prefix=${USER_PWD:-$PWD}/$prefix ;; esac
 
 cd "$(dirname "$0")"

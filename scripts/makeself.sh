@@ -1,5 +1,6 @@
 #!/bin/sh
-# The command line of makeself, on top of pack: the one beside this script, or else on the PATH.
+# Accepts the command line of makeself, and runs pack to do the work. It prefers a pack beside this
+# script to the pack on the PATH.
 
 pack=$(dirname -- "$0")/pack
 [ -f "$pack" ] && [ -x "$pack" ] || pack=pack

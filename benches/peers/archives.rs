@@ -1,16 +1,17 @@
-//! Whole archives: size, and the time to pack and to extract.
+//! Measures whole archives: their size, and the time to pack and to extract them.
 
 use crate::corpus::Workload;
 use crate::measure::{Bench, grouped, interleaved, seconds};
 use crate::targets::Targets;
 
-/// A way to make an archive `$F` of `$IN`, and to extract it into the empty directory `out`.
+/// A tool's shell commands. `pack` makes the archive `$F` from `$IN`, and `extract` extracts the
+/// archive into the empty directory `out`.
 #[derive(Clone, Copy)]
 pub struct Tool {
     pub name: &'static str,
     pack: &'static str,
     extract: &'static str,
-    /// Prints the bytes of `$F` that are not payload.
+    /// Prints how many bytes of `$F` are not payload.
     stub: &'static str,
 }
 
@@ -49,7 +50,8 @@ const SEVEN_ZIP: Tool = Tool {
 };
 const ZPAQ5: Tool = peer("zpaq -m5", "zpaq a $F \"$IN\"/ -m5 -t2", "zpaq x $F -to out -t2");
 
-/// Rounds for what takes seconds, and for what takes less. What takes minutes runs once.
+/// A command that takes seconds runs few times, and a faster command runs many times. A command
+/// that takes minutes runs once.
 const FEW_ROUNDS: usize = 3;
 const MANY_ROUNDS: usize = 21;
 
@@ -64,7 +66,8 @@ pub struct Figures {
 pub struct Results<'a> {
     pub workload: &'a Workload,
     pub tools: Vec<(Tool, Figures)>,
-    /// The seconds of `cp -a` from tmpfs to tmpfs: what only writing the files takes.
+    /// The seconds that `cp -a` takes from tmpfs to tmpfs. This is the cost of only writing the
+    /// files.
     floor: Option<f64>,
 }
 
@@ -140,7 +143,7 @@ impl<'a> Results<'a> {
         println!();
     }
 
-    fn hold_quick(&self, targets: &mut Targets) -> Option<()> {
+    fn record_quick(&self, targets: &mut Targets) -> Option<()> {
         let (default, fast, makeself, zstd, wrappe) = (
             self.of(DEFAULT)?,
             self.of(FAST)?,
@@ -148,37 +151,38 @@ impl<'a> Results<'a> {
             self.of(TAR_ZSTD)?,
             self.of(WRAPPE)?,
         );
-        let mut hold =
-            |what: &str, most, figure| targets.hold(what, most, &self.workload.name, figure);
+        let mut record =
+            |what: &str, max, figure| targets.record(what, max, &self.workload.name, figure);
         if !self.workload.is_large() {
-            hold("default, small workloads: size / makeself", 1.0, default.size / makeself.size);
-            hold(
+            record("default, small workloads: size / makeself", 1.0, default.size / makeself.size);
+            record(
                 "default, small workloads: extraction / makeself",
                 1.0,
                 default.extraction / makeself.extraction,
             );
             return Some(());
         }
-        // The fast presets do not see through deflate, and no tool gains much there.
+        // The fast presets do not inflate deflated files, and no other tool gains much on such
+        // files.
         if self.workload.is_deflated() {
             return Some(());
         }
-        hold("default: size / makeself", 0.9, default.size / makeself.size);
-        hold("default: packing / makeself", 0.25, default.packing / makeself.packing);
-        hold("--fast: payload / tar and zstd", 1.0, (fast.size - fast.stub) / zstd.size);
-        hold("--fast: packing / tar and zstd", 1.0, fast.packing / zstd.packing);
+        record("default: size / makeself", 0.9, default.size / makeself.size);
+        record("default: packing / makeself", 0.25, default.packing / makeself.packing);
+        record("--fast: payload / tar and zstd", 1.0, (fast.size - fast.stub) / zstd.size);
+        record("--fast: packing / tar and zstd", 1.0, fast.packing / zstd.packing);
         for (preset, own) in [("default", default), ("--fast", fast)] {
-            hold(
+            record(
                 &format!("{preset}: extraction / makeself"),
                 0.3,
                 own.extraction / makeself.extraction,
             );
-            hold(
+            record(
                 &format!("{preset}: extraction / tar and zstd"),
                 0.7,
                 own.extraction / zstd.extraction,
             );
-            hold(
+            record(
                 &format!("{preset}: extraction / wrappe's first start"),
                 0.9,
                 own.extraction / wrappe.extraction,
@@ -187,57 +191,57 @@ impl<'a> Results<'a> {
         Some(())
     }
 
-    fn hold_small(&self, targets: &mut Targets) -> Option<()> {
+    fn record_small(&self, targets: &mut Targets) -> Option<()> {
         let small = self.of(SMALL).filter(|_| self.workload.is_large())?;
         let (xz, seven_zip) = (self.of(MAKESELF_XZ)?, self.of(SEVEN_ZIP)?);
-        let mut hold =
-            |what: &str, most, figure| targets.hold(what, most, &self.workload.name, figure);
+        let mut record =
+            |what: &str, max, figure| targets.record(what, max, &self.workload.name, figure);
         let (size, extraction) = (small.size / xz.size, small.extraction / xz.extraction);
         if self.workload.is_deflated() {
-            hold("--small, deflated files: size / makeself --xz", 0.65, size);
-            hold("--small, deflated files: extraction / makeself --xz", 2.0, extraction);
+            record("--small, deflated files: size / makeself --xz", 0.65, size);
+            record("--small, deflated files: extraction / makeself --xz", 2.0, extraction);
         } else {
-            hold("--small: size / makeself --xz", 0.97, size);
-            hold("--small: extraction / makeself --xz", 1.0, extraction);
+            record("--small: size / makeself --xz", 0.97, size);
+            record("--small: extraction / makeself --xz", 1.0, extraction);
         }
-        hold("--small: packing / makeself --xz", 1.0, small.packing / xz.packing);
+        record("--small: packing / makeself --xz", 1.0, small.packing / xz.packing);
         let payloads = (small.size - small.stub) / (seven_zip.size - seven_zip.stub);
-        hold("--small: payload / 7-Zip's", 1.0, payloads);
+        record("--small: payload / 7-Zip's", 1.0, payloads);
         Some(())
     }
 
-    fn hold_order_of_presets(&self, targets: &mut Targets) {
+    fn record_order_of_presets(&self, targets: &mut Targets) {
         for [faster, slower] in [[FAST, DEFAULT], [DEFAULT, SMALL], [SMALL, BEST]] {
             if let (Some(larger), Some(smaller)) = (self.of(faster), self.of(slower)) {
                 let what = format!("{}: size / {}", slower.name, faster.name);
-                targets.hold(&what, 1.0, &self.workload.name, smaller.size / larger.size);
+                targets.record(&what, 1.0, &self.workload.name, smaller.size / larger.size);
             }
         }
     }
 
-    fn hold_best(&self, targets: &mut Targets) -> Option<()> {
+    fn record_best(&self, targets: &mut Targets) -> Option<()> {
         let (best, zpaq) = (self.of(BEST)?, self.of(ZPAQ5)?);
-        let mut hold =
-            |what: &str, most, figure| targets.hold(what, most, &self.workload.name, figure);
+        let mut record =
+            |what: &str, max, figure| targets.record(what, max, &self.workload.name, figure);
         let payload = best.size - best.stub;
-        hold("--best: payload / zpaq -m5", 0.99, payload / zpaq.size);
+        record("--best: payload / zpaq -m5", 0.99, payload / zpaq.size);
         if self.workload.is_large() {
-            hold("--best: packing / zpaq -m5", 0.2, best.packing / zpaq.packing);
-            hold("--best: extraction / zpaq -m5", 0.2, best.extraction / zpaq.extraction);
+            record("--best: packing / zpaq -m5", 0.2, best.packing / zpaq.packing);
+            record("--best: extraction / zpaq -m5", 0.2, best.extraction / zpaq.extraction);
         }
         Some(())
     }
 }
 
-pub fn hold_to_targets(results: &[Results], targets: &mut Targets) {
+pub fn record_targets(results: &[Results], targets: &mut Targets) {
     for result in results {
-        result.hold_quick(targets);
+        result.record_quick(targets);
     }
     for result in results {
-        result.hold_small(targets);
-        result.hold_order_of_presets(targets);
+        result.record_small(targets);
+        result.record_order_of_presets(targets);
     }
     for result in results {
-        result.hold_best(targets);
+        result.record_best(targets);
     }
 }

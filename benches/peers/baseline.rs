@@ -1,20 +1,21 @@
-//! This build beside another build of `pack`, the baseline. The two take turns at every measure.
+//! Compares this build of `pack` with another build, the *baseline*. The two builds take turns in
+//! every measurement.
 //!
-//! Shell lines here run once for each build, with `$B` as its number: `./pack$B` is the build, and
-//! what it writes has `$B` in its name.
+//! Each shell command here runs once for each build, with the build's number in `$B`. The build is
+//! `./pack$B`, and the name of each output ends in `$B`.
 
 use std::path::{Path, PathBuf};
 
 use crate::budgets::BUDGETS;
 use crate::corpus::Workload;
 use crate::measure::{Bench, grouped, interleaved, seconds};
-use crate::startup::{MAKE_INSTALLER, starts};
+use crate::startup::{MAKE_INSTALLER, start_times};
 
 /// This build's figure, then the baseline's.
 type Pair = [f64; 2];
 
 /// A ratio above this is printed in bold.
-const TOLERATED: f64 = 1.05;
+const MAX_RATIO: f64 = 1.05;
 
 struct Preset {
     name: &'static str,
@@ -31,7 +32,7 @@ const PRESETS: [Preset; 3] = [
 const BEST: Preset =
     Preset { name: "--best", option: "--best", packing_rounds: 1, extraction_rounds: 1 };
 
-/// Each codec, and how much of the text workload it gets. The slow ones get less.
+/// Each codec, and how much of the text workload it compresses. Slow codecs get less.
 const CODECS: [(&str, &str); 7] = [
     ("cat", "32M"),
     ("cm", "512K"),
@@ -49,7 +50,7 @@ pub fn run(baseline: &Path, workloads: &[Workload], with_best: bool) {
     let builds = [env!("CARGO_BIN_EXE_pack").into(), baseline];
     let named = |name: &str| workloads.iter().find(|workload| workload.name == name);
 
-    println!("## Beside the baseline\n\nA ratio above {TOLERATED} is in bold.\n");
+    println!("## Beside the baseline\n\nA ratio above {MAX_RATIO} is in bold.\n");
     println!("| what | measure | this build | baseline | ratio |\n|---|---|--:|--:|--:|");
     for budget in &BUDGETS {
         let sizes = builds.each_ref().map(|build| budget.measure(build));
@@ -57,21 +58,21 @@ pub fn run(baseline: &Path, workloads: &[Workload], with_best: bool) {
     }
     for workload in workloads {
         for preset in PRESETS.iter().chain(with_best.then_some(&BEST)) {
-            Duel::on(workload, &builds).archives(&workload.name, preset);
+            Comparison::on(workload, &builds).archives(&workload.name, preset);
         }
     }
     if let Some(text) = named("text") {
-        Duel::on(text, &builds).single_files();
+        Comparison::on(text, &builds).single_files();
     }
     if let Some(app) = named("app") {
-        Duel::on(app, &builds).starts();
+        Comparison::on(app, &builds).starts();
     }
     println!();
 }
 
 fn print_row(what: &str, measure: &str, [this, baseline]: Pair, show: fn(f64) -> String) {
     let ratio = this / baseline;
-    let mark = if ratio > TOLERATED { "**" } else { "" };
+    let mark = if ratio > MAX_RATIO { "**" } else { "" };
     println!(
         "| {what} | {measure} | {} | {} | {mark}{ratio:.3}{mark} |",
         show(this),
@@ -79,20 +80,20 @@ fn print_row(what: &str, measure: &str, [this, baseline]: Pair, show: fn(f64) ->
     );
 }
 
-/// A scratch directory that has both builds.
-struct Duel(Bench);
+/// A scratch directory that holds a copy of each build.
+struct Comparison(Bench);
 
-impl Duel {
+impl Comparison {
     fn on(workload: &Workload, builds: &[PathBuf; 2]) -> Self {
         let bench = Bench::on(&workload.path);
-        // Copies, so that both start from the same file system.
+        // The builds are copied, so that both start from the same file system.
         for (number, build) in builds.iter().enumerate() {
             std::fs::copy(build, bench.path(&format!("pack{number}"))).expect("room on tmpfs");
         }
         Self(bench)
     }
 
-    fn each(&self, line: &str) {
+    fn run_for_both(&self, line: &str) {
         self.0.output(&format!("for B in 0 1; do {line}; done"));
     }
 
@@ -112,7 +113,7 @@ impl Duel {
         let packing = self.time(preset.packing_rounds, "rm -f archive$B", &pack);
         let extract = "./archive$B --quiet --target out$B";
         let extraction = self.time(preset.extraction_rounds, "rm -rf out$B", extract);
-        self.each("diff -r --no-dereference \"$IN\"/ out$B");
+        self.run_for_both("diff -r --no-dereference \"$IN\"/ out$B");
 
         let what = format!("{workload}, {}", preset.name);
         print_row(&what, "bytes", self.size("archive"), grouped);
@@ -128,7 +129,7 @@ impl Duel {
             let compression = self.time(CODEC_ROUNDS, "rm -f packed$B", &compress);
             let decompress = "./pack$B decompress --threads 1 <packed$B >back$B";
             let decompression = self.time(CODEC_ROUNDS, "rm -f back$B", decompress);
-            self.each("cmp part back$B");
+            self.run_for_both("cmp part back$B");
 
             let what = format!("{codec}, {length} of text");
             print_row(&what, "bytes", self.size("packed"), grouped);
@@ -140,7 +141,7 @@ impl Duel {
     fn starts(&self) {
         self.0.output(MAKE_INSTALLER);
         // The variable gives each build's app a cache of its own.
-        self.each(
+        self.run_for_both(
             r#"./pack$B -q --app "$IN" -o app$B --env BUILD=$B -- usr/bin/python3.11
             ./pack$B -q one -o installer$B -- ./install
             ./pack$B -q --launcher sh one -o sh$B -- ./install"#,
@@ -153,7 +154,7 @@ impl Duel {
             ("installer", ["installer0", "installer1"], &[]),
             ("installer, --launcher sh", ["sh0", "sh1"], &[]),
         ] {
-            print_row(what, "start, ms", starts(&self.0, programs, arguments), seconds);
+            print_row(what, "start, ms", start_times(&self.0, programs, arguments), seconds);
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The stubs' sizes in real archives, beside their budgets.
+//! Measures the size of the stub in real archives, and compares it with its budget.
 
 use std::path::Path;
 
@@ -24,7 +24,7 @@ pub const BUDGETS: [Budget; 5] = [
 ];
 
 impl Budget {
-    /// The bytes of the stub that the program `pack` puts in front of such an archive.
+    /// Returns the size in bytes of the stub that the program `pack` gives this kind of archive.
     pub fn measure(&self, pack: &Path) -> f64 {
         let bench = Bench::on(pack);
         let info = bench.output(&format!(
@@ -41,6 +41,11 @@ impl Budget {
 pub fn run(targets: &mut Targets) {
     for budget in &BUDGETS {
         let size = budget.measure(Path::new(env!("CARGO_BIN_EXE_pack")));
-        targets.hold(&format!("stub, bytes: {}", budget.what), 1024.0 * budget.kibibytes, "", size);
+        targets.record(
+            &format!("stub, bytes: {}", budget.what),
+            1024.0 * budget.kibibytes,
+            "",
+            size,
+        );
     }
 }

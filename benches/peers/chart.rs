@@ -1,4 +1,4 @@
-//! Size against time, as SVG: one panel for packing and one for extraction.
+//! Draws archive size against time as SVG, with one panel for packing and one for extraction.
 
 use crate::archives::{Figures, Results, Tool};
 use crate::measure::geometric_mean;
@@ -6,19 +6,19 @@ use crate::measure::geometric_mean;
 const PANEL: (f64, f64) = (400.0, 340.0);
 const MARGIN: (f64, f64) = (64.0, 40.0);
 
-/// The room that one letter of a label takes.
+/// The width and height of one letter of a label.
 const LETTER: (f64, f64) = (6.5, 12.0);
 const DOT: f64 = 4.0;
 
 struct Point {
     name: &'static str,
-    /// The time, as a power of ten of seconds.
-    power: f64,
+    /// The base-10 logarithm of the time in seconds.
+    log_seconds: f64,
     /// The size, in percent of the input.
     percent: f64,
 }
 
-/// The whole steps around some values.
+/// An axis that covers some values, and starts and ends at a multiple of `step`.
 struct Axis {
     low: i32,
     high: i32,
@@ -37,12 +37,12 @@ impl Axis {
     }
 
     /// How far along the axis `value` lies, from 0 to 1.
-    fn share(&self, value: f64) -> f64 {
+    fn fraction(&self, value: f64) -> f64 {
         (value - f64::from(self.low)) / f64::from(self.high - self.low)
     }
 }
 
-/// A rectangle, by its middle.
+/// A rectangle. `x` and `y` give its centre.
 #[derive(Clone, Copy)]
 struct Area {
     x: f64,
@@ -52,12 +52,12 @@ struct Area {
 }
 
 impl Area {
-    fn meets(self, other: Self) -> bool {
+    fn overlaps(self, other: Self) -> bool {
         2.0 * (self.x - other.x).abs() < self.width + other.width
             && 2.0 * (self.y - other.y).abs() < self.height + other.height
     }
 
-    /// The first place beside this dot where a label is clear of all that is `taken`.
+    /// Returns the first position beside this dot where a label overlaps none of the `taken` areas.
     fn label(self, name: &str, taken: &[Self]) -> Self {
         let (width, height) = (LETTER.0 * name.len() as f64, LETTER.1);
         let (aside, apart) = (width / 2.0 + DOT + 2.0, height / 2.0 + DOT + 2.0);
@@ -69,8 +69,9 @@ impl Area {
                 height,
             },
         );
-        let clear =
-            |place: &Self| place.x >= width / 2.0 && !taken.iter().any(|&other| place.meets(other));
+        let clear = |place: &Self| {
+            place.x >= width / 2.0 && !taken.iter().any(|&other| place.overlaps(other))
+        };
         places.into_iter().find(clear).unwrap_or(places[0])
     }
 }
@@ -103,7 +104,7 @@ fn points(results: &[&Results], time: fn(Figures) -> f64) -> Vec<Point> {
         let (sizes, times): (Vec<f64>, Vec<f64>) = both.collect::<Option<_>>()?;
         Some(Point {
             name: tool.name,
-            power: geometric_mean(&times).log10(),
+            log_seconds: geometric_mean(&times).log10(),
             percent: geometric_mean(&sizes),
         })
     };
@@ -112,17 +113,17 @@ fn points(results: &[&Results], time: fn(Figures) -> f64) -> Vec<Point> {
 
 fn panel(title: &str, left: f64, points: &[Point]) -> String {
     let (width, height) = PANEL;
-    let times = Axis::around(points.iter().map(|point| point.power), 1);
+    let times = Axis::around(points.iter().map(|point| point.log_seconds), 1);
     let sizes = Axis::around(points.iter().map(|point| point.percent), 2);
-    let x_of = |power| (width * times.share(power)).round();
-    let y_of = |percent| (height * (1.0 - sizes.share(percent))).round();
+    let x_of = |log_seconds| (width * times.fraction(log_seconds)).round();
+    let y_of = |percent| (height * (1.0 - sizes.fraction(percent))).round();
     let mut svg = format!(
         "<g transform='translate({left} {})'>\n\
          <text y='-16' font-size='14' font-weight='bold'>{title}</text>\n",
         MARGIN.1
     );
-    for power in times.ticks() {
-        let (x, label) = (x_of(power), 10f64.powi(power as i32));
+    for log_seconds in times.ticks() {
+        let (x, label) = (x_of(log_seconds), 10f64.powi(log_seconds as i32));
         svg += &format!(
             "<path d='M{x} 0v{height}' stroke='#e4e4e4'/>\
              <text x='{x}' y='{}' text-anchor='middle' fill='#555'>{label} s</text>\n",
@@ -138,7 +139,7 @@ fn panel(title: &str, left: f64, points: &[Point]) -> String {
         );
     }
     let dot = |point: &Point| Area {
-        x: x_of(point.power),
+        x: x_of(point.log_seconds),
         y: y_of(point.percent),
         width: 2.0 * DOT,
         height: 2.0 * DOT,

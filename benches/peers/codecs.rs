@@ -1,4 +1,4 @@
-//! Single files on one thread, each codec beside the tool that it is akin to.
+//! Measures single files on one thread, and compares each codec with the most similar tool.
 
 use crate::corpus::Workload;
 use crate::measure::{Bench, grouped, interleaved, seconds};
@@ -37,17 +37,17 @@ pub fn run(text: &Workload, canterbury: Option<&Workload>, targets: &mut Targets
     println!();
 
     let [bwt, huffman, lz77, lzw, bzip2, bzip3, gzip, ncompress] = std::array::from_fn(|at| at);
-    let mut hold = |what: &str, most, figure| targets.hold(what, most, "", figure);
-    hold("bwt: size / bzip2 -9", 0.85, sizes[bwt] / sizes[bzip2]);
-    hold("bwt: size / bzip3", 1.03, sizes[bwt] / sizes[bzip3]);
-    hold("bwt: decoding / bzip2 -d", 1.0 / 1.5, decompress[bwt] / decompress[bzip2]);
-    hold("huffman: decoding / gzip -d", 1.0, decompress[huffman] / decompress[gzip]);
-    hold("lz77: decoding / gzip -d", 1.0, decompress[lz77] / decompress[gzip]);
-    hold("lzw: encoding / compress", 1.0, compress[lzw] / compress[ncompress]);
-    hold("lzw: decoding / compress -d", 1.0, decompress[lzw] / decompress[ncompress]);
-    hold("d.bz2, bytes", 32768.0, bench.number("pack kit kit; wc -c <kit/d.bz2"));
+    let mut record = |what: &str, max, figure| targets.record(what, max, "", figure);
+    record("bwt: size / bzip2 -9", 0.85, sizes[bwt] / sizes[bzip2]);
+    record("bwt: size / bzip3", 1.03, sizes[bwt] / sizes[bzip3]);
+    record("bwt: decoding / bzip2 -d", 1.0 / 1.5, decompress[bwt] / decompress[bzip2]);
+    record("huffman: decoding / gzip -d", 1.0, decompress[huffman] / decompress[gzip]);
+    record("lz77: decoding / gzip -d", 1.0, decompress[lz77] / decompress[gzip]);
+    record("lzw: encoding / compress", 1.0, compress[lzw] / compress[ncompress]);
+    record("lzw: decoding / compress -d", 1.0, decompress[lzw] / decompress[ncompress]);
+    record("d.bz2, bytes", 32768.0, bench.number("pack kit kit; wc -c <kit/d.bz2"));
     if let Some(canterbury) = canterbury {
-        hold(
+        record(
             "cm: alice29.txt, bytes",
             40000.0,
             Bench::on(&canterbury.path)

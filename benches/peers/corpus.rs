@@ -1,4 +1,5 @@
-//! The workloads: trees from Debian's packages, wheels from PyPI, and any other directory put beside them.
+//! Downloads and lists the workloads: trees from Debian's packages, wheels from PyPI, and any other
+//! directory in the corpus directory.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -35,14 +36,14 @@ impl Workload {
         self.bytes > 10_000_000
     }
 
-    /// Whether nearly all of it is in zip files.
+    /// Whether nearly all of the workload's bytes are in zip files.
     pub fn is_deflated(&self) -> bool {
         ["jars", "wheels"].contains(&self.name.as_str())
     }
 }
 
-/// The workloads, smallest first.
-pub fn lay_out(corpus: &Path, only: &[String]) -> Vec<Workload> {
+/// Downloads the missing workloads. Returns the workloads that `only` selects, smallest first.
+pub fn prepare(corpus: &Path, only: &[String]) -> Vec<Workload> {
     let wanted = |name: &str| only.is_empty() || only.iter().any(|chosen| chosen == name);
     fs::create_dir_all(corpus).expect("the corpus directory can be made");
     let corpus = corpus.canonicalize().expect("the corpus directory exists");
@@ -77,8 +78,8 @@ pub fn lay_out(corpus: &Path, only: &[String]) -> Vec<Workload> {
     workloads
 }
 
-/// The data of CMake's wheel for Windows. Its name starts with a dot, so that it is no workload of
-/// the other parts.
+/// Returns the data files of CMake's wheel for Windows. The directory's name starts with a dot, so
+/// that the other parts of the benchmark skip it.
 pub fn for_windows(corpus: &Path) -> Workload {
     let path = std::path::absolute(corpus.join(".windows")).expect("the corpus has a path");
     if !path.exists() {

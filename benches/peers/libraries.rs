@@ -1,22 +1,24 @@
-//! Apps that carry their libraries, beside staticx and the bare program: size and warm start.
+//! Compares apps that bundle their libraries with staticx and with the original program, by size
+//! and by the time of a warm start.
 
 use crate::measure::{Bench, grouped, interleaved};
-use crate::startup::starts;
+use crate::startup::start_times;
 use crate::targets::Targets;
 
 struct Program {
     name: &'static str,
-    /// Shell code that puts it at `tree/bin/NAME`, with what it needs to start.
-    lay_out: &'static str,
-    /// With this it ends at once.
+    /// Shell code that copies the program to `tree/bin/NAME`, with the files that it needs to
+    /// start.
+    install: &'static str,
+    /// An argument that makes the program exit at once.
     argument: &'static str,
-    /// staticx takes one program and no tree.
+    /// staticx can pack only a single program, not a tree.
     is_one_file: bool,
 }
 
 const fn one_file(name: &'static str) -> Program {
-    let lay_out = r#"install -D "$(PATH=/usr/bin:$PATH command -v $name)" tree/bin/$name"#;
-    Program { name, lay_out, argument: "--version", is_one_file: true }
+    let install = r#"install -D "$(PATH=/usr/bin:$PATH command -v $name)" tree/bin/$name"#;
+    Program { name, install, argument: "--version", is_one_file: true }
 }
 
 const PROGRAMS: [Program; 5] = [
@@ -26,7 +28,7 @@ const PROGRAMS: [Program; 5] = [
     one_file("node"),
     Program {
         name: "java",
-        lay_out: r#"home=$(dirname "$(realpath "$(command -v java)")")/..
+        install: r#"home=$(dirname "$(realpath "$(command -v java)")")/..
             mkdir tree
             tar -C "$home" --dereference --ignore-failed-read -c bin conf lib | tar -C tree -x"#,
         argument: "-fullversion",
@@ -51,13 +53,14 @@ pub fn run(only: &[String], targets: &mut Targets) {
 }
 
 fn measure(program: &Program, targets: &mut Targets) {
-    let Program { name, lay_out, argument, is_one_file } = *program;
-    // The machine's libraries are on a disk, and the bundled ones should be mapped from one too.
+    let Program { name, install, argument, is_one_file } = *program;
+    // The system's libraries are mapped from a disk, so a fair comparison needs the bundled
+    // libraries on a disk too.
     let bench = Bench::on_disk();
     let direct = format!("tree/bin/{name}");
     bench.output(&format!(
         "name={name}
-        {lay_out}
+        {install}
         pack -q --app --small --bundle-libs tree -o bundled -- bin/{name}
         pack -q --app tree -o plain -- bin/{name}
         ./bundled {argument}
@@ -65,20 +68,20 @@ fn measure(program: &Program, targets: &mut Targets) {
     ));
     let bare_size = bench.number(r"find tree -type f -exec cat {} + | wc -c");
     let size = bench.size("bundled");
-    let [bare, bundled, plain] = starts(&bench, [&direct, "bundled", "plain"], &[argument]);
+    let [bare, bundled, plain] = start_times(&bench, [&direct, "bundled", "plain"], &[argument]);
     let (added, added_by_plain) = (bundled - bare, plain - bare);
     let what = "bundled: added by a warm start / added without libraries";
-    targets.hold(what, 1.2, name, added / added_by_plain);
+    targets.record(what, 1.2, name, added / added_by_plain);
 
     let (mut their_size, mut their_time) = (String::new(), String::new());
     if is_one_file {
         bench.output(&format!("staticx {direct} theirs"));
-        // It extracts at each start, which takes so long that a few runs tell enough.
+        // staticx extracts at every start, which takes so long that a few runs are enough.
         let start = |_| 1000.0 * bench.time(":", &format!("./theirs {argument}"));
         let added_by_staticx = interleaved(5, 1, start)[0] - bare;
-        targets.hold("bundled --small: size / staticx", 1.0, name, size / bench.size("theirs"));
+        targets.record("bundled --small: size / staticx", 1.0, name, size / bench.size("theirs"));
         let what = "bundled: added by a warm start / added by staticx";
-        targets.hold(what, 0.1, name, added / added_by_staticx);
+        targets.record(what, 0.1, name, added / added_by_staticx);
         (their_size, their_time) =
             (grouped(bench.size("theirs")), format!("{added_by_staticx:.0}"));
     }

@@ -1,6 +1,9 @@
-//! Measures `pack` beside its peers, and prints the tables of docs/benchmarks.md.
+//! Compares `pack` with similar tools (its *peers*), and prints the results as Markdown.
 //!
-//! `cargo bench -- --help` tells how to run a part of it.
+//! The tables of measurements go into docs/benchmarks.md. The last table, "Targets", is only for
+//! developers: it shows which of the project's goals this run met.
+//!
+//! `cargo bench -- --help` shows how to run only some parts.
 
 mod archives;
 mod baseline;
@@ -25,25 +28,25 @@ use targets::Targets;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Part {
-    /// The default and --fast, beside makeself, tar with zstd, and wrappe
+    /// The default and --fast, compared with makeself, tar with zstd, and wrappe
     Quick,
-    /// --small and --best, beside makeself --xz, 7-Zip and zpaq
+    /// --small and --best, compared with makeself --xz, 7-Zip and zpaq
     Slow,
-    /// Single files, beside bzip2, bzip3, gzip and compress
+    /// Single files, compared with bzip2, bzip3, gzip and compress
     Codecs,
     /// How long installers and apps take to start
     Startup,
-    /// Apps with --bundle-libs, beside staticx: sqlite3, python3, curl, node and java
+    /// Apps with --bundle-libs, compared with staticx: sqlite3, python3, curl, node and java
     Libraries,
-    /// Ten times the source workload: time and memory
+    /// Time and memory for ten copies of the source workload
     Scale,
-    /// Archives for Windows, beside NSIS
+    /// Archives for Windows, compared with NSIS
     Windows,
-    /// Updates between releases from npm and PyPI, beside bsdiff and zstd
+    /// Updates between releases from npm and PyPI, compared with bsdiff and zstd
     Updates,
-    /// What encryption costs, and --best on random bytes
+    /// The cost of encryption, and of --best on random bytes
     Overheads,
-    /// The sizes of the stubs, beside their budgets
+    /// The sizes of the stubs, compared with their budgets
     Stubs,
     /// Only the comparison that --baseline asks for, which needs no peers
     Baseline,
@@ -54,13 +57,14 @@ struct Options {
     /// The parts to run [default: all]
     #[arg(value_name = "PART")]
     parts: Vec<Part>,
-    /// Where the workloads are kept. Each directory in it is one; missing ones come from Debian
+    /// The directory of the workloads, with one subdirectory for each. Missing workloads are
+    /// downloaded
     #[arg(long, value_name = "DIR", default_value = "target/corpus")]
     corpus: PathBuf,
-    /// Where the releases for updates are kept
+    /// The directory of the releases that the part `updates` downloads
     #[arg(long, value_name = "DIR", default_value = "target/releases")]
     releases: PathBuf,
-    /// Only these workloads, or these programs of the part `libraries`
+    /// Run only these workloads, or only these programs of the part `libraries`
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     only: Vec<String>,
     /// Also run zpaq -m5 on these workloads, at about 4 seconds a megabyte
@@ -69,13 +73,13 @@ struct Options {
     /// Also compare this build with another build of pack, side by side
     #[arg(long, value_name = "PATH", required_if_eq("parts", "baseline"))]
     baseline: Option<PathBuf>,
-    /// Include --best in that comparison, which then takes much longer
+    /// Include --best in the comparison with the baseline, which then takes much longer
     #[arg(long, requires = "baseline")]
     best: bool,
     /// Write the chart of size against time here
     #[arg(long, value_name = "SVG")]
     chart: Option<PathBuf>,
-    /// Cargo passes this
+    /// Ignored; `cargo bench` passes this flag
     #[arg(long, hide = true)]
     bench: bool,
 }
@@ -85,7 +89,7 @@ fn main() {
     let wanted = |part| options.parts.is_empty() || options.parts.contains(&part);
     let workloads = match options.parts[..] {
         [Part::Libraries] if options.baseline.is_none() => Vec::new(),
-        _ => corpus::lay_out(&options.corpus, &options.only),
+        _ => corpus::prepare(&options.corpus, &options.only),
     };
     let named = |name: &str| workloads.iter().find(|workload| workload.name == name);
     let mut targets = Targets::default();
@@ -103,7 +107,7 @@ fn main() {
         result.print();
         results.push(result);
     }
-    archives::hold_to_targets(&results, &mut targets);
+    archives::record_targets(&results, &mut targets);
     if let (true, Some(text)) = (wanted(Part::Codecs), named("text")) {
         codecs::run(text, named("canterbury"), &mut targets);
     }
@@ -124,7 +128,7 @@ fn main() {
     }
     if wanted(Part::Overheads) {
         overheads::encryption(&workloads, &mut targets);
-        overheads::noise(&mut targets);
+        overheads::random_bytes(&mut targets);
     }
     if wanted(Part::Stubs) {
         budgets::run(&mut targets);

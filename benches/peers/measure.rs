@@ -10,7 +10,7 @@ pub struct Bench {
 }
 
 impl Bench {
-    /// Commands find `input` as `$IN`.
+    /// Makes a scratch directory on tmpfs. Commands get the path `input` in `$IN`.
     pub fn on(input: &Path) -> Self {
         Self {
             scratch: tempfile::tempdir_in("/dev/shm").expect("a directory on tmpfs"),
@@ -18,7 +18,7 @@ impl Bench {
         }
     }
 
-    /// With its scratch directory beside the build.
+    /// Makes a scratch directory on the disk, inside cargo's target directory.
     pub fn on_disk() -> Self {
         let scratch = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).expect("a directory");
         Self { scratch, input: ".".into() }
@@ -37,7 +37,7 @@ impl Bench {
         command
     }
 
-    /// What a shell line prints. One that fails ends the benchmark.
+    /// Runs a shell command and returns its output. A command that fails ends the benchmark.
     pub fn output(&self, line: &str) -> String {
         let output = self.program("sh").args(["-ec", line]).output().expect("sh runs");
         assert!(output.status.success(), "{line}\n{}", String::from_utf8_lossy(&output.stderr));
@@ -57,7 +57,7 @@ impl Bench {
             as f64
     }
 
-    /// The seconds that `line` takes, after `prepare` has run.
+    /// Runs `prepare` without timing it, and then returns the seconds that `line` takes.
     pub fn time(&self, prepare: &str, line: &str) -> f64 {
         self.output(prepare);
         let started = Instant::now();
@@ -66,7 +66,8 @@ impl Bench {
     }
 }
 
-/// The median of each of `count` measures, taken in turns so that a busy spell hits all alike.
+/// Takes `count` measurements `rounds` times, and returns the median of each. The measurements take
+/// turns, so that a busy period of the machine affects all of them alike.
 pub fn interleaved(rounds: usize, count: usize, mut measure: impl FnMut(usize) -> f64) -> Vec<f64> {
     let mut samples = vec![Vec::new(); count];
     for turn in 0..rounds * count {
@@ -81,12 +82,12 @@ pub fn geometric_mean(values: &[f64]) -> f64 {
     (values.iter().map(|value| value.ln()).sum::<f64>() / values.len() as f64).exp()
 }
 
-/// A whole number with its digits in threes.
+/// Formats a whole number with thousands separators.
 pub fn grouped(number: f64) -> String {
     indicatif::HumanCount(number as u64).to_string()
 }
 
-/// Three significant digits.
+/// Formats a time with three significant digits.
 pub fn seconds(seconds: f64) -> String {
     format!("{seconds:.*}", (2 - seconds.log10().floor() as i32).clamp(0, 4) as usize)
 }

@@ -1,4 +1,5 @@
-//! What encryption adds to an extraction, and what `--best` spends on bytes that will not shrink.
+//! Measures the time that encryption adds to an extraction, and the time that `--best` spends on
+//! incompressible bytes.
 
 use std::path::Path;
 
@@ -14,8 +15,9 @@ fn extraction(bench: &Bench, line: &str) -> f64 {
     bench.time("rm -rf out", &format!("{line} --quiet --target out"))
 }
 
-/// Deriving the key takes as long as an encrypted archive of an empty file does in all. That time
-/// varies by more than decryption costs, so the fastest runs are compared, and not the medians.
+/// The time to derive the key is measured by extracting an encrypted archive of one empty file.
+/// That time varies by more than decryption costs, so this compares the fastest runs and not the
+/// medians.
 pub fn encryption(workloads: &[Workload], targets: &mut Targets) {
     println!(
         "## Encryption\n\n| workload | plain, s | encrypted, s | of that the key, s |\n|---|--:|--:|--:|"
@@ -43,7 +45,7 @@ pub fn encryption(workloads: &[Workload], targets: &mut Targets) {
             seconds(locked),
             seconds(key)
         );
-        targets.hold(
+        targets.record(
             "encrypted: extraction without the key / plain",
             1.25,
             &workload.name,
@@ -53,7 +55,7 @@ pub fn encryption(workloads: &[Workload], targets: &mut Targets) {
     println!();
 }
 
-pub fn noise(targets: &mut Targets) {
+pub fn random_bytes(targets: &mut Targets) {
     let bench = Bench::on(Path::new("."));
     bench.output("head -c 50000000 /dev/urandom >noise");
     let lines = ["pack -qf noise -o default", "pack -qf --best noise -o best"];
@@ -64,8 +66,8 @@ pub fn noise(targets: &mut Targets) {
         println!("| {preset} | {} | {} |", seconds(packing[at]), seconds(extracting[at]));
     }
     println!();
-    targets.hold("--best, random bytes: packing / default", 3.0, "", packing[1] / packing[0]);
-    targets.hold(
+    targets.record("--best, random bytes: packing / default", 3.0, "", packing[1] / packing[0]);
+    targets.record(
         "--best, random bytes: extraction / default",
         3.0,
         "",

@@ -1,4 +1,4 @@
-//! Ten times the size: how time and memory grow at default settings.
+//! Measures how time and memory grow at default settings when the input is ten times as large.
 
 use crate::corpus::Workload;
 use crate::measure::{Bench, grouped, interleaved, seconds};
@@ -6,18 +6,18 @@ use crate::targets::Targets;
 
 const MIB: f64 = (1 << 20) as f64;
 
-/// What each file may add to the memory.
+/// The memory that each file may add, in bytes.
 const BYTES_PER_FILE: f64 = 300.0;
 
-/// Writes ten copies of a tree, each with its own line at the start of every file, so that none is
-/// stored as another's twin.
-fn multiply(from: &std::path::Path, to: &std::path::Path, copy: u8) {
+/// Copies a tree, and starts every file with a number of empty lines that depends on `copy`. So
+/// pack cannot store a file of one copy as a duplicate of a file in another copy.
+fn write_distinct_copy(from: &std::path::Path, to: &std::path::Path, copy: u8) {
     std::fs::create_dir_all(to).expect("room on tmpfs");
     for entry in from.read_dir().expect("a readable workload").flatten() {
         let (kind, target) =
             (entry.file_type().expect("a readable workload"), to.join(entry.file_name()));
         if kind.is_dir() {
-            multiply(&entry.path(), &target, copy);
+            write_distinct_copy(&entry.path(), &target, copy);
         } else if kind.is_file() {
             let bytes = std::fs::read(entry.path()).expect("a readable workload");
             std::fs::write(target, [vec![b'\n'; 8 * usize::from(copy)], bytes].concat())
@@ -28,17 +28,21 @@ fn multiply(from: &std::path::Path, to: &std::path::Path, copy: u8) {
 
 pub fn run(source: &Workload, targets: &mut Targets) {
     let bench = Bench::on(&source.path);
-    (0..10).for_each(|copy| multiply(&source.path, &bench.path(&format!("ten/{copy}")), copy));
-    let watched = "/usr/bin/time -f %M -o";
+    (0..10).for_each(|copy| {
+        write_distinct_copy(&source.path, &bench.path(&format!("ten/{copy}")), copy)
+    });
+    let peak_memory_to = "/usr/bin/time -f %M -o";
     let trees = ["ten/0", "ten"];
     let packing = interleaved(3, 2, |at| {
-        bench
-            .time("", &format!("{watched} pack{at} pack -qf --threads 2 {} -o {at}.run", trees[at]))
+        bench.time(
+            "",
+            &format!("{peak_memory_to} pack{at} pack -qf --threads 2 {} -o {at}.run", trees[at]),
+        )
     });
     let extraction = interleaved(7, 2, |at| {
         bench.time(
             "rm -rf out",
-            &format!("{watched} extract{at} taskset -c 0,1 ./{at}.run --quiet --target out"),
+            &format!("{peak_memory_to} extract{at} taskset -c 0,1 ./{at}.run --quiet --target out"),
         )
     });
     bench.output("diff -r ten out");
@@ -59,20 +63,20 @@ pub fn run(source: &Workload, targets: &mut Targets) {
     }
     println!();
     let allowance = BYTES_PER_FILE * 10.0 * source.files as f64;
-    targets.hold("ten times the size: packing time grows", 12.0, "", packing[1] / packing[0]);
-    targets.hold(
+    targets.record("ten times the size: packing time grows", 12.0, "", packing[1] / packing[0]);
+    targets.record(
         "ten times the size: extraction time grows",
         12.0,
         "",
         extraction[1] / extraction[0],
     );
-    targets.hold(
+    targets.record(
         "ten times the size: MiB to pack, beyond 300 bytes a file",
         256.0,
         "",
         (peak("pack1") - allowance).max(0.0) / MIB,
     );
-    targets.hold(
+    targets.record(
         "ten times the size: MiB to extract, beyond 300 bytes a file",
         96.0,
         "",

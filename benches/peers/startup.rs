@@ -1,4 +1,4 @@
-//! What an installer or an app adds to the start of its program.
+//! Measures the time that an installer or an app adds to the start of its program.
 
 use std::process::Stdio;
 use std::time::Instant;
@@ -16,8 +16,13 @@ pub const MAKE_INSTALLER: &str = r#"mkdir one
     echo step_1 >>one/install
     chmod +x one/install"#;
 
-/// Median milliseconds. No shell stands between, since these times are as short as its own.
-pub fn starts<const N: usize>(bench: &Bench, programs: [&str; N], arguments: &[&str]) -> [f64; N] {
+/// Returns the median run time of each program, in milliseconds. The programs run without a shell,
+/// because starting a shell takes as long as they do.
+pub fn start_times<const N: usize>(
+    bench: &Bench,
+    programs: [&str; N],
+    arguments: &[&str],
+) -> [f64; N] {
     let times = interleaved(ROUNDS, N, |at| {
         let mut command = bench.program(bench.path(programs[at]));
         command.args(arguments).stdout(Stdio::null()).stderr(Stdio::null());
@@ -40,9 +45,9 @@ pub fn run(app: &Workload, targets: &mut Targets) {
         makeself -q one theirs.run one ./install"#,
     );
     let [direct, ours, wrappe] =
-        starts(&bench, ["tree/usr/bin/python3.11", "ours", "theirs"], &["--version"]);
+        start_times(&bench, ["tree/usr/bin/python3.11", "ours", "theirs"], &["--version"]);
     let [script, installer, behind_sh, makeself] =
-        starts(&bench, ["one/install", "ours.run", "sh.run", "theirs.run"], &[]);
+        start_times(&bench, ["one/install", "ours.run", "sh.run", "theirs.run"], &[]);
 
     println!("## Starting\n\n| what | ms |\n|---|--:|");
     for (what, time) in [
@@ -57,11 +62,11 @@ pub fn run(app: &Workload, targets: &mut Targets) {
         println!("| {what} | {time:.1} |");
     }
     println!();
-    targets.hold(
+    targets.record(
         "app: added by a warm start / added by wrappe's",
         0.25,
         "",
         (ours - direct) / (wrappe - direct),
     );
-    targets.hold("one-file installer: time / makeself", 0.1, "", installer / makeself);
+    targets.record("one-file installer: time / makeself", 0.1, "", installer / makeself);
 }

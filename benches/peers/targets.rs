@@ -1,22 +1,22 @@
-//! The figures that the project holds itself to, and whether this run met them.
+//! The project's goals for size, time and memory, and whether this run met them.
 
 #[derive(Default)]
 pub struct Targets(Vec<Row>);
 
 struct Row {
     what: String,
-    most: f64,
-    /// Each figure, with the workload that it is for.
+    max: f64,
+    /// Each measured figure, with the name of its workload.
     figures: Vec<(String, f64)>,
 }
 
 impl Targets {
-    /// Notes a figure that should be at most `most`.
-    pub fn hold(&mut self, what: &str, most: f64, workload: &str, figure: f64) {
+    /// Records a figure whose target is to be at most `max`.
+    pub fn record(&mut self, what: &str, max: f64, workload: &str, figure: f64) {
         let figure = (workload.into(), figure);
         match self.0.iter_mut().find(|row| row.what == what) {
             Some(row) => row.figures.push(figure),
-            None => self.0.push(Row { what: what.into(), most, figures: vec![figure] }),
+            None => self.0.push(Row { what: what.into(), max, figures: vec![figure] }),
         }
     }
 
@@ -28,20 +28,20 @@ impl Targets {
         println!("| measure | at most | measured |\n|---|--:|---|");
         for row in &self.0 {
             let cells = row.figures.iter().map(|(workload, figure)| {
-                let number = if row.most >= 50.0 {
+                let number = if row.max >= 50.0 {
                     crate::measure::grouped(*figure)
                 } else {
                     format!("{figure:.3}")
                 };
-                let mark = if *figure > row.most { "**" } else { "" };
+                let mark = if *figure > row.max { "**" } else { "" };
                 format!("{workload} {mark}{number}{mark}").trim().to_owned()
             });
-            let most = if row.most >= 50.0 {
-                crate::measure::grouped(row.most)
+            let max = if row.max >= 50.0 {
+                crate::measure::grouped(row.max)
             } else {
-                format!("{:.2}", row.most)
+                format!("{:.2}", row.max)
             };
-            println!("| {} | {most} | {} |", row.what, cells.collect::<Vec<_>>().join(", "));
+            println!("| {} | {max} | {} |", row.what, cells.collect::<Vec<_>>().join(", "));
         }
     }
 }

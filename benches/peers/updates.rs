@@ -1,11 +1,12 @@
-//! Updates between real releases, beside bsdiff and zstd on tars of the same trees.
+//! Compares updates between real releases with the patches that bsdiff and zstd make from tars of
+//! the same trees.
 
 use std::path::Path;
 
 use crate::measure::{Bench, grouped, interleaved, seconds};
 use crate::targets::Targets;
 
-/// Shell lines that put the release `$package` `$version` into the directory `tree`.
+/// Shell commands that download version `$version` of `$package` into the directory `tree`.
 const FROM_NPM: &str =
     "npm pack --silent $package@$version; mkdir tree; tar xzf *.tgz -C tree --strip-components 1";
 const FROM_PYPI: &str = "pip download -q --no-deps --only-binary :all: --python-version 3.11 \
@@ -20,7 +21,7 @@ const PAIRS: [(&str, &str, [&str; 2]); 3] = [
 const TAR: &str = "tar c --sort=name --owner=0 --group=0 --numeric-owner";
 const PEAK: &str = "/usr/bin/time -f %M -o";
 
-/// Each pair is kept in `releases`, as `NAME/old` and `NAME/new`.
+/// Keeps each pair of releases in the directory `releases`, as `NAME/old` and `NAME/new`.
 pub fn run(releases: &Path, targets: &mut Targets) {
     println!("## Updates\n");
     println!(
@@ -76,6 +77,6 @@ fn measure(bench: &Bench, title: &str, targets: &mut Targets) {
         ("time to apply, to extracting it whole", 2.0, applying[1] / applying[0]),
         ("MiB to apply", 256.0, peak),
     ] {
-        targets.hold(&format!("{title}: {what}"), bound, "", figure);
+        targets.record(&format!("{title}: {what}"), bound, "", figure);
     }
 }

@@ -1,4 +1,4 @@
-//! Archives for Windows beside NSIS with solid LZMA, both run under Wine.
+//! Compares archives for Windows with NSIS installers that use solid LZMA. Both run under Wine.
 
 use crate::corpus::Workload;
 use crate::measure::{Bench, grouped, interleaved, seconds};
@@ -18,7 +18,7 @@ File /r "$%IN%/*"
 SectionEnd
 "#;
 
-/// Each with its file, and the lines that pack and extract.
+/// For each tool: its name, its output file, the command that packs, and the command that extracts.
 const TOOLS: [(&str, &str, &str, &str); 3] = [
     (
         "pack",
@@ -70,18 +70,18 @@ pub fn run(workload: &Workload, targets: &mut Targets) {
     }
     println!();
     let (default, small, nsis) = (0, 1, 2);
-    targets.hold(
+    targets.record(
         "Windows: default / NSIS, time to extract",
         0.5,
         "",
         extracting[default] / extracting[nsis],
     );
-    targets.hold(
+    targets.record(
         "Windows: default / NSIS, time to pack",
         0.1,
         "",
         packing[default] / packing[nsis],
     );
-    targets.hold("Windows: --small / NSIS, size", 0.97, "", sizes[small] / sizes[nsis]);
-    targets.hold("stub, bytes: Windows, console, with zstd", 96.0 * 1024.0, "", stub);
+    targets.record("Windows: --small / NSIS, size", 0.97, "", sizes[small] / sizes[nsis]);
+    targets.record("stub, bytes: Windows, console, with zstd", 96.0 * 1024.0, "", stub);
 }

@@ -14,7 +14,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let assets = env::args().nth(1).unwrap_or("assets".into());
     println!("cargo::rerun-if-changed={assets}");
 
-    // A build script runs on the builder's machine, and these tell what is being built.
+    // A build script runs on the builder's machine, so ask cargo's variables what is being built.
     let is_release = env::var("PROFILE").is_ok_and(|profile| profile == "release");
     let (os, name) = match env::var("CARGO_CFG_TARGET_OS").as_deref() {
         Ok("windows") => (Os::Windows, "assets.exe"),

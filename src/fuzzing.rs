@@ -21,10 +21,11 @@ use crate::encode::parse_codec;
 use crate::sign::{Signature, Signers};
 use crate::single::{self, Format, Sink, Source};
 
-/// Decoded bytes at most, so that the fuzzer's time goes to many inputs and not to long ones.
-const MOST_OUTPUT: usize = 1 << 20;
+/// The limit on decoded bytes, so that the fuzzer spends its time on many inputs and not on long
+/// ones.
+const MAX_OUTPUT: usize = 1 << 20;
 
-/// The decoding of blocks has the codecs' targets.
+/// Only `cat`, since each codec has a fuzz target of its own.
 const ONLY_CAT: Abilities = Abilities {
     decoders: Decoders {
         for_codec: |codec| matches!(codec, Codec::Cat).then(|| codec.decoder()),
@@ -64,8 +65,8 @@ pub fn signing(bytes: &[u8]) {
 
 /// The same bytes as a passphrase's line, as a lock, and as a payload.
 ///
-/// No fuzzer gets past a tag, so this seals the payload first. It takes a byte for the length of
-/// one block, that block, the index's block and the trailer.
+/// A fuzzer cannot forge an authentication tag, so this encrypts the payload first. The input is
+/// one byte for the length of a block, that block, the block of the index, and the trailer.
 pub fn encrypted(bytes: &[u8]) {
     let passphrase = Passphrase::from_line(bytes);
     assert!(!passphrase.as_bytes().ends_with(b"\n"));
@@ -176,8 +177,8 @@ pub fn patch(bytes: &[u8]) {
 pub fn block(name: &str, bytes: &[u8]) {
     let codec = parse_codec(name).expect("a codec's name");
     let [low, middle, high, filter, coded @ ..] = bytes else { return };
-    let most = if matches!(codec, Codec::Cm | Codec::Cm2) { 1 << 14 } else { 1 << 17 };
-    let mut out = vec![0; 1 + u32::from_le_bytes([*low, *middle, *high, 0]) as usize % most];
+    let max_length = if matches!(codec, Codec::Cm | Codec::Cm2) { 1 << 14 } else { 1 << 17 };
+    let mut out = vec![0; 1 + u32::from_le_bytes([*low, *middle, *high, 0]) as usize % max_length];
     if let (Ok(()), Some(filter)) =
         (codec.decoder()(coded, &mut out, Progress::UNWATCHED), Filter::from_byte(*filter))
     {
@@ -188,8 +189,8 @@ pub fn block(name: &str, bytes: &[u8]) {
     }
 }
 
-/// A table of regions and the stored bytes that it is for. The same bytes are also searched for
-/// regions, which must then undo themselves.
+/// A table of regions, and the stored bytes that it describes. The same bytes are also searched for
+/// regions, and applying and undoing those must give the bytes back.
 pub fn regions(bytes: &[u8]) {
     let repeat: Decode = |coded, out, _| {
         out.iter_mut().zip(coded.iter().cycle()).for_each(|(byte, coded)| *byte = *coded);
@@ -208,7 +209,7 @@ pub fn single_file(bytes: &[u8]) {
     let [choice, bytes @ ..] = bytes else { return };
     let formats = [None, Some(Format::Hz), Some(Format::Tree), Some(Format::Huf), Some(Format::Z)];
     let format = formats[usize::from(*choice) % formats.len()];
-    // Long blocks, and the slow codec, have the codecs' targets.
+    // Skip long blocks and the slow codec, which the targets for the codecs cover.
     let is_long_block = |header: &[u8; 6]| {
         Codec::from_id(header[0]).is_some() && header[1] <= 8 && header[4..] != [0, 0]
     };
@@ -218,7 +219,7 @@ pub fn single_file(bytes: &[u8]) {
     {
         return;
     }
-    let (path, mut room) = (Path::new("input"), vec![0; MOST_OUTPUT]);
+    let (path, mut room) = (Path::new("input"), vec![0; MAX_OUTPUT]);
     let mut sink = Sink { writer: &mut &mut room[..], path };
     let _ = single::decompress(
         format,
@@ -230,7 +231,7 @@ pub fn single_file(bytes: &[u8]) {
 
 /// Zip, gzip or PNG data. Whatever it expands to must rebuild to it.
 pub fn containers(bytes: &[u8]) {
-    if let Some(form) = crate::expand::expand(bytes, MOST_OUTPUT) {
+    if let Some(form) = crate::expand::expand(bytes, MAX_OUTPUT) {
         assert!(*expanded::rebuild(&form, Progress::UNWATCHED).expect("it is proven") == *bytes);
     }
 }
@@ -239,7 +240,7 @@ pub fn containers(bytes: &[u8]) {
 pub fn recipe(bytes: &[u8]) {
     let _ = expanded::rebuild(bytes, Progress::UNWATCHED);
     if let Some((container, [low, high, first, second])) = bytes.split_last_chunk()
-        && let Some(mut form) = crate::expand::expand(container, MOST_OUTPUT)
+        && let Some(mut form) = crate::expand::expand(container, MAX_OUTPUT)
     {
         let at = usize::from(u16::from_le_bytes([*low, *high])) % (form.len() - 1);
         form[at..at + 2].copy_from_slice(&[*first, *second]);

@@ -28,20 +28,23 @@
 //!
 //! | module | job |
 //! |---|---|
-//! | `cli`, `api` | the program, and this library's interface |
-//! | `makeself` | makeself's command line, as a recipe |
-//! | `create`, `single` | making archives; compressing and decompressing single files |
-//! | `sign` | signing archives, and verifying them |
-//! | `unpack` | extracting, and applying updates |
-//! | `bundle` | finding the shared libraries that a tree needs |
-//! | `diff` | finding how new bytes differ from old ones, for updates |
-//! | `expand` | inflating what is in zip, gzip and PNG files, so that it can be rebuilt |
-//! | `stubs` | the prebuilt stubs, and their parts |
-//! | `encode` | presets, and encoding blocks on several threads |
-//! | `files` | opening input, and output that appears whole or not at all |
-//! | `error` | errors, and names that are safe to show |
-//! | `host` | all that depends on the operating system |
+//! | `cli`, `api` | the two front ends: the `pack` program, and this library's interface |
+//! | `makeself` | turns makeself's command line into a recipe |
+//! | `add` | adds files to an archive that exists |
+//! | `create`, `update` | make an archive; `update` is the step that makes patches from an old release |
+//! | `single` | compresses and decompresses single files |
+//! | `sign` | signs archives, and verifies them |
+//! | `unpack` | extracts archives, and applies updates |
+//! | `bundle` | finds the shared libraries that a tree needs |
+//! | `diff` | finds how new bytes differ from old bytes, for updates |
+//! | `expand` | inflates the streams in zip, gzip and PNG files, so that they can be rebuilt exactly |
+//! | `stubs` | holds the prebuilt stubs, and assembles one from its parts |
+//! | `encode` | has the presets, and encodes blocks on several threads |
+//! | `files` | opens input, and writes output that appears whole or not at all |
+//! | `error` | has errors and warnings, and spells options for each front end |
+//! | `host` | has all code that depends on the operating system |
 
+mod add;
 mod api;
 mod bundle;
 mod cli;
@@ -59,17 +62,18 @@ mod sign;
 mod single;
 mod stubs;
 mod unpack;
+mod update;
 
 pub use api::{Builder, Entry, Info, Mode, Progress, Reader, extract, list, sign, sign_detached};
 #[doc(hidden)]
 pub use cli::main as command_line_main;
-pub use create::Launcher;
+
 pub use encode::Preset;
 pub use error::{Error, ErrorKind};
 pub use pack_core::extract::update::Change;
 pub use pack_core::format::index::EntryKind;
 pub use sign::Signer;
-pub use stubs::{Cpu, Os};
+pub use stubs::{Cpu, Launcher, Os};
 
 /// So that the manual's example is compiled with the others.
 #[cfg(doctest)]

@@ -4,13 +4,13 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use pack_core::codec::Progress;
-use pack_core::extract::update::Outcome;
+use pack_core::extract::update::{Outcome, Updater};
 use pack_core::extract::{Archive, Options, Overwrite, Target};
-use pack_core::message::Message;
+use pack_core::message::{Cause, Message};
 use pack_core::os;
 
 use crate::encode::Observer;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result, Term, Text, quoted, text};
 use crate::files::as_update;
 use crate::host;
 
@@ -58,13 +58,13 @@ impl Request {
         let Some(updater) = updater else {
             let (files, size) = archive.index.files_and_size();
             let target = Target::make(&archive, chosen)?;
-            target.extract(&archive, &options)?;
+            target.extract(&archive, &options).map_err(with_conflict_hint)?;
             return Ok((
                 Done::Extracted { files, size },
                 host::name_from_bytes(target.path).into(),
             ));
         };
-        let target = updater.open_target(chosen)?;
+        let target = open_target(&updater, chosen)?;
         let done = match updater.apply(&target, &options, &mut || true).map_err(of_release)? {
             Outcome::Applies => Done::Updated,
             Outcome::UpToDate => Done::UpToDate,
@@ -76,25 +76,30 @@ impl Request {
     fn narrow(&self, archive: &mut Archive, is_update: bool) -> Result<()> {
         let path = PathBuf::from(host::name_from_bytes(archive.source.name));
         let refuse =
-            |verb, why: &str| Error::cannot(verb, &path, why).or_kind(ErrorKind::InvalidInput);
+            |verb, why: Text| Error::cannot(verb, &path, why).or_kind(ErrorKind::InvalidInput);
         if !self.paths.is_empty() {
             if is_update {
                 return Err(refuse(
                     "extract a part of",
-                    "it is an update, which applies whole or not at all",
+                    "it is an update, which applies whole or not at all".into(),
                 ));
             }
             let paths: Vec<_> = self.paths.iter().map(host::with_slashes).collect();
             let paths: Vec<&[u8]> = paths.iter().map(host::name_bytes).collect();
-            archive
-                .select(&paths)
-                .map_err(|missing| Error::from(missing).or_kind(ErrorKind::NotFound))?;
+            let hint = text![
+                Term::PackList,
+                " shows the paths; give the directory to extract to with ",
+                Term::Target
+            ];
+            archive.select(&paths).map_err(|missing| {
+                Error::from(missing).replace_hint(hint).or_kind(ErrorKind::NotFound)
+            })?;
         }
         let (_, size) = archive.index.files_and_size();
         match self.max_size.filter(|&most| size > most) {
             Some(most) => Err(refuse(
                 "extract",
-                &format!("its files hold {size} bytes, and --max-size allows {most}"),
+                text!["its files hold ", size, " bytes, and ", Term::MaxSize, " allows ", most],
             )),
             None => Ok(()),
         }
@@ -108,10 +113,31 @@ pub fn examine(archive: &Archive, target: &Path, threads: Option<NonZeroUsize>) 
         return Err(Error::cannot("check a target with", &path, "it is no update")
             .or_kind(ErrorKind::InvalidInput));
     };
-    let target = updater.open_target(Some(host::name_bytes(target)))?;
+    let target = open_target(&updater, Some(host::name_bytes(target)))?;
     updater.examine(&target, &Options { threads, ..Options::CAUTIOUS }).map_err(of_release)
 }
 
 fn of_release(refusal: Message) -> Error {
     Error::from(refusal).or_kind(ErrorKind::WrongRelease)
+}
+
+fn open_target<'a>(updater: &Updater<'a>, chosen: Option<&'a [u8]>) -> Result<Target<'a>> {
+    updater.open_target(chosen).map_err(|refusal| {
+        let Some(Cause::System(_)) = refusal.cause() else { return refusal.into() };
+        let release = quoted(host::name_from_bytes(updater.update.release));
+        let hint = text!["name the directory of the release ", release, " with ", Term::Target];
+        Error::from(refusal).replace_hint(hint)
+    })
+}
+
+fn with_conflict_hint(failure: Message) -> Error {
+    if failure.cause() != Some(Cause::System(os::Error::EXISTS)) {
+        return failure.into();
+    }
+    let elsewhere = Text::either("--target to extract elsewhere", "extract elsewhere");
+    Error::from(failure).replace_hint(text![
+        Text::pass(Term::Overwrite),
+        " to replace it, or ",
+        elsewhere
+    ])
 }

@@ -17,11 +17,10 @@ use pack_core::format::section::Tag;
 use pack_core::format::word::show;
 use pack_core::time::Time;
 
-use crate::create::Launcher;
 use crate::error::Result;
 use crate::files::{Protection, as_update, is_for_windows};
 use crate::host;
-use crate::stubs::{Cpu, LauncherInfo, Os, identify_launcher};
+use crate::stubs::{Cpu, Launcher, LauncherInfo, Os, identify_launcher};
 
 /// A file, directory or link in an archive.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,4 +1,4 @@
-//! Listens to long work on behalf of a program.
+//! Collects warnings, and passes progress on to the library's caller.
 
 use std::fmt;
 use std::ops::ControlFlow;
@@ -6,9 +6,8 @@ use std::panic::AssertUnwindSafe;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::wording;
 use crate::encode::Observer;
-use crate::error::{Error, Result};
+use crate::error::{Error, FrontEnd, Result, Warning};
 
 /// How far a step of the work has come. Work may have several steps, and each starts from 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,7 +36,7 @@ impl Watcher {
         Self(Some(Arc::new(AssertUnwindSafe(callback))))
     }
 
-    /// Does `work`, and returns its result with the warnings, all in the library's words.
+    /// Does `work`, and returns its result with the warnings, spelled for the library.
     pub fn watch<T>(
         &self,
         work: impl FnOnce(&dyn Observer) -> Result<T>,
@@ -46,7 +45,7 @@ impl Watcher {
         match work(&listener) {
             Ok(result) => Ok((result, listener.warnings.into_inner().unwrap_or_default())),
             Err(_) if listener.is_cancelled() => Err(Error::cancelled()),
-            Err(error) => Err(wording::of_error(error)),
+            Err(error) => Err(error),
         }
     }
 }
@@ -60,7 +59,7 @@ struct Listener {
 }
 
 impl Listener {
-    /// The lock keeps the calls apart and in order.
+    /// The lock makes the calls to the callback come one at a time, and in order.
     fn report(&self, change: impl FnOnce(&mut Progress)) {
         let Some(callback) = self.watcher.0.as_deref().filter(|_| !self.is_cancelled()) else {
             return;
@@ -72,11 +71,11 @@ impl Listener {
 }
 
 impl Observer for Listener {
-    fn warn(&self, warning: String) {
+    fn on_warning(&self, warning: Warning) {
         self.warnings
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
-            .push(wording::of_text(&warning));
+            .push(warning.spelled_for(FrontEnd::Library));
     }
 
     fn begin(&self, total: u64) {
@@ -84,7 +83,7 @@ impl Observer for Listener {
     }
 
     fn advance(&self, bytes: u64) {
-        // A block may be coded twice.
+        // A block may be encoded twice, so the sum could exceed the total.
         self.report(|progress| progress.done = progress.total.min(progress.done + bytes));
     }
 

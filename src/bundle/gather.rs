@@ -9,7 +9,7 @@ use super::loader::{Libc, Loader, file_name};
 use super::members::{Member, Members, missing};
 use super::origin::from_origin;
 use crate::encode::Observer;
-use crate::error::{Result, cannot, quoted};
+use crate::error::{Result, Term, cannot, quoted, text};
 use crate::host;
 use crate::stubs::Cpu;
 
@@ -146,10 +146,12 @@ impl Gatherer<'_> {
             self.observer.warn(format!("{error}; it will load only where the host has that"));
             return Ok(());
         };
-        Err(error.hint(format!(
-            "install it, name its directory in LD_LIBRARY_PATH, or --exclude {}",
+        Err(error.hint(text![
+            "install it, name its directory in LD_LIBRARY_PATH, or ",
+            Term::Exclude,
+            " ",
             quoted(&program.file.path)
-        )))
+        ]))
     }
 
     fn needs(&self, elf: &Elf, path: &Path, real: &Path, inherited: &[PathBuf]) -> Needs {

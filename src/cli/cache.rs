@@ -9,13 +9,13 @@ use pack_core::extract::remove_tree;
 use pack_core::os;
 
 use super::terminal::{print, tell};
-use crate::create::app_name;
+use crate::create::settings::app_name;
 use crate::error::{Error, Result, escaped, quoted};
 use crate::host;
 
 #[derive(Subcommand)]
 pub enum Action {
-    /// Show each cached app's size, place, name and last use
+    /// Show each cached app's size, path, name and last use
     #[command(after_help = "Example:\n  pack cache list")]
     List,
     /// Remove every cached app that is not running; each extracts again when it is next run
@@ -34,7 +34,7 @@ pub fn run(action: &Action) -> Result<()> {
     }
 }
 
-/// Programs read the size and the path, so the other columns follow those, after tabs.
+/// Scripts parse the size and the path, so the other columns come after those, separated by tabs.
 fn describe(entry: &Path) -> String {
     let size = HumanBytes(size_on_disk(entry)).to_string();
     let name = host::name_from_bytes(app_name(own_name(entry)).unwrap_or_default());
@@ -47,7 +47,8 @@ fn own_name(entry: &Path) -> &[u8] {
     host::name_bytes(entry.file_name().unwrap_or_default())
 }
 
-/// The apps in every cache that an app would trust. Other names there are not ours.
+/// The apps in every cache directory that an app would trust. Entries with other names are not
+/// pack's.
 fn entries() -> Vec<PathBuf> {
     let environment = os::hosted::environment();
     let caches = os::CACHES.iter().filter_map(|place| {

@@ -15,7 +15,7 @@ pub struct PresetFlags {
     /// Pack slowly, for a smaller file that still extracts fast
     #[arg(long, help_heading = "Compression")]
     small: bool,
-    /// Make the smallest file, slow both to pack and to extract
+    /// Make the smallest file; both packing and extracting are slow
     #[arg(long, help_heading = "Compression")]
     best: bool,
 }
@@ -33,7 +33,7 @@ impl PresetFlags {
 
 #[derive(Args, Clone)]
 pub struct Work {
-    /// Use at most this many threads [default: what CPUs and memory allow]
+    /// Use at most this many threads [default: as many as the CPUs and the memory allow]
     #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]
     threads: u16,
     /// Print only warnings and errors

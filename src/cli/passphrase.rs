@@ -1,4 +1,5 @@
-//! The options for passphrases. No option takes one itself: other users can read a command line.
+//! The options for passphrases. No option takes the passphrase itself, since other users can read a
+//! command line.
 
 use std::fs::File;
 use std::io::Read;
@@ -8,7 +9,7 @@ use clap::{Args, ValueHint};
 use pack_core::encryption::Passphrase;
 use pack_core::message::Message;
 
-use crate::create::check_passphrase;
+use crate::create::options::check_passphrase;
 use crate::encode::Observer;
 use crate::error::{Error, Result, quoted};
 use crate::files::{Secret, is_standard};
@@ -28,13 +29,13 @@ impl Unlocking {
     }
 }
 
-/// For a command that makes one.
+/// For a command that makes an archive.
 #[derive(Args, Clone)]
 pub struct Locking {
     /// Encrypt the files, their names and the settings; asks twice for a passphrase
     #[arg(long, help_heading = "Encryption")]
     pub encrypt: bool,
-    /// Read that passphrase from the first line of this file
+    /// Read the passphrase from the first line of this file, instead of asking
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, requires = "encrypt", help_heading = "Encryption")]
     pub passphrase_file: Option<PathBuf>,
 }
@@ -59,7 +60,8 @@ fn read(path: &Path, observer: &dyn Observer) -> Result<Passphrase> {
     Ok(passphrase)
 }
 
-/// The first line of a key file, say, is the same in all of them.
+/// More lines suggest that this is some other file, such as a key, whose first line anyone can
+/// guess.
 fn has_further_lines(path: &Path) -> bool {
     const SEARCHED: u64 = 16 << 10;
     let mut start = Vec::new();

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use crate::encode::Observer;
-use crate::error::{Error, Result, cannot, escaped};
+use crate::error::{Error, FrontEnd, Result, Warning, cannot, escaped};
 use crate::files::{Destination, is_standard};
 use crate::host;
 
@@ -38,7 +38,11 @@ impl Terminal {
         }
     }
 
-    /// Takes the bar away and, unless asked to be quiet, says `summary`.
+    pub fn warn(&self, warning: impl Into<Warning>) {
+        self.on_warning(warning.into());
+    }
+
+    /// Removes the progress bar and, unless the user asked for quiet, prints `summary`.
     pub fn close(self, summary: &str) {
         self.bar.finish_and_clear();
         if !self.quiet {
@@ -48,7 +52,8 @@ impl Terminal {
 }
 
 impl Observer for Terminal {
-    fn warn(&self, warning: String) {
+    fn on_warning(&self, warning: Warning) {
+        let warning = warning.spelled_for(FrontEnd::CommandLine);
         self.bar.suspend(|| tell(&format!("pack: warning: {warning}")));
     }
 
@@ -71,7 +76,7 @@ impl Observer for Terminal {
 /// Writes a result to standard output.
 pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
     match host::print(text.as_ref()) {
-        // A reader that has seen enough is no failure.
+        // It is not an error if the reader of the pipe stops early, as `head` does.
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         written => written.map_err(cannot("write", Path::new("-"))),
     }
@@ -82,7 +87,12 @@ pub fn tell(line: &str) {
     let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }
 
-/// A destination for bytes that are not text, which a terminal gets only by force.
+/// Writes an error to standard error. Its `Display` would name the library's methods, and not flags.
+pub fn report(error: &Error) {
+    tell(&format!("pack: {}", error.spelled_for(FrontEnd::CommandLine)));
+}
+
+/// A destination for binary data. It may be a terminal only with `--force`.
 pub fn binary_destination(path: &Path, force: bool) -> Result<Destination> {
     if is_standard(path) && !force && io::stdout().is_terminal() {
         return Err(Error::new("cannot write compressed data to a terminal")
@@ -91,7 +101,7 @@ pub fn binary_destination(path: &Path, force: bool) -> Result<Destination> {
     Destination::new(path, force)
 }
 
-/// A word as it would be typed to a shell.
+/// An argument, quoted as a shell needs it.
 pub fn shell_word(word: impl AsRef<OsStr>) -> String {
     let text = escaped(word).to_string();
     let is_plain =

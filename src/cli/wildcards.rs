@@ -5,18 +5,18 @@ use std::path::{Path, PathBuf};
 use crate::error::{Error, Result};
 use crate::host;
 
-/// Puts the files that each word stands for in its place.
-pub fn expand(words: &mut Vec<PathBuf>) -> Result<()> {
-    let files = words.iter().map(|word| files_for(word)).collect::<Result<Vec<_>>>()?;
-    *words = files.concat();
+/// Replaces each argument with the files that it matches.
+pub fn expand(arguments: &mut Vec<PathBuf>) -> Result<()> {
+    let files = arguments.iter().map(|argument| files_for(argument)).collect::<Result<Vec<_>>>()?;
+    *arguments = files.concat();
     Ok(())
 }
 
-/// There is at least one.
-pub fn files_for(word: &Path) -> Result<Vec<PathBuf>> {
-    let files = host::expand_wildcards(word);
+/// The files that `argument` matches. It is an error if there is none.
+pub fn files_for(argument: &Path) -> Result<Vec<PathBuf>> {
+    let files = host::expand_wildcards(argument);
     if files.is_empty() {
-        Err(Error::cannot("read", word, "nothing matches it"))
+        Err(Error::cannot("read", argument, "nothing matches it"))
     } else {
         Ok(files)
     }

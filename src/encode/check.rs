@@ -6,7 +6,7 @@ use pack_core::codec::Progress;
 use pack_core::extract::{Archive, Options};
 
 use super::observer::Observer;
-use crate::error::Result;
+use crate::error::{Error, Result, Term, text};
 
 /// Verifies the launcher's checksum, and decodes every block to verify its own.
 pub fn check_archive(
@@ -14,7 +14,8 @@ pub fn check_archive(
     threads: Option<NonZeroUsize>,
     observer: &dyn Observer,
 ) -> Result<()> {
-    archive.check_launcher()?;
+    let hint = text![Term::PackExtract, " does not need the stub"];
+    archive.check_launcher().map_err(|damage| Error::from(damage).replace_hint(hint))?;
     observer.begin(archive.index.decoded_size);
     let watch = |bytes| observer.goes_on_after(bytes);
     Ok(archive.check(&Options { threads, progress: Progress(&watch), ..Options::CAUTIOUS })?)

@@ -1,11 +1,11 @@
 //! How long work reports back, without knowing whether a terminal or a library's caller listens.
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Warning};
 
 /// Hears how the work goes, from any thread.
 pub trait Observer: Sync {
     /// Something is amiss, but the work goes on.
-    fn warn(&self, warning: String);
+    fn on_warning(&self, warning: Warning);
     /// The work starts, and has this many bytes to get through.
     fn begin(&self, total_bytes: u64);
     /// This many more of them are done.
@@ -24,5 +24,12 @@ pub trait Observer: Sync {
     /// The same, for work that ends with an error.
     fn pass(&self, bytes: usize) -> Result<()> {
         if self.goes_on_after(bytes) { Ok(()) } else { Err(Error::cancelled()) }
+    }
+}
+
+impl dyn Observer + '_ {
+    /// Reports a [`Warning`], or a plain string as one.
+    pub fn warn(&self, warning: impl Into<Warning>) {
+        self.on_warning(warning.into());
     }
 }

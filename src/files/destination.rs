@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::input::is_standard;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result, Term, Text, text};
 use crate::host::{self, FileId, Metadata};
 
 /// A path that may be written to.
@@ -66,6 +66,8 @@ impl Destination {
 
     pub(super) fn already_exists(&self) -> Error {
         let error = Error::cannot("write", &self.path, "it already exists");
-        error.hint("pass --force to replace it").or_kind(ErrorKind::AlreadyExists)
+        error
+            .hint(text![Text::pass(Term::Force), " to replace it"])
+            .or_kind(ErrorKind::AlreadyExists)
     }
 }

@@ -17,25 +17,25 @@ Usage: pack makeself [OPTION...] DIR OUT LABEL [SCRIPT [ARG...]]
 Where it extracts to:
   --notemp                a directory named like DIR, which stays [default: a temporary one]
   --current               the user's current directory
-  --target DIR            this directory; variables in it are the user's
+  --target DIR            this directory; variables in it are expanded on the user's machine
   --nooverwrite           refuse if the directory exists
 
 What runs:
-  --preextract FILE       a script to run first, which can refuse
+  --preextract FILE       a script to run first; if it fails, the archive stops
   --cleanup PROGRAM       a program to run last, also after a signal
   --license FILE          a text that the user must accept
-  --needroot              refuse other users
+  --needroot              refuse to run unless the user is root
   --keep-umask            leave the umask alone [default: 077]
   --export-conf           give the script the MS_ variables
-  --copy                  let go of the medium that the archive is on
+  --copy                  let the user unmount the medium that the archive is on
   --chown, --nochown      drop setuid bits, as a change of owner would, or keep them
   --nox11, --nowait       open no terminal window, or do not wait before it closes
   --noprogress            show no progress bar
 
 What it holds:
-  --follow                store what symlinks lead to
-  --tar-extra OPTIONS     tar's excludes and --mtime; those for order, owner and verbosity pass
-  --untar-extra OPTIONS   tar's options for order, owner and verbosity, which pass
+  --follow                store the files that symlinks point to
+  --tar-extra OPTIONS     tar's excludes and --mtime; order, owner and verbosity are ignored
+  --untar-extra OPTIONS   tar's options for order, owner and verbosity, which are ignored
   --help-header FILE, --lsm FILE, --packaging-date DATE
   --encrypt, --passphrase-file FILE      pack's own, in place of those for gpg and openssl
 
@@ -46,7 +46,7 @@ Compression:
   --nocomp, --base64                     none
   --threads N, -q, --quiet
 
-Accepted, and not needed: --sha256, --nomd5, --nocrc, --tar-format, --tar-quietly, --comp-extra.
+Accepted and ignored: --sha256, --nomd5, --nocrc, --tar-format, --tar-quietly, --comp-extra.
 Refused: --header, --sign, and the options for gpg and openssl. See `pack sign` and `pack --encrypt`.
 
 Example:
@@ -72,26 +72,28 @@ const FLAGS: [(&str, MakeselfFlag); 10] = [
 ];
 
 /// What a command line asks for.
-pub enum Line {
+pub enum Parsed {
     Help,
     Version,
     Archive(Box<Request>),
 }
 
-pub fn parse(words: Vec<OsString>) -> Result<Line> {
+pub fn parse(arguments: Vec<OsString>) -> Result<Parsed> {
     let mut request = Request::default();
-    let mut words = words.into_iter().peekable();
-    while let Some(word) = words.next_if(|word| word.as_encoded_bytes().starts_with(b"-")) {
-        let option = &*word.to_string_lossy();
+    let mut arguments = arguments.into_iter().peekable();
+    while let Some(argument) =
+        arguments.next_if(|argument| argument.as_encoded_bytes().starts_with(b"-"))
+    {
+        let option = &*argument.to_string_lossy();
         let mut value =
-            || words.next().ok_or_else(|| wrong_usage(&format!("{option} needs a value")));
+            || arguments.next().ok_or_else(|| wrong_usage(&format!("{option} needs a value")));
         match option {
-            "-h" | "--help" => return Ok(Line::Help),
-            "-v" | "--version" => return Ok(Line::Version),
-            _ => take(&mut request, option, &mut value)?,
+            "-h" | "--help" => return Ok(Parsed::Help),
+            "-v" | "--version" => return Ok(Parsed::Version),
+            _ => apply_option(&mut request, option, &mut value)?,
         }
     }
-    let (Some(directory), Some(output)) = (words.next(), words.next()) else {
+    let (Some(directory), Some(output)) = (arguments.next(), arguments.next()) else {
         return Err(wrong_usage("it needs a directory, the archive's name and a label"));
     };
     (request.directory, request.output) = (directory.into(), output.into());
@@ -99,9 +101,10 @@ pub fn parse(words: Vec<OsString>) -> Result<Line> {
         if request.passphrase_file.is_some() && !request.encrypts {
             return Err(wrong_usage("--passphrase-file needs --encrypt"));
         }
-        request.label =
-            words.next().ok_or_else(|| wrong_usage("it needs a label after the archive's name"))?;
-        request.command = words.collect();
+        request.label = arguments
+            .next()
+            .ok_or_else(|| wrong_usage("it needs a label after the archive's name"))?;
+        request.command = arguments.collect();
         if request.command.is_empty() && !request.flags.has(MakeselfFlag::Keep) {
             let error = Error::new(
                 "without a script, the archive would extract its files only to remove them",
@@ -109,10 +112,10 @@ pub fn parse(words: Vec<OsString>) -> Result<Line> {
             return Err(error.hint("name a script, or pass --notemp"));
         }
     }
-    Ok(Line::Archive(Box::new(request)))
+    Ok(Parsed::Archive(Box::new(request)))
 }
 
-fn take(
+fn apply_option(
     request: &mut Request,
     option: &str,
     value: &mut dyn FnMut() -> Result<OsString>,
@@ -167,7 +170,7 @@ fn number(option: &str, value: OsString) -> Result<u16> {
 }
 
 fn refusal(option: &str) -> Error {
-    let way = match option {
+    let hint = match option {
         "--header" => {
             "the archive starts with pack's own stub; --preextract, --cleanup and --help-header add to it"
         }
@@ -176,13 +179,13 @@ fn refusal(option: &str) -> Error {
             "pass --encrypt, and sign the finished file with `pack sign --key KEY OUT`"
         }
         "--gpg-encrypt" | "--ssl-encrypt" | "--ssl-passwd" | "--ssl-pass-src" | "--ssl-no-md" => {
-            "pass --encrypt, and --passphrase-file FILE to be asked nothing"
+            "pass --encrypt, and --passphrase-file FILE to avoid the prompt"
         }
         _ => return wrong_usage(&format!("there is no option {}", quoted(option))),
     };
-    Error::new(format!("makeself's {option} is not supported")).hint(way)
+    Error::new(format!("makeself's {option} is not supported")).hint(hint)
 }
 
-fn wrong_usage(mistake: &str) -> Error {
-    Error::new(mistake).hint("see `pack makeself --help`")
+fn wrong_usage(message: &str) -> Error {
+    Error::new(message).hint("see `pack makeself --help`")
 }

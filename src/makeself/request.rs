@@ -12,14 +12,17 @@ use pack_core::format::makeself::{Makeself, MakeselfFlag, MakeselfFlags};
 use pack_core::format::section::Tag;
 
 use super::tar_options;
-use crate::create::{Launcher, Recipe, Times, base_name, source_date_epoch};
+use crate::create::input::{base_name, source_date_epoch};
+use crate::create::options::{
+    Compression, Hooks, Input, Linux, Mode, Prompts, Recipe, Selection, System, Times, cpus_or_own,
+};
 use crate::encode::{Observer, Preset, Rule};
-use crate::error::{Error, Result, cannot};
+use crate::error::{Error, Result, Warning, cannot};
 use crate::host;
-use crate::stubs::Os;
+use crate::stubs::Launcher;
 
-/// As long as a licence may be in other archives.
-const LONGEST_TEXT: u64 = 4 << 20;
+/// The same limit as for a licence in other archives.
+const MAX_TEXT_LENGTH: u64 = 4 << 20;
 
 #[derive(Default)]
 pub struct Request {
@@ -57,29 +60,42 @@ impl Request {
             return Err(Error::cannot("pack", &self.directory, "it is not a directory"));
         }
         let is_stored = matches!(self.compressor, Some("none" | "base64"));
-        let mut recipe = Recipe {
-            inputs: vec![self.directory.clone()],
-            os: Os::Linux,
+        let compression = Compression {
             preset: self.preset(),
-            own_rule: is_stored.then(|| Rule::always(Codec::Cat)),
-            follow: self.follows,
+            codec_by_length: is_stored.then(|| Rule::always(Codec::Cat)),
+            threads: self.threads,
+            ..Compression::default()
+        };
+        let mode = Mode::Makeself(self.sections()?);
+        let mut input = Input {
+            paths: vec![self.directory.clone()],
+            selection: Selection { follow: self.follows, ..Selection::default() },
             prunes: true,
             times: Times { are_whole_seconds: true, ..Times::default() },
-            launcher: Some(Launcher::Sh),
-            threads: self.threads,
-            own_settings: Some(self.sections()?),
-            ..Recipe::default()
+            name: None,
         };
-        tar_options::apply(&self.tar_extra, &self.directory, &mut recipe)?;
+        tar_options::apply(&self.tar_extra, &self.directory, &mut input)?;
         tar_options::check_for_extraction(&self.untar_extra)?;
         if self.compressor == Some("base64") {
-            let hint = "hint: to send it as text, run base64 on the finished file";
-            observer.warn(format!("--base64 has no effect: the archive is a binary file\n{hint}"));
+            let warning = Warning::new("--base64 has no effect: the archive is a binary file");
+            observer.warn(warning.hint("to send it as text, run base64 on the finished file"));
         }
         if !self.compressor_options.is_empty() {
-            observer.warn("--comp-extra has no effect: pack runs no other compressor".into());
+            observer.warn("--comp-extra has no effect: pack runs no other compressor");
         }
-        Ok(recipe)
+        let system = System::Linux(Linux {
+            cpus: cpus_or_own(&[]),
+            launcher: Launcher::Sh,
+            libraries: None,
+        });
+        Ok(Recipe {
+            input,
+            compression,
+            mode,
+            system,
+            prompts: Prompts::default(),
+            hooks: Hooks::default(),
+        })
     }
 
     fn preset(&self) -> Preset {
@@ -149,15 +165,15 @@ fn contents(path: Option<&Path>) -> Result<Vec<u8>> {
     let Some(path) = path else { return Ok(Vec::new()) };
     let mut bytes = Vec::new();
     host::open(path)
-        .and_then(|file| file.take(LONGEST_TEXT + 1).read_to_end(&mut bytes))
+        .and_then(|file| file.take(MAX_TEXT_LENGTH + 1).read_to_end(&mut bytes))
         .map_err(cannot("read", path))?;
-    if bytes.len() as u64 > LONGEST_TEXT {
+    if bytes.len() as u64 > MAX_TEXT_LENGTH {
         return Err(Error::cannot("pack", path, "it is longer than 4 MiB"));
     }
     Ok(bytes)
 }
 
-/// The same with one line end at its end, unless it is empty.
+/// A file's bytes, ending in exactly one line end unless the file is empty.
 fn lines(path: Option<&Path>) -> Result<Vec<u8>> {
     let mut bytes = contents(path)?;
     while bytes.pop_if(|byte| *byte == b'\n').is_some() {}

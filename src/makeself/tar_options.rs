@@ -6,12 +6,13 @@ use std::process::Command;
 
 use pack_core::time::Time;
 
-use crate::create::{Pattern, Recipe};
+use crate::create::options::{Input, Pattern};
 use crate::error::{Error, Result, cannot, quoted};
 use crate::host;
 
-/// These set only the order, the owner, the format or what `tar` says, or ask for what is so anyway.
-const NEEDLESS: [&str; 22] = [
+/// These options set only the order, the owner, the format or tar's messages, or ask for what pack
+/// does anyway.
+const IGNORED: [&str; 22] = [
     "-v",
     "-vv",
     "--verbose",
@@ -35,7 +36,7 @@ const NEEDLESS: [&str; 22] = [
     "--same-permissions",
     "--overwrite",
 ];
-const NEEDLESS_WITH_A_VALUE: [&str; 10] = [
+const IGNORED_WITH_A_VALUE: [&str; 10] = [
     "--sort",
     "--owner",
     "--group",
@@ -58,18 +59,20 @@ struct Options(std::vec::IntoIter<String>);
 
 impl Options {
     fn new(origin: &str, text: &OsStr) -> Result<Self> {
-        let words = text.to_str().and_then(shlex::split);
-        let words = words
+        let arguments = text.to_str().and_then(shlex::split);
+        let arguments = arguments
             .ok_or_else(|| Error::new(format!("{origin} has an open quote, or is not UTF-8")))?;
-        Ok(Self(words.into_iter()))
+        Ok(Self(arguments.into_iter()))
     }
 
     fn next(&mut self) -> Option<(String, Option<String>)> {
-        let word = self.0.next()?;
-        Some(match word.split_once('=') {
+        let argument = self.0.next()?;
+        Some(match argument.split_once('=') {
             Some((name, value)) if name.starts_with("--") => (name.into(), Some(value.into())),
-            _ if word.starts_with("-X") && word != "-X" => ("-X".into(), Some(word[2..].into())),
-            _ => (word, None),
+            _ if argument.starts_with("-X") && argument != "-X" => {
+                ("-X".into(), Some(argument[2..].into()))
+            }
+            _ => (argument, None),
         })
     }
 
@@ -79,41 +82,41 @@ impl Options {
             .ok_or_else(|| Error::new(format!("tar's {name} needs a value")))
     }
 
-    /// Passes over the option if it changes nothing.
+    /// Skips the option if it changes nothing, and tells whether it did.
     fn skips(&mut self, name: &str, joined: Option<String>) -> Result<bool> {
-        if NEEDLESS_WITH_A_VALUE.contains(&name) {
+        if IGNORED_WITH_A_VALUE.contains(&name) {
             return self.value(name, joined).map(|_| true);
         }
-        Ok(NEEDLESS.contains(&name))
+        Ok(IGNORED.contains(&name))
     }
 }
 
 /// `tar` would run in `directory`, so paths start from there.
-pub fn apply(text: &OsStr, directory: &Path, recipe: &mut Recipe) -> Result<()> {
+pub fn apply(text: &OsStr, directory: &Path, input: &mut Input) -> Result<()> {
     let mut options = Options::new("--tar-extra", text)?;
     let (mut time, mut is_clamped) = (None, false);
     while let Some((name, joined)) = options.next() {
         match name.as_str() {
-            "--exclude" => recipe.exclude.push(pattern(&options.value(&name, joined)?)?),
+            "--exclude" => input.selection.exclude.push(pattern(&options.value(&name, joined)?)?),
             "--exclude-from" | "-X" => {
                 let list = directory.join(options.value(&name, joined)?);
                 let lines = std::fs::read_to_string(&list).map_err(cannot("read", &list))?;
                 exclude_all(
                     lines.lines().map(str::trim_end).filter(|line| !line.is_empty()),
-                    recipe,
+                    input,
                 )?;
             }
-            "--exclude-vcs" => exclude_all(VERSION_CONTROL.split(' '), recipe)?,
-            "--exclude-backups" => exclude_all(BACKUPS.split(' '), recipe)?,
-            "--dereference" | "-h" => recipe.follow = true,
+            "--exclude-vcs" => exclude_all(VERSION_CONTROL.split(' '), input)?,
+            "--exclude-backups" => exclude_all(BACKUPS.split(' '), input)?,
+            "--dereference" | "-h" => input.selection.follow = true,
             "--mtime" => time = Some(parse_time(&options.value(&name, joined)?, directory)?),
             "--clamp-mtime" => is_clamped = true,
             _ if options.skips(&name, joined)? => {}
             _ => return Err(refusal("--tar-extra", &name)),
         }
     }
-    recipe.times.latest = time;
-    recipe.times.earliest = time.filter(|_| !is_clamped);
+    input.times.latest = time;
+    input.times.earliest = time.filter(|_| !is_clamped);
     Ok(())
 }
 
@@ -132,14 +135,15 @@ fn pattern(text: &str) -> Result<Pattern> {
         .map_err(|why| Error::new(format!("cannot exclude {}: {why}", quoted(text))))
 }
 
-fn exclude_all<'a>(texts: impl Iterator<Item = &'a str>, recipe: &mut Recipe) -> Result<()> {
+fn exclude_all<'a>(texts: impl Iterator<Item = &'a str>, input: &mut Input) -> Result<()> {
     for text in texts {
-        recipe.exclude.push(pattern(text)?.optional());
+        input.selection.exclude.push(pattern(text)?.optional());
     }
     Ok(())
 }
 
-/// Seconds after `@`, a file's time, or else what `date` makes of it, which reads dates as tar does.
+/// Parses seconds after `@`, or takes a file's time. Anything else goes to `date`, which reads
+/// dates as tar does.
 fn parse_time(text: &str, directory: &Path) -> Result<Time> {
     if text.starts_with(['.', '/']) {
         let file = directory.join(text);
@@ -159,7 +163,7 @@ fn parse_time(text: &str, directory: &Path) -> Result<Time> {
 }
 
 fn refusal(origin: &str, name: &str) -> Error {
-    let way = match name {
+    let hint = match name {
         "--exclude-vcs-ignores" | "--exclude-ignore" | "--exclude-ignore-recursive" => {
             "`pack --gitignore` leaves out what .gitignore files list"
         }
@@ -174,5 +178,5 @@ fn refusal(origin: &str, name: &str) -> Error {
             "pack runs no tar: leave files out with --exclude, and do the rest before packing or in the script"
         }
     };
-    Error::new(format!("{} in {origin} is not supported", quoted(name))).hint(way)
+    Error::new(format!("{} in {origin} is not supported", quoted(name))).hint(hint)
 }

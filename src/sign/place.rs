@@ -8,7 +8,7 @@ use pack_core::format::signature::{FIRST_LINE, MOST_BYTES};
 
 use super::signature::Signature;
 use crate::encode::Observer;
-use crate::error::{Error, Result, cannot, quoted};
+use crate::error::{Error, Result, Term, Warning, cannot, quoted, text};
 use crate::files::{Secret, open_archive_in};
 use crate::host;
 
@@ -74,10 +74,9 @@ pub fn detached_path(archive: &Path) -> PathBuf {
 pub fn warn_of_stale_detached(archive: &Path, observer: &dyn Observer) {
     let detached = detached_path(archive);
     if detached.is_file() {
-        observer.warn(format!(
-            "{} was made before this change to {}\nhint: make it again with `pack sign --detached`",
-            quoted(&detached),
-            quoted(archive)
-        ));
+        let message =
+            format!("{} was made before this change to {}", quoted(&detached), quoted(archive));
+        let hint = text!["make it again with ", Term::PackSignDetached];
+        observer.warn(Warning::new(message).hint(hint));
     }
 }

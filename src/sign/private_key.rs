@@ -7,7 +7,7 @@ use ssh_key::public::KeyData;
 
 use super::signature::{NAMESPACE, Signature, fingerprint, why_unsupported};
 use super::small_file::read_small;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Term, text};
 
 const MOST_BYTES: u64 = 1 << 20;
 
@@ -30,8 +30,11 @@ impl<'a> LockedKey<'a> {
             .map_err(|_| not_a_key(&String::from_utf8_lossy(&text), path))?;
         let public = key.public_key().key_data();
         if public.is_sk_ed25519() || public.is_sk_ecdsa_p256() {
-            return Err(unusable(path, "its secret is in a hardware token")
-                .hint("sign with `ssh-keygen -Y sign -n file`, which `pack verify` accepts"));
+            return Err(unusable(path, "its secret is in a hardware token").hint(text![
+                "sign with `ssh-keygen -Y sign -n file`, which ",
+                Term::PackVerify,
+                " accepts"
+            ]));
         }
         match why_unsupported(public) {
             Some(why) => Err(unusable(path, &why)),

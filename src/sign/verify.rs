@@ -14,7 +14,7 @@ use super::signature::{NAMESPACE, Signature, why_unsupported};
 use super::signers::{Signer, Signers};
 use super::small_file::read_small;
 use crate::encode::Observer;
-use crate::error::{Error, Result, cannot, quoted};
+use crate::error::{Error, Result, Term, cannot, quoted, text};
 use crate::files::{Seekable, is_standard, open_seekable, spool, spool_failed};
 use crate::host;
 
@@ -97,8 +97,10 @@ impl Verifier<'_> {
             Tail::Nothing | Tail::Other(_) => None,
         };
         match (refusal, &beside) {
-            (None, None) => Err(refused(path, "it is not signed")
-                .hint("if its signature is a file of its own, name that with --signature")),
+            (None, None) => Err(refused(path, "it is not signed").hint(text![
+                "if its signature is a file of its own, name that with ",
+                Term::Signature
+            ])),
             (Some(refusal), None) => Err(refusal),
             (None, Some(beside)) => by_detached(beside),
             (Some(first), Some(beside)) => {

@@ -14,7 +14,7 @@ use super::private_key::PrivateKey;
 use super::signature::{Signature, fingerprint};
 use super::small_file::read_small;
 use crate::encode::Observer;
-use crate::error::{Error, Result, cannot, quoted};
+use crate::error::{Error, Result, Term, cannot, quoted, text};
 use crate::files::{Destination, Output, in_place_of, lock};
 use crate::host::{Access, Metadata};
 
@@ -47,7 +47,7 @@ impl<'a> Signable<'a> {
         if form == Form::Appended && has_authenticode(&file) {
             let why = "it has an Authenticode signature, which must stay last in the file";
             return Err(Error::cannot("append a signature to", path, why)
-                .hint("Authenticode comes first, and then `pack sign --detached`"));
+                .hint(text!["Authenticode comes first, and then ", Term::PackSignDetached]));
         }
         let Ending { payload_end, tail } = Ending::of(&file, metadata.len(), path)?;
         let (length, destination, earlier) = match form {
@@ -100,7 +100,7 @@ fn replaceable(tail: Tail, path: &Path) -> Result<Option<Signature>> {
         Tail::Other(count) => format!("{count} bytes of something else follow the archive"),
     };
     Err(Error::cannot("append a signature to", path, why)
-        .hint("`pack sign --detached` signs the file as it is"))
+        .hint(text![Term::PackSignDetached, " signs the file as it is"]))
 }
 
 fn signature_in(path: &Path) -> Option<Signature> {

@@ -10,7 +10,7 @@ use pack_core::format::envelope::{SH_START, is_for_windows, launcher_length};
 use pack_core::format::limits;
 
 use super::cpu::Cpu;
-use crate::create::Launcher;
+use super::launcher::Launcher;
 use crate::error::Result;
 
 const ELF_MAGIC: &[u8] = b"\x7fELF";

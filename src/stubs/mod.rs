@@ -7,6 +7,7 @@
 mod cpu;
 mod embedded;
 mod identify;
+mod launcher;
 mod os;
 mod part;
 mod prebuilt;
@@ -14,6 +15,7 @@ mod windows;
 
 pub use cpu::Cpu;
 pub use identify::{LauncherInfo, identify_launcher};
+pub use launcher::Launcher;
 pub use os::Os;
 pub use part::{Part, Parts};
 pub use prebuilt::Stubs;

@@ -4,72 +4,73 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use super::Builder;
-use crate::create::{Pattern, RootName};
+use crate::create::options::{Pattern, RootName};
 use crate::encode::{BlockSize, Preset, Rule, parse_codec};
 
 impl Builder {
     /// Adds another input. With more than one, each is stored under its own name.
     #[must_use]
     pub fn input(mut self, input: impl Into<PathBuf>) -> Self {
-        self.recipe.inputs.push(input.into());
+        self.options.inputs.push(input.into());
         self
     }
 
     /// Names the directory that the archive extracts to.
     #[must_use]
     pub fn name(mut self, name: impl Into<OsString>) -> Self {
-        self.recipe.name = self.valid(RootName::new(name.into()));
+        self.options.name = self.valid(RootName::new(name.into()));
         self
     }
 
-    /// Makes the archive an update from `old`, a directory or an archive. With
-    /// [`Self::installer`], the command runs in the tree once that is updated.
+    /// Makes the archive an update from `old`, a directory or an archive. With [`Self::installer`],
+    /// the command runs in the tree after the update.
     #[must_use]
     pub fn update_from(mut self, old: impl Into<PathBuf>) -> Self {
-        self.recipe.from = Some(old.into());
+        self.options.from = Some(old.into());
         self
     }
 
-    /// Leaves out what matches `glob`: a name at any depth, or with a slash a path from the root.
+    /// Leaves out what matches `glob`: a name at any depth or, if `glob` has a slash, a path from
+    /// the archive's root.
     #[must_use]
     pub fn exclude(mut self, glob: impl Into<String>) -> Self {
         let pattern = self.valid(Pattern::new(&glob.into()));
-        self.recipe.exclude.extend(pattern);
+        self.options.selection.exclude.extend(pattern);
         self
     }
 
     /// Leaves out what matches a line of `file`.
     #[must_use]
     pub fn exclude_from(mut self, file: impl Into<PathBuf>) -> Self {
-        self.recipe.exclude_from.push(file.into());
+        self.options.selection.exclude_from.push(file.into());
         self
     }
 
     /// Leaves out .git, and what .gitignore files list.
     #[must_use]
     pub fn gitignore(mut self, gitignore: bool) -> Self {
-        self.recipe.gitignore = gitignore;
+        self.options.selection.gitignore = gitignore;
         self
     }
 
-    /// Stores what symlinks lead to.
+    /// Follows symlinks, and stores the files that they point to.
     #[must_use]
     pub fn follow(mut self, follow: bool) -> Self {
-        self.recipe.follow = follow;
+        self.options.selection.follow = follow;
         self
     }
 
     /// Sets the trade between size and time.
     #[must_use]
     pub fn preset(mut self, preset: Preset) -> Self {
-        self.recipe.preset = preset;
+        self.options.compression.preset = preset;
         self
     }
 
     /// Gives all files one codec, such as `"zstd"`.
     #[must_use]
     pub fn codec(mut self, name: &str) -> Self {
-        self.recipe.own_rule = self.valid(parse_codec(name)).map(Rule::always);
+        self.options.compression.codec_by_length = self.valid(parse_codec(name)).map(Rule::always);
         self
     }
 
@@ -77,14 +78,14 @@ impl Builder {
     #[must_use]
     pub fn codec_for(mut self, glob: &str, name: &str) -> Self {
         let choice = self.valid(Pattern::new(glob)).zip(self.valid(parse_codec(name)));
-        self.recipe.codec_by_pattern.extend(choice);
+        self.options.compression.codec_by_pattern.extend(choice);
         self
     }
 
     /// Picks each file's codec by its own length, as in `"32=cat,128K=cm,zstd"`.
     #[must_use]
     pub fn by_length(mut self, rule: &str) -> Self {
-        self.recipe.own_rule = self.valid(rule.parse::<Rule>());
+        self.options.compression.codec_by_length = self.valid(rule.parse::<Rule>());
         self
     }
 
@@ -92,7 +93,7 @@ impl Builder {
     /// ones compress better.
     #[must_use]
     pub fn block_size(mut self, bytes: u64) -> Self {
-        self.recipe.block_size = self.valid(BlockSize::new(bytes));
+        self.options.compression.block_size = self.valid(BlockSize::new(bytes));
         self
     }
 }

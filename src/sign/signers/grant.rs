@@ -51,7 +51,7 @@ impl Line {
     fn own_name(&self, wanted: Option<&str>) -> Result<Option<String>, String> {
         match (&self.principals, wanted) {
             (None, None) => Ok(Some(self.comment.clone()).filter(|comment| !comment.is_empty())),
-            (None, Some(_)) => Err("it has no principals to match --signer with".into()),
+            (None, Some(_)) => Err("it has no principals to compare the signer's name with".into()),
             (Some(names), None) if names.matches_someone() => Ok(Some(names.text().into())),
             (Some(_), None) => Err("its principals match nobody".into()),
             (Some(names), Some(wanted)) if names.matches(wanted) => Ok(Some(wanted.into())),

@@ -104,9 +104,8 @@ pub struct Command {
     /// Set an environment variable for the command; $PACK_DIR in VALUE is the extracted directory
     #[arg(long, value_name = "KEY=VALUE", help_heading = COMMAND)]
     pub env: Vec<OsString>,
-    /// What the command gets as its own name, argv[0]
+    /// What the command gets as its own name (argument 0)
     #[arg(long, value_name = "MODE", value_enum, default_value_t, help_heading = COMMAND)]
-    #[allow(rustdoc::broken_intra_doc_links, reason = "it is help text")]
     pub argv0: Argv0,
     /// Let other users read the extracted files, for a command that switches to another user
     #[arg(long, help_heading = COMMAND)]

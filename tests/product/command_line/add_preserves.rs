@@ -181,3 +181,20 @@ fn the_same_addition_gives_the_same_bytes_and_drops_a_signature() {
 
     sandbox.ok("cmp x.run y.run");
 }
+
+#[test]
+fn the_users_text_in_a_launcher_does_not_change_what_is_kept() {
+    let sandbox = Sandbox::with_script("");
+    sandbox.ok("mkdir empty");
+    for text in ["aarch64) x", "x86_64) x", "\x7fELF"] {
+        sandbox.ok(&format!("pack makeself --packaging-date '{text}' in x.run '{text}' ./run"));
+        let before = sandbox.json("pack info --json x.run");
+
+        sandbox.ok("pack add x.run empty");
+
+        let after = sandbox.json("pack info --json x.run");
+        for field in ["launcher", "processors", "stub_size"] {
+            assert_eq!(after[field], before[field], "{field} with {text:?}");
+        }
+    }
+}

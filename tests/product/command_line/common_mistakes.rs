@@ -162,3 +162,45 @@ fn converted_line_ends_are_named_as_the_damage() {
         }
     }
 }
+
+#[test]
+fn packing_an_input_that_is_named_like_a_subcommand_gets_a_warning() {
+    let sandbox = packed();
+    sandbox.ok("mkdir add makeself sign verify list; touch f");
+    for (name, line) in [
+        ("add", "add x.run f -q"),
+        ("makeself", "makeself in f -q"),
+        ("sign", "sign x.run -q"),
+        ("verify", "verify x.run -q"),
+        ("list", "-q list x.run"),
+    ] {
+        sandbox.exits(0, &format!("pack {line}"), &format!("the subcommand {name} does not run"));
+
+        assert!(sandbox.path(&format!("{name}.run")).exists());
+        for explicit in [format!("./{name} f"), format!("create {name} f"), format!("f {name}")] {
+            assert_eq!(sandbox.ok(&format!("pack {explicit} -qf 2>&1")), "");
+        }
+    }
+}
+
+#[test]
+fn an_update_gets_a_warning_only_if_nothing_differs() {
+    for (change, options, is_empty) in [
+        ("", "--from old", true),
+        ("", "--from old.run", true),
+        ("touch -d 2001-01-01 in/run", "--from old", true),
+        ("", "--from old --before ./run", true),
+        ("echo true >>in/run", "--from old --before ./run", false),
+        ("echo true >>in/run", "--from old", false),
+        ("touch in/added", "--from old", false),
+        ("touch old/removed", "--from old", false),
+        ("chmod 700 in", "--from old", false),
+    ] {
+        let sandbox = Sandbox::with_script("");
+        sandbox.ok(&format!("chmod 755 in; ln in/run in/second; cp -a in old; pack old\n{change}"));
+
+        let said = sandbox.ok(&format!("pack -q in {options} 2>&1"));
+
+        assert_eq!(said.contains("the update is empty"), is_empty, "{change} {options}: {said}");
+    }
+}

@@ -4,4 +4,5 @@ mod add;
 mod add_preserves;
 mod archive_help;
 mod common_mistakes;
+mod conflicts;
 mod options;

@@ -178,3 +178,27 @@ const _: () = {
     goes_anywhere::<pack::Entry>();
     goes_anywhere::<pack::Error>();
 };
+
+#[test]
+fn warnings_and_the_extractors_hints_name_methods_and_leave_names_alone() {
+    let sandbox = Sandbox::with_script("");
+    sandbox.ok("mkdir old; pack in; pack in --from old -o update.run");
+    let (builder, path) = (Builder::new(sandbox.path("in")), |name| sandbox.path(name));
+    let archive = Reader::new(path("in.run"));
+
+    let builder = builder.preset(Preset::Best).codec("cat").exclude("a\" --force");
+    let warnings = builder.write(path("x.run")).unwrap();
+    let errors = [
+        (archive.clone().only("missing").extract(path("out")), "`list()` shows the paths"),
+        (archive.max_size(0).extract(path("out")), "`max_size()` allows 0"),
+        (Reader::new(path("update.run")).extract(path("out")), "with the argument `target`"),
+    ];
+
+    let [exclude, preset] = &warnings[..] else { panic!("{warnings:?}") };
+    assert!(exclude.starts_with("`exclude()` \"a") && exclude.contains(" --force\" "), "{exclude}");
+    assert!(preset.starts_with("`preset(Preset::Best)` has no effect"), "{preset}");
+    for (outcome, expected) in errors {
+        let text = outcome.unwrap_err().to_string();
+        assert!(text.contains(expected) && !text.contains("--"), "{text}");
+    }
+}

@@ -14,9 +14,10 @@ use crate::error::{Error, ErrorKind, Result, Term, Text, quoted, text};
 use crate::files::as_update;
 use crate::host;
 
+/// What to extract, and how.
 #[derive(Clone, Debug, Default)]
 pub struct Request {
-    /// None for all.
+    /// The entries to extract. An empty list means all entries.
     pub paths: Vec<PathBuf>,
     pub overwrites: bool,
     pub restores_setuid: bool,
@@ -25,6 +26,7 @@ pub struct Request {
     pub threads: Option<NonZeroUsize>,
 }
 
+/// What [`Request::run`] has done.
 pub enum Done {
     Extracted { files: u64, size: u64 },
     Updated,
@@ -32,8 +34,9 @@ pub enum Done {
 }
 
 impl Request {
-    /// Returns the target too, which is the archive's own unless one is `chosen`. It stops, and undoes
-    /// its work, as soon as it `is_interrupted`.
+    /// Extracts into the directory `chosen`, or else into the archive's default directory, and
+    /// returns the directory that it used. It stops and undoes its work as soon as `is_interrupted`
+    /// returns true.
     pub fn run(
         &self,
         mut archive: Archive,
@@ -42,7 +45,7 @@ impl Request {
         is_interrupted: &(dyn Fn() -> bool + Sync),
     ) -> Result<(Done, PathBuf)> {
         let updater = as_update(&archive)?;
-        self.narrow(&mut archive, updater.is_some())?;
+        self.select(&mut archive, updater.is_some())?;
         observer.begin(archive.index.decoded_size);
         let watch = |bytes| observer.goes_on_after(bytes) && !is_interrupted();
         let special = if self.restores_setuid { 0 } else { Options::SETUID_AND_SETGID };
@@ -65,15 +68,15 @@ impl Request {
             ));
         };
         let target = open_target(&updater, chosen)?;
-        let done = match updater.apply(&target, &options, &mut || true).map_err(of_release)? {
+        let done = match updater.apply(&target, &options, &mut || true).map_err(wrong_release)? {
             Outcome::Applies => Done::Updated,
             Outcome::UpToDate => Done::UpToDate,
         };
         Ok((done, host::name_from_bytes(target.path).into()))
     }
 
-    /// Keeps only the wanted paths, and refuses too many bytes.
-    fn narrow(&self, archive: &mut Archive, is_update: bool) -> Result<()> {
+    /// Selects the requested paths, and fails if their files exceed `max_size`.
+    fn select(&self, archive: &mut Archive, is_update: bool) -> Result<()> {
         let path = PathBuf::from(host::name_from_bytes(archive.source.name));
         let refuse =
             |verb, why: Text| Error::cannot(verb, &path, why).or_kind(ErrorKind::InvalidInput);
@@ -96,28 +99,28 @@ impl Request {
             })?;
         }
         let (_, size) = archive.index.files_and_size();
-        match self.max_size.filter(|&most| size > most) {
-            Some(most) => Err(refuse(
+        match self.max_size.filter(|&limit| size > limit) {
+            Some(limit) => Err(refuse(
                 "extract",
-                text!["its files hold ", size, " bytes, and ", Term::MaxSize, " allows ", most],
+                text!["its files hold ", size, " bytes, and ", Term::MaxSize, " allows ", limit],
             )),
             None => Ok(()),
         }
     }
 }
 
-/// Whether an update would change `target`. It is an error if it would not apply.
+/// Checks whether an update would change `target`. It fails if the update does not fit `target`.
 pub fn examine(archive: &Archive, target: &Path, threads: Option<NonZeroUsize>) -> Result<Outcome> {
     let Some(updater) = as_update(archive)? else {
         let path = PathBuf::from(host::name_from_bytes(archive.source.name));
-        return Err(Error::cannot("check a target with", &path, "it is no update")
+        return Err(Error::cannot("check a target with", &path, "it is not an update")
             .or_kind(ErrorKind::InvalidInput));
     };
     let target = open_target(&updater, Some(host::name_bytes(target)))?;
-    updater.examine(&target, &Options { threads, ..Options::CAUTIOUS }).map_err(of_release)
+    updater.examine(&target, &Options { threads, ..Options::CAUTIOUS }).map_err(wrong_release)
 }
 
-fn of_release(refusal: Message) -> Error {
+fn wrong_release(refusal: Message) -> Error {
     Error::from(refusal).or_kind(ErrorKind::WrongRelease)
 }
 

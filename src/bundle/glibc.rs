@@ -1,17 +1,18 @@
-//! What glibc opens while a program runs: modules for look-ups and iconv, locales, and libgcc.
+//! Adds the files that glibc opens at run time: NSS modules (for user and host names), iconv
+//! modules, locales, and libgcc.
 //!
-//! Each is carried only if a file has a function that could lead to it.
+//! The last three are bundled only if some file calls a function that could open them.
 
 use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::elf::Elf;
-use super::gather::Gatherer;
 use super::isolate;
+use super::resolve::Resolver;
 use crate::error::{Result, cannot};
 
-/// The directories for modules of iconv and for locales. `--bundle` takes the first as a name.
+/// The directories for iconv modules and for locales. `--bundle gconv` asks for all iconv modules.
 pub const CONVERTERS: &str = "gconv";
 pub const LOCALES: &str = "locale";
 
@@ -35,44 +36,48 @@ const LANGUAGES: &str = "\
     tcy te tg th the ti tig tk tl tn to tpi tr ts tt ug uk unm ur uz ve vi wa wae wal wo xh yi yo \
     yue yuw zh zu";
 
-/// Files and symlinks that are no libraries, by their path in the directory that is added.
+/// Files and symlinks other than libraries. Each pair is the path in the bundle directory, and the
+/// source file or the link's target.
 #[derive(Default)]
 pub struct Data {
     pub files: Vec<(PathBuf, PathBuf)>,
     pub symlinks: Vec<(PathBuf, PathBuf)>,
 }
 
-/// Adds what the glibc at `path` would open to `gatherer`, and returns the rest.
-pub fn complete(gatherer: &mut Gatherer, path: &Path, wants_converters: bool) -> Result<Data> {
+/// Adds the libraries that the glibc at `path` would open to `resolver`, and returns the other
+/// files.
+pub fn complete(resolver: &mut Resolver, path: &Path, wants_converters: bool) -> Result<Data> {
     let bytes = fs::read(path).map_err(cannot("read", path))?;
     let mut data = Data::default();
-    // From version 2.34 on, these are built in.
+    // From glibc 2.34 on, these NSS modules are built in.
     if memchr::memmem::find(&bytes, b"_nss_files_getpwnam_r\0").is_none() {
         for module in ["libnss_files.so.2", "libnss_dns.so.2"].map(OsStr::new) {
-            gatherer
-                .add_named(module, Path::new(&isolate::own_name(module).unwrap_or_default()))?;
+            resolver.add_named(
+                module,
+                Path::new(&isolate::bundled_nss_name(module).unwrap_or_default()),
+            )?;
         }
     }
-    if is_used(gatherer, &UNWINDING_FUNCTIONS) {
-        gatherer.add_named("libgcc_s.so.1".as_ref(), "libgcc_s.so.1".as_ref())?;
+    if is_used(resolver, &UNWINDING_FUNCTIONS) {
+        resolver.add_named("libgcc_s.so.1".as_ref(), "libgcc_s.so.1".as_ref())?;
     }
-    if is_used(gatherer, &["setlocale", "newlocale"]) {
-        add_locales(gatherer, &mut data)?;
+    if is_used(resolver, &["setlocale", "newlocale"]) {
+        add_locales(resolver, &mut data)?;
     }
     let wants_all = wants_converters
-        || gatherer.members.all.iter().any(|member| uses(&member.elf, &["iconv_open"]));
-    if wants_all || is_used(gatherer, &["iconv_open"]) {
+        || resolver.binaries.all.iter().any(|binary| uses(&binary.elf, &["iconv_open"]));
+    if wants_all || is_used(resolver, &["iconv_open"]) {
         match isolate::converters_directory(&bytes).filter(|directory| directory.is_dir()) {
             Some(directory) => add_converters(&directory, wants_all, &mut data)?,
-            None => gatherer.observer.warn(lacking("modules for iconv")),
+            None => resolver.observer.warn(not_installed("iconv modules")),
         }
     }
     Ok(data)
 }
 
-fn is_used(gatherer: &Gatherer, functions: &[&str]) -> bool {
-    let members = gatherer.members.all.iter().map(|member| &member.elf);
-    let mut all = members.chain(gatherer.carried.values().map(|library| &library.elf));
+fn is_used(resolver: &Resolver, functions: &[&str]) -> bool {
+    let binaries = resolver.binaries.all.iter().map(|binary| &binary.elf);
+    let mut all = binaries.chain(resolver.bundled.values().map(|library| &library.elf));
     all.any(|elf| uses(elf, functions))
 }
 
@@ -81,9 +86,9 @@ fn uses(elf: &Elf, functions: &[&str]) -> bool {
     !defines_them && functions.iter().any(|function| elf.mentions(function))
 }
 
-fn add_locales(gatherer: &Gatherer, data: &mut Data) -> Result<()> {
+fn add_locales(resolver: &Resolver, data: &mut Data) -> Result<()> {
     let Some(source) = UTF8_LOCALE_SOURCES.iter().map(Path::new).find(|path| path.is_dir()) else {
-        gatherer.observer.warn(lacking("C.UTF-8 locale"));
+        resolver.observer.warn(not_installed("C.UTF-8 locale"));
         return Ok(());
     };
     for file in files_below(source)? {
@@ -98,7 +103,7 @@ fn add_locales(gatherer: &Gatherer, data: &mut Data) -> Result<()> {
 
 fn add_converters(directory: &Path, wants_all: bool, data: &mut Data) -> Result<()> {
     for file in files_below(directory)? {
-        // glibc reads no cache from a directory that a variable names.
+        // glibc ignores the cache when an environment variable names the directory.
         let is_cache = file == Path::new("gconv-modules.cache");
         if wants_all && !is_cache || COMMON_CONVERTERS.iter().any(|it| file == Path::new(it)) {
             data.files.push((Path::new(CONVERTERS).join(&file), directory.join(file)));
@@ -107,7 +112,7 @@ fn add_converters(directory: &Path, wants_all: bool, data: &mut Data) -> Result<
     Ok(())
 }
 
-/// The files in `directory` and in its own directories, by their paths from it.
+/// All files below `directory`, as relative paths.
 fn files_below(directory: &Path) -> Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for child in fs::read_dir(directory).map_err(cannot("read", directory))? {
@@ -122,6 +127,6 @@ fn files_below(directory: &Path) -> Result<Vec<PathBuf>> {
     Ok(files)
 }
 
-fn lacking(what: &str) -> String {
+fn not_installed(what: &str) -> String {
     format!("this machine has no {what}, so the archive has none either")
 }

@@ -1,8 +1,9 @@
-//! Keeps the host's modules out of the C library and the loader that an archive carries.
+//! Stops the bundled C library and loader from loading the host's modules.
 //!
-//! The host's modules are built for its own libc, and crash another. So the carried copies get other
-//! names for the files and variables that lead to them. Each new text is as long as the old one, and
-//! ends as it does, since a linker lets short strings share the ends of long ones.
+//! The host's modules are built for the host's libc, and crash a different one. So the bundled
+//! copies are patched to use other names for the files and environment variables that lead to
+//! modules. Each new string has the same length and the same ending as the old one, because the
+//! linker may store a short string as the end of a longer one.
 
 use std::ffi::OsStr;
 use std::path::PathBuf;
@@ -13,18 +14,19 @@ use super::loader::Libc;
 use crate::files::Overlay;
 use crate::host;
 
-/// What the carried glibc reads in place of GCONV_PATH and LOCPATH. The host's ignores them.
+/// The variables that the bundled glibc reads instead of GCONV_PATH and LOCPATH. The host's glibc
+/// ignores them.
 pub const CONVERTERS_VARIABLE: &str = "PACKG_PATH";
 pub const LOCALES_VARIABLE: &str = "PKLPATH";
 
-/// How the names of glibc's modules for look-ups start, on the host and in an archive.
-pub const LOOKUP_PREFIX: &str = "libnss_";
-pub const OWN_LOOKUP_PREFIX: &str = "libnsp_";
+/// The name prefix of glibc's NSS modules, on the host and in an archive.
+pub const NSS_PREFIX: &str = "libnss_";
+pub const BUNDLED_NSS_PREFIX: &str = "libnsp_";
 
-/// No path that starts so can exist.
+/// No path with this prefix can exist.
 const NOWHERE: &str = "/dev/null/";
 
-/// The loader has these names too: it takes the variables away from setuid programs.
+/// The loader contains these names too, because it removes the variables for setuid programs.
 const VARIABLES: [(&str, &str); 2] =
     [("GCONV_PATH", CONVERTERS_VARIABLE), ("LOCPATH", LOCALES_VARIABLE)];
 
@@ -35,9 +37,10 @@ pub fn is_glibc(soname: Option<&[u8]>) -> bool {
 pub fn glibc(bytes: &[u8], overlay: &mut Overlay) {
     let mut edit = Edit { bytes, overlay };
     edit.replace_all(&VARIABLES);
-    edit.replace_all(&[(LOOKUP_PREFIX, OWN_LOOKUP_PREFIX)]);
-    // The host's list could name none but modules that are not carried. Without a list glibc uses
-    // the files in /etc and then DNS, though older ones must be told that order.
+    edit.replace_all(&[(NSS_PREFIX, BUNDLED_NSS_PREFIX)]);
+    // The host's nsswitch.conf could only add modules that are not bundled. Without that file,
+    // glibc uses the files in /etc and then DNS. Older versions default to another order, so patch
+    // that too.
     edit.replace_all(&[
         ("/etc/nsswitch.conf", NOWHERE),
         ("dns [!UNAVAIL=return] files", "files dns             files"),
@@ -50,18 +53,19 @@ pub fn glibc(bytes: &[u8], overlay: &mut Overlay) {
 pub fn loader(libc: Libc, bytes: &[u8], overlay: &mut Overlay) {
     let mut edit = Edit { bytes, overlay };
     if libc == Libc::Musl {
-        // musl puts LD_LIBRARY_PATH before an RPATH.
+        // musl searches LD_LIBRARY_PATH before an RPATH, so hide that variable too.
         return edit.replace_all(&[("LD_PRELOAD\0", "PK"), ("LD_LIBRARY_PATH\0", "PK")]);
     }
     edit.replace_all(&VARIABLES);
     edit.replace_all(&[("/etc/ld.so.preload", NOWHERE)]);
-    // On x86-64 the name LD_PRELOAD is recognised by instructions that hold four letters each.
+    // On x86-64 the loader has no string LD_PRELOAD. It compares the name with instructions that
+    // hold four letters each.
     for at in memmem::find_iter(bytes, b"PREL").filter(|&at| !bytes[at..].starts_with(b"PRELOAD")) {
         edit.overlay.patch(at as u64, b"=");
     }
 }
 
-/// Where this glibc has its modules for iconv.
+/// The directory where this glibc looks for its iconv modules.
 pub fn converters_directory(glibc: &[u8]) -> Option<PathBuf> {
     let end = memmem::find(glibc, b"/gconv-modules.cache\0")?;
     let start = glibc[..end].iter().rposition(|byte| !byte.is_ascii_graphic())? + 1;
@@ -70,9 +74,9 @@ pub fn converters_directory(glibc: &[u8]) -> Option<PathBuf> {
         .then(|| host::name_from_bytes(path).into())
 }
 
-/// The name that the carried glibc seeks a module for look-ups by.
-pub fn own_name(module: &OsStr) -> Option<String> {
-    Some(format!("{OWN_LOOKUP_PREFIX}{}", module.to_str()?.strip_prefix(LOOKUP_PREFIX)?))
+/// The name under which the bundled glibc looks for an NSS module.
+pub fn bundled_nss_name(module: &OsStr) -> Option<String> {
+    Some(format!("{BUNDLED_NSS_PREFIX}{}", module.to_str()?.strip_prefix(NSS_PREFIX)?))
 }
 
 struct Edit<'a> {
@@ -81,7 +85,7 @@ struct Edit<'a> {
 }
 
 impl Edit<'_> {
-    /// Writes `start` over the start of each `text`.
+    /// Overwrites the first bytes of each occurrence of `text` with `start`.
     fn replace(&mut self, text: &[u8], start: &str) {
         for at in memmem::find_iter(self.bytes, text) {
             self.overlay.patch(at as u64, start.as_bytes());

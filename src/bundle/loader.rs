@@ -1,4 +1,5 @@
-//! A loader on this machine, and the places where it seeks a library that no file has a path for.
+//! The dynamic loader (ld.so) on this machine, and the default directories where it looks for
+//! libraries.
 
 use std::collections::HashMap;
 use std::ffi::{OsStr, OsString};
@@ -10,7 +11,7 @@ use memchr::memmem;
 use crate::host;
 use crate::stubs::Cpu;
 
-/// musl's loader is all of its C library, and answers to `libNAME.*` for each of these.
+/// musl's loader is also its whole C library. It provides `libNAME.*` for each of these names.
 const PARTS_OF_MUSL: [&str; 7] = ["c", "pthread", "rt", "m", "dl", "util", "xnet"];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -20,7 +21,7 @@ pub enum Libc {
 }
 
 pub struct Loader {
-    /// As programs name it.
+    /// The path that programs give as their interpreter.
     pub path: PathBuf,
     pub libc: Libc,
     /// LD_LIBRARY_PATH, as `pack` was started with it.
@@ -42,7 +43,7 @@ impl Loader {
             (Libc::Glibc, cache.unwrap_or_default(), own + ":/lib64:/usr/lib64:/lib:/usr/lib")
         };
         let listed = directories.split([':', '\n']).filter(|it| !it.is_empty()).map(PathBuf::from);
-        // A loader outside the usual places has its libc beside it.
+        // A loader outside the usual directories has its libc in the same directory.
         let beside = path.canonicalize().ok().and_then(|real| Some(real.parent()?.to_owned()));
         let user = std::env::var_os("LD_LIBRARY_PATH").unwrap_or_default();
         let user = std::env::split_paths(&user).filter(|it| !it.as_os_str().is_empty());
@@ -55,13 +56,13 @@ impl Loader {
     }
 
     /// Whether a file that needs `name` gets the loader itself.
-    pub fn answers_to(&self, name: &OsStr) -> bool {
+    pub fn provides(&self, name: &OsStr) -> bool {
         let stem = name.to_str().and_then(|name| name.strip_prefix("lib")?.split_once('.'));
         name == self.name()
             || self.libc == Libc::Musl && stem.is_some_and(|(it, _)| PARTS_OF_MUSL.contains(&it))
     }
 
-    /// The system's files that could be the library `name`, the first choice first.
+    /// The system paths where the library `name` may be, in search order.
     pub fn candidates(&self, name: &OsStr) -> impl Iterator<Item = PathBuf> {
         let cached = self.cache.get(name).into_iter().flatten().cloned();
         cached.chain(self.directories.iter().map(move |directory| directory.join(name)))
@@ -72,7 +73,8 @@ pub fn file_name(path: &Path) -> &OsStr {
     path.file_name().unwrap_or(path.as_os_str())
 }
 
-/// The paths that ldconfig has noted for each name, without those for newer processors only.
+/// Parses ld.so.cache into the paths for each library name. It skips variants that need newer
+/// processor features.
 fn read_cache(file: &[u8]) -> Option<HashMap<OsString, Vec<PathBuf>>> {
     const MAGIC: &[u8] = b"glibc-ld.so.cache1.1";
     const HEADER_LENGTH: usize = 48;

@@ -1,20 +1,22 @@
-//! Works out how a tree can carry its own loader and shared libraries, and so run on any Linux.
+//! Bundles the dynamic loader and the shared libraries that a tree's programs need, so that the
+//! programs run on any Linux.
 //!
-//! 1. [`members`] finds the tree's dynamically linked files, which [`elf`] reads. None is run.
-//! 2. [`gather`] follows their needs by the rules of the [`loader`], and [`glibc`] adds what that
-//!    library opens later.
-//! 3. [`rewrite`] points the files at the copies, and [`isolate`] keeps the host's modules out.
+//! 1. [`binaries`] finds the tree's dynamically linked files, and [`elf`] reads them. None is run.
+//! 2. [`resolve`] finds their libraries by the rules of the system's [`loader`]. [`glibc`] adds the
+//!    files that glibc opens at run time.
+//! 3. [`rewrite`] makes the files use the bundled copies, and [`isolate`] stops those copies from
+//!    loading modules of the host, the machine that runs the archive.
 //!
-//! The result is a [`Bundle`]: files to add, changes to make as files are read, and *placeholders*, where
-//! the extractor writes the tree's path. Nothing is written to disk.
+//! The result is a [`Bundle`]: files to add, changes to apply while files are read, and
+//! *placeholders*, where the extractor writes the tree's path. Nothing is written to disk.
 
+mod binaries;
 mod elf;
-mod gather;
 mod glibc;
 mod isolate;
 mod loader;
-mod members;
 mod origin;
+mod resolve;
 mod rewrite;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
@@ -24,12 +26,12 @@ use std::path::{Path, PathBuf};
 
 use pack_core::format::word::{REFERENCE, REFERS_TO_TREE};
 
+pub use self::binaries::TreeFile;
+use self::binaries::{Binaries, Binary};
 pub use self::elf::is_foreign;
-use self::elf::{Elf, Reading};
-use self::gather::{Gatherer, Reach};
+use self::elf::{Elf, FileKind};
 use self::loader::{Loader, file_name};
-pub use self::members::TreeFile;
-use self::members::{Member, Members};
+use self::resolve::{Resolver, SearchDirectories};
 pub use self::rewrite::Room;
 use crate::encode::Observer;
 use crate::error::{Error, Result, cannot, quoted};
@@ -37,17 +39,17 @@ use crate::files::Overlay;
 use crate::host;
 use crate::stubs::Cpu;
 
-/// The directory that is added to the tree's root.
+/// The bundle directory, which is added to the tree's root and holds all bundled files.
 pub const DIRECTORY: &str = ".pack-lib";
 
 #[derive(Default)]
 pub struct Bundle {
-    /// By path in the tree.
+    /// The files and symlinks to add, by their path in the tree.
     pub added: BTreeMap<PathBuf, Added>,
-    /// For the tree's own files, by number.
+    /// The changes to the tree's own files, by [`TreeFile::number`].
     pub overlays: HashMap<u32, Overlay>,
     pub placeholders: Vec<Placeholder>,
-    /// `KEY=VALUE` entries for the command.
+    /// Environment variables for the command, each as `KEY=VALUE`.
     pub environment: Vec<OsString>,
     pub report: Report,
 }
@@ -57,7 +59,8 @@ pub enum Added {
     Symlink(PathBuf),
 }
 
-/// The words are those of [`pack_core::format::placeholder::Placeholder`].
+/// A place in a program where the extractor writes a path. `word` and `fallback` are the templates
+/// that [`pack_core::format::placeholder::Placeholder`] describes.
 pub struct Placeholder {
     pub file: u32,
     pub room: Room,
@@ -70,40 +73,46 @@ pub struct Placeholder {
 pub struct Report {
     /// The names of libraries, and of directories of data.
     pub added: BTreeSet<OsString>,
+    /// The graphics drivers that are needed but not bundled.
     pub left_to_host: BTreeSet<OsString>,
 }
 
-/// `named` are the libraries that programs open by name. Nothing if no file is a dynamically
-/// linked program.
+/// Plans the bundle for a tree's `files`. `named` are extra libraries, which programs open with
+/// `dlopen`. Returns `None` if no file is a dynamically linked program.
 pub fn bundle(
     files: impl Iterator<Item = TreeFile>,
     named: &[OsString],
     cpu: Cpu,
     observer: &dyn Observer,
 ) -> Result<Option<Bundle>> {
-    let Some(members) = &Members::find(files, cpu, observer)? else { return Ok(None) };
-    let loader = &Loader::new(members.loader.clone(), cpu);
-    let (carried, linked, drivers) = Default::default();
-    let mut gatherer = Gatherer { members, loader, cpu, observer, carried, linked, drivers };
+    let Some(binaries) = &Binaries::find(files, cpu, observer)? else { return Ok(None) };
+    let loader = &Loader::new(binaries.loader.clone(), cpu);
+    let (bundled, linked, drivers) = Default::default();
+    let mut resolver = Resolver { binaries, loader, cpu, observer, bundled, linked, drivers };
     let mut bundle = Bundle::default();
-    for member in &members.all {
-        let reach = gatherer.add_member(member)?;
-        bundle.change(member, reach, loader)?;
+    for binary in &binaries.all {
+        let search = resolver.add_binary(binary)?;
+        bundle.rewrite_binary(binary, search, loader)?;
     }
-    for name in named.iter().filter(|&name| name != glibc::CONVERTERS && !loader.answers_to(name)) {
-        if !gatherer.add_named(name, file_name(Path::new(name)).as_ref())? {
+    for name in named.iter().filter(|&name| name != glibc::CONVERTERS && !loader.provides(name)) {
+        if !resolver.add_named(name, file_name(Path::new(name)).as_ref())? {
             return Err(Error::new(format!("cannot find the library {}", quoted(name)))
                 .hint("give its whole name, as in libz.so.1, or its path"));
         }
     }
-    bundle.complete_glibc(&mut gatherer, named.iter().any(|name| name == glibc::CONVERTERS))?;
-    bundle.add_libraries(gatherer)?;
+    bundle.complete_glibc(&mut resolver, named.iter().any(|name| name == glibc::CONVERTERS))?;
+    bundle.add_libraries(resolver)?;
     Ok(Some(bundle))
 }
 
 impl Bundle {
-    fn change(&mut self, member: &Member, reach: Reach, loader: &Loader) -> Result<()> {
-        let Member { file, elf, .. } = member;
+    fn rewrite_binary(
+        &mut self,
+        binary: &Binary,
+        search: SearchDirectories,
+        loader: &Loader,
+    ) -> Result<()> {
+        let Binary { file, elf, .. } = binary;
         if !elf.is_program() {
             let stays = |entry: &[u8]| origin::within_tree(entry, &file.path).is_some();
             let overlay = library_overlay(elf, &file.source, stays)?;
@@ -112,9 +121,9 @@ impl Bundle {
         }
         let shared = Path::new(DIRECTORY);
         let mut seen = HashSet::new();
-        let directories: Vec<PathBuf> = (reach.private.map(|own| shared.join(own)).into_iter())
+        let directories: Vec<PathBuf> = (search.private.map(|own| shared.join(own)).into_iter())
             .chain(elf.search_entries().filter_map(|entry| origin::within_tree(entry, &file.path)))
-            .chain(reach.in_tree)
+            .chain(search.in_tree)
             .chain([shared.into()])
             .filter(|directory| seen.insert(directory.clone()))
             .collect();
@@ -123,7 +132,7 @@ impl Bundle {
         let absolute =
             |path: &Path| [&[REFERENCE, REFERS_TO_TREE, b'/'], host::name_bytes(path)].concat();
         let relative = |path: &Path| {
-            [b"$ORIGIN/", host::name_bytes(&origin::way_from(&file.path, path))].concat()
+            [b"$ORIGIN/", host::name_bytes(&origin::relative_path(&file.path, path))].concat()
         };
         let list = |spell: &dyn Fn(&Path) -> Vec<u8>| {
             directories.iter().map(|directory| spell(directory)).collect::<Vec<_>>().join(&b':')
@@ -138,15 +147,15 @@ impl Bundle {
         Ok(())
     }
 
-    fn complete_glibc(&mut self, gatherer: &mut Gatherer, wants_converters: bool) -> Result<()> {
-        let carried = gatherer.carried.values().map(|library| (&library.elf, &library.real));
-        let mut all = carried.chain(gatherer.members.all.iter().map(|it| (&it.elf, &it.real)));
+    fn complete_glibc(&mut self, resolver: &mut Resolver, wants_converters: bool) -> Result<()> {
+        let bundled = resolver.bundled.values().map(|library| (&library.elf, &library.real));
+        let mut all = bundled.chain(resolver.binaries.all.iter().map(|it| (&it.elf, &it.real)));
         let found = all.find(|(elf, _)| isolate::is_glibc(elf.soname()));
         let Some(path) = found.map(|(_, path)| path.clone()) else { return Ok(()) };
-        let data = glibc::complete(gatherer, &path, wants_converters)?;
+        let data = glibc::complete(resolver, &path, wants_converters)?;
         for (path, source) in data.files {
-            let overlay = match elf::read(&source, gatherer.cpu)? {
-                Reading::Dynamic(elf) => library_overlay(&elf, &source, |it| it == b"$ORIGIN")?,
+            let overlay = match elf::read(&source, resolver.cpu)? {
+                FileKind::Dynamic(elf) => library_overlay(&elf, &source, |it| it == b"$ORIGIN")?,
                 _ => None,
             };
             self.add(&path, Added::File { source, overlay });
@@ -154,7 +163,7 @@ impl Bundle {
         for (path, target) in data.symlinks {
             self.add(&path, Added::Symlink(target));
         }
-        // Both are always set, or those of an archive that has started this one would count.
+        // Always set both, or the values of an archive that started this one would be inherited.
         for (variable, directory) in [
             (isolate::CONVERTERS_VARIABLE, glibc::CONVERTERS),
             (isolate::LOCALES_VARIABLE, glibc::LOCALES),
@@ -164,24 +173,25 @@ impl Bundle {
         Ok(())
     }
 
-    fn add_libraries(&mut self, gatherer: Gatherer) -> Result<()> {
-        let Gatherer { loader, carried, linked, mut drivers, .. } = gatherer;
+    fn add_libraries(&mut self, resolver: Resolver) -> Result<()> {
+        let Resolver { loader, bundled, linked, mut drivers, .. } = resolver;
         let bytes = fs::read(&loader.path).map_err(cannot("read", &loader.path))?;
         let mut overlay = Overlay::new(bytes.len() as u64);
         isolate::loader(loader.libc, &bytes, &mut overlay);
         let source = loader.path.clone();
         self.add(loader.name().as_ref(), Added::File { source, overlay: Some(overlay) });
 
-        drivers.retain(|name| !carried.contains_key(Path::new(name)));
+        drivers.retain(|name| !bundled.contains_key(Path::new(name)));
         self.report.left_to_host = drivers;
-        for (path, library) in carried {
+        for (path, library) in bundled {
             let overlay = library_overlay(&library.elf, &library.real, |_| false)?;
             self.add(&path, Added::File { source: library.real, overlay });
         }
-        // With these, a library of the tree is found whatever led to it on this machine.
+        // These symlinks let the loader find the tree's own libraries, however they were found on
+        // this machine.
         for (name, target) in linked {
             let link = Path::new(DIRECTORY).join(name);
-            let target = origin::way_from(&link, &target);
+            let target = origin::relative_path(&link, &target);
             self.added.entry(link).or_insert(Added::Symlink(target));
         }
         Ok(())
@@ -195,7 +205,8 @@ impl Bundle {
     }
 }
 
-/// The changes to a library, if it needs any. `keep` chooses from its search path.
+/// The changes to a library, if it needs any. `keep` selects the entries of its search path that
+/// stay.
 fn library_overlay(
     elf: &Elf,
     source: &Path,

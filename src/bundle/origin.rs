@@ -1,10 +1,11 @@
-//! Entries of a search path that start at `$ORIGIN`, the directory of the file that has them.
+//! Handles `$ORIGIN` in a library search path. It stands for the directory of the ELF file that has
+//! the search path.
 
 use std::path::{Component, Path, PathBuf};
 
 use crate::host;
 
-/// The path from `$ORIGIN`, if that is where `entry` starts.
+/// The rest of `entry` as a relative path, if `entry` starts with `$ORIGIN`.
 pub fn from_origin(entry: &[u8]) -> Option<PathBuf> {
     match entry.strip_prefix(b"$ORIGIN").or_else(|| entry.strip_prefix(b"${ORIGIN}"))? {
         rest @ ([] | [b'/', ..]) => Some(host::name_from_bytes(&[b".", rest].concat()).into()),
@@ -12,7 +13,7 @@ pub fn from_origin(entry: &[u8]) -> Option<PathBuf> {
     }
 }
 
-/// Where in the tree `entry` leads for the tree's `file`, if it stays within it.
+/// The directory in the tree that `entry` means for `file`, or `None` if it is outside the tree.
 pub fn within_tree(entry: &[u8], file: &Path) -> Option<PathBuf> {
     let mut directory = file.parent()?.to_owned();
     for component in from_origin(entry)?.components() {
@@ -26,6 +27,6 @@ pub fn within_tree(entry: &[u8], file: &Path) -> Option<PathBuf> {
 }
 
 /// The relative path from the directory of `file` to `target`. Both are paths in the tree.
-pub fn way_from(file: &Path, target: &Path) -> PathBuf {
+pub fn relative_path(file: &Path, target: &Path) -> PathBuf {
     file.iter().skip(1).map(|_| "..".as_ref()).chain(target).collect()
 }

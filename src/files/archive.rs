@@ -4,28 +4,32 @@ use std::fs::File;
 use std::path::Path;
 
 use pack_core::encryption::{Costs, Passphrase};
+use pack_core::extract::update::{Deflate, Updater};
 use pack_core::extract::{Abilities, Archive, Locked, Opened, find_payload};
 use pack_core::format::envelope::{self, ENCRYPTED_VERSION, Head};
+use pack_core::format::section::Tag;
 use pack_core::message::Message;
 
+use super::COMPRESSED_EXTENSION;
 use super::input::{is_standard, open_seekable};
 use super::text_mode::is_converted;
 use crate::error::{Error, ErrorKind, Result, cannot};
 use crate::host;
 
-/// Where an archive's passphrase is to come from.
+/// Where an archive's passphrase comes from.
 ///
-/// If one is supplied, the archive must be encrypted. Otherwise anyone could put a plain archive in
-/// the place of one that only the passphrase's owners could have made.
+/// With `File` or `Given`, the archive must be encrypted. Otherwise anyone could replace an
+/// encrypted archive, which only those who know the passphrase can make, with a plain one.
 #[derive(Clone, Copy)]
 pub enum Secret<'a> {
-    /// There is none, and nobody to ask.
+    /// There is no passphrase, and no user to ask.
     Missing,
-    /// From the terminal, if the archive needs one.
+    /// Ask on the terminal, if the archive is encrypted.
     Ask,
     File(&'a Path),
     Given(&'a Passphrase),
-    /// For an archive that is only an input, and so may be plain.
+    /// Use this passphrase if the archive is encrypted, and accept a plain archive too. This is for
+    /// an archive that is only an input for making another one.
     IfNeeded(&'a Passphrase),
 }
 
@@ -49,13 +53,13 @@ impl Secret<'_> {
     }
 }
 
-/// How an archive was found to be encrypted.
+/// The passphrase that opened an encrypted archive, and the cost of deriving its key.
 pub struct Protection {
     pub passphrase: Passphrase,
     pub costs: Costs,
 }
 
-/// Opens an archive. Its index is at its end, so one that comes from a pipe is copied first.
+/// Opens an archive. The index is at the end, so a pipe is first copied to a temporary file.
 pub fn open_archive<'a>(
     path: &'a Path,
     secret: Secret,
@@ -63,37 +67,38 @@ pub fn open_archive<'a>(
     open_archive_in(open_seekable(path)?.file, path, secret)
 }
 
-/// The same for a file that is open already, and is to be called `path`.
+/// Like [`open_archive`], for a file that is open already. `path` is its name in messages.
 pub fn open_archive_in<'a>(
     file: File,
     path: &'a Path,
     secret: Secret,
 ) -> Result<(Opened<'a>, Option<Protection>)> {
-    let twin = file.try_clone().map_err(cannot("read", path))?;
+    let second_handle = file.try_clone().map_err(cannot("read", path))?;
     let explain = |refusal: Message| {
         let converted = "it is damaged: a transfer in text mode converted its line ends";
-        let error = if is_converted(&twin) {
+        let error = if is_converted(&second_handle) {
             Error::cannot("read", path, converted).hint("download or copy it again, in binary mode")
-        } else if path.extension().is_some_and(|extension| extension == "pk") {
+        } else if path.extension().is_some_and(|extension| extension == COMPRESSED_EXTENSION) {
             Error::from(refusal).hint("a file from `pack compress` is for `pack decompress`")
         } else {
             refusal.into()
         };
         error.or_kind(ErrorKind::Damaged)
     };
-    let of_passphrase = |error: Error| error.or_kind(ErrorKind::Passphrase);
+    let passphrase_error = |error: Error| error.or_kind(ErrorKind::Passphrase);
     let (file, name) = (file.into(), host::name_bytes(path));
     if find_payload(&file, name).map_err(explain)?.header.version == ENCRYPTED_VERSION {
         let locked = Locked::new(file, name, Abilities::ALL).map_err(explain)?;
         let (costs, passphrase) =
-            (locked.lock().costs(), secret.passphrase(path).map_err(of_passphrase)?);
-        let opened = locked.open(&passphrase).map_err(|refusal| of_passphrase(refusal.into()))?;
+            (locked.lock().costs(), secret.passphrase(path).map_err(passphrase_error)?);
+        let opened =
+            locked.open(&passphrase).map_err(|refusal| passphrase_error(refusal.into()))?;
         return Ok((opened, Some(Protection { passphrase, costs })));
     }
     let opened = Opened::new(file, name, Abilities::ALL).map_err(explain)?;
     if let Secret::File(_) | Secret::Given(_) = secret {
         let error = Error::cannot("decrypt", path, "it is not encrypted");
-        return Err(of_passphrase(error.hint("if that is as it should be, give no passphrase")));
+        return Err(passphrase_error(error.hint("if that is as it should be, give no passphrase")));
     }
     Ok((opened, None))
 }
@@ -101,4 +106,10 @@ pub fn open_archive_in<'a>(
 pub fn is_for_windows(archive: &Archive) -> bool {
     let mut head: Head = [0; _];
     archive.source.read_exact_at(&mut head, 0).is_ok() && envelope::is_for_windows(&head)
+}
+
+/// Reads the archive as an update, or returns `None` if it is not one.
+pub fn as_update<'a>(archive: &Archive<'a>) -> Result<Option<Updater<'a>>> {
+    let is_update = archive.index.sections.has(Tag::Update);
+    Ok(is_update.then(|| Updater::new(archive, Some(Deflate::ABLE))).transpose()?)
 }

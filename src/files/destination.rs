@@ -1,4 +1,4 @@
-//! Where output is to go, checked before any work is done.
+//! The path that output goes to. It is checked before any work is done.
 
 use std::fs::File;
 use std::io;
@@ -13,9 +13,10 @@ pub struct Destination {
     path: PathBuf,
     /// Whether a file that exists may be replaced.
     pub(super) force: bool,
-    /// Standard output, a device or a pipe, which is written to and never replaced.
+    /// Whether the path is standard output, a device or a pipe. These are written to, never
+    /// replaced.
     pub(super) is_stream: bool,
-    /// What is there now.
+    /// The file that is at the path now.
     existing: Option<FileId>,
 }
 
@@ -33,7 +34,7 @@ impl Destination {
             let error = Error::cannot("write", path, "it is not a file");
             return Err(error.hint("name the file to write"));
         }
-        // A symlink is replaced, and what it leads to is left alone.
+        // A symlink is replaced, and its target is left alone.
         let existing = if is_stream { followed } else { host::symlink_metadata(path).ok() };
         let id = existing.as_ref().and_then(FileId::of);
         let destination = Self { path: path.into(), force, is_stream, existing: id };

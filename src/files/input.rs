@@ -1,4 +1,4 @@
-//! Opens what the user names to be read.
+//! Opens input files, pipes and standard input.
 
 use std::fs::File;
 use std::path::Path;
@@ -20,7 +20,8 @@ pub fn open_input(path: &Path) -> Result<File> {
 /// Input that can be read at any offset.
 pub struct Seekable {
     pub file: File,
-    /// Whether it came from a pipe, and is now in a temporary file that nobody else has.
+    /// Whether the input was a pipe, so that `file` is a temporary copy that nobody else can
+    /// change.
     pub is_own_copy: bool,
 }
 

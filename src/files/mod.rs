@@ -1,8 +1,8 @@
-//! The files that the user names, to be read or written.
+//! Opens the input files and writes the output files that the user names.
 //!
-//! Wherever a path is taken, `-` stands for standard input or output, and a pipe works as well as
-//! a file. Output appears whole or not at all: a [`Destination`] is checked before any work is
-//! done, and an [`Output`] gets its name only when it is committed.
+//! Any path may be `-` for standard input or output, and may be a pipe. An output file appears
+//! complete or not at all: a [`Destination`] is checked before any work is done, and an [`Output`]
+//! gets its final name only when it is committed.
 
 mod archive;
 mod destination;
@@ -12,13 +12,14 @@ mod overlay;
 mod replace;
 mod spool;
 mod text_mode;
-mod update;
 
-pub use archive::{Protection, Secret, is_for_windows, open_archive, open_archive_in};
+pub use archive::{Protection, Secret, as_update, is_for_windows, open_archive, open_archive_in};
 pub use destination::Destination;
 pub use input::{Seekable, is_standard, open_input, open_seekable};
 pub use output::Output;
 pub use overlay::Overlay;
 pub use replace::{in_place_of, lock};
 pub use spool::{spool, spool_copy, spool_failed};
-pub use update::as_update;
+
+/// The extension of the files that `pack compress` and compress.sh write.
+pub const COMPRESSED_EXTENSION: &str = "pk";

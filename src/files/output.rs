@@ -1,4 +1,5 @@
-//! Output that appears whole or not at all: it is written beside its destination, then renamed.
+//! Writes an output file so that it appears complete or not at all. The bytes go to a temporary
+//! file in the destination's directory, which is renamed at the end.
 
 use std::fs::File;
 use std::io::{self, Read, Seek};
@@ -22,7 +23,7 @@ pub struct Output<'a> {
 
 /// Where the bytes are until they are committed.
 enum Staging {
-    /// In a file without a name, so not even a kill leaves anything behind.
+    /// In a file without a name, so nothing is left behind even if the process is killed.
     Unnamed,
     /// Under a temporary name.
     Named(TempPath),
@@ -53,7 +54,7 @@ impl<'a> Output<'a> {
         }
     }
 
-    /// Drops all that was written beyond `length`.
+    /// Cuts the output to `length` bytes.
     pub fn truncate(&mut self, length: u64) -> Result<()> {
         let truncated = match self.file.set_len(length) {
             Err(error) if host::is_refusal(&error) => self.truncate_by_copying(length),
@@ -75,7 +76,8 @@ impl<'a> Output<'a> {
         host::close(std::mem::replace(&mut self.file, copy))
     }
 
-    /// Puts the output in its place. Returns a warning if it did not get all of its [`Access`].
+    /// Moves the output to its destination. Returns a warning if the file did not get all of its
+    /// [`Access`].
     pub fn commit(self) -> Result<Option<String>> {
         let Self { file, destination, access, staging } = self;
         let failed = cannot("write", destination.path());
@@ -86,7 +88,7 @@ impl<'a> Output<'a> {
             Staging::Unnamed => name_temporarily(file, destination, access).map_err(failed)?,
         };
         let shortfall = access.grant(&file).map_err(failed)?;
-        // Before it takes a good file's place, since a write may fail as late as this.
+        // Close the file before it replaces a good one: a write error may show only at the close.
         host::close(file).map_err(failed)?;
         if destination.force {
             host::rename_over(&temporary, destination.path()).map_err(failed)?;
@@ -114,7 +116,7 @@ fn create_named(destination: &Destination, access: Access) -> io::Result<(File, 
     Ok(host::create_temporary(destination.directory(), TEMPORARY_PREFIX, access)?.into_parts())
 }
 
-/// Gives an unnamed file a temporary name or, where that is refused, copies it to one.
+/// Gives an unnamed file a temporary name. If that fails, copies it to a named temporary file.
 fn name_temporarily(
     file: File,
     destination: &Destination,

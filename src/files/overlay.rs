@@ -1,12 +1,13 @@
-//! Changes to a file that are made as it is read, so that the file itself stays as it is.
+//! Changes that are applied to a file's bytes while they are read. The file on disk is not
+//! modified.
 
 use std::fs::File;
 use std::io;
 
 use crate::host;
 
-/// The changed file is the original, then zeros, then perhaps the original's tail once more.
-/// Patches lie over all of that.
+/// The changed file consists of the original, optional zero padding, and an optional second copy of
+/// the original's last bytes (the tail). Patches then overwrite any part of that.
 #[derive(Clone, Debug)]
 pub struct Overlay {
     pub original_length: u64,
@@ -57,8 +58,8 @@ impl Overlay {
     }
 }
 
-/// What a run of `length` bytes at `start` covers of a buffer at `offset`, and how many of the run's
-/// bytes come before that.
+/// Intersects the file range of `length` bytes at `start` with a buffer that holds the file from
+/// `offset`. Returns the shared part of the buffer, and that part's offset within the range.
 fn overlap(buffer: &mut [u8], offset: u64, start: u64, length: u64) -> Option<(&mut [u8], u64)> {
     let (from, to) = (start.max(offset), (start + length).min(offset + buffer.len() as u64));
     (from < to)

@@ -1,4 +1,4 @@
-//! Getting ready to put a changed copy of a file in its place.
+//! Prepares to replace a file with a changed copy, as `pack add` and `pack sign` do.
 
 use std::fs::File;
 use std::path::Path;
@@ -8,8 +8,8 @@ use super::input::is_standard;
 use crate::error::{Error, Result, cannot};
 use crate::host::{self, FileId, Metadata};
 
-/// Opens a file in order to `verb` it. Waits for others who are changing it, so that no change
-/// undoes another. The lock lasts as long as the handle.
+/// Opens and locks a file. It waits for other processes that are changing the file, so that no
+/// change undoes another. The lock ends when the file is closed. `verb` is for error messages.
 pub fn lock(verb: &str, path: &Path) -> Result<(File, Metadata)> {
     let unreadable = cannot("read", path);
     if is_standard(path) || !host::metadata(path).map_err(unreadable)?.is_file() {
@@ -17,10 +17,10 @@ pub fn lock(verb: &str, path: &Path) -> Result<(File, Metadata)> {
     }
     loop {
         let file = host::open_without_waiting(path).map_err(unreadable)?;
-        // A file system without locks is no reason to refuse.
+        // Carry on without a lock if the file system has none.
         let is_locked = host::lock(&file).is_ok();
         let metadata = host::file_metadata(&file).map_err(unreadable)?;
-        // Whoever had the lock may have put a new file in this one's place.
+        // The previous holder of the lock may have replaced the file. Then lock the new file.
         let present = host::metadata(path).map_err(unreadable)?;
         if !is_locked || FileId::of(&metadata) == FileId::of(&present) {
             return Ok((file, metadata));
@@ -28,7 +28,7 @@ pub fn lock(verb: &str, path: &Path) -> Result<(File, Metadata)> {
     }
 }
 
-/// Where the changed copy goes. A symlink to the file stays one.
+/// The destination for the changed copy. If `path` is a symlink, the link's target is replaced.
 pub fn in_place_of(path: &Path) -> Result<Destination> {
     if path.is_symlink() {
         Destination::new(&host::canonicalize(path).map_err(cannot("read", path))?, true)

@@ -1,4 +1,4 @@
-//! Temporary files, which stand in for a pipe where the work needs to seek.
+//! Spool files: temporary files that replace a pipe when the work needs to seek.
 
 use std::fs::File;
 use std::io::{self, Read, Write};
@@ -7,17 +7,17 @@ use std::path::Path;
 use crate::error::{Error, Result, cannot};
 use crate::host;
 
-const STEP: usize = 256 << 10;
+const BUFFER_SIZE: usize = 256 << 10;
 
-/// A file without a name, in the system's temporary directory.
+/// Creates a file without a name in the system's temporary directory.
 pub fn spool() -> Result<File> {
     tempfile::tempfile().map_err(spool_failed)
 }
 
-/// Such a file with all that is left of `input`, whose name is `path`.
+/// Copies the rest of `input` to a new spool file. `path` is the input's name in messages.
 pub fn spool_copy(mut input: impl Read, path: &Path) -> Result<File> {
     let mut copy = spool()?;
-    let mut buffer = vec![0; STEP];
+    let mut buffer = vec![0; BUFFER_SIZE];
     loop {
         match input.read(&mut buffer).map_err(cannot("read", path))? {
             0 => return host::check_written(&copy).map(|()| copy).map_err(spool_failed),
@@ -26,7 +26,7 @@ pub fn spool_copy(mut input: impl Read, path: &Path) -> Result<File> {
     }
 }
 
-/// The error for a failure to make or write such a file.
+/// The error for a spool file that cannot be created or written.
 pub fn spool_failed(error: io::Error) -> Error {
     cannot("write a temporary file in", &std::env::temp_dir())(error)
 }

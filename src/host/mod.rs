@@ -1,8 +1,9 @@
-//! What the packer needs of the system that it runs on, where `std` has no portable way.
+//! The packer's interface to the operating system that it runs on, for what `std` cannot do
+//! portably.
 //!
-//! Nothing else in the packer names a system. The list below is the whole interface, and `linux` and
-//! `windows` have the same items. Ask for a file's [`Metadata`] here and not from `std`, which on
-//! Windows takes a pipe for a file.
+//! No other module of the packer has code for a particular system. The list below is the whole
+//! interface, and `linux` and `windows` both implement all of it. Get a file's [`Metadata`] here
+//! and not from `std`, which on Windows reports a pipe as a regular file.
 
 cfg_select! {
     windows => {

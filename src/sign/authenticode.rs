@@ -1,15 +1,15 @@
-//! Recognises a Windows program that has an Authenticode signature. Its table of certificates must
-//! be last in the file, so nothing may be appended.
+//! Detects an Authenticode signature in a Windows program. Its certificate table must be last in
+//! the file, so pack cannot append its own signature.
 
 use std::fs::File;
 
 use crate::host;
 
-/// Where the DOS header gives the place of the PE header: `e_lfanew`.
+/// The offset of `e_lfanew`, the DOS header's field that holds the PE header's offset.
 const PE_HEADER_POINTER: u64 = 0x3c;
-/// From the PE header to the optional header.
+/// The offset of the optional header within the PE header.
 const OPTIONAL_HEADER: u64 = 24;
-/// The security directory is the fifth, and each has 8 bytes.
+/// The security directory is the fifth data directory, and each has 8 bytes.
 const SECURITY_DIRECTORY: u64 = 4 * 8;
 
 pub fn has_authenticode(file: &File) -> bool {

@@ -1,7 +1,7 @@
-//! Hashes the start of a file, a piece at a time.
+//! Hashes the part of a file that a signature covers.
 //!
-//! Each piece is read once, and then both hashed and handed on. So a copy that is made of the
-//! pieces has exactly the bytes that were hashed, whatever happens to the file meanwhile.
+//! The file is read once, in pieces. Each piece is hashed and then passed to a sink. So a copy that
+//! the sink makes has exactly the bytes that were hashed, even if the file changes meanwhile.
 
 use std::fs::File;
 use std::path::Path;
@@ -15,7 +15,7 @@ use crate::host;
 
 const PIECE: usize = 256 << 10;
 
-/// Takes the pieces that are hashed.
+/// Receives each piece that is hashed.
 pub type Sink<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
 
 /// The bytes that a signature covers: the first `length` of a file.

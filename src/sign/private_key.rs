@@ -5,11 +5,11 @@ use std::path::Path;
 use ssh_key::HashAlg;
 use ssh_key::public::KeyData;
 
+use super::read_small;
 use super::signature::{NAMESPACE, Signature, fingerprint, why_unsupported};
-use super::small_file::read_small;
 use crate::error::{Error, Result, Term, text};
 
-const MOST_BYTES: u64 = 1 << 20;
+const MAX_KEY_BYTES: u64 = 1 << 20;
 
 /// A key file that has been read. It may still need its passphrase.
 pub struct LockedKey<'a> {
@@ -25,7 +25,7 @@ pub struct PrivateKey<'a> {
 
 impl<'a> LockedKey<'a> {
     pub fn read(path: &'a Path) -> Result<Self> {
-        let text = read_small(path, "a private key", MOST_BYTES)?;
+        let text = read_small(path, "a private key", MAX_KEY_BYTES)?;
         let key = ssh_key::PrivateKey::from_openssh(text.trim_ascii())
             .map_err(|_| not_a_key(&String::from_utf8_lossy(&text), path))?;
         let public = key.public_key().key_data();
@@ -42,13 +42,13 @@ impl<'a> LockedKey<'a> {
         }
     }
 
-    /// Calls `passphrase` only if the key has one.
+    /// Decrypts the key. Calls `passphrase` only if the key is encrypted.
     pub fn unlock(self, passphrase: impl FnOnce() -> Result<Vec<u8>>) -> Result<PrivateKey<'a>> {
         let Self { key, path } = self;
         if !key.is_encrypted() {
             return Ok(PrivateKey { key, path });
         }
-        // The crate is built without this cipher, and would fail as for a wrong passphrase.
+        // `ssh-key` is built without this cipher, and its error would look like a wrong passphrase.
         if key.cipher().as_str() == "3des-cbc" {
             return Err(unusable(path, "it is encrypted with 3DES, which is not supported")
                 .hint("`ssh-keygen -p -f KEY` encrypts it with AES"));
@@ -60,7 +60,7 @@ impl<'a> LockedKey<'a> {
 }
 
 impl PrivateKey<'_> {
-    /// What `ssh-keygen` hashes with.
+    /// The hash algorithm that `ssh-keygen` uses.
     pub(super) const HASH: HashAlg = HashAlg::Sha512;
 
     pub(super) fn public(&self) -> &KeyData {
@@ -74,7 +74,7 @@ impl PrivateKey<'_> {
     /// The text of a signature for a file with this digest.
     pub(super) fn sign(&self, digest: &[u8]) -> Result<String> {
         let signature = self.key.sign_prehash(NAMESPACE, Self::HASH, digest).ok().map(Signature);
-        // A wrong signature is worse than useless: one by an RSA key can give the key away.
+        // Verify the new signature: a faulty RSA signature can reveal the private key.
         signature
             .filter(|signature| signature.matches(digest))
             .and_then(|signature| signature.text())

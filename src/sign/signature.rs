@@ -5,7 +5,8 @@ use std::ops::RangeInclusive;
 use ssh_key::public::KeyData;
 use ssh_key::{HashAlg, LineEnding, PublicKey, SshSig};
 
-/// What a signature is for. Git signs in another namespace, so a signed commit is no signed file.
+/// The namespace says what a signature is for. Git uses another one, so a commit's signature cannot
+/// pass as a file's.
 pub const NAMESPACE: &str = "file";
 
 const RSA_BITS: RangeInclusive<u32> = 1024..=8192;
@@ -13,16 +14,17 @@ const RSA_BITS: RangeInclusive<u32> = 1024..=8192;
 pub struct Signature(pub(super) SshSig);
 
 impl Signature {
-    /// Reads a signature that is a file of its own, and may have been through an editor or a mail.
+    /// Parses a detached signature. It allows surrounding whitespace, which an editor or a mail
+    /// program may add.
     pub fn parse(text: &[u8]) -> Option<Self> {
         let parsed = SshSig::from_pem(text.trim_ascii()).ok()?;
-        // Neither field is signed by OpenSSH, so any other value would be a change that passes.
+        // OpenSSH does not sign these two fields, so any other value would be an undetected change.
         (parsed.version() == SshSig::VERSION && parsed.reserved().is_empty())
             .then_some(Self(parsed))
     }
 
-    /// Reads a signature only in the one way that it is written, so that no byte of it can change
-    /// unnoticed.
+    /// Parses an appended signature. It accepts only the exact text that [`Self::text`] writes, so
+    /// that no byte can change unnoticed.
     pub fn parse_exactly(text: &[u8]) -> Option<Self> {
         Self::parse(text).filter(|parsed| parsed.text().is_some_and(|own| own.as_bytes() == text))
     }
@@ -46,7 +48,8 @@ impl Signature {
 
     /// Whether the claimed key has signed a file with this digest.
     pub fn matches(&self, digest: &[u8]) -> bool {
-        // The crate verifies with plain keys only. The key is no part of what is signed.
+        // `ssh-key` verifies only with plain keys, not certificates. Swapping the key in is safe,
+        // because the key is not part of the signed data.
         let key = plain(self.claimed_key());
         SshSig::new(key.clone(), self.namespace(), self.hash(), self.0.signature().clone())
             .and_then(|own| PublicKey::from(key.clone()).verify_prehash(NAMESPACE, digest, &own))
@@ -59,12 +62,12 @@ fn plain(key: &KeyData) -> &KeyData {
     key.certificate().map_or(key, |certificate| certificate.public_key())
 }
 
-/// As `ssh-keygen -l` shows it.
+/// The key's fingerprint, as `ssh-keygen -l` shows it.
 pub fn fingerprint(key: &KeyData) -> String {
     plain(key).fingerprint(HashAlg::Sha256).to_string()
 }
 
-/// Why signatures by this key cannot be verified, if they cannot.
+/// The reason why pack cannot verify signatures by this key, or `None` if it can.
 pub fn why_unsupported(key: &KeyData) -> Option<String> {
     match plain(key) {
         KeyData::Ed25519(_)
@@ -72,8 +75,8 @@ pub fn why_unsupported(key: &KeyData) -> Option<String> {
         | KeyData::SkEd25519(_)
         | KeyData::SkEcdsaSha2NistP256(_) => None,
         KeyData::Rsa(rsa) => (!RSA_BITS.contains(&rsa.key_size())).then(|| {
-            let (least, most) = RSA_BITS.into_inner();
-            format!("an RSA key must have {least} to {most} bits, and not {}", rsa.key_size())
+            let (min, max) = RSA_BITS.into_inner();
+            format!("an RSA key must have {min} to {max} bits, and not {}", rsa.key_size())
         }),
         _ => Some("only Ed25519, ECDSA and RSA keys are supported".into()),
     }

@@ -1,5 +1,5 @@
-//! Verifies an archive: finds its signatures, asks whether their keys are trusted, and hashes what
-//! they cover. One good signature is enough.
+//! Verifies an archive: finds its signatures, checks that their keys are trusted, and hashes the
+//! bytes that they cover. One good signature is enough.
 
 use std::fs::File;
 use std::io::Write;
@@ -9,33 +9,35 @@ use std::time::SystemTime;
 use pack_core::format::signature::MOST_BYTES;
 
 use super::digest::{Covered, Sink};
-use super::place::{Ending, Tail, detached_path};
+use super::locate::{Ending, Tail, detached_path};
+use super::read_small;
 use super::signature::{NAMESPACE, Signature, why_unsupported};
 use super::signers::{Signer, Signers};
-use super::small_file::read_small;
 use crate::encode::Observer;
 use crate::error::{Error, Result, Term, cannot, quoted, text};
 use crate::files::{Seekable, is_standard, open_seekable, spool, spool_failed};
 use crate::host;
 
-/// What an archive is to be verified against.
+/// The keys and options that an archive is verified against.
 pub struct Verifier<'a> {
     /// Public keys, or an allowed_signers file.
     pub keys: &'a Path,
-    /// The one name to accept from that file.
+    /// If set, only this principal of that file is accepted.
     pub signer: Option<&'a str>,
-    /// The one signature to try, in place of those in and beside the archive.
+    /// If set, this file is the only signature to try, instead of the appended and the detached
+    /// one.
     pub signature: Option<&'a Path>,
     pub observer: &'a dyn Observer,
 }
 
-/// A signature whose key is trusted. Whether it matches the bytes is still to be seen.
+/// A signature whose key is trusted, but which has not yet been checked against the archive's
+/// bytes.
 struct Claim<'a> {
     signature: Signature,
     signer: Signer,
     covered: Covered<'a>,
     /// What to call the signature in messages.
-    called: String,
+    description: String,
 }
 
 impl Verifier<'_> {
@@ -45,7 +47,8 @@ impl Verifier<'_> {
         self.first_good(&signers, &input.file, path, |claim| self.check(claim, &mut |_| Ok(())))
     }
 
-    /// Also returns the bytes that were verified, in a file that has no name and so cannot change.
+    /// Like [`Self::verify`], and also returns a copy of the verified bytes. The copy is a file
+    /// without a name, so nobody else can change it.
     pub fn verified_copy(&self, path: &Path) -> Result<(Signer, File)> {
         let signers = Signers::read(self.keys)?;
         let Seekable { file, is_own_copy } = open_seekable(path)?;
@@ -63,7 +66,8 @@ impl Verifier<'_> {
         })
     }
 
-    /// What `check` gives for the first signature that passes it; or else why each one failed.
+    /// Returns the result of `check` for the first signature that passes. If none does, the error
+    /// says why each one failed.
     fn first_good<'f, Outcome>(
         &self,
         signers: &Signers,
@@ -128,9 +132,9 @@ impl Verifier<'_> {
         signers: &Signers,
         signature: Signature,
         covered: Covered<'f>,
-        called: &str,
+        description: &str,
     ) -> Result<Claim<'f>> {
-        let refuse = |why: String| refused(covered.path, &format!("{called} {why}"));
+        let refuse = |why: String| refused(covered.path, &format!("{description} {why}"));
         if signature.namespace() != NAMESPACE {
             let namespace = quoted(signature.namespace());
             return Err(refuse(format!("is for the namespace {namespace}, not \"{NAMESPACE}\"")));
@@ -141,15 +145,15 @@ impl Verifier<'_> {
         let signer = signers
             .find(signature.claimed_key(), self.signer, SystemTime::now())
             .map_err(refuse)?;
-        Ok(Claim { signature, signer, covered, called: called.into() })
+        Ok(Claim { signature, signer, covered, description: description.into() })
     }
 
     fn check(&self, claim: Claim, sink: Sink) -> Result<Signer> {
-        let Claim { signature, signer, covered, called } = claim;
+        let Claim { signature, signer, covered, description } = claim;
         if signature.matches(&covered.digest(signature.hash(), sink, self.observer)?) {
             return Ok(signer);
         }
-        let why = format!("it does not match {called}, so it is not the file that was signed");
+        let why = format!("it does not match {description}, so it is not the file that was signed");
         Err(refused(covered.path, &why))
     }
 }

@@ -1,7 +1,6 @@
-//! Signs an archive. The signed copy, or the detached signature, appears whole or not at all.
+//! Signs an archive. The signed copy, or the detached signature, appears complete or not at all.
 
 use std::fs::File;
-
 use std::io::Write;
 use std::path::Path;
 
@@ -9,10 +8,10 @@ use pack_core::format::signature::MOST_BYTES;
 
 use super::authenticode::has_authenticode;
 use super::digest::Covered;
-use super::place::{Ending, Tail, detached_path, warn_of_stale_detached};
+use super::locate::{Ending, Tail, detached_path, warn_of_stale_detached};
 use super::private_key::PrivateKey;
+use super::read_small;
 use super::signature::{Signature, fingerprint};
-use super::small_file::read_small;
 use crate::encode::Observer;
 use crate::error::{Error, Result, Term, cannot, quoted, text};
 use crate::files::{Destination, Output, in_place_of, lock};
@@ -22,15 +21,15 @@ use crate::host::{Access, Metadata};
 pub enum Form {
     Appended,
     Detached {
-        /// Whether to replace a file that is in the way and is no OpenSSH signature.
+        /// Whether to replace an existing `ARCHIVE.sig` that is not an OpenSSH signature.
         force: bool,
     },
 }
 
-/// An archive that can be signed. That is known before anyone is asked for a passphrase.
+/// An archive that can be signed. That is checked before the user is asked for a passphrase.
 pub struct Signable<'a> {
     path: &'a Path,
-    /// Locked against `pack add`, and other signers.
+    /// The archive, locked against `pack add` and other runs of `pack sign`.
     file: File,
     metadata: Metadata,
     form: Form,
@@ -91,12 +90,13 @@ impl<'a> Signable<'a> {
     }
 }
 
-/// The signature that `tail` is, if any. Other bytes may be someone's data, and are not dropped.
+/// The signature in `tail`, if there is one. Any other bytes are an error: they may be someone's
+/// data, and must not be dropped.
 fn replaceable(tail: Tail, path: &Path) -> Result<Option<Signature>> {
     let why = match tail {
         Tail::Nothing => return Ok(None),
         Tail::Signature(signature) => return Ok(Some(*signature)),
-        Tail::DamagedSignature => "its signature is damaged, or other bytes follow that".into(),
+        Tail::DamagedSignature => "its signature is damaged, or other bytes follow it".into(),
         Tail::Other(count) => format!("{count} bytes of something else follow the archive"),
     };
     Err(Error::cannot("append a signature to", path, why)

@@ -1,16 +1,17 @@
-//! The files of compress, bzip2 and zstd.
+//! Reads and writes the formats of Unix compress (.Z), bzip2 and zstd.
 
 use std::io::{self, Read, Write};
 
 use pack_core::codec::lzw::{self, MAX_WIDTH, MIN_WIDTH};
 
-use super::sink::Sink;
-use super::source::{STEP, Source};
+use super::Sink;
+use super::source::{CHUNK_SIZE, Source};
 use crate::error::{Error, Result, cannot};
 
 pub const Z_MAGIC: [u8; 2] = [0x1f, 0x9d];
 
-/// In the third byte, above the widest code's width: the stream may hold clear codes.
+/// A flag in the third byte, which also holds the maximum code width: the stream may have clear
+/// codes.
 const Z_HAS_CLEAR: u8 = 0x80;
 
 /// The longest window that zstd writes, with `--long=31`, as a power of two.
@@ -19,7 +20,7 @@ const ZSTD_WINDOW_LOG: u32 = 31;
 pub fn write_z(source: &mut Source, sink: &mut Sink) -> Result<()> {
     let mut coded = [&Z_MAGIC[..], &[Z_HAS_CLEAR | MAX_WIDTH as u8]].concat();
     let mut encoder = lzw::Encoder::new();
-    source.each_step(|bytes| {
+    source.each_chunk(|bytes| {
         encoder.write(bytes, &mut coded);
         sink.put(&coded).map(|()| coded.clear())
     })?;
@@ -28,7 +29,7 @@ pub fn write_z(source: &mut Source, sink: &mut Sink) -> Result<()> {
 }
 
 pub fn read_z(source: &mut Source, sink: &mut Sink) -> Result<()> {
-    let header = source.exactly(3)?;
+    let header = source.read_bytes(3)?;
     let width = usize::from(header[2] & !Z_HAS_CLEAR);
     if header[..2] != Z_MAGIC || !(MIN_WIDTH..=MAX_WIDTH).contains(&width) {
         return Err(source.damaged());
@@ -41,14 +42,15 @@ pub fn read_z(source: &mut Source, sink: &mut Sink) -> Result<()> {
         |input, position, _, out| decoder.decode(input, position, out),
         |bytes| sink.put(bytes),
     )?;
-    // Only a cut leaves a whole byte of a code behind. A cut between two codes cannot be told.
+    // A whole byte is left over only if the file is truncated. Truncation exactly between two codes
+    // cannot be detected.
     if left < 8 { Ok(()) } else { Err(source.damaged()) }
 }
 
 pub fn write_bz2(source: &mut Source, sink: &mut Sink) -> Result<()> {
     let failed = cannot("write", sink.path);
     let mut encoder = bzip2::write::BzEncoder::new(&mut sink.writer, bzip2::Compression::best());
-    source.each_step(|bytes| encoder.write_all(bytes).map_err(failed))?;
+    source.each_chunk(|bytes| encoder.write_all(bytes).map_err(failed))?;
     encoder.try_finish().map_err(failed)
 }
 
@@ -62,7 +64,7 @@ pub fn write_zst(source: &mut Source, sink: &mut Sink) -> Result<()> {
     let mut encoder =
         zstd::Encoder::new(&mut sink.writer, zstd::DEFAULT_COMPRESSION_LEVEL).map_err(failed)?;
     encoder.include_checksum(true).map_err(failed)?;
-    source.each_step(|bytes| encoder.write_all(bytes).map_err(failed))?;
+    source.each_chunk(|bytes| encoder.write_all(bytes).map_err(failed))?;
     encoder.do_finish().map_err(failed)
 }
 
@@ -87,7 +89,7 @@ fn copy(
     explain: impl Fn(io::Error) -> Error,
     sink: &mut Sink,
 ) -> Result<()> {
-    let mut buffer = vec![0; STEP];
+    let mut buffer = vec![0; CHUNK_SIZE];
     loop {
         match decoder.read(&mut buffer).map_err(&explain)? {
             0 => return Ok(()),

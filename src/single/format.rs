@@ -7,14 +7,12 @@ use clap::ValueEnum;
 use pack_core::codec::Codec;
 
 use crate::encode::Preset;
-
-/// Of our own frames, and of all that compress.sh writes.
-pub const OWN_EXTENSION: &str = "pk";
+use crate::files::COMPRESSED_EXTENSION;
 
 /// Each stands for `.tar` and a format's extension.
 const TAR_EXTENSIONS: [&str; 6] = ["tbz2", "tbz", "tzst", "taz", "taZ", "tZ"];
 
-/// A layout other than our own frames.
+/// A format other than pack's own frame.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, ValueEnum)]
 pub enum Format {
     /// The files of huffman-zip
@@ -35,18 +33,18 @@ pub enum Format {
 /// How to compress.
 #[derive(Clone, Copy)]
 pub enum Method {
-    /// A frame, whose codec the length picks unless one is given.
+    /// pack's own format. Unless a codec is given, the preset picks one by the input's length.
     Frame(Preset, Option<Codec>),
     /// Another tool's format.
     Foreign(Format),
 }
 
 impl Method {
-    /// What compression adds to a file's name.
+    /// The extension that compression adds to a file's name.
     pub fn extension(self) -> &'static str {
         match self {
             Self::Frame(_, Some(Codec::Lzw)) => "lzw",
-            Self::Frame(..) => OWN_EXTENSION,
+            Self::Frame(..) => COMPRESSED_EXTENSION,
             Self::Foreign(Format::Hz) => "hz",
             Self::Foreign(Format::Tree) => "bin",
             Self::Foreign(Format::Huf) => "huf",
@@ -57,7 +55,7 @@ impl Method {
     }
 }
 
-/// The name that a file had before compression, if its extension tells.
+/// The name that a file had before compression, or `None` if its extension is not known.
 pub fn original_name(path: &Path) -> Option<PathBuf> {
     match path.extension().and_then(OsStr::to_str)? {
         extension if TAR_EXTENSIONS.contains(&extension) => Some(path.with_extension("tar")),

@@ -1,4 +1,4 @@
-//! Writes and reads our own single-file format, the frame, on several threads.
+//! Writes and reads pack's own single-file format, the frame, on several threads.
 
 use std::num::NonZeroUsize;
 use std::sync::{Mutex, PoisonError};
@@ -9,20 +9,21 @@ use pack_core::format::block::{BlockHeader, Decoders};
 use pack_core::format::frame::{self, CodedBlock, FrameReader};
 use pack_core::message::{Cause, Message};
 
-use super::sink::Sink;
+use super::Sink;
 use super::source::Source;
 use crate::encode::{Block, BlockEncoder, Preset, granted_threads, only, pipeline, threads_for};
 use crate::error::{Error, Result};
 use crate::host;
 
-/// A file that grows while it is read must not end up in blocks of a few bytes.
-const SHORTEST_BLOCK: usize = 64 << 10;
+/// The minimum block length. Without it, a short file that grows while it is read would get tiny
+/// blocks.
+const MIN_BLOCK_LENGTH: usize = 64 << 10;
 
-/// A pipe is read this far to find its length. No preset's rule tells longer ones apart.
+/// How far a pipe is read ahead to find its length. Every preset treats all longer inputs alike.
 const LOOK_AHEAD: usize = 4 << 20;
 
-/// What a longer pipe's length is taken to be.
-const ENDLESS: u64 = 1 << 40;
+/// The length that is assumed for a longer pipe.
+const ASSUMED_PIPE_LENGTH: u64 = 1 << 40;
 
 pub fn compress(
     preset: Preset,
@@ -34,12 +35,12 @@ pub fn compress(
     let length = match source.length() {
         Some(length) => length,
         None => match source.peek(LOOK_AHEAD)?.len() {
-            LOOK_AHEAD => ENDLESS,
+            LOOK_AHEAD => ASSUMED_PIPE_LENGTH,
             all => all as u64,
         },
     };
     let choice = codec.map_or_else(|| preset.rule().choose(length), only);
-    let block_length = preset.block_length(choice, length, length).max(SHORTEST_BLOCK);
+    let block_length = preset.block_length(choice, length, length).max(MIN_BLOCK_LENGTH);
     let start = [choice[0].id(), frame::VERSION];
     sink.put(&start)?;
     let (mut read, mut written) = (0, start.len() as u64);
@@ -66,11 +67,11 @@ pub fn compress(
     sink.put(&frame::ending(written, read))
 }
 
-/// A block on its way from coded to decoded.
+/// One block to decode, and the buffer for its output.
 #[derive(Default)]
 struct Job {
     block: Option<CodedBlock>,
-    room: Option<Buffer<u8>>,
+    output: Option<Buffer<u8>>,
     length: usize,
 }
 
@@ -80,7 +81,7 @@ pub fn decompress(
     sink: &mut Sink,
 ) -> Result<()> {
     let name = host::name_bytes(source.path());
-    // Shared with the frame's reader, which never runs at the same time.
+    // Both closures below use the source, but never at the same time.
     let source = Mutex::new(source);
     let source = || source.lock().unwrap_or_else(PoisonError::into_inner);
     let mut read = |buffer: &mut [u8]| {
@@ -89,7 +90,8 @@ pub fn decompress(
     let mut frame = FrameReader::new(&mut read, name)?;
     let mut next_block = || {
         let header = source().peek(BlockHeader::SIZE)?.to_vec();
-        // When memory is refused, the header is all that has been taken.
+        // If memory runs out, only the header has been consumed. Put it back so that the read can
+        // be retried.
         frame.next_block().map_err(to_error).inspect_err(|_| source().put_back(&header))
     };
     let Some(first) = next_block()? else { return Ok(()) };
@@ -104,14 +106,14 @@ pub fn decompress(
         |(), job| {
             if let Some(block) = &job.block {
                 job.length = block
-                    .decode(Decoders::ALL, &mut job.room, Progress::UNWATCHED)
+                    .decode(Decoders::ALL, &mut job.output, Progress::UNWATCHED)
                     .map_err(|error| to_error(Message::undecodable(name, error)))?
                     .len();
             }
             job.block = None;
             Ok(())
         },
-        |job| sink.put(&job.room.as_deref().unwrap_or_default()[..job.length]),
+        |job| sink.put(&job.output.as_deref().unwrap_or_default()[..job.length]),
     )
 }
 

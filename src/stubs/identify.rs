@@ -9,7 +9,7 @@ use pack_core::extract::Archive;
 use pack_core::format::envelope::{SH_START, is_for_windows, launcher_length};
 use pack_core::format::limits;
 
-use super::cpu::Cpu;
+use super::platform::Cpu;
 use super::launcher::Launcher;
 use crate::error::Result;
 

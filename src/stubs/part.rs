@@ -1,4 +1,7 @@
-//! The optional parts of a stub. Each has a slot of the same name in stub/src/parts.rs.
+//! The optional parts of a stub.
+//!
+//! The stub reaches each part's code only through a *slot* of the same name in stub/src/parts.rs. A
+//! part that is left out has an empty slot.
 
 use std::collections::BTreeSet;
 
@@ -7,7 +10,7 @@ use pack_core::format::block::BlockHeader;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub enum Part {
-    /// Extracting, and no more.
+    /// Extracting, without running a command.
     Plain,
     Installer,
     App,
@@ -15,7 +18,7 @@ pub enum Part {
     Update,
     /// Inflating old files and deflating new ones, for an update.
     DeflateInUpdate,
-    /// Asking for consent to a licence.
+    /// Asking the user to accept a licence.
     License,
     /// Starting from the `sh` launcher.
     Script,
@@ -23,19 +26,19 @@ pub enum Part {
     Pipe,
     /// Asking for the passphrase, deriving the key and decrypting.
     Decryption,
-    /// The help text, the need for root, and the lines of the summary for that and the next two.
+    /// The help text, the check for root, and the `--info` lines for that check and for the hooks.
     Terms,
-    /// Running a program ahead of the extraction.
+    /// The hook that runs before the extraction.
     Before,
-    /// Running a program at the end.
+    /// The hook that runs at the end.
     Cleanup,
-    /// Writing the target's path into programs that carry their libraries.
+    /// Writing the target directory's path into programs that have bundled libraries.
     Relocation,
-    /// Giving such an app an entry for each path of the cache.
+    /// Giving an app with bundled libraries a separate cache entry for each path to the cache.
     NameInCache,
     /// Letting other users read the tree.
     Readable,
-    /// An app's own options, and extracting: most of its starts need neither.
+    /// An app's `--pack-` options and its extractor. Most starts of an app need neither.
     ColdStart,
     /// Dialogs in place of a console, on Windows.
     Gui,
@@ -101,7 +104,7 @@ impl Parts {
         self
     }
 
-    /// These, and what it takes to decode `blocks`.
+    /// Adds the parts that are needed to decode `blocks`.
     #[must_use]
     pub fn with_blocks(self, blocks: &[BlockHeader]) -> Self {
         let for_filter = |block: &BlockHeader| match block.filter {
@@ -122,13 +125,14 @@ impl Parts {
         self.0.iter().copied()
     }
 
-    /// Whether they need the piece `name`: its number and the slots that lead to it, joined by `+`.
-    pub(super) fn need(&self, name: &str) -> bool {
-        name.split('+').skip(1).any(|slot| self.fill(slot))
+    /// Whether these parts need the piece in the file `name`. That name is the piece's number and
+    /// the slots that use the piece, joined by `+`.
+    pub(super) fn need_piece(&self, name: &str) -> bool {
+        name.split('+').skip(1).any(|slot| self.fill_slot(slot))
     }
 
-    /// Whether one of them has the slot of this name.
-    pub(super) fn fill(&self, slot: &str) -> bool {
+    /// Whether one of these parts belongs in the slot of this name.
+    pub(super) fn fill_slot(&self, slot: &str) -> bool {
         self.iter().any(|part| part.slot() == slot)
     }
 }

@@ -1,4 +1,4 @@
-//! What a file's metadata tells beyond its type and length.
+//! File metadata: identity, kind, permissions, time and size.
 
 pub use std::fs::Metadata;
 use std::fs::{DirEntry, File};
@@ -8,7 +8,7 @@ use std::path::Path;
 
 use pack_core::time::Time;
 
-/// Files have permission bits of their own.
+/// Whether files on this system have Unix permission bits.
 pub const HAS_MODES: bool = true;
 
 /// A file's identity on this machine, which all its names share.
@@ -19,7 +19,7 @@ pub struct FileId {
 }
 
 impl FileId {
-    /// On other systems some files have none.
+    /// Always `Some` on Linux. On Windows some files have no identity.
     pub fn of(metadata: &Metadata) -> Option<Self> {
         Some(Self { device: metadata.dev(), inode: metadata.ino() })
     }
@@ -29,17 +29,17 @@ pub fn file_metadata(file: &File) -> io::Result<Metadata> {
     file.metadata()
 }
 
-/// Of what `path` leads to.
+/// The metadata of the file at `path`, following symlinks.
 pub fn metadata(path: &Path) -> io::Result<Metadata> {
     path.metadata()
 }
 
-/// Of `path` itself, even if it is a link.
+/// The metadata of `path` itself, without following a symlink.
 pub fn symlink_metadata(path: &Path) -> io::Result<Metadata> {
     path.symlink_metadata()
 }
 
-/// The same for a name in a listing.
+/// The metadata of a directory entry, without following a symlink.
 pub fn entry_metadata(entry: &DirEntry) -> io::Result<Metadata> {
     entry.metadata()
 }
@@ -74,7 +74,7 @@ pub fn is_pipe(metadata: &Metadata) -> bool {
     metadata.file_type().is_fifo()
 }
 
-/// Whether it passes bytes on and does not keep them: a pipe, a terminal or the like.
+/// Whether the file is a pipe or a character device, such as a terminal.
 pub fn is_stream(metadata: &Metadata) -> bool {
     is_pipe(metadata) || metadata.file_type().is_char_device()
 }

@@ -1,4 +1,4 @@
-//! Names as the bytes that an archive stores. On Linux they are the same thing.
+//! Converts between file names and the bytes that an archive stores. On Linux they are the same.
 
 use std::ffi::{OsStr, OsString};
 pub use std::fs::canonicalize;
@@ -14,7 +14,7 @@ pub fn name_from_bytes(bytes: &[u8]) -> OsString {
     OsStr::from_bytes(bytes).to_owned()
 }
 
-/// A path of this system with `/` between its names, as an archive has it.
+/// The path with `/` as its separator, as an archive stores it.
 pub fn with_slashes(path: impl AsRef<OsStr>) -> OsString {
     path.as_ref().to_owned()
 }

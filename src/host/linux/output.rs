@@ -25,12 +25,12 @@ pub fn print(text: &[u8]) -> io::Result<()> {
     file.write_all(text).and(close(file))
 }
 
-/// Whether `path` stands for something that this process has open, even if that is a plain file.
+/// Whether `path` names an open file descriptor, as /dev/stdout does, even one of a regular file.
 pub fn names_an_open_stream(path: &Path) -> bool {
     ["/dev/stdout", "/dev/stderr", "/dev/fd", OPEN_FILES].iter().any(|name| path.starts_with(name))
 }
 
-/// Opens a stream, to write after whatever it has been given already.
+/// Opens a stream for appending.
 pub fn open_stream(path: &Path) -> io::Result<File> {
     if path == Path::new("/dev/stdout") {
         standard_output()
@@ -47,7 +47,8 @@ pub fn create_unnamed(directory: &Path, access: Access) -> Option<File> {
     }
     let mut options = OpenOptions::new();
     options.read(true).write(true).mode(access.mode_at_creation()).custom_flags(libc::O_TMPFILE);
-    // File systems refuse this in many ways. A real obstacle stops a named file too.
+    // File systems refuse O_TMPFILE with many different errors, so all are ignored. A real problem
+    // shows up again when the caller creates a named file.
     options.open(directory).ok()
 }
 
@@ -69,7 +70,7 @@ pub fn create_temporary(
     tempfile::Builder::new().prefix(prefix).make_in(directory, |path| options.open(path))
 }
 
-/// Whether `error` is how a file system says that it lacks an operation.
+/// Whether `error` means that the file system does not support the operation.
 pub fn is_refusal(error: &io::Error) -> bool {
     use libc::{EACCES, EINVAL, ENOSYS, EOPNOTSUPP, EPERM};
     matches!(error.raw_os_error(), Some(EACCES | EINVAL | ENOSYS | EOPNOTSUPP | EPERM))
@@ -86,10 +87,10 @@ pub fn rename_unless_taken(from: &Path, to: &Path) -> io::Result<()> {
         let _ = fs::remove_file(from);
         return Ok(());
     }
-    // Any file system can claim a name with an empty file, which is then ours to replace.
+    // Any file system can reserve the name with an empty file, which is then safe to replace.
     File::create_new(to)?;
     fs::rename(from, to).or_else(|_| {
-        // Some rename only to a name that is free.
+        // Some file systems rename only to a name that is free.
         fs::remove_file(to)?;
         fs::rename(from, to)
     })
@@ -100,7 +101,7 @@ pub fn rename_over(from: &Path, to: &Path) -> io::Result<()> {
     fs::rename(from, to)
 }
 
-/// Closes a file that was written. NFS and quotas may report a failed write no sooner.
+/// Closes a file that was written. With NFS or quotas, a failed write may be reported only here.
 #[allow(unsafe_code)]
 pub fn close(file: File) -> io::Result<()> {
     // SAFETY: `into_raw_fd` gives the descriptor up, so nothing uses or closes it again.
@@ -110,12 +111,13 @@ pub fn close(file: File) -> io::Result<()> {
     }
 }
 
-/// Reports what [`close`] would, and leaves the file open: closing any copy flushes it.
+/// Reports the errors that [`close`] would, but leaves the file open. Closing a duplicate
+/// descriptor flushes the file too.
 pub fn check_written(file: &File) -> io::Result<()> {
     close(file.try_clone()?)
 }
 
-/// Writes at `offset`. On other systems the file's own position moves.
+/// Writes at `offset`. On Windows this moves the file's position.
 pub fn write_all_at(file: &File, bytes: &[u8], offset: u64) -> io::Result<()> {
     file.write_all_at(bytes, offset)
 }

@@ -1,4 +1,4 @@
-//! How the process meets failed writes, and how it words the system's errors.
+//! Process-wide setup, and the text of system errors.
 
 use std::io;
 
@@ -14,7 +14,7 @@ pub fn behave_as_a_filter() {
     }
 }
 
-/// The stub's words for a common error of the system, so that both programs say the same.
+/// The stub's text for a common system error, so that pack and its archives print the same message.
 pub fn cause_in_words(error: &io::Error) -> Option<&'static str> {
     let number = u32::try_from(error.raw_os_error()?).ok()?;
     os::Error::new(number).reason()

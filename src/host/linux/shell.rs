@@ -1,13 +1,13 @@
-//! What the shell does to a command line before `pack` sees it.
+//! Wildcards and quoting in command lines.
 
 use std::path::{Path, PathBuf};
 
-/// The files that a word of the command line stands for. The shell has expanded it already.
-pub fn expand_wildcards(word: &Path) -> Vec<PathBuf> {
-    vec![word.into()]
+/// The files that a command-line argument stands for. The shell has expanded any wildcards already.
+pub fn expand_wildcards(argument: &Path) -> Vec<PathBuf> {
+    vec![argument.into()]
 }
 
-/// `text` as one word for the shell.
+/// Quotes `text` so that the shell reads it as one argument.
 pub fn in_quotes(text: &str) -> String {
     format!("'{}'", text.replace('\'', r"'\''"))
 }

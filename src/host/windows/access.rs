@@ -1,19 +1,19 @@
-//! What a new file is given once it is whole. Who may use it comes from its directory, as for a copy.
+//! The times of a new file. Its permissions are inherited from its directory, as for any copy.
 
 use std::fs::{File, FileTimes};
 use std::io;
 
 use super::metadata::Metadata;
 
-/// The times to give a new file, if not its own.
+/// The times to set on a new file, or `None` to keep the time of writing.
 #[derive(Clone, Copy)]
 pub struct Access(Option<FileTimes>);
 
-/// What a file could not be given.
+/// The attributes that could not be set on a file.
 pub enum Shortfall {
     #[expect(dead_code, reason = "a program needs no such permission here")]
     RunPermission,
-    /// The names of an original's attributes.
+    /// The names of the input file's attributes that could not be copied.
     Attributes(Vec<&'static str>),
 }
 
@@ -21,12 +21,12 @@ impl Access {
     pub const DATA: Self = Self(None);
     pub const PROGRAM: Self = Self(None);
 
-    /// An existing file's times.
+    /// Copies an existing file's times.
     pub fn of(metadata: &Metadata) -> Self {
         Self(metadata.times())
     }
 
-    /// The same for a file whose content differs from the original's, and so has times of its own.
+    /// Does not copy the times. This is for a file whose content differs from the original's.
     #[must_use]
     pub fn without_times(self) -> Self {
         Self(None)

@@ -1,4 +1,4 @@
-//! The functions of Windows that `std` does not offer, each behind a safe one.
+//! Safe wrappers for the Windows functions that `std` does not offer.
 #![allow(unsafe_code)]
 
 use std::ffi::OsString;
@@ -24,7 +24,7 @@ fn succeeded(answer: BOOL) -> io::Result<()> {
     if answer == 0 { Err(io::Error::last_os_error()) } else { Ok(()) }
 }
 
-/// A path with a closing NUL, in the form that may pass 260 characters.
+/// A NUL-terminated path in the `\\?\` form, which may be longer than 260 characters.
 fn long_form(path: &Path) -> io::Result<Vec<u16>> {
     let path = std::path::absolute(path)?;
     let (lead, replaced) = match path.components().next() {
@@ -39,7 +39,7 @@ fn long_form(path: &Path) -> io::Result<Vec<u16>> {
     Ok(OsString::from(lead).encode_wide().chain(rest).chain([0]).collect())
 }
 
-/// Whether a handle is of a disk, a pipe or a device.
+/// Whether a handle refers to a file on disk, a pipe or a device.
 pub fn file_type(file: &File) -> FILE_TYPE {
     // SAFETY: the handle is open.
     unsafe { GetFileType(file.as_raw_handle()) }
@@ -52,7 +52,7 @@ pub fn information(file: &File) -> io::Result<BY_HANDLE_FILE_INFORMATION> {
     Ok(record)
 }
 
-/// The identity of 128 bits, which ReFS needs and FAT lacks.
+/// The 128-bit file ID. ReFS needs it to tell files apart, and FAT does not have it.
 pub fn long_identity(file: &File) -> io::Result<FILE_ID_INFO> {
     let mut record = FILE_ID_INFO::default();
     let (start, length) = ((&raw mut record).cast(), size_of::<FILE_ID_INFO>() as u32);
@@ -64,7 +64,7 @@ pub fn long_identity(file: &File) -> io::Result<FILE_ID_INFO> {
 }
 
 /// Sets whether a file is removed when it is closed. It must be open with the right to delete.
-pub fn set_removal(file: &File, is_removed: bool) -> io::Result<()> {
+pub fn set_delete_on_close(file: &File, is_removed: bool) -> io::Result<()> {
     let record = FILE_DISPOSITION_INFO { DeleteFile: is_removed };
     let (start, length) = ((&raw const record).cast(), size_of_val(&record) as u32);
     // SAFETY: the handle is open, and the record is that of the class.
@@ -77,10 +77,10 @@ pub fn set_removal(file: &File, is_removed: bool) -> io::Result<()> {
 pub fn rename_open(file: &File, to: &Path) -> io::Result<()> {
     let name = long_form(to)?;
     let length = size_of::<FILE_RENAME_INFO>() + size_of_val(&name[..]);
-    // Zeros ask for no replacing and no root directory. Words keep the record aligned.
-    let mut room = vec![0u64; length.div_ceil(size_of::<u64>())];
-    let record = room.as_mut_ptr().cast::<FILE_RENAME_INFO>();
-    // SAFETY: the room holds the record and the name at its end, and the handle is open.
+    // Zeros mean "do not replace" and "no root directory". Using `u64` keeps the record aligned.
+    let mut buffer = vec![0u64; length.div_ceil(size_of::<u64>())];
+    let record = buffer.as_mut_ptr().cast::<FILE_RENAME_INFO>();
+    // SAFETY: the buffer holds the record and the name at its end, and the handle is open.
     succeeded(unsafe {
         (*record).FileNameLength = size_of_val(&name[..name.len() - 1]) as u32;
         let own_name = record.byte_add(offset_of!(FILE_RENAME_INFO, FileName)).cast::<u16>();
@@ -97,7 +97,7 @@ pub fn rename(from: &Path, to: &Path) -> io::Result<()> {
     succeeded(unsafe { MoveFileExW(from.as_ptr(), to.as_ptr(), 0) })
 }
 
-/// Waits for the exclusive lock on one byte, which may lie past the end.
+/// Waits for an exclusive lock on one byte, which may lie past the end of the file.
 pub fn lock_byte(file: &File, offset: u64) -> io::Result<()> {
     let mut at = OVERLAPPED::default();
     at.Anonymous.Anonymous.Offset = offset as u32;

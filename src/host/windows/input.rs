@@ -15,7 +15,8 @@ pub fn standard_input() -> io::Result<File> {
     io::stdin().as_handle().try_clone_to_owned().map(File::from)
 }
 
-/// Opens a file to read. Windows would refuse a directory as if for want of permission.
+/// Opens a file to read. For a directory, Windows reports "access denied", so that error is
+/// replaced.
 pub fn open(path: &Path) -> io::Result<File> {
     File::open(path).map_err(|error| match error.kind() {
         io::ErrorKind::PermissionDenied if path.is_dir() => {
@@ -25,23 +26,23 @@ pub fn open(path: &Path) -> io::Result<File> {
     })
 }
 
-/// No pipe can take a file's place here.
+/// On Windows a pipe cannot replace a file, so opening never waits.
 pub fn open_without_waiting(path: &Path) -> io::Result<File> {
     open(path)
 }
 
-/// Waits for the exclusive lock, which ends when the file is closed and keeps no reader out.
+/// Waits for an exclusive lock. The lock ends when the file is closed, and does not block readers.
 pub fn lock(file: &File) -> io::Result<()> {
-    // Nobody else could read what is locked, so this byte is beyond any file's end.
+    // Other processes cannot read a locked byte, so lock one that is beyond the end of any file.
     calls::lock_byte(file, 1 << 62)
 }
 
-/// Reads once at `offset`. The file's own position moves.
+/// Reads once at `offset`. This moves the file's position.
 pub fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
     file.seek_read(buffer, offset)
 }
 
-/// Fills `buffer` from `offset` on. The file's own position moves.
+/// Fills `buffer` from `offset` on. This moves the file's position.
 pub fn read_exact_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
     let mut filled = 0;
     while filled < buffer.len() {
@@ -53,7 +54,7 @@ pub fn read_exact_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<
     Ok(())
 }
 
-/// Few files have holes here, so theirs are read as zeros, which gives the same archive.
+/// Sparse files are rare on Windows. Their holes are read as zeros, which gives the same archive.
 pub fn next_data(_: &File, offset: u64) -> Option<u64> {
     Some(offset)
 }

@@ -1,7 +1,7 @@
-//! What is known of a file.
+//! File metadata: identity, kind, time and size.
 //!
-//! It comes from an open handle. A directory's listing has no identities, and NTFS brings the sizes
-//! and times in it up to date only lazily.
+//! The metadata comes from an open handle. A directory listing has no file IDs, and on NTFS its
+//! sizes and times can be out of date.
 
 use std::fs::{self, DirEntry, File, FileTimes, OpenOptions};
 use std::io;
@@ -17,7 +17,7 @@ use windows_sys::Win32::Storage::FileSystem::{
 use super::calls;
 use super::names::{Device, device_named};
 
-/// Files here have no permission bits, so [`stored_mode`] goes by their kind alone.
+/// Windows files have no Unix permission bits, so [`stored_mode`] depends only on the kind of file.
 pub const HAS_MODES: bool = false;
 
 pub struct Metadata(Subject);
@@ -35,7 +35,7 @@ pub struct FileId {
 }
 
 impl FileId {
-    /// Nothing for a stream, and where a file system has no identities.
+    /// `None` for a stream, and on a file system without file IDs.
     pub fn of(metadata: &Metadata) -> Option<Self> {
         match metadata.0 {
             Subject::Stored { id, .. } => id,
@@ -43,7 +43,7 @@ impl FileId {
         }
     }
 
-    /// Those without give every file a number with all bits clear, or all set.
+    /// File systems without file IDs give every file a number with all bits clear or all bits set.
     fn new(volume: u64, number: u128) -> Option<Self> {
         let is_known = ![0, u64::MAX.into(), u128::MAX].contains(&number);
         is_known.then(|| Self { volume, number: number.to_le_bytes() })
@@ -66,7 +66,7 @@ impl Metadata {
         self.stored().is_some_and(fs::Metadata::is_dir)
     }
 
-    /// A junction is one too.
+    /// A junction counts as a symlink.
     pub fn is_symlink(&self) -> bool {
         self.stored().is_some_and(fs::Metadata::is_symlink)
     }
@@ -102,33 +102,34 @@ pub fn file_metadata(file: &File) -> io::Result<Metadata> {
     }))
 }
 
-/// Of what `path` leads to.
+/// The metadata of the file at `path`, following symlinks.
 pub fn metadata(path: &Path) -> io::Result<Metadata> {
-    look_at(path, 0, || fs::metadata(path))
+    read_metadata(path, 0, || fs::metadata(path))
 }
 
-/// Of `path` itself, even if it is a link.
+/// The metadata of `path` itself, without following a symlink.
 pub fn symlink_metadata(path: &Path) -> io::Result<Metadata> {
-    look_at(path, FILE_FLAG_OPEN_REPARSE_POINT, || fs::symlink_metadata(path))
+    read_metadata(path, FILE_FLAG_OPEN_REPARSE_POINT, || fs::symlink_metadata(path))
 }
 
-/// The same for a name in a listing.
+/// The metadata of a directory entry, without following a symlink.
 pub fn entry_metadata(entry: &DirEntry) -> io::Result<Metadata> {
-    look_at(&entry.path(), FILE_FLAG_OPEN_REPARSE_POINT, || entry.metadata())
+    read_metadata(&entry.path(), FILE_FLAG_OPEN_REPARSE_POINT, || entry.metadata())
 }
 
-/// `listed` stands in for a file that cannot be opened, which may yet be excluded.
-fn look_at(
+/// If the file cannot be opened, `listed` supplies the metadata. That must not be an error yet,
+/// because the user may have excluded the file.
+fn read_metadata(
     path: &Path,
     flags: u32,
     listed: impl FnOnce() -> io::Result<fs::Metadata>,
 ) -> io::Result<Metadata> {
-    // To open a pipe would use up a connection to it.
+    // Opening a named pipe would use up one of its connections.
     if let Some(device) = device_named(path) {
         return Ok(Metadata(Subject::Stream(device)));
     }
     let mut options = OpenOptions::new();
-    // Only with that flag can a directory be opened.
+    // A directory can be opened only with FILE_FLAG_BACKUP_SEMANTICS.
     options.access_mode(FILE_READ_ATTRIBUTES).custom_flags(FILE_FLAG_BACKUP_SEMANTICS | flags);
     match options.open(path) {
         Ok(file) => file_metadata(&file),
@@ -170,7 +171,7 @@ pub fn modified(metadata: &Metadata) -> Time {
     }
 }
 
-/// A file's length, since holes are not looked for.
+/// The file's length, because holes are not detected on Windows.
 pub fn size_on_disk(metadata: &Metadata) -> u64 {
     metadata.len()
 }
@@ -179,7 +180,7 @@ pub fn is_pipe(metadata: &Metadata) -> bool {
     matches!(metadata.0, Subject::Stream(Device::Pipe))
 }
 
-/// Whether it passes bytes on and does not keep them: a pipe, a console or the like.
+/// Whether the file is a pipe or a device, such as the console.
 pub fn is_stream(metadata: &Metadata) -> bool {
     matches!(metadata.0, Subject::Stream(_))
 }

@@ -1,5 +1,5 @@
-//! Names as the bytes that an archive stores, which are UTF-8. Half of a surrogate pair, which a
-//! name here may hold, takes three bytes as a character would.
+//! Converts between file names and the bytes that an archive stores. The encoding is WTF-8: UTF-8,
+//! plus three bytes for each unpaired surrogate, which a Windows name may contain.
 
 use std::ffi::{OsStr, OsString};
 use std::io;
@@ -11,7 +11,7 @@ pub fn name_bytes(name: &(impl AsRef<OsStr> + ?Sized)) -> &[u8] {
     name.as_ref().as_encoded_bytes()
 }
 
-/// The reverse of [`name_bytes`]. Bytes that it could not have given become U+FFFD.
+/// The reverse of [`name_bytes`]. Bytes that are not valid WTF-8 become U+FFFD.
 pub fn name_from_bytes(mut bytes: &[u8]) -> OsString {
     let mut name = OsString::new();
     while let Some(chunk) = bytes.utf8_chunks().next() {
@@ -29,13 +29,13 @@ pub fn name_from_bytes(mut bytes: &[u8]) -> OsString {
     name
 }
 
-/// A path of this system with `/` between its names, as an archive has it.
+/// The path with `/` as its separator, as an archive stores it.
 pub fn with_slashes(path: impl AsRef<OsStr>) -> OsString {
     let bytes = name_bytes(&path).iter().map(|&byte| if byte == b'\\' { b'/' } else { byte });
     name_from_bytes(&bytes.collect::<Vec<_>>())
 }
 
-/// The path without links, as people write it: with `\\?\` before it only where it must be.
+/// The absolute path with links resolved. It has the `\\?\` prefix only where that is necessary.
 pub fn canonicalize(path: &Path) -> io::Result<PathBuf> {
     // Some RAM disks and virtual drives cannot tell a file's final path.
     let real = path.canonicalize().or_else(|_| path.metadata().and(std::path::absolute(path)))?;

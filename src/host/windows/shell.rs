@@ -1,16 +1,18 @@
-//! What a shell does on Linux, and cmd.exe and PowerShell leave to each program.
+//! Wildcards and quoting in command lines. Unlike a Linux shell, cmd.exe and PowerShell leave
+//! wildcards to each program.
 
 use std::ffi::OsStr;
 use std::path::{Component, Path, PathBuf};
 
-/// The files that a word of the command line stands for, in order. No name can hold `*` or `?`, so
-/// they are always wildcards. A word without them stands for itself, even if it does not exist.
-pub fn expand_wildcards(word: &Path) -> Vec<PathBuf> {
-    if !word.components().any(|part| wildcard_in(part).is_some()) {
-        return vec![word.into()];
+/// The files that a command-line argument stands for, sorted. No file name can contain `*` or `?`,
+/// so these are always wildcards. An argument without them stands for itself, even if no such file
+/// exists.
+pub fn expand_wildcards(argument: &Path) -> Vec<PathBuf> {
+    if !argument.components().any(|part| wildcard_in(part).is_some()) {
+        return vec![argument.into()];
     }
     let mut paths = vec![PathBuf::new()];
-    for part in word.components() {
+    for part in argument.components() {
         paths = match wildcard_in(part) {
             Some(pattern) => paths.iter().flat_map(|path| matching(path, pattern)).collect(),
             None => paths.iter().map(|path| path.join(part)).collect(),
@@ -28,7 +30,7 @@ fn wildcard_in(part: Component<'_>) -> Option<&OsStr> {
 
 fn matching(directory: &Path, pattern: &OsStr) -> Vec<PathBuf> {
     let letters = |name: &OsStr| name.to_string_lossy().to_lowercase().chars().collect::<Vec<_>>();
-    // By a custom as old as DOS, that is every name, with a dot or without.
+    // As in DOS, `*.*` matches every name, even one without a dot.
     let pattern = if pattern == "*.*" { vec!['*'] } else { letters(pattern) };
     let entries = directory.join(".").read_dir().into_iter().flatten().flatten();
     let names = entries.map(|entry| entry.file_name());
@@ -52,7 +54,7 @@ fn matches(pattern: &[char], name: &[char]) -> bool {
     reached[name.len()]
 }
 
-/// `text` as one word for the shell. A backslash needs no quotes.
+/// Quotes `text` so that the shell reads it as one argument. A backslash needs no quotes.
 pub fn in_quotes(text: &str) -> String {
     let is_plain = |letter: char| letter.is_alphanumeric() || r"\+-./:_".contains(letter);
     if !text.is_empty() && text.chars().all(is_plain) {

@@ -1,4 +1,5 @@
-//! Decides whether a line of trusted keys lets a key sign files, by the rules of ssh-keygen(1).
+//! Decides whether a line in the file of trusted keys allows a key to sign files, by the rules of
+//! ssh-keygen(1).
 
 use ssh_key::Certificate;
 use ssh_key::public::KeyData;
@@ -8,13 +9,13 @@ use crate::error::quoted;
 use crate::sign::signature::NAMESPACE;
 
 impl Line {
-    /// Whether the line has this very key or, for a certificate, the authority that it names.
-    pub fn is_about(&self, key: &KeyData) -> bool {
+    /// Whether the line lists `key` or, if `key` is a certificate, the authority that issued it.
+    pub fn lists(&self, key: &KeyData) -> bool {
         self.key == *key.certificate().map_or(key, Certificate::signature_key)
     }
 
-    /// The signer's name if the line has one, or why it refuses a `key` that it is about. `now` is
-    /// in seconds since 1970.
+    /// Checks a `key` that the line [lists](Self::lists). Returns the signer's name if the line has
+    /// one, or the reason for refusing the key. `now` is in seconds since 1970.
     pub fn grant(
         &self,
         key: &KeyData,
@@ -86,7 +87,8 @@ fn check_certificate(certificate: &Certificate, now: u64) -> Result<(), &'static
     } else if now >= certificate.valid_before() {
         Err("the certificate has expired")
     } else if !certificate.critical_options().is_empty() {
-        // They restrict logins, to one command or address. Such a holder is not meant to sign.
+        // Critical options restrict a login to one command or address. The holder of such a
+        // certificate is not meant to sign files.
         Err("the certificate has critical options")
     } else {
         Ok(())

@@ -1,4 +1,4 @@
-//! Takes one line of trusted keys apart: `[PRINCIPALS [OPTIONS]] TYPE BASE64 [COMMENT]`.
+//! Parses one line of the file of trusted keys: `[PRINCIPALS [OPTIONS]] TYPE BASE64 [COMMENT]`.
 
 use ssh_key::public::KeyData;
 use ssh_key::{Certificate, PublicKey};
@@ -7,7 +7,7 @@ use super::options::{Options, looks_like_options};
 use super::pattern::PatternList;
 
 pub struct Line {
-    /// A plain public key has none.
+    /// `None` if the line is a plain public key.
     pub principals: Option<PatternList>,
     pub options: Options,
     pub key: KeyData,
@@ -15,7 +15,7 @@ pub struct Line {
 }
 
 impl Line {
-    /// The error goes on from "line 3".
+    /// The error text continues a sentence that starts with "line 3".
     pub fn parse(line: &str) -> Result<Self, String> {
         let (mut before, mut rest) = (Vec::new(), line);
         let (key, comment) = loop {
@@ -30,7 +30,8 @@ impl Line {
             before.push(field);
             rest = after.unwrap_or_default().trim_ascii_start();
         };
-        // In authorized_keys, options come first. Taken for names, they would restrict nothing.
+        // In authorized_keys, options come first. If they were read as names, their restrictions
+        // would be lost.
         if before.first().is_some_and(|field| looks_like_options(field)) {
             return Err("starts with options, where the signer's name must be".into());
         }

@@ -6,8 +6,8 @@
 //! *@example.com cert-authority ssh-ed25519 AAAAC3...
 //! ```
 //!
-//! The names at the start of a line are its *principals*. A line that is not wholly understood
-//! makes the file an error, since what was not understood could be a restriction.
+//! The names at the start of a line are its *principals*. If any part of a line is not understood,
+//! the whole file is refused, because that part could be a restriction.
 
 mod grant;
 mod line;
@@ -21,20 +21,21 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use ssh_key::public::KeyData;
 
+use super::read_small;
 use super::signature::fingerprint;
-use super::small_file::read_small;
 use crate::error::{Error, Result, escaped, quoted};
 use line::Line;
 
-const MOST_BYTES: u64 = 16 << 20;
+const MAX_FILE_BYTES: u64 = 16 << 20;
 
 /// Who signed an archive. It displays as one line that is safe to print.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Signer {
-    /// What the file of trusted keys calls them: the line's principals, or the public key's comment.
+    /// The signer's name in the file of trusted keys: the line's principals, or the public key's
+    /// comment.
     pub name: Option<String>,
-    /// Their key's fingerprint, as `ssh-keygen -l` shows it.
+    /// The fingerprint of the signer's key, as `ssh-keygen -l` shows it.
     pub fingerprint: String,
 }
 
@@ -49,13 +50,13 @@ impl fmt::Display for Signer {
 
 pub struct Signers {
     path: PathBuf,
-    /// Each with its number in the file.
+    /// The parsed lines, each with its line number.
     lines: Vec<(usize, Line)>,
 }
 
 impl Signers {
     pub fn read(path: &Path) -> Result<Self> {
-        Self::parse(&read_small(path, "a list of public keys", MOST_BYTES)?, path)
+        Self::parse(&read_small(path, "a list of public keys", MAX_FILE_BYTES)?, path)
     }
 
     pub fn parse(bytes: &[u8], path: &Path) -> Result<Self> {
@@ -78,8 +79,8 @@ impl Signers {
         Ok(Self { path: path.into(), lines })
     }
 
-    /// Who may sign files with `key` at the time `now`; with `wanted`, only that name counts.
-    /// The error goes on from "the signature".
+    /// Finds the signer who may sign files with `key` at the time `now`. If `wanted` is set, only
+    /// that name is accepted. The error text continues a sentence that starts with "the signature".
     pub fn find(
         &self,
         key: &KeyData,
@@ -89,7 +90,7 @@ impl Signers {
         let now = now.duration_since(UNIX_EPOCH).unwrap_or_default().as_secs();
         let (fingerprint, file) = (fingerprint(key), quoted(&self.path));
         let mut refusal = None;
-        for (number, line) in self.lines.iter().filter(|(_, line)| line.is_about(key)) {
+        for (number, line) in self.lines.iter().filter(|(_, line)| line.lists(key)) {
             match line.grant(key, wanted, now) {
                 Ok(name) => return Ok(Signer { name, fingerprint }),
                 Err(why) => {

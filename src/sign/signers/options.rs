@@ -16,7 +16,8 @@ pub struct Options {
 }
 
 impl Options {
-    /// Takes in `NAME` or `NAME="VALUE"`. The error goes on from "line 3".
+    /// Parses one option, `NAME` or `NAME="VALUE"`. The error text continues a sentence that starts
+    /// with "line 3".
     pub fn set(&mut self, option: &str) -> Result<(), String> {
         let name = name_of(option);
         let value = || {
@@ -50,7 +51,8 @@ impl Options {
     }
 }
 
-/// Whether a field that should hold names seems to hold options, ours or those of authorized_keys.
+/// Whether the field for principals seems to hold options, of allowed_signers or of
+/// authorized_keys.
 pub fn looks_like_options(field: &str) -> bool {
     field.contains("=\"") || field.split(',').any(|option| NAMES.contains(&&*name_of(option)))
 }

@@ -1,7 +1,7 @@
 //! OpenSSH's pattern lists, such as `*@example.com,!guest@*`: see PATTERNS in ssh_config(5).
 
-/// Patterns between commas. `*` stands for any bytes and `?` for one. A name matches if a pattern
-/// fits it, and none does that starts with `!`.
+/// Comma-separated patterns, in which `*` stands for any bytes and `?` for one byte. A name matches
+/// the list if it matches some pattern, and matches no pattern that starts with `!`.
 pub struct PatternList(String);
 
 impl PatternList {
@@ -17,22 +17,26 @@ impl PatternList {
         let mut is_named = false;
         for pattern in self.0.split(',') {
             match pattern.strip_prefix('!') {
-                Some(excluded) if fits(excluded.as_bytes(), name.as_bytes()) => return false,
+                Some(excluded) if glob_matches(excluded.as_bytes(), name.as_bytes()) => {
+                    return false;
+                }
                 Some(_) => {}
-                None => is_named |= fits(pattern.as_bytes(), name.as_bytes()),
+                None => is_named |= glob_matches(pattern.as_bytes(), name.as_bytes()),
             }
         }
         is_named
     }
 
-    /// Whether the exclusions leave a name. Each pattern is tried as one, since it fits itself.
+    /// Whether any name matches despite the `!` patterns. Each other pattern is tried as a name,
+    /// since a pattern matches itself.
     pub fn matches_someone(&self) -> bool {
         self.0.split(',').any(|it| !it.is_empty() && !it.starts_with('!') && self.matches(it))
     }
 }
 
-fn fits(mut pattern: &[u8], mut name: &[u8]) -> bool {
-    // What follows the latest star, and what that was tried on. Earlier stars need never take more.
+fn glob_matches(mut pattern: &[u8], mut name: &[u8]) -> bool {
+    // For backtracking: the pattern after the latest `*`, and the rest of the name that it was
+    // tried on. An earlier `*` never needs to match more.
     let mut retry: Option<(&[u8], &[u8])> = None;
     loop {
         (pattern, name) = match (pattern, name, retry) {

@@ -14,7 +14,7 @@ impl Timestamp {
     pub fn parse(text: &str) -> Option<Self> {
         let (digits, suffix) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
         let zone = match &*suffix.to_ascii_uppercase() {
-            // Like libc, take a system that names no zone to be in UTC.
+            // Like libc, assume UTC if the system has no time zone.
             "" => TimeZone::try_system().unwrap_or(TimeZone::UTC),
             "Z" | "UTC" => TimeZone::UTC,
             _ => return None,
@@ -28,7 +28,7 @@ impl Timestamp {
         let civil = civil.ok()?;
         let seconds = match zone.to_timestamp(civil) {
             Ok(time) => u64::try_from(time.as_second()).ok()?,
-            // People write 99991231 for "never", which is a day past the crate's range.
+            // People write 99991231 for "never", which is a day past the range of `jiff`.
             Err(_) => u64::MAX,
         };
         Some(Self { seconds, text: text.into() })

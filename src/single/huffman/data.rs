@@ -6,11 +6,12 @@ use pack_core::codec::huffman::{Codebook, Decoder, count};
 use xxhash_rust::xxh64::Xxh64;
 
 use crate::error::{Error, Result};
-use crate::single::sink::Sink;
+use crate::single::Sink;
 use crate::single::source::Source;
 
-/// One for each byte value, and one more should a tool give its dummy leaf a used symbol.
-pub const MOST_LEAVES: usize = 257;
+/// One leaf for each byte value, and one more in case a tool gives its dummy leaf a symbol that is
+/// in use.
+pub const MAX_LEAVES: usize = 257;
 
 /// Which end of each byte its bits start from.
 #[derive(Clone, Copy, PartialEq)]
@@ -28,18 +29,18 @@ impl BitOrder {
     }
 }
 
-/// What a first pass over the input has found.
-pub struct Survey {
+/// What the first pass over the input has found.
+pub struct FirstPass {
     pub book: Codebook,
     pub data_bits: u64,
     pub checksum: u64,
 }
 
-impl Survey {
+impl FirstPass {
     pub fn of(source: &mut Source) -> Result<Self> {
         let (mut counts, mut hash) = ([0; 256], Xxh64::new(0));
         source.make_seekable()?;
-        source.each_step(|bytes| {
+        source.each_chunk(|bytes| {
             count(bytes, &mut counts);
             hash.update(bytes);
             Ok(())
@@ -54,7 +55,8 @@ impl Survey {
         Ok(Self { book, data_bits, checksum: hash.digest() })
     }
 
-    /// Writes what `writer` holds and then the data. Returns the bits that pad the last byte.
+    /// Writes the bits that `writer` already holds, and then the coded data. Returns the number of
+    /// padding bits in the last byte.
     pub fn write_data(
         &self,
         mut writer: BitWriter,
@@ -67,7 +69,7 @@ impl Survey {
             order.convert(bytes);
             sink.put(bytes).map(|()| bytes.clear())
         };
-        source.each_step(|bytes| {
+        source.each_chunk(|bytes| {
             hash.update(bytes);
             self.book.encode(bytes, &mut writer);
             flush(&mut writer.bytes)
@@ -84,7 +86,8 @@ impl Survey {
     }
 }
 
-/// Decodes the bits from `start` to `end`, which must end with a code. Returns the data's checksum.
+/// Decodes the bits from `start` to `end`. The last code must end exactly at `end`. Returns the
+/// checksum of the decoded data.
 pub fn read_data(
     mut decoder: Decoder,
     start: usize,
@@ -107,15 +110,15 @@ pub fn read_data(
     if left == 0 { Ok(hash.digest()) } else { Err(source.damaged()) }
 }
 
-/// Builds a decoder from a tree in pre-order: `next` gives a leaf's symbol, or nothing for a
+/// Builds a decoder from a tree in pre-order. `next` returns a leaf's symbol, or `None` for a
 /// branch.
 pub fn read_preorder(
     mut next: impl FnMut() -> Result<Option<u8>, DecodeError>,
 ) -> Result<Decoder, DecodeError> {
     let mut decoder = Decoder::new()?;
-    // The way from the root to the next node: `true` for each turn to the right.
+    // The path from the root to the next node: `true` for each turn to the right.
     let mut path = Vec::new();
-    for _ in 0..2 * MOST_LEAVES {
+    for _ in 0..2 * MAX_LEAVES {
         let Some(symbol) = next()? else {
             path.push(false);
             continue;

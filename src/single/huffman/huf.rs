@@ -6,33 +6,33 @@ use pack_core::codec::bits::BitWriter;
 use pack_core::codec::huffman::Decoder;
 use serde_json::{Map, Value, json};
 
-use super::data::{BitOrder, Survey, read_data};
+use super::data::{BitOrder, FirstPass, read_data};
 use crate::error::{Error, Result};
-use crate::single::sink::Sink;
+use crate::single::Sink;
 use crate::single::source::Source;
 
-/// How our own `huf` files start.
+/// The start of the `huf` files that pack writes.
 pub const START: &[u8] = b"{\"codes\":";
 
-/// Bytes in the longest JSON that is read.
-const LONGEST_JSON: usize = 128 << 10;
+/// The maximum length of the JSON header, in bytes.
+const MAX_JSON_LENGTH: usize = 128 << 10;
 
 pub fn write(source: &mut Source, sink: &mut Sink) -> Result<()> {
-    let survey = Survey::of(source)?;
+    let first_pass = FirstPass::of(source)?;
     let digits = |bits: u32, width: usize| Value::from(format!("{bits:0width$b}"));
-    let codes: Map<_, _> = survey
+    let codes: Map<_, _> = first_pass
         .book
         .codes()
         .iter()
         .map(|code| (code.symbol.to_string(), digits(code.bits, code.length as usize)))
         .collect();
-    sink.put(json!({ "codes": codes, "bits": survey.data_bits }).to_string().as_bytes())?;
-    survey.write_data(BitWriter::default(), BitOrder::HighFirst, source, sink).map(drop)
+    sink.put(json!({ "codes": codes, "bits": first_pass.data_bits }).to_string().as_bytes())?;
+    first_pass.write_data(BitWriter::default(), BitOrder::HighFirst, source, sink).map(drop)
 }
 
 pub fn read(source: &mut Source, sink: &mut Sink) -> Result<()> {
     let mut values =
-        serde_json::Deserializer::from_slice(source.peek(LONGEST_JSON)?).into_iter::<Value>();
+        serde_json::Deserializer::from_slice(source.peek(MAX_JSON_LENGTH)?).into_iter::<Value>();
     let (header, length) = (values.next().and_then(|value| value.ok()), values.byte_offset());
     let Some((decoder, bits)) = header.as_ref().and_then(parse_header) else {
         let why = "it does not start with the JSON of a huf file";

@@ -4,9 +4,9 @@
 
 use pack_core::codec::bits::{BitWriter, take};
 
-use super::data::{BitOrder, Survey, read_data, read_preorder};
+use super::data::{BitOrder, FirstPass, read_data, read_preorder};
 use crate::error::{Error, Result};
-use crate::single::sink::Sink;
+use crate::single::Sink;
 use crate::single::source::Source;
 
 /// The trailer holds the count of padding bits, a checksum, and the end mark.
@@ -14,8 +14,8 @@ const TRAILER_LENGTH: usize = 1 + CHECKSUM_LENGTH + END_MARK.len();
 const CHECKSUM_LENGTH: usize = 4;
 const END_MARK: &[u8] = b"end";
 
-/// Bytes in a tree of 255 branches and 256 leaves.
-const LONGEST_TREE: usize = (255 + 9 * 256usize).div_ceil(8);
+/// The length in bytes of the largest tree, which has 255 branches and 256 leaves.
+const MAX_TREE_LENGTH: usize = (255 + 9 * 256usize).div_ceil(8);
 
 struct Trailer {
     padding_bits: u8,
@@ -23,16 +23,16 @@ struct Trailer {
 }
 
 pub fn write(source: &mut Source, sink: &mut Sink) -> Result<()> {
-    let survey = Survey::of(source)?;
+    let first_pass = FirstPass::of(source)?;
     let mut writer = BitWriter::default();
-    for node in survey.book.preorder() {
+    for node in first_pass.book.preorder() {
         writer.put(node.is_some().into(), 1);
         if let Some(symbol) = node {
             writer.put(symbol.into(), 8);
         }
     }
-    let padding_bits = survey.write_data(writer, BitOrder::HighFirst, source, sink)?;
-    let checksum = &survey.checksum.to_le_bytes()[..CHECKSUM_LENGTH];
+    let padding_bits = first_pass.write_data(writer, BitOrder::HighFirst, source, sink)?;
+    let checksum = &first_pass.checksum.to_le_bytes()[..CHECKSUM_LENGTH];
     sink.put(&[&[padding_bits], checksum, END_MARK].concat())
 }
 
@@ -57,7 +57,7 @@ pub fn read(source: &mut Source, sink: &mut Sink) -> Result<()> {
     };
     let stream_length = source.make_seekable()? - TRAILER_LENGTH as u64;
     let end = (8 * stream_length).saturating_sub(trailer.padding_bits.into());
-    let tree = source.peek(LONGEST_TREE)?;
+    let tree = source.peek(MAX_TREE_LENGTH)?;
     let mut position = 0;
     let decoder = read_preorder(|| {
         let is_leaf = take(tree, &mut position, 1) == 1;

@@ -1,4 +1,4 @@
-//! Writes the PE file.
+//! Writes the PE file, which is the format of Windows programs.
 
 use editpe::ResourceDirectory;
 use object::pe;
@@ -15,7 +15,7 @@ const SECTOR: u32 = 512;
 /// Code, constants, variables, imports, resources and relocations.
 const SECTION_COUNT: u16 = 6;
 
-/// Where the PE header starts. The format's `SIGNED_FIELDS` count on it.
+/// Where the PE header starts. The offsets in the archive format's `SIGNED_FIELDS` depend on it.
 const DOS_PART_SIZE: usize = 128;
 
 /// What Explorer and the user see of a program.
@@ -23,7 +23,7 @@ const DOS_PART_SIZE: usize = 128;
 pub struct Appearance {
     /// Its icon, version and manifest.
     pub resources: ResourceDirectory,
-    /// It has dialogs, and no console.
+    /// Whether the program shows dialogs instead of a console.
     pub is_gui: bool,
 }
 
@@ -86,7 +86,8 @@ pub fn write(sections: &Sections, appearance: &Appearance) -> Vec<u8> {
     file
 }
 
-/// A DOS program that only exits, with the launcher's length where readers look for it.
+/// A DOS program that only exits. It holds the launcher's length at the offset where readers expect
+/// it.
 fn dos_part(launcher_length: u32) -> [u8; DOS_PART_SIZE] {
     const PE_HEADER_OFFSET_AT: usize = 60;
     const CODE_AT: usize = 64;
@@ -104,7 +105,7 @@ fn dos_part(launcher_length: u32) -> [u8; DOS_PART_SIZE] {
     part
 }
 
-/// An `IMAGE_LOAD_CONFIG_DIRECTORY64` that has the imports' DLLs looked for in System32 alone.
+/// An `IMAGE_LOAD_CONFIG_DIRECTORY64` that makes Windows load the imported DLLs only from System32.
 fn load_config() -> Vec<u8> {
     const SIZE: u32 = 112;
     const DEPENDENT_LOAD_FLAGS_AT: usize = 78;

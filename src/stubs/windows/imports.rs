@@ -1,7 +1,7 @@
 //! The tables that tell Windows which of its functions the stub calls.
 //!
-//! They are, in this order: the addresses, which Windows fills in; a copy of that table, which it
-//! reads; a descriptor for each DLL; and the names.
+//! They are, in this order: the import address table, which Windows fills in; the import lookup
+//! table, a copy that Windows only reads; a descriptor for each DLL; and the names.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -13,12 +13,13 @@ pub struct Imports {
     by_dll: BTreeMap<&'static str, BTreeSet<&'static str>>,
 }
 
-/// A symbol's DLL and function. The stub names the DLL only if it is neither of the basic two.
+/// Splits a symbol into its DLL and its function. A symbol is written `dll.Function`, unless the
+/// DLL is kernel32 or ntdll.
 fn split(symbol: &str) -> (&str, &str) {
     let is_native = symbol.starts_with("Nt") || symbol.starts_with("Rtl");
     let (dll, function) =
         symbol.split_once('.').unwrap_or((if is_native { "ntdll" } else { "kernel32" }, symbol));
-    assert!(function.starts_with(char::is_uppercase), "{symbol} is no function of Windows");
+    assert!(function.starts_with(char::is_uppercase), "{symbol} is not a Windows function");
     (dll, function)
 }
 
@@ -31,12 +32,12 @@ impl Imports {
         Self { by_dll }
     }
 
-    /// The entries of the table of addresses. Each DLL's end with an empty one.
+    /// The entries of the import address table. An empty entry ends each DLL's list.
     fn entries(&self) -> impl Iterator<Item = Option<&'static str>> {
         self.by_dll.values().flat_map(|functions| functions.iter().copied().map(Some).chain([None]))
     }
 
-    /// Where a function's address will be, from the start of the tables.
+    /// The offset of a function's entry from the start of the tables.
     pub fn offset_of(&self, symbol: &str) -> u32 {
         let number = self.entries().position(|entry| entry == Some(split(symbol).1));
         number.expect("every symbol was given to `new`") as u32 * ADDRESS_SIZE
@@ -46,7 +47,7 @@ impl Imports {
         0..self.entries().count() as u32 * ADDRESS_SIZE
     }
 
-    /// They too end with an empty one.
+    /// The range of the DLLs' descriptors, including the empty descriptor that ends them.
     pub fn descriptors(&self) -> Range<u32> {
         let start = 2 * self.addresses().end;
         start..start + (self.by_dll.len() as u32 + 1) * DESCRIPTOR_SIZE
@@ -67,7 +68,8 @@ impl Imports {
             let fields = [copy, no_time, no_forwarder, add_name(format!("{dll}.dll")), addresses];
             descriptors.extend(fields.into_iter().flat_map(u32::to_le_bytes));
             for function in functions {
-                // Two bytes could hint at its place among the DLL's exports.
+                // The name follows a two-byte hint at its index in the DLL's exports, which is left
+                // 0.
                 table.extend(u64::from(add_name(format!("\0\0{function}"))).to_le_bytes());
             }
             table.extend([0; ADDRESS_SIZE as usize]);

@@ -1,21 +1,21 @@
-//! Places sections within their segments, and fills in their references.
+//! Places sections within their segments, and applies their relocations.
 
 use std::collections::HashMap;
 
 use super::imports::Imports;
-use super::sections::{Form, Sections, Segment, Target};
+use super::sections::{RelocationKind, Sections, Segment, Target};
 
 /// The address that the file is linked for. Windows picks another at random.
 pub const IMAGE_BASE: u64 = 0x1_4000_0000;
 
 pub struct Layout<'a> {
     sections: &'a Sections,
-    /// Each section's, within its segment.
+    /// Each section's offset within its segment, by section number.
     offsets: HashMap<usize, usize>,
     sizes: [usize; 3],
 }
 
-/// Where things are loaded, from the image's base.
+/// The addresses of the segments and the import tables, relative to the image base.
 pub struct Addresses<'a> {
     pub segments: [u32; 3],
     pub imports: (&'a Imports, u32),
@@ -24,7 +24,8 @@ pub struct Addresses<'a> {
 impl<'a> Layout<'a> {
     pub fn new(sections: &'a Sections) -> Self {
         let mut order: Vec<_> = sections.all.iter().collect();
-        // Zeros at a segment's end take no room in the file, and like alignments leave no gaps.
+        // Zero-filled sections go last, where they take no space in the file. Sorting by alignment
+        // avoids gaps.
         order.sort_by_key(|(_, section)| {
             (section.bytes.is_empty(), std::cmp::Reverse(section.alignment))
         });
@@ -42,7 +43,7 @@ impl<'a> Layout<'a> {
         self.sizes[segment as usize] as u32
     }
 
-    /// The size without the zeros that no section of it holds as bytes.
+    /// The segment's size in the file, without the zero-filled sections at its end.
     pub fn stored_size_of(&self, segment: Segment) -> u32 {
         let stored = self
             .sections
@@ -63,7 +64,8 @@ impl<'a> Layout<'a> {
         }
     }
 
-    /// The stored bytes of a segment. The places of the addresses in it are added to `absolute`.
+    /// Returns a segment's bytes with the relocations applied. The location of each absolute
+    /// address is added to `absolute`, for the PE file's base relocation table.
     pub fn link(
         &self,
         segment: Segment,
@@ -75,18 +77,18 @@ impl<'a> Layout<'a> {
         for (number, section) in stored.filter(|(_, section)| section.segment == segment) {
             let start = self.offsets[number];
             linked[start..][..section.size].copy_from_slice(section.bytes);
-            for reference in &section.references {
-                let place = addresses.segments[segment as usize] + (start + reference.at) as u32;
+            for relocation in &section.relocations {
+                let place = addresses.segments[segment as usize] + (start + relocation.at) as u32;
                 let target =
-                    i64::from(self.address_of(reference.target, addresses)) + reference.addend;
-                let value: &[u8] = match reference.form {
-                    Form::Absolute => {
+                    i64::from(self.address_of(relocation.target, addresses)) + relocation.addend;
+                let value: &[u8] = match relocation.kind {
+                    RelocationKind::Absolute => {
                         absolute.push(place);
                         &IMAGE_BASE.wrapping_add_signed(target).to_le_bytes()
                     }
-                    Form::Relative => &((target - i64::from(place)) as i32).to_le_bytes(),
+                    RelocationKind::Relative => &((target - i64::from(place)) as i32).to_le_bytes(),
                 };
-                linked[start + reference.at..][..value.len()].copy_from_slice(value);
+                linked[start + relocation.at..][..value.len()].copy_from_slice(value);
             }
         }
         linked

@@ -1,9 +1,10 @@
 //! Links the stub for Windows, with the parts that one archive uses.
 //!
-//! The build leaves an object file, in which each function and constant is a section of its own.
-//! [`sections`] reads it and finds those that are needed, [`layout`] gives them addresses and fills
-//! in their references, and [`image`] writes a plain PE file with the [`imports`] and resources.
-//! Nothing in it is compressed or changes itself, which virus scanners would take amiss.
+//! build.rs compiles the stub to an object file, in which each function and constant has its own
+//! section. [`sections`] reads that file and finds the needed sections, [`layout`] gives them
+//! addresses and applies their relocations, and [`image`] writes a PE file with the [`imports`] and
+//! resources. The file has no compressed or self-modifying code, which virus scanners would find
+//! suspicious.
 
 mod image;
 mod imports;
@@ -12,7 +13,7 @@ mod sections;
 
 pub use image::Appearance;
 
-use super::embedded::STUBS;
+use super::STUBS;
 use super::part::Parts;
 use crate::error::{Error, Result};
 use sections::Sections;
@@ -24,10 +25,10 @@ impl WindowsStub {
         let object = STUBS.get_file("windows/object").ok_or_else(|| {
             Error::new("this pack was built without a stub for Windows").hint(
                 "run `rustup target add x86_64-unknown-linux-gnu`, \
-                 install the C compiler x86_64-linux-gnu-gcc, and build pack afresh",
+                 install the C compiler x86_64-linux-gnu-gcc, and build pack again from scratch",
             )
         })?;
-        Ok(Self(Sections::parse(object.contents()).expect("build.rs writes a sound object")))
+        Ok(Self(Sections::parse(object.contents()).expect("build.rs writes a valid object file")))
     }
 
     pub fn program(&self, parts: &Parts, appearance: &Appearance) -> Vec<u8> {

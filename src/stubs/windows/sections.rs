@@ -1,4 +1,5 @@
-//! The sections of the stub's object file, and what each refers to.
+//! Reads the sections of the stub's object file, with the relocations by which they refer to each
+//! other.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -21,16 +22,17 @@ pub enum Segment {
     Variables,
 }
 
+/// What a relocation refers to.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Target {
     /// A section's number, and an offset in it.
     Within(usize, u64),
-    /// The place where Windows puts the address of one of its functions.
+    /// The entry of the import address table for this Windows function.
     Import(&'static str),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Form {
+pub enum RelocationKind {
     /// An address of 64 bits.
     Absolute,
     /// A distance of 32 bits.
@@ -38,9 +40,9 @@ pub enum Form {
 }
 
 #[derive(Clone, Copy)]
-pub struct Reference {
+pub struct Relocation {
     pub at: usize,
-    pub form: Form,
+    pub kind: RelocationKind,
     pub target: Target,
     pub addend: i64,
 }
@@ -49,11 +51,11 @@ pub struct Reference {
 pub struct Section {
     name: &'static str,
     pub segment: Segment,
-    /// Zeros make up the rest of its size.
+    /// The stored bytes. The rest of the section, up to `size`, is zeros.
     pub bytes: &'static [u8],
     pub size: usize,
     pub alignment: usize,
-    pub references: Vec<Reference>,
+    pub relocations: Vec<Relocation>,
 }
 
 /// Sections by their numbers.
@@ -69,12 +71,13 @@ impl Sections {
             Some(index) => Some(Target::Within(index.0, symbol.address())),
             None => symbol.name().ok().map(Target::Import),
         };
-        let mut helpers = Helpers { first: object.sections().count() + 1, ..Helpers::default() };
+        let mut generated =
+            Generated { first: object.sections().count() + 1, ..Generated::default() };
         let mut all = BTreeMap::new();
         for section in object.sections() {
             let name = section.name().ok()?;
             let Some(segment) = segment_of(name, section.kind()) else { continue };
-            let mut references = Vec::new();
+            let mut relocations = Vec::new();
             for (at, relocation) in section.relocations() {
                 let (RelocationTarget::Symbol(symbol), RelocationFlags::Elf { r_type }) =
                     (relocation.target(), relocation.flags())
@@ -82,19 +85,21 @@ impl Sections {
                     return None;
                 };
                 let target = target_of(object.symbol_by_index(symbol).ok()?)?;
-                let (form, target) = match r_type {
-                    elf::R_X86_64_64 => (Form::Absolute, helpers.itself(target)),
+                let (kind, target) = match r_type {
+                    elf::R_X86_64_64 => (RelocationKind::Absolute, generated.direct(target)),
                     elf::R_X86_64_PC32 | elf::R_X86_64_PLT32 => {
-                        (Form::Relative, helpers.itself(target))
+                        (RelocationKind::Relative, generated.direct(target))
                     }
                     elf::R_X86_64_GOTPCREL
                     | elf::R_X86_64_GOTPCRELX
-                    | elf::R_X86_64_REX_GOTPCRELX => (Form::Relative, helpers.pointer_to(target)),
+                    | elf::R_X86_64_REX_GOTPCRELX => {
+                        (RelocationKind::Relative, generated.pointer_to(target))
+                    }
                     _ => return None,
                 };
-                references.push(Reference {
+                relocations.push(Relocation {
                     at: at as usize,
-                    form,
+                    kind,
                     target,
                     addend: relocation.addend(),
                 });
@@ -103,24 +108,26 @@ impl Sections {
                 (section.data().ok()?, section.size() as usize, section.align().max(1) as usize);
             all.insert(
                 section.index().0,
-                Section { name, segment, bytes, size, alignment, references },
+                Section { name, segment, bytes, size, alignment, relocations },
             );
         }
-        all.extend((helpers.first..).zip(helpers.sections));
+        all.extend((generated.first..).zip(generated.sections));
         Some(Self { all, entry: target_of(object.symbol_by_name(ENTRY_POINT)?)? })
     }
 
-    /// Those that the entry point leads to. The slots of other parts are zeros, and lead nowhere.
+    /// The sections that are reachable from the entry point. The slots of unused parts are emptied,
+    /// so their code is not reachable.
     pub fn needed_by(&self, parts: &Parts) -> Self {
         let (mut all, mut pending) = (BTreeMap::new(), vec![self.entry]);
         while let Some(target) = pending.pop() {
             let Target::Within(number, _) = target else { continue };
             all.entry(number).or_insert_with(|| {
                 let mut section = self.all[&number].clone();
-                if section.name.strip_prefix(SLOT_PREFIX).is_some_and(|slot| !parts.fill(slot)) {
-                    (section.bytes, section.references) = (&[], Vec::new());
+                if section.name.strip_prefix(SLOT_PREFIX).is_some_and(|slot| !parts.fill_slot(slot))
+                {
+                    (section.bytes, section.relocations) = (&[], Vec::new());
                 }
-                pending.extend(section.references.iter().map(|reference| reference.target));
+                pending.extend(section.relocations.iter().map(|relocation| relocation.target));
                 section
             });
         }
@@ -128,8 +135,8 @@ impl Sections {
     }
 
     pub fn imported_functions(&self) -> impl Iterator<Item = &'static str> {
-        let references = self.all.values().flat_map(|section| &section.references);
-        references.filter_map(|reference| match reference.target {
+        let relocations = self.all.values().flat_map(|section| &section.relocations);
+        relocations.filter_map(|relocation| match relocation.target {
             Target::Import(name) => Some(name),
             Target::Within(..) => None,
         })
@@ -139,7 +146,7 @@ impl Sections {
 fn segment_of(name: &str, kind: SectionKind) -> Option<Segment> {
     match kind {
         SectionKind::Text => Some(Segment::Code),
-        // Their addresses are filled in as the program is loaded, and never change after that.
+        // Windows relocates these when it loads the program, and they never change after that.
         _ if name.starts_with(SLOT_PREFIX) || name.starts_with(".data.rel.ro") => {
             Some(Segment::Constants)
         }
@@ -149,35 +156,37 @@ fn segment_of(name: &str, kind: SectionKind) -> Option<Segment> {
     }
 }
 
-/// The sections that a linker adds: a jump for each import that is called directly, and a pointer
-/// for each of our own symbols that is reached through one.
+/// The sections that the linker generates: a jump (thunk) for each import that is called directly,
+/// and a pointer (GOT entry) for each of the stub's symbols that is reached indirectly.
 #[derive(Default)]
-struct Helpers {
-    /// The number of the first.
+struct Generated {
+    /// The section number of the first generated section.
     first: usize,
     sections: Vec<Section>,
     known: HashMap<Target, Target>,
 }
 
-impl Helpers {
-    fn itself(&mut self, target: Target) -> Target {
+impl Generated {
+    /// The target for a direct reference. For an import, that is a jump to it.
+    fn direct(&mut self, target: Target) -> Target {
         let Target::Import(_) = target else { return target };
         let (bytes, at) = JUMP;
         self.add(
             Segment::Code,
             bytes,
             1,
-            Reference { at, form: Form::Relative, target, addend: -4 },
+            Relocation { at, kind: RelocationKind::Relative, target, addend: -4 },
         )
     }
 
+    /// The target for an indirect reference. An import has a pointer already.
     fn pointer_to(&mut self, target: Target) -> Target {
         let Target::Within(..) = target else { return target };
         self.add(
             Segment::Constants,
             &[0; 8],
             8,
-            Reference { at: 0, form: Form::Absolute, target, addend: 0 },
+            Relocation { at: 0, kind: RelocationKind::Absolute, target, addend: 0 },
         )
     }
 
@@ -186,17 +195,17 @@ impl Helpers {
         segment: Segment,
         bytes: &'static [u8],
         alignment: usize,
-        reference: Reference,
+        relocation: Relocation,
     ) -> Target {
-        *self.known.entry(reference.target).or_insert_with(|| {
-            let references = vec![reference];
+        *self.known.entry(relocation.target).or_insert_with(|| {
+            let relocations = vec![relocation];
             self.sections.push(Section {
                 name: "",
                 segment,
                 bytes,
                 size: bytes.len(),
                 alignment,
-                references,
+                relocations,
             });
             Target::Within(self.first + self.sections.len() - 1, 0)
         })

@@ -1,4 +1,5 @@
-//! Where signatures lie: right after an archive's payload, or in a file beside it.
+//! Locates an archive's signature, which is right after the payload or in a file next to the
+//! archive.
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
@@ -14,7 +15,7 @@ use crate::host;
 
 /// An archive's end.
 pub struct Ending {
-    /// Where the payload ends, which is how much an appended signature covers.
+    /// Where the payload ends. An appended signature covers all bytes before this offset.
     pub payload_end: u64,
     pub tail: Tail,
 }
@@ -23,7 +24,7 @@ pub struct Ending {
 pub enum Tail {
     Nothing,
     Signature(Box<Signature>),
-    /// It starts as a signature does, and is not exactly one.
+    /// Bytes that start like a signature, but are not exactly one valid signature.
     DamagedSignature,
     /// This many bytes of something else.
     Other(u64),
@@ -54,11 +55,11 @@ fn payload_end(file: &File) -> Option<u64> {
     let start = launcher_length(&head);
     let mut header = [0; HEADER_SIZE];
     host::read_exact_at(file, &mut header, start).ok().filter(|()| header.starts_with(&MAGIC))?;
-    // What the payload holds does not matter here, and so neither does its version.
+    // The payload is not decoded here, so its format version is not checked.
     start.checked_add(Header::parse(&header).ok()?.length)
 }
 
-/// What every other subcommand says of a file that is cut, or is no archive.
+/// The error that the other subcommands give for a file that is truncated or is not an archive.
 fn why_unreadable(file: &File, path: &Path) -> Error {
     let opened = file.try_clone().map_err(cannot("read", path));
     let refusal = opened.and_then(|file| open_archive_in(file, path, Secret::Missing)).err();
@@ -70,7 +71,7 @@ pub fn detached_path(archive: &Path) -> PathBuf {
     archive.with_added_extension("sig")
 }
 
-/// To be called when an archive has been changed.
+/// Warns that a detached signature is out of date. Call it after changing an archive.
 pub fn warn_of_stale_detached(archive: &Path, observer: &dyn Observer) {
     let detached = detached_path(archive);
     if detached.is_file() {

@@ -1,6 +1,6 @@
-//! Patches give back their bytes whatever those are, and damaged ones do no harm.
+//! A patch rebuilds the new bytes, whatever they are, and a damaged patch causes no panic.
 
-use pack_core::codec::patch::zone::{Content, Zone};
+use pack_core::codec::patch::address_region::{AddressRegion, Content};
 use pack_core::codec::patch::{STREAMS, Stream, apply};
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -24,8 +24,8 @@ fn bytes(most: usize) -> impl Strategy<Value = Vec<u8>> {
 fn releases() -> impl Strategy<Value = (Vec<u8>, Vec<u8>)> {
     (bytes(3000), vec((any::<Index>(), 0..20usize, bytes(12)), 0..12)).prop_map(|(old, edits)| {
         let mut new = old.clone();
-        for (place, dropped, inserted) in edits {
-            let start = place.index(new.len());
+        for (position, dropped, inserted) in edits {
+            let start = position.index(new.len());
             new.splice(start..new.len().min(start + dropped), inserted);
         }
         (old, new)
@@ -34,10 +34,10 @@ fn releases() -> impl Strategy<Value = (Vec<u8>, Vec<u8>)> {
 
 /// The streams, and the window's old bytes.
 fn patch(old: &[u8], new: &[u8], content: Content) -> ([Vec<u8>; STREAMS], Vec<u8>) {
-    let zones = [Zone { content, start: 0, end: usize::MAX }];
+    let regions = [AddressRegion { content, start: 0, end: usize::MAX }];
     let mut window = Window::default();
-    window.add_old(0..old.len(), &zones, true).copy_from_slice(old);
-    window.add_new(0..new.len(), &zones).copy_from_slice(new);
+    window.add_old(0..old.len(), &regions, true).copy_from_slice(old);
+    window.add_new(0..new.len(), &regions).copy_from_slice(new);
     let difference = window.into_difference().unwrap();
     (difference.streams, if difference.is_used[0] { old.to_vec() } else { Vec::new() })
 }
@@ -67,9 +67,9 @@ proptest! {
         damage in vec((0..STREAMS, any::<Index>(), any::<u8>()), 30),
     ) {
         let (intact, old) = patch(&old, &new, content);
-        for (stream, place, byte) in damage {
+        for (stream, position, byte) in damage {
             let (mut streams, mut window) = (intact.clone(), [&old[..], &new].concat());
-            streams[stream].insert(place.index(intact[stream].len() + 1), byte);
+            streams[stream].insert(position.index(intact[stream].len() + 1), byte);
 
             let _ = apply(&streams.each_ref().map(Vec::as_slice), &mut window, old.len());
         }

@@ -1,23 +1,26 @@
-//! Writes the streams of a patch, by doing what its reader will do and noting what that lacks.
+//! Writes the streams of a patch. It simulates the decoder, and stores whatever the decoder could
+//! not know.
 
+use pack_core::codec::patch::address_region::{AddressRegion, Content};
 use pack_core::codec::patch::addresses::{
-    Fields, Guess, guess, is_near, leads_to_address, target_of,
+    Fields, Prediction, is_near, leads_to_address, predict, target_of,
 };
-use pack_core::codec::patch::command::{Recent, Span};
-use pack_core::codec::patch::zone::{Content, Zone};
+use pack_core::codec::patch::command::{RecentCopies, Span};
 use pack_core::codec::patch::{STREAMS, Stream};
 use pack_core::format::index::write::{put_number, zigzag};
 
-use super::moves::{Step, choose_steps, moved};
+use super::shifts::{Step, choose_steps, moved};
 
 #[derive(Default)]
 struct Writer([Vec<u8>; STREAMS]);
 
-/// What a byte must be once the commands have been followed.
+/// How exact a new byte must be after the commands have run, before the address fields are filled
+/// in.
 #[derive(Clone, Copy, PartialEq)]
 enum Need {
     Exact,
-    /// The top byte of a field, by which that is known.
+    /// The top byte of a field. It must pass `is_near`, or the decoder would not recognise the
+    /// field.
     Near,
     Nothing,
 }
@@ -26,19 +29,19 @@ enum Need {
 pub fn write_streams(
     window: &[u8],
     old_length: usize,
-    zones: &[Zone],
+    regions: &[AddressRegion],
     copies: &[Span],
 ) -> [Vec<u8>; STREAMS] {
     let mut writer = Writer::default();
     let mut end = 0;
-    for zone in zones {
-        for number in [zone.content as usize, zone.start - end, zone.end - zone.start] {
-            writer.number(Stream::Zones, number);
+    for region in regions {
+        for number in [region.content as usize, region.start - end, region.end - region.start] {
+            writer.number(Stream::AddressRegions, number);
         }
-        end = zone.end;
+        end = region.end;
     }
-    let new_zones = &zones[zones.partition_point(|zone| zone.start < old_length)..];
-    let fields = fields_in(window, new_zones);
+    let new_regions = &regions[regions.partition_point(|region| region.start < old_length)..];
+    let fields = fields_in(window, new_regions);
     writer.commands(window, old_length, copies, &needs(window, old_length, &fields));
     if !fields.is_empty() {
         writer.addresses(window, copies, &fields);
@@ -46,21 +49,22 @@ pub fn write_streams(
     writer.0
 }
 
-pub fn fields_in(window: &[u8], zones: &[Zone]) -> Vec<u32> {
+pub fn fields_in(window: &[u8], regions: &[AddressRegion]) -> Vec<u32> {
     let mut found = Vec::new();
-    for zone in zones.iter().filter(|zone| zone.content == Content::X86) {
-        let mut fields = Fields::new(zone.range());
+    for region in regions.iter().filter(|region| region.content == Content::X86) {
+        let mut fields = Fields::new(region.range());
         found.extend(std::iter::from_fn(|| fields.next(window)).map(|field| field as u32));
     }
     found
 }
 
-/// The need of each new byte.
+/// The [`Need`] of each new byte.
 fn needs(window: &[u8], old_length: usize, fields: &[u32]) -> Vec<Need> {
     let mut needs = vec![Need::Exact; window.len() - old_length];
     for field in fields.iter().map(|&field| field as usize) {
         for at in field..field + 3 {
-            // What looks like an opcode shortly before must still be seen to have no field.
+            // If an opcode seems to stand four bytes earlier, this byte decides whether that opcode
+            // has a field. So it must stay exact.
             let first = if at >= 5 { window[at - 5] } else { 0 };
             if at >= 4 && !leads_to_address(first, window[at - 4]) {
                 needs[at - old_length] = Need::Nothing;
@@ -78,9 +82,9 @@ impl Writer {
 
     fn commands(&mut self, window: &[u8], old_length: usize, copies: &[Span], needs: &[Need]) {
         let (old, new) = window.split_at(old_length);
-        // The new bytes as the reader has them, before it fills in the fields.
+        // The new bytes as the decoder has them before it fills in the fields.
         let mut draft = Vec::with_capacity(new.len());
-        let (mut recent, mut gap) = (Recent::new(old_length), 0);
+        let (mut recent, mut gap) = (RecentCopies::new(old_length), 0);
         let is_open = copies.last().map_or(old_length, Span::end) < window.len();
         let closing = is_open.then_some(Span { start: window.len(), source: 0, length: 0 });
         for &copy in copies.iter().chain(&closing) {
@@ -92,16 +96,16 @@ impl Writer {
             self.number(Stream::LiteralLengths, start - first);
             self.number(Stream::CopyLengths, copy.length);
             let likely = (0..).zip(recent.likely_sources(copy.start));
-            let moves =
+            let source_offsets =
                 likely.map(|(which, from)| 4 * zigzag(copy.source as i64 - from as i64) + which);
-            self.number(Stream::Moves, moves.min().unwrap_or(0) as usize);
+            self.number(Stream::SourceOffsets, source_offsets.min().unwrap_or(0) as usize);
             recent.push(copy);
             for (at, source) in (start..start + copy.length).zip(copy.source..) {
                 let copied = old.get(source).copied().unwrap_or_else(|| draft[source - old_length]);
-                let will_do = copied == new[at]
+                let is_good_enough = copied == new[at]
                     || needs[at] == Need::Nothing
                     || needs[at] == Need::Near && is_near(copied);
-                if will_do {
+                if is_good_enough {
                     draft.push(copied);
                     gap += 1;
                 } else {
@@ -114,40 +118,40 @@ impl Writer {
     }
 
     fn addresses(&mut self, window: &[u8], copies: &[Span], fields: &[u32]) {
-        let guesses = || {
+        let predictions = || {
             let mut copies = copies.iter().peekable();
             fields.iter().map(move |&field| {
                 let field = field as usize;
                 while copies.next_if(|copy| copy.end() <= field).is_some() {}
                 (
                     target_of(window, field),
-                    copies.peek().and_then(|copy| guess(window, field, copy)),
+                    copies.peek().and_then(|copy| predict(window, field, copy)),
                 )
             })
         };
-        let votes = guesses().filter_map(|(target, guess)| match guess? {
-            Guess::MovedFrom(address) => {
+        let votes = predictions().filter_map(|(target, prediction)| match prediction? {
+            Prediction::MovedFrom(address) => {
                 Some(Step { address, shift: target.wrapping_sub(address) })
             }
-            Guess::At(_) => None,
+            Prediction::At(_) => None,
         });
         let steps = choose_steps(votes.collect());
         for [before, step] in steps.array_windows() {
-            self.number(Stream::ShiftPlaces, (step.address - before.address - 1) as usize);
+            self.number(Stream::ShiftAddresses, (step.address - before.address - 1) as usize);
             let change = step.shift.wrapping_sub(before.shift) as i32;
             self.number(Stream::Shifts, zigzag(change.into()) as usize);
         }
         let mut hits = 0;
-        for (target, guess) in guesses() {
-            let guessed = guess.map(|guess| match guess {
-                Guess::At(target) => target,
-                Guess::MovedFrom(address) => moved(&steps, address),
+        for (target, prediction) in predictions() {
+            let predicted = prediction.map(|prediction| match prediction {
+                Prediction::At(target) => target,
+                Prediction::MovedFrom(address) => moved(&steps, address),
             });
-            if guessed == Some(target) {
+            if predicted == Some(target) {
                 hits += 1;
                 continue;
             }
-            if guessed.is_some() {
+            if predicted.is_some() {
                 self.number(Stream::Hits, std::mem::take(&mut hits));
             }
             self.0[Stream::Targets as usize].extend(target.to_be_bytes());

@@ -14,20 +14,20 @@ use super::sample;
 use super::threads::granted_threads;
 use crate::error::{Error, Result};
 
-/// A shorter block is simply encoded, without asking first whether it is incompressible.
-const SHORTEST_PROBED: usize = 64 << 10;
+/// A shorter block is encoded without first testing whether it is incompressible.
+const MIN_PROBED: usize = 64 << 10;
 
 /// A block is incompressible if zstd saves less than one part in this many.
 const NEGLIGIBLE_SAVING: usize = 200;
 
-/// A block that is reset, filled, encoded and read out, and then serves for the next.
+/// A reusable block. It is reset, filled, encoded and read out, and then reset again.
 #[derive(Default)]
 pub struct Block {
     bytes: Option<Buffer<u8>>,
     /// How many bytes are filled.
     pub length: usize,
     choice: Choice,
-    /// What its checksum starts from.
+    /// The seed of the block's checksum.
     pub seed: u64,
     coded: Vec<u8>,
     header: Option<BlockHeader>,
@@ -37,11 +37,12 @@ pub struct Block {
 #[derive(Default)]
 pub struct BlockEncoder {
     encoder: Encoder,
-    /// The output of a codec that may or may not turn out the best.
+    /// The output of a codec that is being compared with the best so far.
     trial: Vec<u8>,
 }
 
-/// The number of threads for blocks of `length`: at most `wanted`, or what the machine affords.
+/// The number of threads for blocks of `length` bytes: at most `wanted`, or else as many as the
+/// machine has cores and memory for.
 pub fn threads_for(
     wanted: Option<NonZeroUsize>,
     choice: Choice,
@@ -129,7 +130,7 @@ impl BlockEncoder {
         let mut try_codecs = || {
             let choice = sample::narrow(choice, bytes, &mut self.encoder, &mut self.trial)?;
             for (number, &codec) in choice.iter().enumerate() {
-                // The first codec is the slowest, and stands for the others in the progress bar.
+                // The first codec is the slowest, so only that codec reports progress.
                 let (coded, progress) = if number == 0 {
                     (&mut block.coded, progress)
                 } else {
@@ -155,11 +156,11 @@ impl BlockEncoder {
         outcome
     }
 
-    /// Whether no slow codec need be tried: the bytes look like noise, and zstd finds no repeats.
+    /// Whether the slow codecs can be skipped: the bytes look random, and zstd finds no repeats.
     fn is_incompressible(&mut self, bytes: &[u8]) -> Result<bool, DecodeError> {
-        let is_noise = bytes.len() >= SHORTEST_PROBED
+        let is_noise = bytes.len() >= MIN_PROBED
             && sniff::samples(bytes)
-                .filter(|sample| sample.len() >= sniff::SHORTEST_SAMPLE)
+                .filter(|sample| sample.len() >= sniff::MIN_SAMPLE)
                 .all(sniff::looks_random);
         if !is_noise {
             return Ok(false);

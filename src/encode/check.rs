@@ -1,4 +1,4 @@
-//! Checks that all which an archive holds is as it was encoded.
+//! Checks an archive for damage.
 
 use std::num::NonZeroUsize;
 
@@ -8,7 +8,7 @@ use pack_core::extract::{Archive, Options};
 use super::observer::Observer;
 use crate::error::{Error, Result, Term, text};
 
-/// Verifies the launcher's checksum, and decodes every block to verify its own.
+/// Verifies the launcher's checksum, and decodes every block to verify the block's checksum.
 pub fn check_archive(
     archive: &Archive,
     threads: Option<NonZeroUsize>,

@@ -1,8 +1,8 @@
 //! Turns bytes into coded blocks, for archives and for single files alike.
 //!
-//! A [`Preset`] has a [`Rule`], which maps the input's length to a [`Choice`] of codecs, and it
-//! sets how long the blocks are. Each [`Block`] is coded on its own, so the [`pipeline`] can code
-//! several at once. An [`Observer`] hears how far the work has come.
+//! A [`Preset`] sets the length of the blocks, and has a [`Rule`] that maps the input's length to a
+//! [`Choice`] of codecs. Each [`Block`] is coded on its own, so the [`pipeline`] can code several
+//! at once. An [`Observer`] receives the progress and the warnings.
 
 mod block;
 mod check;

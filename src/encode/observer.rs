@@ -1,27 +1,27 @@
-//! How long work reports back, without knowing whether a terminal or a library's caller listens.
+//! How a long task reports progress and warnings, to a terminal or to a caller of the library.
 
 use crate::error::{Error, Result, Warning};
 
-/// Hears how the work goes, from any thread.
+/// Receives progress and warnings. Any thread may call it.
 pub trait Observer: Sync {
-    /// Something is amiss, but the work goes on.
+    /// Reports a problem that does not stop the work.
     fn on_warning(&self, warning: Warning);
-    /// The work starts, and has this many bytes to get through.
+    /// Reports that the work starts, and how many bytes it will process.
     fn begin(&self, total_bytes: u64);
-    /// This many more of them are done.
+    /// Reports that this many more bytes are done.
     fn advance(&self, bytes: u64);
-    /// Whether the work is to stop, and be undone.
+    /// Whether the work should stop and be undone.
     fn is_cancelled(&self) -> bool {
         false
     }
 
-    /// Advances, and tells whether the work is to go on.
+    /// Reports progress, and returns whether the work should continue.
     fn goes_on_after(&self, bytes: usize) -> bool {
         self.advance(bytes as u64);
         !self.is_cancelled()
     }
 
-    /// The same, for work that ends with an error.
+    /// Reports progress, and returns an error if the work is cancelled.
     fn pass(&self, bytes: usize) -> Result<()> {
         if self.goes_on_after(bytes) { Ok(()) } else { Err(Error::cancelled()) }
     }

@@ -10,23 +10,23 @@ const KIB: u64 = 1 << 10;
 const MIB: u64 = 1 << 20;
 
 /// Every codec decodes a block of this length within the format's limit on memory.
-const LONGEST_BLOCK: u64 = 45 * MIB;
+const MAX_BLOCK: u64 = 45 * MIB;
 
-/// In shorter blocks, a codec's start would take more time than its work.
-const SHORTEST_BLOCK: u64 = 64 * KIB;
+/// In shorter blocks, setting up a codec would take more time than the coding.
+const MIN_BLOCK: u64 = 64 * KIB;
 
-/// A length of blocks that the user asks for, in place of the preset's.
+/// A block length that the user asks for, instead of the preset's block length.
 #[derive(Clone, Copy, Debug)]
 pub struct BlockSize(usize);
 
 impl BlockSize {
     pub fn new(bytes: u64) -> Result<Self, String> {
         match bytes {
-            SHORTEST_BLOCK..=LONGEST_BLOCK => Ok(Self(bytes as usize)),
+            MIN_BLOCK..=MAX_BLOCK => Ok(Self(bytes as usize)),
             _ => Err(format!(
                 "a block's size must be from {}K to {}M",
-                SHORTEST_BLOCK / KIB,
-                LONGEST_BLOCK / MIB
+                MIN_BLOCK / KIB,
+                MAX_BLOCK / MIB
             )),
         }
     }
@@ -60,7 +60,7 @@ pub enum Preset {
 }
 
 impl Preset {
-    /// The codecs for each length. An archive goes by its total length, so that many short files
+    /// The codecs for each length. For an archive the total length counts, so that many short files
     /// do not add up to a slow start.
     pub(crate) fn rule(self) -> Rule {
         use Codec::{Bwt, Cat, Cm, Cm2, Lzmix, Zstd};
@@ -73,7 +73,8 @@ impl Preset {
             Self::Small => {
                 vec![(32, &[Cat]), (128 * KIB, &[Cm]), (REST, &[Lzmix, Bwt])]
             }
-            // On a short block cm is thorough, and cm2 cannot win back its longer decoder.
+            // On a short block, cm uses all its contexts, and cm2 saves less than its larger
+            // decoder costs.
             Self::Best => vec![(32, &[Cat]), (4 * MIB, &[Cm]), (REST, &[Cm2])],
         })
     }
@@ -86,31 +87,35 @@ impl Preset {
         }
     }
 
-    /// How long to make the blocks of `length` bytes that go to `choice`, out of `total`.
+    /// The block length for a group of `length` bytes that is coded with `choice`. The whole input
+    /// has `total` bytes.
     ///
-    /// Long blocks compress better, and short ones keep more cores busy. The answer may not depend
-    /// on this machine: the same input gives the same bytes, and is extracted elsewhere.
+    /// Long blocks compress better, and short blocks keep more cores busy. The answer must not
+    /// depend on this machine: the same input must give the same archive, and the archive is
+    /// extracted elsewhere.
     pub(crate) fn block_length(self, choice: Choice, length: u64, total: u64) -> usize {
         let thorough = self.effort() == Effort::Thorough;
-        // The longest block, and the total from which it pays to have two.
+        // The longest block, and the total length above which two blocks pay.
         let (longest, split_from) = match choice {
-            // Each halving of its blocks costs well over 1%, so only the wait justifies one.
+            // Each halving of cm2's blocks costs well over 1% in size, so they are split only to
+            // shorten a long wait.
             [Codec::Cm2] => (46 * MIB, 8 * MIB),
             [Codec::Cm] => (46 * MIB, if thorough { 4 * MIB } else { MIB }),
-            _ if thorough => (LONGEST_BLOCK, 8 * MIB),
+            _ if thorough => (MAX_BLOCK, 8 * MIB),
             [Codec::Bwt | Codec::Lzmix] => (24 * MIB, MIB),
             [Codec::Zstd] => (8 * MIB, 2 * MIB),
             _ => (2 * MIB, MIB),
         };
         let count = match total.div_ceil(longest) {
             _ if total <= split_from => 1,
-            // The longest blocks are what --small is for, and it decodes fast enough unevenly.
+            // --small wants the longest blocks, and it decodes fast enough with an odd number of
+            // them.
             count if thorough && !matches!(choice, [Codec::Cm | Codec::Cm2]) => count.max(2),
-            // An even number of equal blocks ends at one time on two cores.
+            // With an even number of equal blocks, two cores finish at the same time.
             count => count.next_multiple_of(2),
         };
         let share = total.div_ceil(count).max(1);
-        // As many blocks as `length` holds shares, to the nearest, and none too long.
+        // Round `length / share` to the nearest count, but make no block longer than `longest`.
         let shares = ((length + share / 2) / share).max(length.div_ceil(longest));
         // One block with two thirds of all would leave a second core idle for half of the time.
         let count = shares.max(if length / 2 > total / 3 { count.min(2) } else { 1 });

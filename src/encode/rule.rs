@@ -1,4 +1,4 @@
-//! Length picks the codec: the longer the input, the faster its codec has to be.
+//! The input's length picks the codec: the longer the input, the faster its codec has to be.
 //!
 //! Each preset has such a [`Rule`], and `--by-length` spells one out.
 
@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use pack_core::codec::Codec;
 
-/// The codecs that a block may get: whichever is found to suit it best.
+/// The candidate codecs for a block. The block gets the one that compresses it best.
 pub type Choice = &'static [Codec];
 
 /// Steps with rising bounds. Each choice serves the lengths below its bound.

@@ -5,29 +5,31 @@ use pack_core::codec::{Codec, DecodeError, Effort, Encoder, Progress};
 use super::rule::{Choice, only};
 
 /// A block up to this long is its own sample.
-const LONGEST_WHOLE: usize = 512 << 10;
+const MAX_UNSAMPLED: usize = 512 << 10;
 
-/// The sample is this many pieces, which together are a share of the block, or else this long each.
+/// The sample consists of `PIECES` pieces. Together they are 1/`SHARE` of the block, but each has
+/// at least `MIN_PIECE` bytes.
 const PIECES: usize = 4;
 const SHARE: usize = 48;
-const SHORTEST_PIECE: usize = 64 << 10;
+const MIN_PIECE: usize = 64 << 10;
 
-/// Samples hide the distant repeats of a long block, of which `lzmix` makes more than `bwt` does. It
-/// is credited with one part in this many for each doubling from the sample to the block.
+/// A sample misses the distant repeats of a long block, which help `lzmix` more than `bwt`. So the
+/// size for `lzmix` is reduced by 1/`CREDIT` for each doubling from the sample's length to the
+/// block's length.
 const CREDIT: usize = 200;
 
-/// The codecs of `choice` to code `block` with: the one that does best on samples, or for a short
-/// block all of them.
+/// Narrows `choice` to the codec that does best on a sample of `block`. For a short block, keeps
+/// all the codecs.
 pub fn narrow(
     choice: Choice,
     block: &[u8],
     encoder: &mut Encoder,
     coded: &mut Vec<u8>,
 ) -> Result<Choice, DecodeError> {
-    if choice.len() == 1 || block.len() <= LONGEST_WHOLE {
+    if choice.len() == 1 || block.len() <= MAX_UNSAMPLED {
         return Ok(choice);
     }
-    let piece = (block.len() / SHARE / PIECES).max(SHORTEST_PIECE);
+    let piece = (block.len() / SHARE / PIECES).max(MIN_PIECE);
     let parts = block.chunks_exact(block.len() / PIECES);
     let sample =
         parts.map(|part| &part[(part.len() - piece) / 2..][..piece]).collect::<Vec<_>>().concat();

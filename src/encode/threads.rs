@@ -11,10 +11,11 @@ pub const MAX_THREADS: usize = 64;
 /// arena.
 const THREAD_OVERHEAD: usize = 72 << 20;
 
-/// The user's number, or else what the machine affords, but no more than get `memory_each`.
+/// The number of threads to start: `wanted`, or else what the machine affords, but only as many as
+/// can each allocate `memory_each` bytes.
 ///
-/// Limits and strict overcommit show only when memory is asked for. So it is asked for here, and
-/// given back untouched.
+/// Resource limits and strict overcommit show only when memory is allocated. So this allocates the
+/// memory, and frees it again untouched.
 pub fn granted_threads(wanted: Option<NonZeroUsize>, memory_each: usize) -> usize {
     let most = wanted.map_or_else(|| affordable_threads(memory_each), NonZeroUsize::get);
     if most == 1 {

@@ -1,8 +1,9 @@
 //! Finds where deflate streams start in zip, gzip and PNG data.
 //!
 //! Only the header right before a stream is read, and the stream itself shows where it ends. So no
-//! size or offset has to be trusted, and it makes no difference whether a zip file uses zip64 or data
-//! descriptors, or what stands before it. A false find does no harm: it fails to inflate.
+//! size or offset has to be trusted. It also does not matter whether a zip file uses zip64 or data
+//! descriptors, or has other data before it. A false positive does no harm, because it fails to
+//! inflate.
 
 use std::ops::Range;
 
@@ -11,16 +12,16 @@ use pack_core::codec::deflate::CUT_LENGTH;
 
 const ZIP_MEMBER: &[u8] = b"PK\x03\x04";
 const ZIP_END: &[u8] = b"PK\x05\x06";
-/// With the method, which is deflate.
+/// gzip's magic number, followed by the method byte for deflate.
 const GZIP: &[u8] = b"\x1f\x8b\x08";
 const PNG: &[u8] = b"\x89PNG\r\n\x1a\n";
 const PNG_DATA: &[u8] = b"IDAT";
 
 const DEFLATE: usize = 8;
-const WIDEST_WINDOW: u8 = 15;
+const MAX_WINDOW_BITS: u8 = 15;
 
-/// Of a name or a comment in a gzip header.
-const LONGEST_STRING: usize = 1024;
+/// The longest name or comment in a gzip header.
+const MAX_STRING: usize = 1024;
 
 /// The start of a stream.
 pub struct Found {
@@ -30,7 +31,7 @@ pub struct Found {
     pub chunks: Vec<Range<usize>>,
 }
 
-/// Whether a file that starts and ends so is worth reading for streams.
+/// Whether a file with these first and last bytes is worth scanning for streams.
 pub fn is_container(start: &[u8], end: &[u8]) -> bool {
     [ZIP_MEMBER, GZIP, PNG].iter().any(|magic| start.starts_with(magic))
         || memmem::find(end, ZIP_END).is_some()
@@ -45,7 +46,7 @@ pub fn find(bytes: &[u8], from: usize) -> Option<Found> {
             return png_stream(bytes, at);
         }
         let start = at + zip_header_length(header).or_else(|| gzip_header_length(header))?;
-        (start < bytes.len()).then(|| Found { start, window_bits: WIDEST_WINDOW, chunks: vec![] })
+        (start < bytes.len()).then(|| Found { start, window_bits: MAX_WINDOW_BITS, chunks: vec![] })
     })
 }
 
@@ -73,12 +74,12 @@ fn gzip_header_length(header: &[u8]) -> Option<usize> {
         length += 2 + field(header, length)?;
     }
     for _ in 0..(flags & (NAME | COMMENT)).count_ones() {
-        length += memchr(0, header.get(length..header.len().min(length + LONGEST_STRING))?)? + 1;
+        length += memchr(0, header.get(length..header.len().min(length + MAX_STRING))?)? + 1;
     }
     Some(length + if flags & CHECKSUM != 0 { 2 } else { 0 })
 }
 
-/// The zlib stream in the chunks from the one whose type stands at `at`.
+/// The zlib stream in a run of IDAT chunks. `at` is the offset of the first chunk's type field.
 fn png_stream(bytes: &[u8], at: usize) -> Option<Found> {
     const PRESET_DICTIONARY: u8 = 0x20;
     let data_of = |at: usize| {
@@ -90,7 +91,7 @@ fn png_stream(bytes: &[u8], at: usize) -> Option<Found> {
     let header @ [method, flags] = *bytes[first.clone()].first_chunk()?;
     let window_bits = method / 16 + 8;
     let is_zlib = usize::from(method % 16) == DEFLATE
-        && window_bits <= WIDEST_WINDOW
+        && window_bits <= MAX_WINDOW_BITS
         && flags & PRESET_DICTIONARY == 0
         && u16::from_be_bytes(header).is_multiple_of(31);
     let start = first.start + header.len();

@@ -1,7 +1,7 @@
 //! Goes through some bytes, and inflates the streams in them one [`Segment`] at a time.
 //!
-//! A long stream is cut between blocks, so that its segments can be proven, stored and rebuilt apart.
-//! The scan never goes back, so its time grows only with the length of the input.
+//! A long stream is cut between deflate blocks, so that its segments can be verified, stored and
+//! rebuilt separately. The scan never goes back, so it takes linear time.
 
 use std::ops::Range;
 
@@ -13,30 +13,34 @@ use pack_core::codec::deflate::alphabet::{Token, WINDOW};
 use super::containers::{self, Found};
 use super::tokens::{Block, TokenReader};
 
-/// A segment ends with the block that takes its text, or its own bytes, to this length.
+/// A segment ends with the block that brings its inflated or its compressed size to this length.
 const SEGMENT: usize = 8 << 20;
-const MOST_BLOCKS: usize = 1 << 16;
+const MAX_BLOCKS: usize = 1 << 16;
 
-/// What inflates to more than this many times its length is small enough as it is, or is a bomb.
-const MOST_GROWTH: usize = 64;
+/// Data that inflates to more than this many times its length is either small enough already, or a
+/// decompression bomb.
+const MAX_GROWTH: usize = 64;
 
 /// A stream, or some whole blocks of one.
 pub struct Segment {
-    /// Where it lies. A byte that it shares with the next segment is that one's.
+    /// Where the segment lies in the input. A byte that it shares with the next segment belongs to
+    /// the next segment.
     pub range: Range<usize>,
-    /// Where in that range [`CUT_LENGTH`] bytes are no part of the stream.
+    /// The offsets at which [`CUT_LENGTH`] bytes of the container interrupt the stream.
     pub cuts: Vec<usize>,
-    /// The bits of its first byte that come before it, below a 1.
-    pub lead: usize,
+    /// The bits of the first byte that belong to the previous segment, with a 1 bit above them as a
+    /// marker.
+    pub leading_bits: usize,
     pub window_bits: u8,
     pub blocks: Vec<Block>,
     pub tokens: Vec<Token>,
-    /// It starts with `history` bytes of the segment before.
+    /// The inflated data. It starts with the last `history` bytes of the previous segment.
     pub text: Vec<u8>,
     pub history: usize,
 }
 
-/// It keeps no borrow, so each call must be given the same bytes.
+/// Finds the segments of an input in order. It does not borrow the input, so each call must pass
+/// the same bytes.
 #[derive(Default)]
 pub struct Scanner {
     /// Where to look for the next header.
@@ -47,27 +51,29 @@ pub struct Scanner {
 /// A stream that has been read in part.
 struct Stream {
     found: Found,
-    /// A PNG's chunks end to end, and where each but the first starts in that.
+    /// The data of a PNG's chunks, concatenated, and the offset in it of each chunk after the
+    /// first.
     joined: Vec<u8>,
-    joints: Vec<usize>,
-    /// The bits whose tokens have been read.
+    chunk_starts: Vec<usize>,
+    /// How many bits of the stream have been read as tokens.
     position: usize,
-    /// Made once the tokens have shown that there is a stream.
+    /// Created only after the tokens have shown that this really is a stream.
     inflater: Option<Box<InflateState>>,
-    /// The bytes that it has taken.
+    /// How many bytes the inflater has consumed.
     inflated: usize,
     history: Vec<u8>,
 }
 
 impl Scanner {
-    /// The next segment whose text fits `allowance`, from which that is taken.
-    pub fn next(&mut self, bytes: &[u8], allowance: &mut usize) -> Option<Segment> {
+    /// The next segment whose text fits `budget`. The length of the text is subtracted from
+    /// `budget`.
+    pub fn next(&mut self, bytes: &[u8], budget: &mut usize) -> Option<Segment> {
         loop {
             let mut stream = match self.stream.take() {
                 Some(stream) => stream,
                 None => Stream::new(bytes, containers::find(bytes, self.position)?),
             };
-            let segment = stream.next(bytes, allowance);
+            let segment = stream.next(bytes, budget);
             let read = stream.found.start + stream.position / 8;
             self.position = stream.found.chunks.last().map_or(read, |chunk| chunk.end);
             if let Some(segment) = segment {
@@ -82,16 +88,24 @@ impl Scanner {
 
 impl Stream {
     fn new(bytes: &[u8], found: Found) -> Self {
-        let (mut joined, mut joints) = (Vec::new(), Vec::new());
+        let (mut joined, mut chunk_starts) = (Vec::new(), Vec::new());
         for chunk in &found.chunks {
             joined.extend_from_slice(&bytes[chunk.clone()]);
-            joints.push(joined.len());
+            chunk_starts.push(joined.len());
         }
-        joints.pop();
-        Self { found, joined, joints, position: 0, inflater: None, inflated: 0, history: vec![] }
+        chunk_starts.pop();
+        Self {
+            found,
+            joined,
+            chunk_starts,
+            position: 0,
+            inflater: None,
+            inflated: 0,
+            history: vec![],
+        }
     }
 
-    fn next(&mut self, bytes: &[u8], allowance: &mut usize) -> Option<Segment> {
+    fn next(&mut self, bytes: &[u8], budget: &mut usize) -> Option<Segment> {
         let is_whole = self.found.chunks.is_empty();
         let stream = if is_whole { &bytes[self.found.start..] } else { &self.joined };
         let (start, lead_bits) = (self.position / 8, self.position % 8);
@@ -105,14 +119,14 @@ impl Stream {
             let end = self.position / 8;
             if block?.is_last() {
                 break self.position.div_ceil(8);
-            } else if length.max(end - start) >= SEGMENT || blocks.len() == MOST_BLOCKS {
+            } else if length.max(end - start) >= SEGMENT || blocks.len() == MAX_BLOCKS {
                 break end;
             }
         };
-        if length > MOST_GROWTH * (end - start) {
+        if length > MAX_GROWTH * (end - start) {
             return None;
         }
-        *allowance = allowance.checked_sub(length)?;
+        *budget = budget.checked_sub(length)?;
 
         let mut text = std::mem::take(&mut self.history);
         let history = text.len();
@@ -130,18 +144,18 @@ impl Stream {
         }
         self.history = text[text.len().saturating_sub(WINDOW)..].to_vec();
 
-        let lead = 1 << lead_bits | usize::from(stream[start]) & ((1 << lead_bits) - 1);
+        let leading_bits = 1 << lead_bits | usize::from(stream[start]) & ((1 << lead_bits) - 1);
         let (range, cuts) = self.locate(start..end);
         let window_bits = self.found.window_bits;
-        Some(Segment { range, cuts, lead, window_bits, blocks, tokens, text, history })
+        Some(Segment { range, cuts, leading_bits, window_bits, blocks, tokens, text, history })
     }
 
-    /// Where some of the stream's bytes lie, and the cuts among them.
+    /// Maps a range of the stream to a range of the input. Also returns the cuts in that range.
     fn locate(&self, part: Range<usize>) -> (Range<usize>, Vec<usize>) {
-        let first = self.joints.partition_point(|&joint| joint <= part.start);
-        let last = self.joints.partition_point(|&joint| joint < part.end);
-        let place = |offset, joints| self.found.start + offset + joints * CUT_LENGTH;
-        let cuts = (first..last).map(|joints| place(self.joints[joints], joints));
+        let first = self.chunk_starts.partition_point(|&chunk_start| chunk_start <= part.start);
+        let last = self.chunk_starts.partition_point(|&chunk_start| chunk_start < part.end);
+        let place = |offset, cuts| self.found.start + offset + cuts * CUT_LENGTH;
+        let cuts = (first..last).map(|cut| place(self.chunk_starts[cut], cut));
         (place(part.start, first)..place(part.end, last), cuts.collect())
     }
 }

@@ -1,4 +1,4 @@
-//! Forged recipes and broken containers. tests/product/deflate.rs has the real encoders.
+//! Forged rebuild plans and broken containers. The product tests cover real encoders.
 
 use pack_core::codec::deflate::Rebuilder;
 use pack_core::codec::{DecodeError, Progress};
@@ -47,17 +47,16 @@ fn whatever_a_broken_container_expands_to_rebuilds_to_it() {
 }
 
 #[test]
-fn a_forged_recipe_is_refused_or_followed_without_a_panic() {
+fn a_forged_plan_is_refused_or_followed_without_a_panic() {
     let expanded = expand(SAMPLE, usize::MAX).unwrap();
     let (mut series, mut rebuilder) = (&expanded[..], Rebuilder::new().unwrap());
     let mut refusals = 0;
 
     while let Ok(unit) = Unit::take(&mut series) {
         let mut out = vec![0; unit.length];
-        for recipe in
-            mutations(unit.recipe, unit.recipe.len(), 500 * unit.recipe.len().min(1) as u64)
+        for plan in mutations(unit.recipe, unit.recipe.len(), 500 * unit.recipe.len().min(1) as u64)
         {
-            let forged = Unit { recipe: &recipe, ..unit };
+            let forged = Unit { recipe: &plan, ..unit };
             let outcome = forged.rebuild(&mut rebuilder, &mut out, 1, Progress::UNWATCHED);
             refusals += usize::from(outcome == Err(DecodeError::Damaged));
         }

@@ -1,16 +1,17 @@
 //! Reads the choices that a stream's encoder made: its blocks, and the tokens in them.
 //!
-//! No inflating library tells those. This makes no text and checks little, which is left to one.
+//! No inflate library exposes these. This reader produces no text and checks little. The inflate
+//! library does both afterwards.
 
-use pack_core::codec::deflate::MOST_TOKENS;
+use pack_core::codec::deflate::MAX_TOKENS;
 use pack_core::codec::deflate::alphabet::*;
 
 /// One block of a stream.
 #[derive(Clone, Copy)]
 pub struct Block {
-    /// Its first three bits.
+    /// The block's three header bits.
     pub header: usize,
-    /// Of its text.
+    /// The length of the block's text.
     pub length: usize,
     pub tokens: usize,
 }
@@ -33,10 +34,10 @@ pub struct TokenReader<'a> {
 
 /// A canonical Huffman code.
 struct Code {
-    /// For each length, where its codes end, at the top of [`LONGEST_CODE`] bits.
-    ends: [u16; LONGEST_CODE + 1],
+    /// For each length, one past its last code, left-aligned in [`MAX_CODE_LENGTH`] bits.
+    ends: [u16; MAX_CODE_LENGTH + 1],
     /// For each length, how many codes are shorter.
-    shorter: [usize; LONGEST_CODE + 1],
+    shorter: [usize; MAX_CODE_LENGTH + 1],
     /// In the order of their codes.
     symbols: Vec<u16>,
 }
@@ -46,20 +47,21 @@ impl Code {
         let mut symbols: Vec<u16> = (0..lengths.len() as u16).collect();
         symbols.retain(|&symbol| lengths[usize::from(symbol)] > 0);
         symbols.sort_by_key(|&symbol| lengths[usize::from(symbol)]);
-        let (mut ends, mut shorter) = ([0; LONGEST_CODE + 1], [0; LONGEST_CODE + 1]);
+        let (mut ends, mut shorter) = ([0; MAX_CODE_LENGTH + 1], [0; MAX_CODE_LENGTH + 1]);
         let (mut end, mut count) = (0, 0);
-        for length in 1..=LONGEST_CODE {
+        for length in 1..=MAX_CODE_LENGTH {
             shorter[length] = count;
             count = symbols.partition_point(|&it| usize::from(lengths[usize::from(it)]) <= length);
-            end += (count - shorter[length]) << (LONGEST_CODE - length);
+            end += (count - shorter[length]) << (MAX_CODE_LENGTH - length);
             ends[length] = end as u16;
         }
-        (end <= 1 << LONGEST_CODE).then_some(Self { ends, shorter, symbols })
+        (end <= 1 << MAX_CODE_LENGTH).then_some(Self { ends, shorter, symbols })
     }
 }
 
 impl TokenReader<'_> {
-    /// Reads a block, and appends its tokens. Nothing if it is broken, or too long to be rebuilt.
+    /// Reads a block, and appends its tokens. `None` if the block is broken, or too long to be
+    /// rebuilt.
     pub fn block(&mut self, tokens: &mut Vec<Token>) -> Option<Block> {
         let mut block = Block { header: self.bits(3), length: 0, tokens: 0 };
         if block.is_stored() {
@@ -77,7 +79,7 @@ impl TokenReader<'_> {
                     END_OF_BLOCK => break,
                     symbol => self.rest_of_match(symbol, &distances)?,
                 };
-                if block.tokens == MOST_TOKENS || self.has_overrun() {
+                if block.tokens == MAX_TOKENS || self.has_overrun() {
                     return None;
                 }
                 tokens.push(token);
@@ -108,16 +110,16 @@ impl TokenReader<'_> {
         let length = usize::from(code.ends.iter().map(|&end| u16::from(end <= bits)).sum::<u16>());
         let shorter = code.shorter.get(length)?;
         self.position += length;
-        let among_equals = usize::from(bits - code.ends[length - 1]) >> (LONGEST_CODE - length);
+        let among_equals = usize::from(bits - code.ends[length - 1]) >> (MAX_CODE_LENGTH - length);
         Some(code.symbols[shorter + among_equals].into())
     }
 
     fn rest_of_match(&mut self, symbol: usize, distances: &Code) -> Option<Token> {
         let length = match symbol {
-            ..LONGEST_MATCH_SYMBOL => {
-                SHORTEST_MATCH + self.value(symbol - FIRST_LENGTH, 4, extra_length_bits(symbol))
+            ..MAX_MATCH_SYMBOL => {
+                MIN_MATCH + self.value(symbol - FIRST_LENGTH, 4, extra_length_bits(symbol))
             }
-            LONGEST_MATCH_SYMBOL => LONGEST_MATCH,
+            MAX_MATCH_SYMBOL => MAX_MATCH,
             _ => return None,
         };
         let symbol = self.symbol(distances).filter(|&symbol| symbol < DISTANCE_SYMBOLS)?;

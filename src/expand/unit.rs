@@ -1,4 +1,4 @@
-//! Gathers proven segments, and the bytes between them, into one unit of the expanded form.
+//! Collects verified segments, and the bytes between them, into one unit of the expanded form.
 
 use std::ops::Range;
 
@@ -6,27 +6,28 @@ use pack_core::format::checksum::checksum;
 use pack_core::format::expanded::Unit;
 use pack_core::format::index::write::put_number;
 
-/// A segment whose recipe has been seen to make its very bytes.
-pub struct Proven {
+/// A segment whose rebuild plan has been checked to reproduce its bytes exactly.
+pub struct Verified {
     pub range: Range<usize>,
-    /// From the number of cuts on.
-    pub(super) recipe: Vec<u8>,
-    /// The bytes at its cuts.
+    /// The rebuild plan, without the first field (the gap before the segment).
+    pub(super) plan: Vec<u8>,
+    /// The container's bytes at the segment's cuts.
     pub(super) frame: Vec<u8>,
     pub text: Vec<u8>,
-    /// The text is in expanded form. Such a segment must be the only one in its unit.
+    /// Whether the text is itself in expanded form. Such a segment must be the only one in its
+    /// unit.
     pub is_nested: bool,
 }
 
 #[derive(Default)]
 pub struct UnitWriter {
-    recipe: Vec<u8>,
+    plan: Vec<u8>,
     frame: Vec<u8>,
     text: Vec<u8>,
     is_nested: bool,
     /// The bytes of the frame since the latest segment.
     gap: usize,
-    /// What it rebuilds to.
+    /// The bytes that the unit rebuilds to.
     original: Vec<u8>,
 }
 
@@ -37,7 +38,7 @@ impl UnitWriter {
 
     /// About how long the unit is.
     pub fn length(&self) -> usize {
-        self.recipe.len() + self.frame.len() + self.text.len()
+        self.plan.len() + self.frame.len() + self.text.len()
     }
 
     pub fn add_gap(&mut self, bytes: &[u8]) {
@@ -46,16 +47,17 @@ impl UnitWriter {
         self.gap += bytes.len();
     }
 
-    /// Adds bytes that stay as they are, but aligned like a text. Nothing may be added after them.
+    /// Adds bytes that are not expanded, but stores them with the text, so that they get its
+    /// alignment. Nothing may be added after them.
     pub fn add_rest(&mut self, bytes: &[u8]) {
         self.text.extend_from_slice(bytes);
         self.original.extend_from_slice(bytes);
     }
 
     /// Adds a segment of `bytes`.
-    pub fn add_segment(&mut self, segment: &Proven, bytes: &[u8]) {
-        put_number(&mut self.recipe, std::mem::take(&mut self.gap) as u64);
-        self.recipe.extend_from_slice(&segment.recipe);
+    pub fn add_segment(&mut self, segment: &Verified, bytes: &[u8]) {
+        put_number(&mut self.plan, std::mem::take(&mut self.gap) as u64);
+        self.plan.extend_from_slice(&segment.plan);
         self.frame.extend_from_slice(&segment.frame);
         self.text.extend_from_slice(&segment.text);
         self.original.extend_from_slice(&bytes[segment.range.clone()]);
@@ -64,10 +66,11 @@ impl UnitWriter {
 
     /// Appends the unit, if it holds anything, and starts afresh.
     pub fn finish(&mut self, series: &mut Vec<u8>) {
-        let Self { recipe, frame, text, is_nested, original, .. } = &std::mem::take(self);
+        let Self { plan, frame, text, is_nested, original, .. } = &std::mem::take(self);
         if !original.is_empty() {
             let (length, checksum) = (original.len(), checksum(original, 0));
-            Unit { length, checksum, is_nested: *is_nested, recipe, frame, text }.append_to(series);
+            Unit { length, checksum, is_nested: *is_nested, recipe: plan, frame, text }
+                .append_to(series);
         }
     }
 }

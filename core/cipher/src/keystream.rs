@@ -1,7 +1,7 @@
-//! The `chacha20` crate's keystream, applied a word at a time.
+//! Applies the `chacha20` crate's keystream 16 bytes at a time.
 //!
-//! That crate applies it byte by byte, and counts on the compiler to vectorise the loop. The stub's
-//! build does not, and the loop would take longer than the cipher itself.
+//! That crate applies the keystream byte by byte, and counts on the compiler to vectorise the loop.
+//! The stub's build does not vectorise, so the loop would take longer than the cipher itself.
 
 use chacha20::cipher::array::Array;
 use chacha20::cipher::consts::{U12, U32, U64};
@@ -17,19 +17,20 @@ use chacha20::{ChaChaCore, R20};
 
 const BLOCK: usize = 64;
 
-/// Blocks that are made at once.
+/// How many blocks of keystream are generated at once.
 const BATCH: usize = 16;
 
-/// Bytes that one nonce is good for.
+/// How many bytes can be encrypted with one nonce.
 const LENGTH: u64 = u32::MAX as u64 * BLOCK as u64;
 
 pub struct Keystream {
     core: ChaChaCore<R20, Ietf>,
-    /// Of the next byte.
+    /// The position of the next byte in the keystream.
     position: u64,
 }
 
-/// Has the processor's fastest backend fill a batch.
+/// A callback that fills a batch with keystream. `chacha20` calls it with the fastest backend for
+/// this processor.
 struct Fill<'a>(&'a mut [Array<u8, U64>; BATCH]);
 
 impl BlockSizeUser for Fill<'_> {
@@ -85,7 +86,8 @@ fn xor(bytes: &mut [u8], stream: &[u8]) {
 
 impl StreamCipherSeek for Keystream {
     fn try_current_pos<T: SeekNum>(&self) -> Result<T, OverflowError> {
-        // This wants the count of blocks that were begun, and the bytes used of the last, from 1.
+        // `from_block_byte` takes the number of blocks begun, and the number of bytes used in the
+        // last block (1 to 64).
         let used = (self.position + BLOCK as u64 - 1) % BLOCK as u64 + 1;
         T::from_block_byte(self.position.div_ceil(BLOCK as u64), used as u8, BLOCK as u8)
     }

@@ -1,7 +1,9 @@
-//! ChaCha20-Poly1305 (RFC 8439), from the RustCrypto crates.
+//! Authenticated encryption with ChaCha20-Poly1305 (RFC 8439), from the RustCrypto crates.
 //!
-//! Those are generic, and so are compiled with the crate that uses them. This one exists so that
-//! the stub can have them compiled for speed, and all around them for size.
+//! [`encrypt`] takes a [`Key`] and a [`Nonce`], and returns a [`Tag`]. [`decrypt`] checks the tag.
+//!
+//! The RustCrypto code is generic, so it is compiled with the settings of the crate that uses it.
+//! With this separate crate, the stub can compile the cipher for speed and its other code for size.
 #![no_std]
 
 mod keystream;
@@ -12,10 +14,10 @@ use keystream::Keystream;
 
 pub type Key = [u8; 32];
 
-/// No two messages under one key may have the same.
+/// Two messages under one key must never have the same nonce.
 pub type Nonce = [u8; 12];
 
-/// Proves that a message and its context are as the key's owner had them.
+/// The authentication tag. It shows that a message and its associated data were not changed.
 pub type Tag = [u8; 16];
 
 type Cipher = ChaChaPoly1305<Keystream>;
@@ -30,7 +32,7 @@ pub fn encrypt(key: &Key, nonce: &Nonce, context: &[u8], message: &mut [u8]) -> 
     tag.expect("the message is within the cipher's limit").into()
 }
 
-/// Decrypts `message` in place if it is authentic, and tells whether it is.
+/// Decrypts `message` in place and returns true. Returns false if the tag does not match.
 #[inline(never)]
 #[must_use]
 pub fn decrypt(key: &Key, nonce: &Nonce, context: &[u8], message: &mut [u8], tag: &Tag) -> bool {

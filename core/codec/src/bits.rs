@@ -1,4 +1,4 @@
-//! Bit streams that run from the most significant bit.
+//! Reads and writes bit streams, most significant bit first.
 
 use alloc::vec::Vec;
 
@@ -35,7 +35,7 @@ pub fn take(input: &[u8], position: &mut usize, count: usize) -> usize {
 /// Gathers bits into bytes.
 #[derive(Default)]
 pub struct BitWriter {
-    /// The whole bytes so far. They may be taken away at any time.
+    /// The bytes that are complete. The caller may remove them at any time.
     pub bytes: Vec<u8>,
     pending: u64,
     count: u32,
@@ -46,7 +46,7 @@ impl BitWriter {
         Self { bytes, ..Self::default() }
     }
 
-    /// Writes `value`, which has at most `count` bits; and that is at most 32.
+    /// Writes `value` in `count` bits. `value` must fit, and `count` must be at most 32.
     #[inline]
     pub fn put(&mut self, value: u32, count: u32) {
         self.pending = self.pending << count | u64::from(value);
@@ -57,7 +57,7 @@ impl BitWriter {
         }
     }
 
-    /// Fills the last byte with zeros, and tells how many that took.
+    /// Pads the last byte with zero bits, and returns how many bits it added.
     pub fn align(&mut self) -> u8 {
         let padding = self.count.wrapping_neg() % 8;
         self.put(0, padding);

@@ -1,4 +1,4 @@
-//! Large zeroed buffers, for which running out of memory is an error and no abort.
+//! Large zeroed buffers. If memory runs out, the caller gets an error instead of an abort.
 //!
 //! A buffer comes from the global allocator, aligned to [`PAGE`] or [`HUGE_PAGE`]. The allocators
 //! of `pack` and the stub take those alignments as a request for fresh pages, which cost nothing
@@ -22,16 +22,17 @@ pub const HUGE_PAGE: usize = 2 << 20;
 /// From this size on, huge pages save more in faults and TLB misses than they cost to clear.
 const HUGE_FROM: usize = 1 << 20;
 
-/// Takes back a buffer's memory, by its start and size.
+/// A function that frees a buffer's memory, given its start and size.
 pub type Release = unsafe fn(*mut u8, usize);
 
-/// A [`Release`], or null where the global allocator takes buffers back.
+/// A [`Release`], or null if the global allocator frees buffers.
 static RELEASE: AtomicPtr<()> = AtomicPtr::new(core::ptr::null_mut());
 
-/// For a global allocator that frees nothing but buffers.
+/// Makes `release` free all buffers. This is for programs whose global allocator never frees
+/// memory.
 ///
 /// # Safety
-/// `release` must be right for every buffer of this process.
+/// `release` must be able to free every buffer of this process.
 #[inline(always)]
 pub unsafe fn release_with(release: Release) {
     RELEASE.store(release as *mut (), Ordering::Relaxed);
@@ -41,7 +42,8 @@ pub unsafe fn release_with(release: Release) {
 /// The memory must be from [`allocate`], and no longer in use.
 #[inline(never)]
 unsafe fn release(start: *mut u8, layout: Layout) {
-    // SAFETY: the caller's promise, and `RELEASE` holds nothing else.
+    // SAFETY: the caller promises that the memory can be freed, and `RELEASE` holds only null or a
+    // `Release`.
     unsafe {
         match core::mem::transmute::<*mut (), Option<Release>>(RELEASE.load(Ordering::Relaxed)) {
             Some(release) => release(start, layout.size()),
@@ -64,7 +66,7 @@ enum Usage {
     Sparse,
 }
 
-/// Allocates at least `size` zeroed bytes. Not generic, so that the stub holds it once.
+/// Allocates at least `size` zeroed bytes. It is not generic, so the stub has only one copy of it.
 #[inline(never)]
 fn allocate(size: usize, usage: Usage) -> Option<(NonNull<u8>, Layout)> {
     let layout = if usage == Usage::Dense && size >= HUGE_FROM {
@@ -77,19 +79,20 @@ fn allocate(size: usize, usage: Usage) -> Option<(NonNull<u8>, Layout)> {
 }
 
 impl<T: Zeroable> Buffer<T> {
-    /// For a buffer of which most will be touched.
+    /// Allocates a buffer that will be mostly used. A large one gets huge pages.
     #[inline(always)]
     pub fn zeroed(length: usize) -> Result<Self, DecodeError> {
         Self::new(length, Usage::Dense)
     }
 
-    /// For a buffer of which little may ever be touched.
+    /// Allocates a buffer that may stay mostly unused. It never asks for huge pages.
     #[inline(always)]
     pub fn sparse(length: usize) -> Result<Self, DecodeError> {
         Self::new(length, Usage::Sparse)
     }
 
-    /// The buffer in `room`, made anew if it is missing or shorter than `length`.
+    /// Returns the buffer in `room`. Allocates a new one first if it is missing or shorter than
+    /// `length`.
     pub fn at_least(room: &mut Option<Self>, length: usize) -> Result<&mut Self, DecodeError> {
         let kept = room.take().filter(|buffer| buffer.length >= length);
         Ok(room.insert(kept.map_or_else(|| Self::zeroed(length), Ok)?))

@@ -1,4 +1,4 @@
-//! `cat`: a block is stored as it is.
+//! `cat`: no compression. A block is stored unchanged, and [`decode`] only copies it.
 #![forbid(unsafe_code)]
 
 use crate::error::DecodeError;

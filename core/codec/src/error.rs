@@ -1,13 +1,13 @@
-//! The one error of codecs and formats.
+//! The error type of all codecs and formats.
 
-/// Why data could not be decoded. An encoder fails only with the last two.
+/// Why data could not be decoded. An encoder fails only with `OutOfMemory` or `Interrupted`.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum DecodeError {
-    /// It breaks a rule of the format, or fails a checksum.
+    /// The data breaks a rule of the format, or fails a checksum.
     Damaged,
-    /// It needs something that this version does not know.
+    /// The data needs a feature that this version does not know.
     TooNew,
-    /// It goes past one of the format's limits.
+    /// The data exceeds one of the format's limits.
     PastLimit,
     /// A buffer or table could not be allocated.
     OutOfMemory,

@@ -1,11 +1,14 @@
-//! The codecs, which turn a block of bytes into fewer bytes and back.
+//! pack's codecs, which compress and decompress one block of bytes at a time.
 //!
-//! A [`Codec`] names one, and each has a module with a `decode` function of the type [`Decode`]. A
-//! [`Filter`] prepares machine code for any of them. docs/codecs.md defines every coded form.
+//! A [`Codec`] names a codec. Each codec has a module with a `decode` function of the type
+//! [`Decode`], and an `Encoder` encodes with any of them. A [`Filter`] makes machine code easier to
+//! compress. Two modules are not codecs: [`deflate`] rebuilds deflate streams from their inflated
+//! data, and [`patch`] applies binary diffs. docs/codecs.md defines every format.
 //!
-//! An archive carries only the decoders that it uses, so no decoder may call another. Nothing here
-//! makes a system call. Encoders that need only `alloc` stand beside their decoders, and the linker
-//! drops them from the stub; the rest are in `encoder`, behind the feature `encode`.
+//! The *stub* is the extractor program at the start of an archive. It includes only the decoders
+//! that the archive uses, so no decoder may call another. Nothing in this crate makes a system
+//! call. Encoders that need only `alloc` are next to their decoders, and the linker drops them from
+//! the stub. The other encoders are in `encoder`, behind the feature `encode`.
 //!
 //! | shared file | job |
 //! |---|---|
@@ -14,7 +17,7 @@
 //! | `buffer`, `zeroable` | large zeroed tables, whose allocation may fail |
 //! | `bits` | reads and writes bit streams |
 //! | `range` | a range coder for symbols with 16 values |
-//! | `lanes` | SIMD vectors and prefetching |
+//! | `simd` | SIMD vectors and prefetching |
 //! | `sniff` | guesses what kind of data some bytes are |
 //!
 //! In hot loops, an index is often taken modulo its array's length although it is always smaller.
@@ -38,7 +41,6 @@ pub mod encoder;
 mod error;
 mod filter;
 pub mod huffman;
-mod lanes;
 pub mod lz77;
 pub mod lzmix;
 pub mod lzw;
@@ -46,6 +48,7 @@ pub mod patch;
 mod progress;
 mod range;
 mod registry;
+mod simd;
 pub mod sniff;
 #[cfg(test)]
 mod testing;

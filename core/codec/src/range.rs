@@ -4,23 +4,23 @@ use alloc::vec::Vec;
 
 use core::hint::select_unpredictable;
 
-use crate::lanes::Lanes;
+use crate::simd::I16x16;
 
 /// Distributions sum to just under 2 to this power.
 const SCALE: u32 = 15;
 
-/// The encoder or the decoder, so that one model serves both.
-/// The encoder returns the value it is given; the decoder ignores it and returns what it reads.
+/// The encoder or the decoder, so that the same model code serves both. The encoder writes the
+/// given value and returns it. The decoder ignores the given value and returns what it reads.
 pub trait Coder {
-    /// Codes one of 16 tokens. `bounds` holds each token's upper bound, strictly rising.
-    fn token(&mut self, token: usize, bounds: &Lanes) -> usize;
+    /// Codes one of 16 tokens. `bounds` holds the cumulative frequencies, which must rise strictly.
+    fn token(&mut self, token: usize, bounds: &I16x16) -> usize;
     /// Codes up to 31 bits that are all equally likely.
     fn raw(&mut self, value: u32, count: u32) -> u32;
 }
 
 /// The start and the width of a token's interval.
 #[inline(always)]
-fn interval(token: usize, bounds: &Lanes) -> (u64, u64) {
+fn interval(token: usize, bounds: &I16x16) -> (u64, u64) {
     // Token 0 comes about every other time, which no branch predictor can follow.
     let below = select_unpredictable(token == 0, 0, bounds.0[token.wrapping_sub(1) & 15]);
     (below as u64, (bounds.0[token & 15] - below) as u64)
@@ -29,7 +29,7 @@ fn interval(token: usize, bounds: &Lanes) -> (u64, u64) {
 #[derive(Clone)]
 pub struct Decoder<'a> {
     input: &'a [u8],
-    /// The coded value, less the low end of the range.
+    /// The coded value minus the low end of the range.
     offset: u64,
     range: u64,
 }
@@ -68,7 +68,8 @@ impl<'a> Decoder<'a> {
         self.raw(0, count)
     }
 
-    /// Five bits count the bits after the leading one of the number plus one; those bits follow.
+    /// Reads a number, which is stored plus one: five bits say how many bits follow its leading 1,
+    /// and then come those bits.
     #[inline(never)]
     pub fn number(&mut self) -> usize {
         let width = self.bits(5);
@@ -78,7 +79,7 @@ impl<'a> Decoder<'a> {
 
 impl Coder for Decoder<'_> {
     #[inline(always)]
-    fn token(&mut self, _: usize, bounds: &Lanes) -> usize {
+    fn token(&mut self, _: usize, bounds: &I16x16) -> usize {
         let unit = (self.range >> SCALE).max(1);
         let token = bounds.first_above((self.offset / unit).min(i16::MAX as u64) as i16).min(15);
         self.narrow(unit, interval(token, bounds));
@@ -145,7 +146,8 @@ impl<'a> Encoder<'a> {
         self.raw((number as u32 + 1) ^ 1 << width, width);
     }
 
-    /// Writes one more word: the range is wide enough to hold a value whose low word is zero.
+    /// Flushes the coder with one 32-bit word. The range is wide enough to hold a value whose low
+    /// word is zero.
     pub fn finish(mut self) {
         self.raise(u32::MAX.into());
         self.shift_out();
@@ -154,7 +156,7 @@ impl<'a> Encoder<'a> {
 
 impl Coder for Encoder<'_> {
     #[inline(always)]
-    fn token(&mut self, token: usize, bounds: &Lanes) -> usize {
+    fn token(&mut self, token: usize, bounds: &I16x16) -> usize {
         self.narrow(self.range >> SCALE, interval(token, bounds));
         token
     }

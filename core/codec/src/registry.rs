@@ -71,7 +71,7 @@ impl Codec {
         Self::ALL.into_iter().find(|codec| codec.id() == id)
     }
 
-    /// The decoder's memory for `length` bytes, beside its input and output.
+    /// The decoder's memory for `length` bytes, not counting its input and output.
     pub fn working_memory(self, length: usize) -> usize {
         match self {
             Self::Cm => cm::memory(length),

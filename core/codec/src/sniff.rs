@@ -1,10 +1,10 @@
 //! Cheap guesses at what kind of data some bytes are.
 
-/// Long enough to tell a kind by, short enough that sampling costs next to nothing.
+/// The length of one sample: long enough to classify, and short enough to cost almost no time.
 const SAMPLE: usize = 2048;
 
-/// Fewer bytes than this never count as noise.
-pub const SHORTEST_SAMPLE: usize = 512;
+/// [`looks_random`] is always false for fewer bytes than this.
+pub const MIN_SAMPLE: usize = 512;
 
 /// Samples taken from a block at most.
 const SAMPLES: usize = 64;
@@ -20,7 +20,7 @@ pub fn is_text(data: &[u8]) -> bool {
     controls * 16 <= data.len()
 }
 
-/// Compiled x86 code is dense with moves behind a REX prefix, near calls and near jumps.
+/// Compiled x86 code has many moves with a REX prefix, near calls and near jumps.
 pub fn is_x86(data: &[u8]) -> bool {
     let typical = |bytes: &&[u8; 5]| {
         matches!(
@@ -33,7 +33,7 @@ pub fn is_x86(data: &[u8]) -> bool {
     data.array_windows().filter(typical).count() * 48 > data.len()
 }
 
-/// Compiled ARM64 code is dense with a few loads, stores, moves and calls.
+/// Compiled ARM64 code has many of a few common loads, stores, moves and calls.
 pub fn is_arm64(data: &[u8]) -> bool {
     let words = data.as_chunks::<4>().0;
     let count = |opcodes: &[u8]| words.iter().filter(|word| opcodes.contains(&word[3])).count();
@@ -50,5 +50,5 @@ pub fn looks_random(data: &[u8]) -> bool {
     // The chance that two bytes are equal is 1/256 for noise; allow an eighth more.
     let equal_pairs: u64 = counts.iter().map(|count| count * count.saturating_sub(1)).sum();
     let length = data.len() as u64;
-    data.len() >= SHORTEST_SAMPLE && equal_pairs * 256 * 8 < length * length * 9
+    data.len() >= MIN_SAMPLE && equal_pairs * 256 * 8 < length * length * 9
 }

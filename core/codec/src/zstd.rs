@@ -1,4 +1,4 @@
-//! `zstd`: each block is one Zstandard frame.
+//! `zstd`: each block is one Zstandard frame, which [`decode`] passes to the zstd library.
 #![forbid(unsafe_code)]
 
 use crate::error::DecodeError;

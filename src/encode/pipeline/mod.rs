@@ -1,11 +1,12 @@
-//! Fills jobs in order, works on them in parallel, and drains them in order.
+//! A pipeline with three stages: it fills jobs in order, works on them in parallel, and drains
+//! (outputs) them in order.
 //!
-//! Each thread does all three in turn, so one thread is enough, and the result never depends on
-//! how many there are. A fixed number of jobs go round, which reuses their buffers and bounds the
+//! Every thread runs all three stages, so one thread is enough, and the result never depends on the
+//! number of threads. A fixed number of jobs is recycled, which reuses their buffers and limits the
 //! memory. An error or a panic in any stage stops every thread, and then reaches the caller.
 //!
-//! The exception is memory that is refused to one of several threads. Then all stop and free what
-//! they can, and half as many take up the work where it was left.
+//! The exception is an out-of-memory error while several threads run. Then all threads stop and
+//! free what they can, and half as many threads resume the work.
 
 use std::any::Any;
 use std::collections::BTreeMap;
@@ -37,7 +38,8 @@ struct Output<Job, Drain> {
     /// Filled jobs whose work failed, by number.
     unfinished: BTreeMap<usize, Job>,
     free: Vec<Job>,
-    /// How many jobs are left over from a time with more threads, to be dropped once drained.
+    /// How many jobs are no longer needed since the threads were halved. They are dropped once
+    /// drained.
     surplus: usize,
     failure: Option<Failure>,
 }
@@ -47,7 +49,7 @@ enum Failure {
     Panic(Box<dyn Any + Send>),
 }
 
-/// Runs until `fill` answers that there is no more. Each thread has a `State` of its own.
+/// Runs until `fill` returns false. Each thread has its own `State`.
 ///
 /// `fill` and `work` are called again after an error that [wants memory](Error::wants_memory).
 pub fn run<Job: Default + Send, State: Default>(
@@ -71,11 +73,12 @@ pub fn run<Job: Default + Send, State: Default>(
         changed: Condvar::new(),
     };
     loop {
-        // One spare job lets a thread go on while an earlier, slower one holds up the output.
-        lock(&pipeline.output).provide(if threads > 1 { threads + 1 } else { 1 });
+        // With one spare job, a thread can continue while an earlier, slower job holds up the
+        // output.
+        lock(&pipeline.output).set_job_count(if threads > 1 { threads + 1 } else { 1 });
         thread::scope(|scope| {
             for _ in 1..threads {
-                // Where no more threads can be started, those that there are do the work.
+                // If no more threads can be started, the running threads do the work.
                 if thread::Builder::new().spawn_scoped(scope, || pipeline.serve(&work)).is_err() {
                     break;
                 }
@@ -92,11 +95,11 @@ pub fn run<Job: Default + Send, State: Default>(
 }
 
 impl<Job: Default, Drain> Output<Job, Drain> {
-    /// Has `jobs` go round from now on, counting those under way. Free ones give up their buffers.
-    fn provide(&mut self, jobs: usize) {
-        let under_way = self.waiting.len() + self.unfinished.len();
-        self.free = (under_way..jobs).map(|_| Job::default()).collect();
-        self.surplus = under_way.saturating_sub(jobs);
+    /// Sets the number of jobs, including those in progress. Idle jobs free their buffers.
+    fn set_job_count(&mut self, jobs: usize) {
+        let in_progress = self.waiting.len() + self.unfinished.len();
+        self.free = (in_progress..jobs).map(|_| Job::default()).collect();
+        self.surplus = in_progress.saturating_sub(jobs);
     }
 }
 
@@ -105,13 +108,15 @@ where
     Fill: FnMut(&mut Job) -> Result<bool>,
     Drain: FnMut(&mut Job) -> Result<()>,
 {
-    /// All that one thread does. A job that fails never comes back, so the others must be told.
+    /// The body of one thread. A failed job is never drained, so the other threads must be told to
+    /// stop.
     fn serve<State: Default>(&self, work: &impl Fn(&mut State, &mut Job) -> Result<()>) {
         match panic::catch_unwind(AssertUnwindSafe(|| self.process_jobs(work))) {
             Ok(Ok(())) => {}
             Ok(Err(error)) => {
                 let failure = &mut lock(&self.output).failure;
-                // The first error counts, unless it is one that may pass.
+                // The first error is kept, unless it is an out-of-memory error, which a retry may
+                // cure.
                 if failure.as_ref().is_none_or(
                     |first| matches!(first, Failure::Error(first) if first.wants_memory),
                 ) {
@@ -177,8 +182,8 @@ where
         Ok(Some(number))
     }
 
-    /// Hands in a finished job, and drains those whose turn has come. If draining one fails, no
-    /// later one's turn ever comes.
+    /// Hands in a finished job, and drains every job whose turn has come. If draining a job fails,
+    /// no later job is drained.
     fn drain_in_order(&self, number: usize, job: Job) -> Result<()> {
         let output = &mut *lock(&self.output);
         output.waiting.insert(number, job);

@@ -1,10 +1,11 @@
-//! Guards the packed stub against accidents, in a few dozen bytes of code.
+//! Detects accidental damage to the compressed stub, in a few dozen bytes of code.
 
 use alloc::vec::Vec;
 
 use crate::layout::OFFSET_BITS;
 
-/// Joins the model and the pieces for every start to the `deferred` pieces, and adds a checksum.
+/// Joins `first` (the model, and the pieces that every start needs) and the `deferred` pieces, and
+/// adds a checksum.
 pub fn seal(first: &[u8], deferred: &[u8]) -> Vec<u8> {
     let end_of_list = [0; OFFSET_BITS.div_ceil(8)];
     let mut packed = [first, &end_of_list, deferred, &end_of_list].concat();

@@ -1,39 +1,44 @@
-//! How the packed stub is laid out: the model, each piece, and a checksum of them all.
+//! The layout of the compressed stub: the model, the pieces, and a checksum of them all.
 //!
-//! The model is the [`Class`] of each byte value, and then the lengths of each code. The first code
-//! is the one that the lengths of the others are in, and has its own as nibbles. A piece is its
-//! offset in the image plus one, and its tokens. Bits go highest first, and the model and each piece
-//! are padded to a whole byte. Zeros end a list of pieces. There are two lists: the second has the
-//! pieces that a start may do without.
+//! The model holds the [`Class`] of each byte value, and then the code lengths of each Huffman
+//! code. The first code is the code-length code: its own lengths take four bits each, and the
+//! lengths of the other codes are written in it.
+//!
+//! A piece holds its offset in the image plus one, and then its tokens. Bits are packed most
+//! significant first, and the model and each piece are padded to a whole byte. Zeros end a list of
+//! pieces. There are two lists. The second holds the *deferred* pieces, which not every start
+//! needs.
 
 /// The decoder may write this many bytes past a piece.
 pub const GAP: usize = 8;
 
 /// The most pieces that an archive can have.
-pub const MOST_PIECES: usize = 128;
+pub const MAX_PIECES: usize = 128;
 
 pub const OFFSET_BITS: usize = 19;
 
 /// The room for all pieces.
 pub const IMAGE_SIZE: usize = 1 << OFFSET_BITS;
 
-pub const LONGEST_CODE: usize = 10;
+pub const MAX_CODE_LENGTH: usize = 10;
 pub const LENGTH_BITS: usize = 4;
 
-/// Tokens below this are literal bytes, and those above it the slots of match lengths.
+/// The symbol that ends a piece. Lower symbols are literal bytes, and higher symbols are the slots
+/// of match lengths.
 pub const END: usize = 256;
 pub const TOKENS: usize = END + 1 + 15;
 pub const CONTEXTS: usize = 12;
 
-pub const SHORTEST_MATCH: usize = 2;
-pub const LONGEST_MATCH: usize = SHORTEST_MATCH + 191;
+pub const MIN_MATCH: usize = 2;
+pub const MAX_MATCH: usize = MIN_MATCH + 191;
 
-/// Stands for the distance of the match before.
+/// This distance stands for the distance of the previous match (a rep match).
 pub const SAME_DISTANCE: usize = 0;
 pub const DISTANCE_SLOTS: usize = 2 * OFFSET_BITS;
 pub const DISTANCE_CODES: usize = 3;
 
-/// The codes in their order: that of the lengths, those of distances, and one for each context.
+/// The order of the codes: the code-length code, the distance codes, and a token code for each
+/// context.
 pub const LENGTH_CODE: usize = 0;
 pub const FIRST_DISTANCE_CODE: usize = 1;
 pub const FIRST_TOKEN_CODE: usize = FIRST_DISTANCE_CODE + DISTANCE_CODES;
@@ -44,8 +49,9 @@ pub fn symbols_of(code: usize) -> usize {
     if code < FIRST_TOKEN_CODE { DISTANCE_SLOTS } else { TOKENS }
 }
 
-/// What a byte value tells of the tokens behind it. It names two *contexts* for the next token, and
-/// the *kind* of the byte before it picks one of them: an opcode, say, makes it an operand.
+/// What a byte value says about the token after it. A class names two *contexts* for that token. It
+/// also has a *kind*, 0 or 1, and the kind of the previous byte picks one of the two contexts. For
+/// example, a byte after an opcode is treated as an operand.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
 pub struct Class(pub u16);
@@ -75,17 +81,17 @@ impl Class {
 /// Short matches pay only if they are near, so they have distance codes of their own.
 #[inline(always)]
 pub fn distance_code(length: usize) -> usize {
-    FIRST_DISTANCE_CODE + (length - SHORTEST_MATCH).min(DISTANCE_CODES - 1)
+    FIRST_DISTANCE_CODE + (length - MIN_MATCH).min(DISTANCE_CODES - 1)
 }
 
-/// A number is coded as its *slot*, which gives its two highest bits, and then its other bits.
-/// Returns the slot and the count of those.
+/// A number is coded as a *slot*, which gives its two highest bits, and then its other bits as
+/// extra bits. Returns the slot and the number of extra bits.
 pub fn slot_of(number: usize) -> (usize, usize) {
     let extra_bits = number.max(2).ilog2() as usize - 1;
     (2 * extra_bits + (number >> extra_bits), extra_bits)
 }
 
-/// The least number of a slot, and its count of other bits.
+/// The smallest number in a slot, and the slot's number of extra bits.
 #[inline(always)]
 pub fn start_of(slot: usize) -> (usize, usize) {
     let extra_bits = (slot / 2).saturating_sub(1);

@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::calls::Machine;
+use crate::branch_filter::Machine;
 use crate::checksum::seal;
 use crate::compress::{Piece, compress};
 use crate::unpack::{Image, Tables, unpack};
@@ -51,7 +51,7 @@ proptest! {
     })]
 
     #[test]
-    fn pieces_reach_their_places(pieces in [piece(), piece(), piece()], machine in machine()) {
+    fn pieces_reach_their_offsets(pieces in [piece(), piece(), piece()], machine in machine()) {
         let packed = packed(&pieces, machine);
         let (mut image, mut tables) = (empty_image(), Box::new(Tables::EMPTY));
 

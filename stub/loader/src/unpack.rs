@@ -1,10 +1,11 @@
-//! Decodes the pieces. Past the checksum it takes them to be intact.
+//! Decodes the pieces. Once the checksum matches, the decoder assumes that they are intact.
 //!
-//! This code is stored as it is, so it is kept short: an index wraps where it would need a check.
+//! This code is stored uncompressed, so it is kept short: an index wraps around instead of being
+//! checked.
 
 use core::hint::select_unpredictable;
 
-use crate::calls::Machine;
+use crate::branch_filter::Machine;
 use crate::checksum::checksum;
 use crate::layout::*;
 
@@ -12,18 +13,18 @@ use crate::layout::*;
 pub type Image = [u8; IMAGE_SIZE + GAP];
 
 /// For each value of the next bits: a symbol, above four bits for the length of its code.
-type Table = [u16; 1 << LONGEST_CODE];
+type Table = [u16; 1 << MAX_CODE_LENGTH];
 
 /// The decoder's memory, which starts zeroed.
 #[repr(C)]
 pub struct Tables {
-    /// With room for any context that a class can name.
+    /// The decoding tables, with room for any context that a class can name.
     codes: [Table; FIRST_TOKEN_CODE + (1 << Class::CONTEXT_BITS)],
     classes: [Class; 256],
-    /// Those of the code that is being read.
+    /// The code lengths of the code that is being read.
     lengths: [u8; TOKENS],
     /// Where each piece starts and ends.
-    pieces: [[u32; 2]; MOST_PIECES],
+    pieces: [[u32; 2]; MAX_PIECES],
 }
 
 /// Reads bits, highest first. One word holds all the bits of any token.
@@ -33,8 +34,8 @@ struct Bits<'a> {
     word: u64,
 }
 
-/// Puts each piece at its place in `image`, unless they are damaged. It may be called again, to add
-/// the deferred pieces.
+/// Decompresses each piece to its offset in `image`. Returns `None` if the pieces are damaged. It
+/// may be called a second time, to add the deferred pieces.
 pub fn unpack(
     packed: &[u8],
     machine: Machine,
@@ -46,10 +47,10 @@ pub fn unpack(
     if checksum(content) != *stored {
         return None;
     }
-    // The checksum stays on, so that a whole word can always be read.
+    // The input includes the checksum, so that a whole word can always be read.
     let mut bits = Bits { input: packed, position: 0, word: 0 };
     tables.read(&mut bits)?;
-    for number in 0..MOST_PIECES {
+    for number in 0..MAX_PIECES {
         bits.position = bits.position.next_multiple_of(8);
         bits.refill()?;
         match bits.take(OFFSET_BITS).checked_sub(1) {
@@ -61,7 +62,7 @@ pub fn unpack(
             None => break,
         }
     }
-    // Only now, since pieces copy from each other as they were compressed.
+    // Undo the branch filter last, because pieces copy from each other's filtered bytes.
     for &[start, end] in &tables.pieces {
         let (start, end) = (start as usize, end as usize);
         machine.convert(image.get_mut(start..end)?, start, u32::wrapping_sub);
@@ -109,14 +110,14 @@ impl Tables {
                     continue;
                 }
                 END => return Some(done),
-                token => SHORTEST_MATCH + bits.number(token - END - 1),
+                token => MIN_MATCH + bits.number(token - END - 1),
             };
             let slot = bits.symbol(&self.codes[distance_code(length)]);
             distance = match bits.number(slot) {
                 SAME_DISTANCE => distance,
                 another => another,
             };
-            // Whole words may write past the match, which what follows overwrites.
+            // A whole word may be written past the match. Later output overwrites the excess.
             let end = done + length;
             loop {
                 let word: [u8; GAP] = *bytes_at(image, done - distance)?;
@@ -137,12 +138,14 @@ fn bytes_at<const COUNT: usize>(image: &mut Image, at: usize) -> Option<&mut [u8
     image[at % IMAGE_SIZE..].first_chunk_mut()
 }
 
-/// Each code fills one run of the table, the shortest first. An unused symbol has the length 0.
+/// Builds a decoding table. Each codeword fills one run of entries, the shortest codewords first.
+/// An unused symbol has the length 0.
 ///
-/// No branch here depends on the lengths: those would be mispredicted, and take most of the time.
+/// No branch here depends on the lengths. Such branches would be mispredicted, and take most of the
+/// time.
 #[inline(always)]
 fn fill(table: &mut Table, lengths: &[u8]) {
-    let run_for = |length: u8| (1u16 << LONGEST_CODE >> length) % (1 << LONGEST_CODE);
+    let run_for = |length: u8| (1u16 << MAX_CODE_LENGTH >> length) % (1 << MAX_CODE_LENGTH);
     let mut next = [0u16; 1 << LENGTH_BITS];
     for &length in lengths {
         next[usize::from(length) % next.len()] += run_for(length);
@@ -151,11 +154,11 @@ fn fill(table: &mut Table, lengths: &[u8]) {
     for room in &mut next {
         (*room, filled) = (filled, filled + *room);
     }
-    // Each run gets its first entry, which is then carried on to the others.
+    // Write the first entry of each run. The last loop copies it to the rest of the run.
     for (symbol, &length) in (0u16..).zip(lengths) {
         let start = &mut next[usize::from(length) % (1 << LENGTH_BITS)];
         let entry = (16 * symbol + u16::from(length)) * u16::from(length > 0);
-        table[usize::from(*start) % (1 << LONGEST_CODE)] |= entry;
+        table[usize::from(*start) % (1 << MAX_CODE_LENGTH)] |= entry;
         *start += run_for(length);
     }
     let mut latest = 0;
@@ -182,7 +185,7 @@ impl Bits<'_> {
 
     #[inline(always)]
     fn symbol(&mut self, table: &Table) -> usize {
-        let entry = usize::from(table[(self.word >> (64 - LONGEST_CODE)) as usize]);
+        let entry = usize::from(table[(self.word >> (64 - MAX_CODE_LENGTH)) as usize]);
         self.take(entry % 16);
         entry / 16
     }

@@ -1,16 +1,18 @@
-//! Finds the long repeats of a block, by a rolling hash that is sampled where its top bits are 0.
+//! The encoder's long-range deduplication. It finds repeats with a rolling hash, and looks only at
+//! the positions where the top bits of the hash are 0.
 
 use crate::buffer::Buffer;
 use crate::error::DecodeError;
 use crate::range::Encoder;
 
-/// A shorter repeat costs less where it is than its reference would.
-const SHORTEST: usize = 256;
+/// A shorter repeat costs less to leave in the block than to replace with a reference.
+const MIN_LENGTH: usize = 256;
 
-/// Positions are remembered by a hash of the 32 bytes before them, one in 2^`SAMPLING` of them.
+/// One position in 2^`SAMPLING` is stored in the table, under a hash of the 32 bytes before it.
 const SAMPLING: u32 = 5;
 
-/// Returns `data` without its long repeats, and how long that is. Writes the references to them.
+/// Removes the long repeats from `data`, and writes a reference for each. Returns the remaining
+/// bytes and their number.
 pub fn remove(data: &[u8], references: &mut Encoder) -> Result<(Buffer<u8>, usize), DecodeError> {
     let slots = (data.len() >> SAMPLING).next_power_of_two();
     let mut positions = Buffer::<u32>::zeroed(slots)?;
@@ -31,13 +33,13 @@ pub fn remove(data: &[u8], references: &mut Encoder) -> Result<(Buffer<u8>, usiz
         if earlier == 0 || at < done {
             continue;
         }
-        // A repeat may not overlap its source, which keeps restoring it to one copy.
+        // A repeat may not overlap its source, so the decoder can restore it with one copy.
         let distance = at - earlier;
         let backwards = data[done..at].iter().rev().zip(data[..earlier].iter().rev());
         let before = backwards.take(distance).take_while(|(a, b)| a == b).count();
         let forwards = data[at..].iter().zip(&data[earlier..]);
         let length = before + forwards.take(distance - before).take_while(|(a, b)| a == b).count();
-        if length >= SHORTEST {
+        if length >= MIN_LENGTH {
             let start = at - before;
             keep(&data[done..start]);
             for number in [start - done, length, distance] {

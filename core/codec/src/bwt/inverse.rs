@@ -1,20 +1,20 @@
 //! The inverse Burrows-Wheeler transform.
 //!
 //! Each row of the sorted matrix has a successor: the row that starts one byte later in the text.
-//! Following successors spells the text. Each step is a cache miss, so many chains take turns, and
-//! each prefetches its next row.
+//! Following the successors yields the text. Each step is a cache miss, so many chains are
+//! interleaved, and each chain prefetches its next row.
 
 use crate::buffer::Buffer;
 use crate::error::DecodeError;
-use crate::lanes::prefetch;
+use crate::simd::prefetch;
 
 use super::chains::MAX_CHAINS;
 
-/// Bytes that a chain gathers before they go to the block. Chains lie a power of two apart and
-/// would evict each other from the cache if they wrote there byte by byte.
+/// A chain collects this many bytes before it copies them to the block. Chains lie a power of two
+/// apart, so they would evict each other from the cache if they wrote to the block byte by byte.
 const BATCH: usize = 256;
 
-/// Entries in the table that guesses a row's symbol: small enough for the first-level cache.
+/// The size of the table that gives a first guess at a row's symbol. It fits the L1 cache.
 const GUESSES: usize = 1 << 13;
 
 /// Turns the last column in `block` back into the text. `counts` tells how often each byte occurs,
@@ -32,8 +32,8 @@ pub fn transform(
     }
     let Some(&sentinel_row) = rows.first() else { return Ok(()) };
 
-    // Row 0 belongs to the sentinel. After the loop below, `ends[s]` is the row after symbol s's
-    // last.
+    // Row 0 belongs to the sentinel. Once `successors` is filled, `ends[s]` is one past the last
+    // row that starts with symbol `s`.
     let mut ends = [0; 256];
     let mut row = 1;
     for symbol in 0..256 {
@@ -51,7 +51,8 @@ pub fn transform(
         row += 1;
     }
 
-    // A row's first symbol is found from `ends`, starting at the symbol of a row a little before.
+    // To find a row's first symbol, search `ends` upwards from the symbol of a slightly earlier
+    // row.
     let shift = (length / GUESSES + 1).next_power_of_two().trailing_zeros();
     let mut guesses = [0u8; GUESSES];
     let mut symbol = 0;

@@ -1,15 +1,16 @@
 //! `bwt`: block sorting, in the family of bzip2.
 //!
-//! The Burrows-Wheeler transform sorts the bytes of a block by the text that follows each, which
-//! brings equal bytes together in runs. Each run is then coded as a length and a rank.
+//! The Burrows-Wheeler transform (BWT) sorts the bytes of a block by the text that follows each
+//! byte. This brings equal bytes together in runs. Each run is then coded as a length and a rank,
+//! as in move-to-front coding. The entry points are [`encode`] and [`decode`].
 //!
 //! | files, in the encoder's order | job |
 //! |---|---|
-//! | `find_repeats`, `repeats` | take long repeats out of the block, and put them back |
+//! | `find_repeats`, `repeats` | remove long repeats from the block, and restore them |
 //! | a [`Sort`], `inverse` | the transform, and its inverse |
-//! | `chains` | how the inverse is cut into parts that run side by side |
+//! | `chains` | cuts the inverse transform into parts that can be interleaved |
 //! | `rank` | turns the sorted block into runs and ranks, and back |
-//! | `model` | predicts those with adaptive distributions |
+//! | `model` | predicts the lengths and ranks with adaptive distributions |
 //!
 //! A coded block is three range-coded streams: ranks, run lengths, and references to repeats.
 
@@ -28,8 +29,9 @@ use crate::progress::Progress;
 use crate::range::{Decoder, Encoder};
 use chains::{MAX_CHAINS, chain_length};
 
-/// The Burrows-Wheeler transform of some data, for a chain length: the last column without its
-/// sentinel, and each chain's start row. It takes a C library, so the caller brings it.
+/// A function that computes the Burrows-Wheeler transform, given the data and the chain length. It
+/// returns the last column without its sentinel, and each chain's start row. Suffix sorting needs a
+/// C library, so the caller passes this function in.
 pub type Sort = fn(&[u8], usize) -> Result<(Buffer<u8>, Vec<u32>), DecodeError>;
 
 /// Working memory of the decoder.
@@ -84,7 +86,7 @@ pub fn decode(coded: &[u8], out: &mut [u8], progress: Progress) -> Result<(), De
     progress.advance(out.len())
 }
 
-/// The stream that follows its length, and what follows that.
+/// Splits off a stream that starts with its 32-bit length. Returns the stream and the rest.
 fn split_stream(coded: &[u8]) -> Option<(&[u8], &[u8])> {
     let (length, rest) = coded.split_first_chunk()?;
     rest.split_at_checked(u32::from_le_bytes(*length) as usize)

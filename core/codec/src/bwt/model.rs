@@ -1,14 +1,15 @@
 //! Predicts each run's length and rank.
 //!
-//! Both are coded as one of 16 tokens, large values with raw bits after it. A token's distribution
-//! is the mean of two: the symbol's own, and one shared by symbols that have lately behaved alike.
-//! One token is a few vector operations, where a binary coder would take several dependent steps.
+//! A length or a rank is coded as one of 16 tokens. For a large value, the token names a bucket and
+//! raw bits follow. A token's distribution is the mean of two distributions: one belongs to the
+//! run's symbol, and one is shared by symbols with similar recent tokens. Coding a token takes a
+//! few vector operations, where a binary coder would take several dependent steps.
 
-use crate::lanes::Lanes;
 use crate::range::Coder;
+use crate::simd::I16x16;
 use crate::zeroable::zeroable;
 
-/// Longer runs are cut; the parts but the last have rank 0.
+/// A longer run is split. Each part except the last has rank 0.
 pub const MAX_RUN: usize = 1 << 20;
 
 /// Values below this are tokens of their own.
@@ -17,17 +18,18 @@ const DIRECT: u32 = 10;
 /// The last token leads to a second one, which picks among the largest buckets.
 const ESCAPE: u32 = 15;
 
-/// The top of an adaptive distribution. The rest is one count for each token, so none is
-/// impossible.
+/// The highest cumulative frequency in an adaptive distribution. It leaves room to add one count
+/// for each token, so that no token has probability 0.
 const TOP: i16 = i16::MAX - 16;
 
-/// How far, out of 65536, a distribution moves with each token. A symbol's own must follow the
-/// sorted block from one context to the next; the shared ones average over all of it.
+/// How far, out of 65536, a distribution moves with each token. A symbol's own distribution must
+/// adapt fast, as the sorted block goes from one context to the next. The shared distributions
+/// average over the whole block.
 const OWN_RATE: i16 = 2600;
 const SHARED_RATE: i16 = 800;
 
 /// Every distribution starts out favouring small values.
-const START: Lanes = Lanes([
+const START: I16x16 = I16x16([
     13000, 19000, 22500, 24800, 26400, 27600, 28500, 29200, 29700, 30100, 31000, 31700, 32200,
     32500, 32700, TOP,
 ]);
@@ -46,7 +48,7 @@ const AFTER_ESCAPE: usize = SHARED_RANK + 2048;
 
 pub struct Model {
     /// Cumulative token frequencies.
-    distributions: [Lanes; AFTER_ESCAPE + 1],
+    distributions: [I16x16; AFTER_ESCAPE + 1],
     symbols: [History; 256],
     /// A running mean of all rank tokens, scaled by 16.
     rank_mean: u8,
@@ -66,7 +68,7 @@ struct History {
 
 zeroable!(History { rank, length, rank_mean, length_mean });
 
-/// Two bits for a token: 0, 1, 2 to 4, more.
+/// Quantises a token to two bits. The classes are 0, 1, 2 to 4, and 5 or more.
 #[inline(always)]
 fn quantise(token: u8) -> usize {
     const BUCKETS: [u8; 16] = [0, 1, 2, 2, 2, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3];
@@ -79,7 +81,7 @@ fn updated_mean(mean: u8, token: u8) -> u8 {
     ((3 * u32::from(mean) + 16 * u32::from(token)) / 4) as u8
 }
 
-/// The least value of a bucket. Each has twice the span of the one before.
+/// The smallest value in a bucket. Each bucket is twice as wide as the one before.
 #[inline(always)]
 fn bucket_start(bucket: u32) -> u32 {
     DIRECT - 4 + (4 << bucket)
@@ -90,8 +92,8 @@ impl Model {
         self.distributions.fill(START);
     }
 
-    /// Ranks and lengths have a coder each. The next symbol depends on the rank alone, so the CPU
-    /// goes on to the next run while it still works on this one's length.
+    /// Codes one run. Ranks and lengths have separate coders. The next symbol depends only on the
+    /// rank, so the CPU can start on the next run while it still decodes the length of this run.
     #[inline(always)]
     pub fn code<C: Coder>(&mut self, [ranks, lengths]: &mut [C; 2], symbol: u8, run: Run) -> Run {
         let symbol = usize::from(symbol);
@@ -150,15 +152,14 @@ impl Model {
 
     #[inline(always)]
     fn token(&mut self, coder: &mut impl Coder, token: u32, own: usize, shared: usize) -> u32 {
-        const ONE_EACH: Lanes = Lanes([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16]);
+        const ONE_EACH: I16x16 = I16x16([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16]);
         let (first, second) = (self.distributions[own], self.distributions[shared]);
         let token = coder.token(token as usize, &first.mean(second).plus(ONE_EACH));
-        let goal = ONE_EACH.greater(Lanes::splat(token as i16)).and(Lanes::splat(TOP));
-        // Subtracting rounds upwards, so the rounding error goes to token 0, the likeliest.
-        self.distributions[own] =
-            first.minus(first.minus(goal).high_product(Lanes::splat(OWN_RATE)));
+        let goal = ONE_EACH.greater(I16x16::splat(token as i16)).and(I16x16::splat(TOP));
+        // Subtracting rounds upwards, so the rounding error favours token 0, the most likely token.
+        self.distributions[own] = first.minus(first.minus(goal).mul_high(I16x16::splat(OWN_RATE)));
         self.distributions[shared] =
-            second.minus(second.minus(goal).high_product(Lanes::splat(SHARED_RATE)));
+            second.minus(second.minus(goal).mul_high(I16x16::splat(SHARED_RATE)));
         token as u32
     }
 }

@@ -1,8 +1,9 @@
 //! Runs and ranks.
 //!
-//! A list holds the symbols in the order of their next run. Each run takes the front symbol and
-//! says how far back in the list it goes. That is move-to-front run backwards, and it means the
-//! decoder knows a run's symbol before its length and rank, and can use it as their context.
+//! A list holds the symbols in the order of their next run. Each run takes the symbol at the front,
+//! and its *rank* says to which index in the list that symbol then moves. This is move-to-front
+//! coding in reverse. The decoder therefore knows a run's symbol before the run's length and rank,
+//! and can use the symbol as their context.
 
 use alloc::vec::Vec;
 
@@ -70,14 +71,14 @@ pub fn decode(
     let mut symbol = list.0[0];
     while !rest.is_empty() {
         let run = model.code(&mut decoders, symbol, Run { length: 1, rank: 1 });
-        // A short run is one store. What it writes too much, the next run overwrites.
+        // A short run takes one 16-byte store. The next run overwrites the excess.
         match rest.first_chunk_mut::<16>() {
             Some(short) if run.length <= 16 => *short = [symbol; 16],
             _ => rest.get_mut(..run.length).ok_or(DecodeError::Damaged)?.fill(symbol),
         }
         rest = rest.get_mut(run.length..).ok_or(DecodeError::Damaged)?;
         counts[usize::from(symbol)] += run.length as u32;
-        // Read before the move, the next symbol need not wait for this run's rank.
+        // The next symbol is read before the move, so it need not wait for this run's rank.
         let second = list.0[1];
         list.send_back(run.rank.into());
         if run.rank == 0 {
@@ -93,7 +94,7 @@ pub fn decode(
 struct List([u8; 256 + 16]);
 
 impl List {
-    /// Moves the front symbol to place `rank`, eight places at a time.
+    /// Moves the front symbol to index `rank`. The symbols in between shift eight at a time.
     #[inline(always)]
     fn send_back(&mut self, rank: usize) {
         let symbol = u64::from(self.0[0]);

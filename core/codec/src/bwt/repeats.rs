@@ -1,12 +1,12 @@
 //! Puts back the long repeats that `find_repeats` took out of a block before it was sorted.
 //!
-//! Block sorting pays a little for every byte of a repeat, where a reference pays once. What is
-//! left also goes through the transform and its inverse faster.
+//! Block sorting pays a little for every byte of a repeat, but a reference is paid for only once.
+//! The shorter block also goes through the transform and its inverse faster.
 
 use crate::error::DecodeError;
 use crate::range::Decoder;
 
-/// Expands `block` in place. Its last `kept` bytes are what was left without the repeats.
+/// Expands `block` in place. On entry, its last `kept` bytes hold the data without the repeats.
 pub fn restore(mut references: Decoder, block: &mut [u8], kept: usize) -> Result<(), DecodeError> {
     let (mut done, mut source) = (0, block.len() - kept);
     while done < source {

@@ -1,6 +1,7 @@
 //! The adaptive probability map (APM), also called secondary symbol estimation (SSE).
 //!
-//! It corrects the mixer's output by how far off such outputs have been in the same small context.
+//! The APM corrects the mixer's output by the error that similar outputs have had in the same small
+//! context.
 
 use crate::zeroable::zeroable;
 
@@ -13,16 +14,17 @@ const SPACING: i32 = 274;
 /// Corrections move by 2 to minus this power of the error.
 const RATE: u32 = 9;
 
-/// A node of the symbol tree, and a six-bit hash of the byte before.
+/// A context is a node of the symbol tree and a six-bit hash of the previous byte.
 const CONTEXTS: usize = 1 << 14;
 
-/// Corrections to the log-odds, scaled by 16. Zero leaves an input as it is, so pages that no
-/// context reaches are never touched.
+/// Corrections to the log-odds, scaled by 16. Zero means no correction, so the table needs no
+/// initialisation, and memory pages that no context uses are never touched.
 pub struct Apm([[i16; POINTS]; CONTEXTS]);
 
 zeroable!(Apm { 0 });
 
-/// Where an input fell: its context, the point below it, and how far on to the next, out of 256.
+/// Where an input lies in the table: its context, the point below it, and the fraction of the way
+/// to the next point, out of 256.
 #[derive(Clone, Copy)]
 pub struct Position {
     context: usize,
@@ -46,7 +48,7 @@ impl Apm {
         (log_odds + ((below + above) >> 12), position)
     }
 
-    /// Moves the nearest point. `error` is the bit less its probability, out of 65536.
+    /// Updates the nearest point. `error` is the bit minus its probability, out of 65536.
     #[inline(always)]
     pub fn update(&mut self, position: Position, error: i32) {
         let nearest = &mut self.0[position.context]

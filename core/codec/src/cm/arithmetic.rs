@@ -2,8 +2,8 @@
 
 use alloc::vec::Vec;
 
-/// The encoder or the decoder, so that one model serves both.
-/// The encoder returns the value it is given; the decoder ignores it and returns what it reads.
+/// The encoder or the decoder, so that the same model code serves both. The encoder writes the
+/// given value and returns it. The decoder ignores the given value and returns what it reads.
 pub trait Coder {
     /// Codes a bit whose chance of being 1 is `probability` / 65536.
     fn bit(&mut self, bit: u32, probability: u32) -> u32;
@@ -39,7 +39,7 @@ impl Interval {
         self.low = core::hint::select_unpredictable(bit != 0, self.low, split.wrapping_add(1));
     }
 
-    /// Takes off the top byte once both bounds agree on it.
+    /// Shifts out the top byte, if it is the same in both bounds.
     #[inline(always)]
     fn settled_byte(&mut self) -> Option<u8> {
         if (self.low ^ self.high) >> 24 != 0 {
@@ -75,7 +75,7 @@ impl<'a> Decoder<'a> {
         self.read += 1;
     }
 
-    /// Whether more has been read than any encoder's output calls for.
+    /// Whether the decoder has read further past the end than it does for any valid input.
     pub fn is_past_end(&self) -> bool {
         self.read > self.input.len() + 3
     }
@@ -104,7 +104,8 @@ impl<'a> Encoder<'a> {
         Self { output, interval: Interval::WHOLE }
     }
 
-    /// The bounds differ in their top byte, so that of `high` and then zeros lies between them.
+    /// Flushes the coder with one byte. The bounds differ in their top byte, so the top byte of
+    /// `high`, followed by zeros, lies between them.
     pub fn finish(self) {
         self.output.push((self.interval.high >> 24) as u8);
     }

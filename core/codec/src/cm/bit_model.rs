@@ -1,20 +1,19 @@
 //! Predicts and codes one bit, and updates the model with it.
 //!
-//! Each context's bit history selects a counter, as do the match and the byte before. Their
-//! predictions go through the mixer and then the APM. Each kind of data has its own model.
+//! Each context's bit history selects a counter. The match model and the previous byte each select
+//! one more. The counters' predictions go through the mixer and then the APM. Each kind of data has
+//! its own [`BitModel`].
 
 use super::apm::Apm;
 use super::arithmetic::Coder;
 use super::contexts::{FAST_CONTEXTS, MAX_CONTEXTS};
-use super::counter::{COUNT_LIMIT, Counter};
 use super::history::STATE_TABLE;
-use super::logistic::{LIMIT, Logistic};
-use super::lookups::Lookups;
 use super::mixer::{Inputs, Kernel, Mixer};
+use super::probability::{COUNT_LIMIT, Counter, LIMIT, Logistic, Lookups};
 use super::symbol_tree::SymbolTree;
 use crate::zeroable::zeroable;
 
-/// The node whose bit says whether the match goes on. All others are in the [`SymbolTree`].
+/// The node whose bit says whether the match continues. All other nodes are in the [`SymbolTree`].
 pub const MATCH_FLAG: usize = 0;
 
 /// Where each selector's weight sets start.
@@ -26,38 +25,39 @@ const BY_SECOND_SELECTOR: usize = 1280;
 /// A constant mixer input, whose weight is the bias.
 const BIAS: i16 = 256;
 
-/// The sum of a new mixer's weights over its contexts, where 16384 is one.
+/// The sum of a new mixer's weights over its contexts. 16384 stands for 1.0.
 const START_WEIGHT: usize = 16000;
 
-/// The mixer's learning rate settles at the first and starts higher by the second.
+/// The mixer's learning rate starts at the sum of these two, and decays to `SETTLED_RATE`.
 const SETTLED_RATE: usize = 24;
 const EARLY_RATE: usize = 48;
 
 /// Errors under this, out of 65536, move the weights too little to be worth the time.
 const NEGLIGIBLE_ERROR: i32 = 400;
 
-/// What a history predicts hardly changes. Unless the block is thorough, after this many segments
-/// only one byte in sixteen updates those counters: a third less time for 0.2% in size.
+/// The probability for a bit history soon stops changing. So after this many segments, only one
+/// byte in sixteen updates the history counters, except in a thorough block. This saves a third of
+/// the time, and costs 0.2% in size.
 const WARM_UP_SEGMENTS: usize = 16;
 
-/// The order-1 counters follow local changes.
+/// This low limit lets the order-1 counters adapt quickly to local changes.
 const ORDER1_COUNT_LIMIT: usize = 30;
 
 pub struct BitModel {
     mixer: Mixer,
     /// A counter for each context and bit history: one set for the tree, one for the match flag.
     by_history: [[[Counter; 256]; MAX_CONTEXTS]; 2],
-    /// A counter for each node, by the match's confidence and predicted bit.
+    /// A counter for each match confidence, predicted bit and node.
     by_match: [[Counter; 256]; 64],
-    /// A counter for each node, by the byte before.
+    /// A counter for each previous byte and node.
     by_order1: [[Counter; 256]; 256],
     apm: Apm,
     pub tree: SymbolTree,
     /// How many segments of this kind have begun.
     segments: usize,
     learning_rate: i32,
-    /// A byte updates all counters if the hash of its position has none of these bits.
-    sampling_mask: usize,
+    /// A byte updates all counters only if the hash of its position has none of these bits set.
+    update_mask: usize,
 }
 
 zeroable!(BitModel {
@@ -69,10 +69,10 @@ zeroable!(BitModel {
     tree,
     segments,
     learning_rate,
-    sampling_mask
+    update_mask
 });
 
-/// All that a bit is predicted from.
+/// Everything that one bit is predicted from.
 pub struct BitContext {
     /// The bit's node in the symbol tree, or [`MATCH_FLAG`].
     pub node: usize,
@@ -81,7 +81,7 @@ pub struct BitContext {
     /// How many contexts are in use.
     pub count: usize,
     pub kernel: Kernel,
-    /// Room for the mixer's inputs. Those past the contexts in use stay zero.
+    /// The mixer's inputs. The inputs of unused contexts stay zero.
     pub inputs: Inputs,
     pub selectors: [u8; 2],
     pub last_byte: u8,
@@ -89,14 +89,14 @@ pub struct BitContext {
     pub match_bit: usize,
     pub match_confidence: usize,
     /// Whether the history and match counters are updated.
-    pub is_sampled: bool,
+    pub updates_counters: bool,
 }
 
 impl BitModel {
-    /// Starts a segment with `count` contexts, and tells whether it is this kind's first.
+    /// Starts a segment with `count` contexts. Returns whether it is the first segment of its kind.
     pub fn begin_segment(&mut self, count: usize, logistic: &Logistic) -> bool {
         self.learning_rate = (SETTLED_RATE + EARLY_RATE * 3 / (self.segments + 3)) as i32;
-        self.sampling_mask =
+        self.update_mask =
             if self.segments > WARM_UP_SEGMENTS && count == FAST_CONTEXTS { 15 } else { 0 };
         self.segments += 1;
         if self.segments > 1 {
@@ -107,16 +107,17 @@ impl BitModel {
                 counter.reset(prior, logistic);
             }
         }
-        // The selected sets are added up, so only those selected by the node start above zero.
+        // The selected weight sets are added up, so only the sets that the node selects start above
+        // zero.
         self.mixer.reset(BY_FIRST_SELECTOR, (START_WEIGHT / count.max(1)) as i16);
         true
     }
 
-    /// Whether the byte at `position` updates all counters. The choice is scattered, so as not to
-    /// fall in step with a record length.
+    /// Whether the byte at `position` updates all counters. The position is hashed, so that the
+    /// choice does not line up with a record length.
     #[inline(always)]
-    pub fn samples(&self, position: usize) -> bool {
-        position.wrapping_mul(0x9e37) >> 12 & self.sampling_mask == 0
+    pub fn updates_counters(&self, position: usize) -> bool {
+        position.wrapping_mul(0x9e37) >> 12 & self.update_mask == 0
     }
 
     /// Codes one bit, and updates the model with it.
@@ -164,7 +165,7 @@ impl BitModel {
             self.mixer.train(context.kernel, &selection, &context.inputs, step);
         }
         by_order1.update(bit, rates, logistic, ORDER1_COUNT_LIMIT);
-        if context.is_sampled {
+        if context.updates_counters {
             by_match.update(bit, rates, logistic, COUNT_LIMIT);
             for at in 0..count {
                 let counter = &mut by_history[at][usize::from(context.histories[at])];

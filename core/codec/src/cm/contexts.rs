@@ -1,18 +1,17 @@
-//! The contexts of each kind of data, best first: most blocks use only the first few.
+//! The contexts for each kind of data. The most useful come first, because most blocks use only the
+//! first [`FAST_CONTEXTS`].
 //!
-//! A context is a number that sums up some of what came before a byte. The order-n context is the
-//! last n bytes; the others come from the word, x86 and record models.
+//! A context is a number that summarises some of the data before a byte. The order-n context is the
+//! last n bytes. The other contexts come from the word, x86 and record models.
 
-use super::hash::mix_hash;
 use super::profile::{Kind, Profile};
-use super::record::RecordModel;
 use super::word::WordModel;
 use super::x86::X86Model;
 
-/// The contexts of most blocks. With the other inputs they fill one vector of the mixer.
+/// How many contexts most blocks use. With the other inputs they fill one vector of the mixer.
 pub const FAST_CONTEXTS: usize = 6;
 
-/// The contexts of a thorough block: two vectors.
+/// How many contexts a thorough block uses. They fill two vectors.
 pub const MAX_CONTEXTS: usize = 14;
 
 /// The contexts in which one byte is coded.
@@ -22,7 +21,7 @@ pub struct ByteContexts {
     pub selectors: [u8; 2],
 }
 
-/// Follows the data, to give the contexts of each byte.
+/// Tracks the bytes coded so far, and computes the contexts for the next byte.
 pub struct Contexts {
     pub kind: Kind,
     /// The last eight bytes, the latest lowest.
@@ -30,7 +29,7 @@ pub struct Contexts {
     pub words: WordModel,
     code: X86Model,
     records: RecordModel,
-    /// For each byte, the two that followed it last: an indirect context.
+    /// For each byte value, the last two bytes that followed it. This is an indirect context.
     followers: [u16; 256],
 }
 
@@ -51,7 +50,7 @@ impl Contexts {
         self.records.stride = profile.stride;
     }
 
-    /// Takes in `byte`, which ends at position `end`.
+    /// Updates the state with `byte`. `end` is the position after that byte.
     #[inline(always)]
     pub fn advance(&mut self, byte: u8, end: usize) {
         let followers = &mut self.followers[usize::from(self.recent as u8)];
@@ -138,4 +137,31 @@ impl Contexts {
             selectors,
         }
     }
+}
+
+/// The record model: in tables and pictures, a byte resembles the byte one record earlier.
+struct RecordModel {
+    stride: usize,
+}
+
+impl RecordModel {
+    /// The byte that lies `records` records back, and from there `ahead` bytes forward.
+    #[inline(always)]
+    fn above(&self, past: &[u8], records: usize, ahead: usize) -> u32 {
+        past.get((past.len() + ahead).wrapping_sub(records * self.stride))
+            .copied()
+            .unwrap_or(0)
+            .into()
+    }
+
+    #[inline(always)]
+    fn column(&self, past: &[u8]) -> u32 {
+        past.len() as u32 % self.stride.max(1) as u32
+    }
+}
+
+/// Folds `value` into `hash`. All hashed contexts are built with this function.
+#[inline(always)]
+pub fn mix_hash(hash: u32, value: u32) -> u32 {
+    (hash.rotate_left(15) ^ value).wrapping_add(1).wrapping_mul(0x2c9d_6f35)
 }

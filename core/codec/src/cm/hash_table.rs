@@ -9,7 +9,7 @@ use core::hint::select_unpredictable;
 
 use crate::buffer::Buffer;
 use crate::error::DecodeError;
-use crate::lanes::prefetch;
+use crate::simd::prefetch;
 
 const SLOT_SIZE: usize = 16;
 
@@ -17,13 +17,13 @@ const SLOT_SIZE: usize = 16;
 const CHECK: usize = 0;
 pub const SLOT_ROOT: usize = 1;
 
-/// Table bytes for each byte of a block. An eighth of this costs short blocks 1% in size.
+/// Bytes of table for each byte of a block. With an eighth of this, short blocks grow by 1%.
 const BYTES_PER_BYTE: usize = 96;
 
-/// The most that fits the decoder's memory bound beside the largest block.
+/// The largest table that fits the decoder's memory limit together with the largest block.
 const MAX_SIZE: usize = 128 << 20;
 
-/// A slot's offset. Only the table makes one, and only within its own length.
+/// A slot's offset in the table. Only the table creates one, so the offset is always in bounds.
 #[derive(Clone, Copy)]
 pub struct Slot(usize);
 
@@ -37,7 +37,7 @@ impl Slot {
 }
 
 impl HashTable {
-    /// Room for most of the contexts that a block of `length` bytes brings.
+    /// The table size that holds most of the contexts in a block of `length` bytes.
     pub fn size_for(length: usize) -> usize {
         (length * BYTES_PER_BYTE).clamp(1 << 14, MAX_SIZE).next_power_of_two()
     }
@@ -51,7 +51,7 @@ impl HashTable {
         (hash >> 4) as usize & self.mask
     }
 
-    /// The hash of a context, with a `salt` that says whose it is and for which bits.
+    /// Hashes a context's value. `salt` says which context it is, and for which bits of the byte.
     #[inline(always)]
     pub fn hash(context: u32, salt: usize) -> u32 {
         let product =
@@ -59,8 +59,9 @@ impl HashTable {
         (product >> 32 ^ product) as u32
     }
 
-    /// `hash` with its choice between the two pairs of a cache line flipped by `bit`. Contexts
-    /// that differ in one last bit so share a line, which can be fetched before that bit is known.
+    /// Changes `hash` so that `bit` selects one of the two slot pairs in a cache line. Contexts
+    /// that differ only in their last bit then share a line, which can be prefetched before that
+    /// bit is known.
     #[inline(always)]
     pub fn fork(hash: u32, bit: u32) -> u32 {
         hash ^ bit << 9
@@ -71,14 +72,15 @@ impl HashTable {
         prefetch(self.bytes.as_ptr().wrapping_add(self.home(hash)));
     }
 
-    /// Finds the slot of `hash`, or clears the less used of its pair for it.
+    /// Finds the slot for `hash`. On a miss, clears and returns the less used slot of the pair.
     #[inline(always)]
     pub fn find(&mut self, hash: u32) -> Slot {
         let check = hash as u8;
         let first = Slot(self.home(hash));
         let second = Slot(first.0 ^ SLOT_SIZE);
-        // The lower priority is taken: 0 for a hit, else higher the more the slot has been used.
-        // Nothing here branches, since hits and misses cannot be predicted.
+        // The slot with the lower priority is taken. A hit has priority 0, and any other slot has a
+        // priority that grows with its use. Nothing here branches, since hits and misses cannot be
+        // predicted.
         let priority = |table: &mut Self, slot| {
             let found = *table.history(slot, CHECK) == check;
             select_unpredictable(found, 0, u32::from(*table.history(slot, SLOT_ROOT)) + 1)

@@ -1,13 +1,13 @@
-//! Bit histories: one byte that sums up the bits seen in a context.
+//! Bit histories, as in PAQ: a one-byte state that summarises the bits seen in a context.
 //!
 //! A state is a count of zeros, a count of ones and, while both are low, the latest bit. A new bit
 //! discounts the opposite count, so recent bits weigh more. State 0 has seen nothing, and states
 //! are numbered by their total count, which lets the hash table judge a slot by its first state.
 
-/// For a lesser count of 0, 1, 2...: how high the greater count may go.
+/// The limit on the greater of the two counts, indexed by the lesser count.
 const GREATER_LIMIT: [u8; 7] = [36, 24, 13, 8, 6, 6, 6];
 
-/// Up to this total, a state with both zeros and ones also tells the latest bit.
+/// Up to this total, a state with both zeros and ones also records the latest bit.
 const LATEST_BIT_LIMIT: u8 = 11;
 
 #[derive(Clone, Copy)]

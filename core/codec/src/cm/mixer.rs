@@ -1,10 +1,11 @@
 //! The mixer: a weighted sum of the predictions, whose weights are trained by gradient descent.
 //!
-//! Several small contexts each select a set of weights. The sets are added, and all are trained on
-//! the one error: nearly the gain of a second layer of mixers, for a single dot product.
+//! Several small contexts each select a set of weights. The selected sets are added, and all are
+//! trained on the same error. This gains nearly as much as a second layer of mixers, but needs only
+//! one dot product.
 #![allow(unsafe_code)]
 
-use crate::lanes::Lanes;
+use crate::simd::I16x16;
 use crate::zeroable::zeroable;
 
 /// A weight of 1 is 2 to this power.
@@ -21,14 +22,14 @@ pub type Selection = [usize; 4];
 pub struct Inputs(pub [[i16; 2]; 16]);
 
 /// The weights for the first and for the second sixteen inputs.
-pub struct Mixer([[Lanes; SETS]; 2]);
+pub struct Mixer([[I16x16; SETS]; 2]);
 
 zeroable!(Mixer { 0 });
 
 impl Inputs {
     #[inline(always)]
-    fn vector(&self, half: usize) -> Lanes {
-        Lanes(self.0.as_flattened().as_chunks().0[half])
+    fn vector(&self, half: usize) -> I16x16 {
+        I16x16(self.0.as_flattened().as_chunks().0[half])
     }
 }
 
@@ -36,7 +37,7 @@ impl Inputs {
 #[derive(Clone, Copy)]
 pub struct Kernel {
     halves: usize,
-    /// Set only where the CPU has been seen to have it.
+    /// True only if the CPU has been checked for AVX2.
     #[cfg(target_arch = "x86_64")]
     avx2: bool,
 }
@@ -53,10 +54,10 @@ impl Kernel {
 }
 
 impl Mixer {
-    /// Gives the first `sets` sets one `weight` for every input.
+    /// Sets every weight in the first `sets` sets to `weight`.
     pub fn reset(&mut self, sets: usize, weight: i16) {
         for half in &mut self.0 {
-            half[..sets].fill(Lanes::splat(weight));
+            half[..sets].fill(I16x16::splat(weight));
         }
     }
 
@@ -71,7 +72,7 @@ impl Mixer {
         let mut sum = 0i32;
         for (half, sets) in self.0.iter().enumerate().take(kernel.halves) {
             let weights =
-                selection.iter().fold(Lanes::splat(0), |sum, set| sum.plus(sets[set % SETS]));
+                selection.iter().fold(I16x16::splat(0), |sum, set| sum.plus(sets[set % SETS]));
             sum = sum.wrapping_add(weights.dot(inputs.vector(half)));
         }
         sum >> WEIGHT_BITS
@@ -87,7 +88,7 @@ impl Mixer {
         }
         for (half, sets) in self.0.iter_mut().enumerate().take(kernel.halves) {
             let change =
-                inputs.vector(half).high_product(Lanes::splat(step)).plus(Lanes::splat(1)).halved();
+                inputs.vector(half).mul_high(I16x16::splat(step)).plus(I16x16::splat(1)).halved();
             for set in selection {
                 sets[set % SETS] = sets[set % SETS].plus(change);
             }
@@ -99,7 +100,7 @@ impl Mixer {
 mod avx2 {
     use core::arch::x86_64::*;
 
-    use super::{Inputs, Lanes, Mixer, SETS, Selection};
+    use super::{I16x16, Inputs, Mixer, SETS, Selection};
 
     /// Whether the CPU has AVX2, and the system saves its registers.
     pub fn is_available() -> bool {
@@ -118,7 +119,7 @@ mod avx2 {
     }
 
     #[inline(always)]
-    fn vector(lanes: Lanes) -> __m256i {
+    fn vector(lanes: I16x16) -> __m256i {
         // SAFETY: both are 256 bits of numbers.
         unsafe { core::mem::transmute(lanes) }
     }
@@ -150,7 +151,7 @@ mod avx2 {
             for set in selection {
                 let weights = _mm256_adds_epi16(vector(sets[set % SETS]), change);
                 // SAFETY: both are 256 bits of numbers.
-                sets[set % SETS] = unsafe { core::mem::transmute::<__m256i, Lanes>(weights) };
+                sets[set % SETS] = unsafe { core::mem::transmute::<__m256i, I16x16>(weights) };
             }
         }
     }
@@ -170,7 +171,7 @@ mod avx2 {
             #[test]
             fn avx2_mixes_and_trains_as_sse2_does(wide: bool, steps: Vec<([[i16; 2]; 16], [u8; 4], i16)>) {
                 let kernels = [Kernel::new(wide), Kernel { avx2: false, ..Kernel::new(wide) }];
-                let mut mixers = [(); 2].map(|()| Box::new(Mixer([[Lanes::splat(0); SETS]; 2])));
+                let mut mixers = [(); 2].map(|()| Box::new(Mixer([[I16x16::splat(0); SETS]; 2])));
                 for (inputs, selection, step) in steps {
                     let (inputs, selection) = (Inputs(inputs), selection.map(|set| usize::from(set % 6)));
                     let [found, expected] = [0, 1].map(|at| {

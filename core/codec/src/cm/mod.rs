@@ -1,40 +1,39 @@
-//! `cm`: context mixing, in the family of PAQ. The smallest output, and the slowest.
+//! `cm`: context mixing, in the family of PAQ. It compresses very well, and is slow.
 //!
-//! A byte is coded as a few bits: its path down a symbol tree. For each bit, several contexts, such
-//! as the last three bytes or the present word, each look up the bits that followed them before.
-//! Counters turn those bit histories into predictions, a mixer weighs them, an APM corrects the
-//! result, and an arithmetic coder codes the bit with that probability. Encoder and decoder run the
-//! same [`Predictor`], in integers only, so they stay in step.
+//! A byte is coded as a few bits: its path down a binary *symbol tree*. For each bit, several
+//! contexts, such as the last three bytes or the current word, each look up a history of the bits
+//! that followed them before. Counters turn these bit histories into predictions, a mixer weighs
+//! the predictions, an adaptive probability map (APM) corrects the result, and an arithmetic coder
+//! codes the bit with that probability. [`encode`] and [`decode`] run the same `Predictor`. It uses
+//! only integers, so both compute the same probabilities on any machine.
+//!
+//! A block is cut into *segments* of 8 KiB. Each segment has a `Profile`, which says whether it is
+//! modelled as text, as x86 code or as fixed-length records. A *thorough* block uses 14 contexts
+//! instead of 6.
 //!
 //! | files | job |
 //! |---|---|
 //! | `predictor` | codes one byte; start reading here |
-//! | `bit_model` | codes one bit, with `counter`, `mixer` and `apm` |
+//! | `bit_model` | codes one bit, with `mixer` and `apm` |
+//! | `probability` | stretch and squash, and the counters |
 //! | `symbol_tree` | turns a byte into bits |
 //! | `profile` | says what kind of data each segment of the block is |
-//! | `contexts` | the contexts of each kind, from `word`, `x86` and `record`, built with `hash` |
-//! | `history`, `hash_table` | the bit histories, and where each context keeps its own |
-//! | `match_model` | predicts a byte from an earlier occurrence of the bytes before it |
-//! | `shortcut` | skips all other models where that prediction is almost certain |
-//! | `logistic`, `lookups` | segment and squash, and the tables that all models share |
+//! | `contexts` | computes the contexts for each kind, with `word` and `x86` |
+//! | `history`, `hash_table` | the bit histories, and the table that holds them |
+//! | `match_model` | predicts a byte from an earlier match; also has the fast path |
 //! | `arithmetic` | the arithmetic coder |
 
 pub(crate) mod apm;
 pub(crate) mod arithmetic;
 mod bit_model;
 pub(crate) mod contexts;
-pub(crate) mod counter;
-pub(crate) mod hash;
 mod hash_table;
 pub(crate) mod history;
-pub(crate) mod logistic;
-pub(crate) mod lookups;
 pub(crate) mod match_model;
 pub(crate) mod mixer;
 mod predictor;
+pub(crate) mod probability;
 pub(crate) mod profile;
-pub(crate) mod record;
-pub(crate) mod shortcut;
 pub(crate) mod symbol_tree;
 pub(crate) mod word;
 mod x86;
@@ -48,18 +47,19 @@ use arithmetic::Coder;
 use predictor::Predictor;
 use profile::Profile;
 
-/// The models are chosen anew after this many bytes: short enough to follow a program's sections,
-/// long enough to tell their kind.
+/// The length of a segment. It is short enough to follow the sections of a program, and long enough
+/// to detect what kind of data they hold.
 const SEGMENT: usize = 8 << 10;
 
-/// At the highest effort, blocks up to this length get every model of their kind: 3% smaller, in
-/// well over twice the time. Others get the few that pay best.
+/// At the highest effort, a block up to this length is thorough: it uses all contexts. That makes
+/// it 3% smaller, and takes well over twice the time. Other blocks use only the best few contexts.
 const THOROUGH_LIMIT: usize = 4 << 20;
 
-/// From this length on, the hundred bytes of a fitted symbol tree are worth the time that it saves.
+/// From this block length on, the symbol tree is fitted to the byte frequencies. Storing the tree
+/// takes about a hundred bytes, but coding is faster.
 const FITTED_FROM: usize = 64 << 10;
 
-/// Working memory of either direction.
+/// Working memory of the encoder or the decoder.
 pub fn memory(length: usize) -> usize {
     predictor::memory(length)
 }
@@ -87,8 +87,8 @@ pub fn encode(
     for (number, &(segment, next)) in segments.iter().enumerate() {
         profile = profile.code(&mut encoder, next);
         if let Some(tree) = predictor.begin_segment(profile) {
-            let alike = segments.iter().filter(|(_, other)| other.kind == profile.kind);
-            let weights = fitted.then(|| symbol_tree::weigh(alike.map(|(bytes, _)| *bytes)));
+            let same_kind = segments.iter().filter(|(_, other)| other.kind == profile.kind);
+            let weights = fitted.then(|| symbol_tree::weigh(same_kind.map(|(bytes, _)| *bytes)));
             tree.code(&mut encoder, weights.as_ref());
         }
         for (at, &byte) in (number * SEGMENT..).zip(segment) {
@@ -117,7 +117,7 @@ pub fn decode(coded: &[u8], out: &mut [u8], progress: Progress) -> Result<(), De
         for at in start..end {
             out[at] = predictor.code(&mut decoder, &out[..at], 0);
         }
-        // Damage shows here long before the checksum would show it.
+        // This detects damage long before the checksum would.
         if decoder.is_past_end() {
             return Err(DecodeError::Damaged);
         }

@@ -1,8 +1,9 @@
 //! Codes one byte: walks the symbol tree, and keeps each context's bit histories up to date.
 //!
-//! A byte takes the cheapest of three ways. Where the match is all but sure, the shortcut codes one
-//! bit. After a long match, a match flag says whether it goes on. Otherwise, or when either of
-//! those says no, each bit of the byte's path through the tree is coded.
+//! There are three ways to code a byte. If the match model is almost certain, the fast path codes
+//! one bit without the mixer. After a long match, a match flag says whether the match continues. If
+//! neither applies, or if the predicted byte is wrong, each bit of the byte's path through the tree
+//! is coded.
 
 use core::hint::select_unpredictable;
 
@@ -11,25 +12,28 @@ use super::bit_model::{BitContext, BitModel, MATCH_FLAG};
 use super::contexts::{Contexts, FAST_CONTEXTS, MAX_CONTEXTS};
 use super::hash_table::{HashTable, SLOT_ROOT, Slot};
 use super::history::STATE_TABLE;
-use super::lookups::Lookups;
-use super::match_model::{MISPREDICTED, Match, MatchModel, NO_MATCH};
+use super::match_model::{
+    FAST_PATH_MIN_LENGTH, FastPath, FastPathContext, MISPREDICTED, Match, MatchModel, NO_MATCH,
+};
 use super::mixer::{Inputs, Kernel};
+use super::probability::Lookups;
 use super::profile::{KINDS, Profile};
-use super::shortcut::{self, ShortcutContext, Shortcuts};
 use super::symbol_tree::{LEAF, SymbolTree};
 use crate::buffer::Buffer;
 use crate::error::DecodeError;
 use crate::zeroable::zeroable;
 
-/// A match this long gets a match flag, which mostly codes the byte in one bit. The contexts miss
-/// those bytes, so thorough blocks wait for a longer match.
+/// From this match length on, a match flag is coded first, which usually codes the byte in one bit.
+/// The contexts do not learn from those bytes, so thorough blocks wait for a longer match.
 const FLAG_LENGTH: usize = 24;
 const THOROUGH_FLAG_LENGTH: usize = 48;
 
-/// Shorter blocks, like thorough ones, take no shortcuts: they have little time to save.
-const SHORTCUTS_FROM: usize = 1 << 20;
+/// Shorter blocks do not use the fast path, since it would save little time. Neither do thorough
+/// blocks.
+const FAST_PATH_FROM: usize = 1 << 20;
 
-/// A salt tells a context's slots apart. Those further down the tree take their node as the salt.
+/// A salt is hashed with a context to give it different slots. Slots further down the tree use
+/// their node as the salt.
 const ROOT_SALT: usize = 0;
 const FIRST_FLAG_SALT: usize = 256;
 
@@ -39,10 +43,10 @@ const SLOT_LAST_LEVEL: usize = 8;
 struct Tables {
     lookups: Lookups,
     models: [BitModel; KINDS],
-    shortcuts: Shortcuts,
+    fast_path: FastPath,
 }
 
-zeroable!(Tables { lookups, models, shortcuts });
+zeroable!(Tables { lookups, models, fast_path });
 
 pub struct Predictor {
     tables: Buffer<Tables>,
@@ -50,9 +54,9 @@ pub struct Predictor {
     matches: MatchModel,
     contexts: Contexts,
     flag_length: usize,
-    shortcut_length: usize,
+    fast_path_length: usize,
     bit_context: BitContext,
-    /// For each context: the hash of its next slot, and its present slot.
+    /// For each context: the hash of its next slot, and its current slot.
     hashes: [u32; MAX_CONTEXTS],
     slots: [Slot; MAX_CONTEXTS],
 }
@@ -66,14 +70,14 @@ impl Predictor {
     pub fn new(block_length: usize, thorough: bool) -> Result<Self, DecodeError> {
         let mut tables = Buffer::<Tables>::sparse(1)?;
         tables[0].lookups.fill();
-        let takes_shortcuts = !thorough && block_length >= SHORTCUTS_FROM;
+        let has_fast_path = !thorough && block_length >= FAST_PATH_FROM;
         Ok(Self {
             tables,
             histories: HashTable::new(HashTable::size_for(block_length))?,
             matches: MatchModel::new(block_length)?,
             contexts: Contexts::new(),
             flag_length: if thorough { THOROUGH_FLAG_LENGTH } else { FLAG_LENGTH },
-            shortcut_length: if takes_shortcuts { shortcut::MIN_LENGTH } else { usize::MAX },
+            fast_path_length: if has_fast_path { FAST_PATH_MIN_LENGTH } else { usize::MAX },
             bit_context: BitContext {
                 node: 0,
                 histories: [0; MAX_CONTEXTS],
@@ -84,14 +88,15 @@ impl Predictor {
                 last_byte: 0,
                 match_bit: 0,
                 match_confidence: NO_MATCH,
-                is_sampled: false,
+                updates_counters: false,
             },
             hashes: [0; MAX_CONTEXTS],
             slots: [Slot::FIRST; MAX_CONTEXTS],
         })
     }
 
-    /// Starts a segment. The first of a kind returns that kind's tree, which must then be coded.
+    /// Starts a segment. For the first segment of a kind, returns that kind's tree, which the
+    /// caller must then code.
     #[inline(always)]
     pub fn begin_segment(&mut self, profile: Profile) -> Option<&mut SymbolTree> {
         self.contexts.switch_to(profile);
@@ -105,28 +110,28 @@ impl Predictor {
     #[inline(always)]
     pub fn code(&mut self, coder: &mut impl Coder, past: &[u8], byte: u8) -> u8 {
         let mut matched = self.matches.advance(past, self.contexts.recent as u32);
-        let shortcut = (matched.length >= self.shortcut_length)
-            .then(|| ShortcutContext::new(matched, self.contexts.recent as u16));
-        let Tables { lookups, shortcuts, .. } = &self.tables[0];
-        let goes_on = shortcut
-            .and_then(|context| shortcuts.code(context, lookups, coder, byte == matched.byte));
-        if goes_on == Some(false) {
+        let fast_context = (matched.length >= self.fast_path_length)
+            .then(|| FastPathContext::new(matched, self.contexts.recent as u16));
+        let Tables { lookups, fast_path, .. } = &self.tables[0];
+        let continues = fast_context
+            .and_then(|context| fast_path.code(context, lookups, coder, byte == matched.byte));
+        if continues == Some(false) {
             (matched.length, matched.confidence) = (0, MISPREDICTED);
         }
-        let byte = match goes_on {
+        let byte = match continues {
             Some(true) => matched.byte,
             _ => self.code_bits(coder, past, matched, byte),
         };
-        if let Some(context) = shortcut {
-            let Tables { lookups, shortcuts, .. } = &mut self.tables[0];
-            shortcuts.update(context, lookups, byte == matched.byte);
+        if let Some(context) = fast_context {
+            let Tables { lookups, fast_path, .. } = &mut self.tables[0];
+            fast_path.update(context, lookups, byte == matched.byte);
         }
         self.contexts.advance(byte, past.len() + 1);
         byte
     }
 
     /// Codes a byte with all the models. The match flag and the tree's bits share one loop, so that
-    /// the stub holds the inlined bit model once.
+    /// the stub has only one inlined copy of the bit model.
     #[inline(always)]
     fn code_bits(&mut self, coder: &mut impl Coder, past: &[u8], matched: Match, byte: u8) -> u8 {
         let predicted = usize::from(matched.byte);
@@ -140,11 +145,11 @@ impl Predictor {
         now.match_confidence = matched.confidence;
         now.selectors = contexts.selectors;
         now.last_byte = self.contexts.recent as u8;
-        now.is_sampled = model.samples(past.len());
+        now.updates_counters = model.updates_counters(past.len());
 
-        // A slot lasts four bits. `salt` names the next slots, once that is known: at the start,
-        // and then one bit ahead, so that the fetch overlaps that bit. `fork` is that last bit.
-        // The match flags of eight predicted bytes share a slot.
+        // A slot lasts for four bits. `salt` is set as soon as the next slots are known: at the
+        // start, and then one bit before they are needed, so that the prefetch overlaps that bit.
+        // `fork` is the value of that bit. The match flags of eight predicted bytes share a slot.
         let (mut slot_node, mut fork) = (SLOT_ROOT, 0);
         let mut salt =
             Some(if now.node == MATCH_FLAG { FIRST_FLAG_SALT + predicted / 8 } else { ROOT_SALT });

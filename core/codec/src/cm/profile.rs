@@ -1,8 +1,10 @@
-//! Which models a segment of a block gets. The encoder decides, and says so in the stream.
+//! A profile says which models code a segment. The encoder chooses it, and writes it to the stream.
 
 use super::arithmetic::Coder;
-use super::record::{STRIDE_BITS, find_stride};
 use crate::sniff;
+
+/// Record lengths are stored in this many bits.
+const STRIDE_BITS: u32 = 9;
 
 /// The kinds of data that have their own contexts and their own counters and weights.
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -40,13 +42,36 @@ impl Profile {
     }
 }
 
-/// The profile that suits `segment`, which follows one with the profile `present`.
-pub fn choose(segment: &[u8], present: Profile) -> Profile {
+/// Chooses the profile for `segment`. `current` is the profile of the previous segment.
+pub fn choose(segment: &[u8], current: Profile) -> Profile {
     if sniff::is_text(segment) {
-        Profile { kind: Kind::Text, ..present }
+        Profile { kind: Kind::Text, ..current }
     } else if sniff::is_x86(segment) {
-        Profile { kind: Kind::X86, ..present }
+        Profile { kind: Kind::X86, ..current }
     } else {
-        Profile { kind: Kind::Records, stride: find_stride(segment, present.stride) }
+        Profile { kind: Kind::Records, stride: find_stride(segment, current.stride) }
     }
+}
+
+/// Detects the record length of `data`. Keeps `current` unless another length is clearly better.
+pub fn find_stride(data: &[u8], current: usize) -> usize {
+    // A run of equal bytes would vote for every distance, so a byte counts only if it differs from
+    // the byte before it.
+    let votes = |stride: usize| {
+        let (Some(later), Some(before)) = (data.get(stride..), data.get(stride - 1..)) else {
+            return 0;
+        };
+        let triples = later.iter().zip(before).zip(data);
+        triples
+            .map(|((byte, before), above)| u32::from((byte == above) & (byte != before)))
+            .sum::<u32>()
+    };
+    let mut best = (current, votes(current.max(1)));
+    for stride in 2..1 << STRIDE_BITS {
+        let count = votes(stride);
+        if count > best.1 + best.1 / 8 + 16 {
+            best = (stride, count);
+        }
+    }
+    best.0
 }

@@ -1,7 +1,9 @@
-//! The symbol tree, which turns a byte into bits. A node's bit is 1 if the byte reaches its value.
+//! The symbol tree turns a byte into bits. Each node has a split value, and the node's bit is 1 if
+//! the byte is at least that value.
 //!
-//! Halving each time gives the byte's own eight bits. A tree fitted to the data reaches common
-//! bytes in about five, and coding takes its time by the bit.
+//! Splitting each range in the middle gives the byte's own eight bits. A tree that is fitted to the
+//! data reaches common bytes in about five bits. That is faster, because each coded bit takes the
+//! same time.
 
 use crate::zeroable::zeroable;
 
@@ -18,7 +20,7 @@ pub struct SymbolTree {
 
 zeroable!(SymbolTree { children, root });
 
-/// For each value, the total weight of the bytes below it.
+/// Cumulative frequencies: for each value, the total weight of the bytes below it.
 pub type Weights = [u32; 257];
 
 impl SymbolTree {
@@ -33,7 +35,8 @@ impl SymbolTree {
         self.root.into()
     }
 
-    /// Codes the tree's shape. The encoder passes weights to get a fitted tree; the decoder none.
+    /// Codes the tree's shape. The encoder passes weights to get a fitted tree. The decoder passes
+    /// `None`.
     pub fn code(&mut self, coder: &mut impl Coder, weights: Option<&Weights>) {
         let fitted = coder.raw(weights.is_some().into(), 1) != 0;
         self.root = self.grow(coder, fitted, weights, 0, 256);
@@ -72,7 +75,7 @@ fn balanced_split(weights: &Weights, low: u32, high: u32) -> u32 {
         .unwrap_or(high - 1)
 }
 
-/// Weighs the bytes of `segments`. Bytes that never occur get a little, which bounds the depth.
+/// Counts the bytes of `segments`. Every count starts at 1, which limits the depth of the tree.
 pub fn weigh<'a>(segments: impl Iterator<Item = &'a [u8]>) -> Weights {
     let mut weights = [1; 257];
     for &byte in segments.flatten() {

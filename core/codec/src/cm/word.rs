@@ -1,19 +1,20 @@
-//! The word model: follows words, lines and brackets in text.
+//! The word model: tracks words, lines and brackets in text.
 
-use super::hash::mix_hash;
+use super::contexts::mix_hash;
 
 /// The bit that sets `a` apart from `A`.
 const LOWER_CASE: u8 = 0x20;
 
 #[derive(Default)]
 pub struct WordModel {
-    /// A hash of the letters of the present word, in any case; 0 between words.
+    /// A case-insensitive hash of the current word's letters; 0 between words.
     pub word: u32,
     pub previous: u32,
     pub before_previous: u32,
-    /// The latest bytes that were not letters, with each word as `A` or `a` among them.
+    /// The shape of the latest text: its bytes, with each word reduced to `A` or `a` and each digit
+    /// to `0`.
     pub outline: u32,
-    /// The first byte of this line that is not blank; 0 before it.
+    /// The first byte of this line that is not white space; 0 until there is one.
     pub line_opener: u8,
     /// The brackets that are open, innermost lowest.
     pub brackets: u32,
@@ -22,7 +23,7 @@ pub struct WordModel {
 }
 
 impl WordModel {
-    /// Takes in `byte`, which ends at position `end`.
+    /// Updates the state with `byte`. `end` is the position after that byte.
     #[inline(always)]
     pub fn advance(&mut self, byte: u8, end: usize) {
         if byte.is_ascii_alphabetic() || byte >= 0x80 {

@@ -1,7 +1,7 @@
-//! The x86 model: follows instruction boundaries, so that each byte is predicted as the opcode,
-//! ModRM byte or operand that it is. It errs on rare encodings, and finds its way back.
+//! The x86 model: tracks instruction boundaries, so that it knows whether the next byte is an
+//! opcode, a ModRM byte or an operand. It misreads rare encodings, but soon resynchronises.
 
-use super::hash::mix_hash;
+use super::contexts::mix_hash;
 
 /// What the next byte is.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -25,12 +25,12 @@ pub struct X86Model {
     pub head: u32,
     /// A hash of this instruction's bytes so far.
     pub whole: u32,
-    /// The heads of the three instructions before, latest first.
+    /// The `head` values of the three previous instructions, latest first.
     pub earlier: [u32; 3],
 }
 
-/// An encoding says what follows an opcode: this bit for a ModRM byte, and in the three bits below
-/// it the length of the immediate.
+/// An encoding says what follows an opcode. This bit is set if a ModRM byte follows, and the three
+/// bits below it hold the length of the immediate.
 const MODRM: u8 = 8;
 /// The encoding of a prefix.
 const PREFIX: u8 = 7;
@@ -58,7 +58,7 @@ const fn second_encoding(opcode: u8) -> u8 {
     }
 }
 
-/// Both encodings of each byte, the second in the high half.
+/// For each opcode: `encoding` in the low four bits, and `second_encoding` in the high four.
 static ENCODINGS: [u8; 256] = {
     let mut encodings = [0; 256];
     let mut opcode = 0;

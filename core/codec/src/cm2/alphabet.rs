@@ -1,7 +1,7 @@
-//! The order of the bytes in a symbol tree. A byte's place in that order is its symbol.
+//! Reorders the bytes for the symbol tree. A byte's index in the new order is its *symbol*.
 //!
-//! The first bits of a symbol choose between neighbours. Where those are alike, as the vowels are,
-//! what a context learns of one also serves the others.
+//! Neighbouring symbols share their first bits. If similar bytes, such as the vowels, are
+//! neighbours, then what a context learns about one of them also helps with the others.
 
 use crate::zeroable::zeroable;
 

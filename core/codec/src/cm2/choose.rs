@@ -4,10 +4,10 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::alphabet::Alphabet;
+use super::prescan::prescan;
 use super::samples::{EXACT, Layout};
-use super::stretch::{Method, Model, Stretch};
-use super::survey::survey;
-use crate::cm::record::find_stride;
+use super::segment::{Method, Model, Segment};
+use crate::cm::profile::find_stride;
 use crate::cm::symbol_tree::Weights;
 use crate::error::DecodeError;
 use crate::sniff;
@@ -18,46 +18,46 @@ const LAYOUTS: [[usize; 3]; 7] =
     [[2, 0, 2], [2, 1, 2], [1, 0, 1], [1, 0, 3], [1, 0, 4], [2, 0, 4], [2, 1, 4]];
 
 /// The longest row of a picture, in bytes.
-const LONGEST_ROW: usize = 8 << 10;
+const MAX_ROW: usize = 8 << 10;
 
-/// The search for the row's length is slow, so it is made once in this many segments.
+/// The search for the row length is slow, so it runs only once in this many segments.
 const ROW_SEARCH_EVERY: usize = 8;
 
-/// The model for samples is taken only where it suits this many segments in a row.
-const SHORTEST_SAMPLES: usize = 5;
+/// The sample model is chosen only if it suits this many segments in a row.
+const MIN_SAMPLE_SEGMENTS: usize = 5;
 
-/// A shorter stretch tells too little to change the model for.
-const SHORTEST_JUDGED: usize = 1024;
+/// A shorter segment keeps the previous model, because it is too short to classify.
+const MIN_CLASSIFIED: usize = 1024;
 
-/// The stretches of `data`, each with its start.
-pub fn stretches(data: &[u8]) -> Result<Vec<(usize, Stretch)>, DecodeError> {
-    let mut stretches = Vec::new();
+/// Cuts `data` into segments. Returns each segment with its start.
+pub fn segments(data: &[u8]) -> Result<Vec<(usize, Segment)>, DecodeError> {
+    let mut segments = Vec::new();
     let mut chooser = Chooser { data, model: Model::Text, stride: 4, sample_segments: 0 };
     let mut done = 0;
     for (range, method) in
-        survey(data)?.into_iter().chain([(data.len()..data.len(), Method::Stored)])
+        prescan(data)?.into_iter().chain([(data.len()..data.len(), Method::Stored)])
     {
-        for start in (done..range.start).step_by(Stretch::SEGMENT) {
-            let length = Stretch::SEGMENT.min(range.start - start);
-            if length >= SHORTEST_JUDGED {
+        for start in (done..range.start).step_by(Segment::MAX_MODELLED) {
+            let length = Segment::MAX_MODELLED.min(range.start - start);
+            if length >= MIN_CLASSIFIED {
                 chooser.model = chooser.choose(start..start + length);
             }
-            stretches.push((start, Stretch { method: Method::Modelled(chooser.model), length }));
+            segments.push((start, Segment { method: Method::Modelled(chooser.model), length }));
         }
         if !range.is_empty() {
-            stretches.push((range.start, Stretch { method, length: range.len() }));
+            segments.push((range.start, Segment { method, length: range.len() }));
         }
         done = range.end;
     }
-    Ok(stretches)
+    Ok(segments)
 }
 
-/// Weighs the symbols of all stretches of the same kind as `model`.
-pub fn weigh(data: &[u8], stretches: &[(usize, Stretch)], model: Model) -> Weights {
+/// Counts the symbols in all segments of the same kind as `model`, for fitting a symbol tree.
+pub fn weigh(data: &[u8], segments: &[(usize, Segment)], model: Model) -> Weights {
     let mut alphabet: Alphabet = zeroed();
     alphabet.fill(model == Model::Text);
     let mut weights = [1; 257];
-    for &(start, Stretch { method, length }) in stretches {
+    for &(start, Segment { method, length }) in segments {
         let Method::Modelled(other) = method else { continue };
         for at in (start..start + length).take_while(|_| other.kind() == model.kind()) {
             let symbol = match other {
@@ -84,7 +84,8 @@ fn rough_symbol(data: &[u8], at: usize, layout: Layout) -> u8 {
     data[at].wrapping_sub(expected).wrapping_add(EXACT)
 }
 
-/// About the bits that `symbols` take, times 256, with counts of their own for each of `columns`.
+/// Estimates the order-0 entropy of `symbols`, in 256ths of a bit. Each of the `columns` is counted
+/// separately.
 fn entropy(symbols: impl Iterator<Item = u8>, columns: usize) -> u64 {
     let mut counts = [[0u32; 256]; 4];
     for (column, symbol) in (0..columns).cycle().zip(symbols) {
@@ -102,10 +103,10 @@ fn entropy(symbols: impl Iterator<Item = u8>, columns: usize) -> u64 {
 
 struct Chooser<'a> {
     data: &'a [u8],
-    /// The model of the segment before, and the stride of the latest records.
+    /// The model of the previous segment, and the latest record length.
     model: Model,
     stride: usize,
-    /// How many segments have had the present layout of samples.
+    /// How many segments have had the current sample layout.
     sample_segments: usize,
 }
 
@@ -126,7 +127,8 @@ impl Chooser<'_> {
         }
     }
 
-    /// A layout in which the differences between samples take fewer bits than the bytes do.
+    /// Looks for a layout in which the differences between samples take fewer bits than the bytes
+    /// do.
     fn samples(&mut self, range: Range<usize>) -> Option<Layout> {
         let data = self.data;
         let bits = |range: &Range<usize>, layout: Layout| {
@@ -156,11 +158,13 @@ impl Chooser<'_> {
                 let cost = |&(place, layout): &(u64, Layout)| bits(&range, layout) * (200 + place);
                 let (_, best) = (0..).zip(layouts).min_by_key(cost)?;
                 self.sample_segments = 0;
-                // A short table of numbers may look like samples, but is over before they pay.
-                let mut ahead =
-                    (range.start..data.len()).step_by(Stretch::SEGMENT).take(SHORTEST_SAMPLES);
+                // A short table of numbers may look like samples, but it ends before the sample
+                // model pays off.
+                let mut ahead = (range.start..data.len())
+                    .step_by(Segment::MAX_MODELLED)
+                    .take(MIN_SAMPLE_SEGMENTS);
                 let suits = |start: usize| {
-                    takes_at_most(14, &(start..data.len().min(start + Stretch::SEGMENT)), best)
+                    takes_at_most(14, &(start..data.len().min(start + Segment::MAX_MODELLED)), best)
                 };
                 ahead.all(suits).then_some(best)?
             }
@@ -173,7 +177,7 @@ impl Chooser<'_> {
     }
 }
 
-/// Whether many runs of four bytes come twice, as they do in tables but not in measurements.
+/// Whether many four-byte strings repeat. They do in tables, but not in pictures or sound.
 fn is_repetitive(segment: &[u8]) -> bool {
     let mut seen = [0u32; 4096];
     let repeats = segment.array_windows().map(|&bytes| u32::from_le_bytes(bytes)).filter(|&run| {
@@ -182,22 +186,23 @@ fn is_repetitive(segment: &[u8]) -> bool {
     repeats.count() * 2 > segment.len()
 }
 
-/// The distance at which the samples in `range` are most like earlier ones.
+/// Detects the row length: the distance at which the samples in `range` are most like earlier
+/// samples.
 fn find_row(data: &[u8], range: Range<usize>, layout: Layout) -> usize {
-    let first = range.start.saturating_sub(LONGEST_ROW);
+    let first = range.start.saturating_sub(MAX_ROW);
     let first = first + usize::from(layout.is_high_byte(first));
     let values: Vec<i16> = (first..range.end - 1)
         .step_by(layout.step)
         .map(|at| layout.sample(&data[..at + layout.width], layout.width) as i16)
         .collect();
     let latest = values.len() - (range.len() / layout.step / 2);
-    let unlikeness = |back: usize| {
+    let difference = |back: usize| {
         let pairs = values[latest..].iter().zip(&values[latest - back..]);
         pairs.map(|(a, b)| u32::from(a.wrapping_sub(*b).unsigned_abs())).sum::<u32>()
     };
-    let present = (layout.row / layout.step).min(latest);
-    let best = (16..=latest.min(LONGEST_ROW / layout.step)).min_by_key(|&back| unlikeness(back));
+    let current = (layout.row / layout.step).min(latest);
+    let best = (16..=latest.min(MAX_ROW / layout.step)).min_by_key(|&back| difference(back));
     let is_better =
-        |&best: &usize| present < 16 || unlikeness(best) < unlikeness(present) / 16 * 15;
+        |&best: &usize| current < 16 || difference(best) < difference(current) / 16 * 15;
     best.filter(is_better).map_or(layout.row, |best| best * layout.step)
 }

@@ -1,32 +1,32 @@
 //! The contexts of each kind of data.
 
 use super::samples::{EXACT, SampleModel};
-use super::stretch::Model;
+use super::segment::Model;
 use super::text::TextModel;
 use crate::cm;
-use crate::cm::hash::mix_hash;
+use crate::cm::contexts::mix_hash;
 use crate::cm::profile::{Kind, Profile};
 
-/// The contexts with bit histories. With the other inputs they fill one vector of the mixer.
+/// How many contexts have bit histories. With the other inputs they fill one vector of the mixer.
 pub const CONTEXTS: usize = 12;
 
 /// The contexts in which one byte is coded.
 pub struct ByteContexts {
     pub hashed: [u32; CONTEXTS],
-    /// For the recency models.
+    /// The contexts of the two recency models.
     pub recency: [u32; 2],
-    /// Selects a counter and an APM row for each node.
+    /// A small context that is not hashed. It selects a counter and an APM row for each node.
     pub direct: u8,
     /// Two values that each select a set of mixer weights.
     pub selectors: [u8; 2],
-    /// Taken from the byte before it is coded.
+    /// This is subtracted from the byte before the byte is coded.
     pub offset: u8,
 }
 
-/// Follows the data, to give the contexts of each byte.
+/// Tracks the bytes coded so far, and computes the contexts for the next byte.
 pub struct Contexts {
     pub model: Model,
-    /// Those that `cm` has too.
+    /// The contexts that `cm` has too.
     pub basic: cm::contexts::Contexts,
     text: TextModel,
     samples: SampleModel,
@@ -54,7 +54,7 @@ impl Contexts {
         });
     }
 
-    /// Takes in `byte`, which ends at position `end`.
+    /// Updates the state with `byte`. `end` is the position after that byte.
     #[inline(always)]
     pub fn advance(&mut self, byte: u8, end: usize) {
         self.basic.advance(byte, end);
@@ -101,7 +101,8 @@ impl Contexts {
             }
             Model::Samples(layout) => {
                 let forecast = self.samples.forecast(layout, past);
-                // The bytes before say nothing of the symbol without the value that is expected.
+                // The symbol is a residual, so the previous bytes predict it only together with the
+                // expected value.
                 let with_expected = |order| mix_hash(order, forecast.expected.into());
                 (*kinds, *second_last) = (forecast.contexts, with_expected(order2));
                 *last = with_expected(mix_hash(order4, (self.basic.recent >> 32) as u32));
@@ -115,7 +116,8 @@ impl Contexts {
     }
 }
 
-/// Runs `action` for each context. The stub's compiler unrolls no loop, and these are the hottest.
+/// Runs `action` for each context, unrolled by hand. The stub's build does not unroll loops, and
+/// these loops are the hottest.
 #[inline(always)]
 pub fn for_each_context(mut action: impl FnMut(usize)) {
     macro_rules! unrolled {

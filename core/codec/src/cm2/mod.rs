@@ -1,30 +1,35 @@
-//! `cm2`: context mixing for long input. Smaller than `cm`, with a larger decoder.
+//! `cm2`: context mixing for long input. Its output is smaller than that of `cm`, but its decoder
+//! is larger.
 //!
 //! It is built from the parts of [`crate::cm`], whose first comment explains the method. It has
-//! twice the contexts, more that suit text, and a model for pictures and sound. And it spends no
-//! time on what a model cannot help: noise is stored, and long repeats are copied.
+//! twice as many contexts, better contexts for text, and a model for pictures and sound. The entry
+//! points are [`encode`] and [`decode`].
+//!
+//! A block is a series of `Segment`s. A segment is modelled by the `Predictor`, or stored, or
+//! copied from earlier output. So no modelling time is spent on *noise* (incompressible bytes) or
+//! on long repeats.
 //!
 //! | files | job |
 //! |---|---|
-//! | `stretch` | the parts that a block is cut into, and how each is announced |
-//! | `survey`, `choose` | the encoder's search for noise and repeats, and its choice of models |
+//! | `segment` | the segments of a block, and their headers |
+//! | `prescan`, `choose` | the encoder's search for noise and repeats, and its choice of models |
 //! | `predictor` | codes one byte; start reading here |
 //! | `bit_model` | codes one bit |
-//! | `slots` | follows each context's bit histories through a byte |
-//! | `contexts` | the contexts of each kind, from those of `cm`, `text` and `samples` |
+//! | `hash_table` | holds each context's bit histories |
+//! | `contexts` | computes the contexts for each kind, with `cm`, `text` and `samples` |
 //! | `alphabet` | turns a byte into the symbol that is coded |
-//! | `recency` | predicts the byte that a context was last followed by |
+//! | `recency` | predicts the byte that followed a context the last time |
 
 mod alphabet;
 mod bit_model;
 mod choose;
 mod contexts;
+mod hash_table;
 mod predictor;
+mod prescan;
 mod recency;
 mod samples;
-mod slots;
-mod stretch;
-mod survey;
+mod segment;
 mod text;
 
 use alloc::vec::Vec;
@@ -33,35 +38,35 @@ use crate::cm::arithmetic::{Decoder, Encoder};
 use crate::error::DecodeError;
 use crate::progress::Progress;
 use predictor::Predictor;
-use stretch::{Method, Stretch};
+use segment::{Method, Segment};
 
-/// Working memory of either direction.
+/// Working memory of the encoder or the decoder.
 pub fn memory(length: usize) -> usize {
     predictor::memory(length)
 }
 
 /// Appends the coded form of `data` to `coded`.
 pub fn encode(data: &[u8], coded: &mut Vec<u8>, progress: Progress) -> Result<(), DecodeError> {
-    let stretches = choose::stretches(data)?;
-    let stored = || stretches.iter().filter(|(_, stretch)| stretch.method == Method::Stored);
-    let stored_length: usize = stored().map(|(_, stretch)| stretch.length).sum();
+    let segments = choose::segments(data)?;
+    let stored = || segments.iter().filter(|(_, segment)| segment.method == Method::Stored);
+    let stored_length: usize = stored().map(|(_, segment)| segment.length).sum();
     coded.extend((stored_length as u32).to_le_bytes());
-    stored().for_each(|&(start, stretch)| coded.extend(&data[start..][..stretch.length]));
+    stored().for_each(|&(start, segment)| coded.extend(&data[start..][..segment.length]));
 
     let mut encoder = Encoder::new(coded);
     let mut predictor = Predictor::new(data.len() - stored_length)?;
-    let mut previous = Stretch::FIRST;
-    for &(start, stretch) in &stretches {
-        previous = previous.code(&mut encoder, stretch);
-        if let Method::Modelled(model) = stretch.method {
+    let mut previous = Segment::FIRST;
+    for &(start, segment) in &segments {
+        previous = previous.code(&mut encoder, segment);
+        if let Method::Modelled(model) = segment.method {
             if let Some(tree) = predictor.begin(model) {
-                tree.code(&mut encoder, Some(&choose::weigh(data, &stretches, model)));
+                tree.code(&mut encoder, Some(&choose::weigh(data, &segments, model)));
             }
-            for at in start..start + stretch.length {
+            for at in start..start + segment.length {
                 predictor.code(&mut encoder, &data[..at], data[at]);
             }
         }
-        progress.advance(stretch.length)?;
+        progress.advance(segment.length)?;
     }
     encoder.finish();
     Ok(())
@@ -77,23 +82,23 @@ pub fn decode(coded: &[u8], out: &mut [u8], progress: Progress) -> Result<(), De
         coded.split_at_checked(u32::from_le_bytes(*stored_length) as usize).ok_or(Damaged)?;
     let mut decoder = Decoder::new(coded);
     let mut predictor = Predictor::new(out.len().checked_sub(stored.len()).ok_or(Damaged)?)?;
-    let mut stretch = Stretch::FIRST;
+    let mut segment = Segment::FIRST;
     let mut start = 0;
     while start < out.len() {
-        stretch = stretch.code(&mut decoder, stretch);
-        let end = start + stretch.length;
+        segment = segment.code(&mut decoder, segment);
+        let end = start + segment.length;
         let out = out.get_mut(..end).ok_or(Damaged)?;
-        match stretch.method {
+        match segment.method {
             Method::Stored => {
-                out[start..].copy_from_slice(stored.split_off(..stretch.length).ok_or(Damaged)?);
+                out[start..].copy_from_slice(stored.split_off(..segment.length).ok_or(Damaged)?);
             }
             Method::Copied { distance } => {
                 let source = start.checked_sub(distance).ok_or(Damaged)?;
-                for step in 0..stretch.length {
+                for step in 0..segment.length {
                     out[start + step] = out[source + step];
                 }
             }
-            Method::Modelled(_) if stretch.length > Stretch::SEGMENT => return Err(Damaged),
+            Method::Modelled(_) if segment.length > Segment::MAX_MODELLED => return Err(Damaged),
             Method::Modelled(model) => {
                 if let Some(tree) = predictor.begin(model) {
                     tree.code(&mut decoder, None);
@@ -106,7 +111,7 @@ pub fn decode(coded: &[u8], out: &mut [u8], progress: Progress) -> Result<(), De
         if decoder.is_past_end() {
             return Err(Damaged);
         }
-        progress.advance(stretch.length)?;
+        progress.advance(segment.length)?;
         start = end;
     }
     Ok(())

@@ -1,7 +1,7 @@
 //! The recency model: predicts the byte that followed a context the last time.
 //!
-//! A bit history forgets when it saw its bits. But a word that was used a few lines ago is far
-//! likelier to come again than one from a megabyte back.
+//! A bit history does not record when it saw its bits. But a word from a few lines ago is far more
+//! likely to come again than a word from a megabyte back.
 
 use crate::zeroable::zeroable;
 
@@ -13,7 +13,7 @@ const TIME_UNIT: u32 = 7;
 #[derive(Clone, Copy)]
 struct Entry {
     byte: u8,
-    /// A hash of the bytes before it, and in the lowest two bits how often it came in a row.
+    /// A hash of the bytes before `byte`. The lowest two bits count how often `byte` came in a row.
     check_and_run: u8,
     time: u16,
 }
@@ -32,9 +32,9 @@ pub struct Key {
     time: u16,
 }
 
-/// A predicted byte or symbol, and a number under 32 for how far to trust it. 0 is not at all.
+/// A predicted byte or symbol, and a confidence under 32. A confidence of 0 means no prediction.
 #[derive(Clone, Copy)]
-pub struct Guess {
+pub struct Prediction {
     pub value: u8,
     pub confidence: usize,
 }
@@ -53,14 +53,14 @@ impl Key {
 
 impl Recency {
     #[inline(always)]
-    pub fn guess(&self, key: Key) -> Guess {
+    pub fn predict(&self, key: Key) -> Prediction {
         let entry = self.0[key.index % self.0.len()];
         let age = key.time.wrapping_sub(entry.time);
         let staleness = usize::from(age > 2) + usize::from(age > 24) + usize::from(age > 400);
         let fits = usize::from(entry.check_and_run >> 2 == key.check);
         let run = usize::from(entry.check_and_run & 3);
         let confidence = if run == 0 { 0 } else { run << 3 | fits << 2 | staleness };
-        Guess { value: entry.byte, confidence }
+        Prediction { value: entry.byte, confidence }
     }
 
     #[inline(always)]

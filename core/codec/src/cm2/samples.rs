@@ -1,9 +1,9 @@
 //! The sample model: in pictures and sound, a value is close to a weighted sum of its neighbours.
 //!
-//! The weights are trained as the data goes by (normalised least mean squares). What is coded is a
-//! byte's difference from the prediction, in contexts that tell how large that is likely to be.
+//! The weights are trained online, by normalised least mean squares (NLMS). The coded symbol is the
+//! residual: the byte minus its prediction. The contexts estimate how large the residual will be.
 
-use crate::cm::hash::mix_hash;
+use crate::cm::contexts::mix_hash;
 
 const NEIGHBOURS: usize = 12;
 
@@ -14,19 +14,19 @@ const WEIGHT_LIMIT: i64 = 1 << 20;
 /// Training removes 2 to minus this power of an error.
 const RATE_BITS: u32 = 7;
 
-/// The symbol of a byte that is just as predicted.
+/// The symbol for a residual of zero.
 pub const EXACT: u8 = 128;
 
 /// How samples lie in the bytes.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub struct Layout {
-    /// Bytes in a sample: 1 or 2, the lower first.
+    /// Bytes in a sample: 1 or 2, little-endian.
     pub width: usize,
-    /// A position at which one starts: 0 or 1.
+    /// The offset of the first sample: 0 or 1.
     pub phase: usize,
-    /// Bytes to the next of the same channel: 1 to 4.
+    /// Bytes from one sample to the next sample of the same channel: 1 to 4.
     pub step: usize,
-    /// Bytes to the one below it.
+    /// Bytes in one row of a picture.
     pub row: usize,
 }
 
@@ -56,10 +56,10 @@ impl Layout {
 
 #[derive(Default)]
 pub struct SampleModel {
-    /// For each channel.
+    /// One set of weights for each channel.
     weights: [[i32; NEIGHBOURS]; 4],
     channel: usize,
-    /// Each neighbour less the one to the left.
+    /// Each neighbouring sample minus the sample to the left.
     neighbours: [i32; NEIGHBOURS],
     left: i32,
     predicted: i32,
@@ -71,7 +71,7 @@ pub struct SampleModel {
 /// What the model says about the next byte.
 pub struct Forecast {
     pub expected: u8,
-    /// How far off that may be.
+    /// A small context that estimates how wrong `expected` may be.
     pub spread: u8,
     pub contexts: [u32; 9],
 }
@@ -88,7 +88,7 @@ fn signed_magnitude(value: i32) -> u32 {
     magnitude(value.unsigned_abs()) << 1 | u32::from(value < 0)
 }
 
-/// Signed and unsigned samples have the same differences, at 16 bits.
+/// `a - b`, wrapping at 16 bits, so that it is the same for signed and unsigned samples.
 #[inline(always)]
 fn difference(a: i32, b: i32) -> i32 {
     a.wrapping_sub(b) as i16 as i32
@@ -148,9 +148,10 @@ impl SampleModel {
     fn predict(&mut self, layout: Layout, past: &[u8]) {
         let Layout { width, step, row, .. } = layout;
         let right = |back: usize| back.wrapping_sub(step);
-        // With several channels, the last three tell how the channel before has changed.
+        // With several channels, the last three neighbours tell how the previous channel has
+        // changed.
         let other = if step == width { 3 * step } else { width };
-        let places: [usize; NEIGHBOURS] = [
+        let distances: [usize; NEIGHBOURS] = [
             row,
             row + step,
             right(row),
@@ -167,7 +168,7 @@ impl SampleModel {
         self.channel = past.len() % step.max(1);
         self.left = layout.sample(past, step);
         let mut sum = 1 << (WEIGHT_BITS - 1);
-        for (at, &back) in places.iter().enumerate() {
+        for (at, &back) in distances.iter().enumerate() {
             let base = if at > 8 && step != width { other + step } else { step };
             self.neighbours[at] = difference(layout.sample(past, back), layout.sample(past, base));
             sum += i64::from(self.neighbours[at]) * i64::from(self.weights[self.channel % 4][at]);

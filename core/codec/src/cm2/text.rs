@@ -1,16 +1,17 @@
-//! Follows what the word model of `cm` does not: punctuation, letters across words, and indents.
+//! Tracks what the word model of `cm` leaves out: punctuation, letters across words, and
+//! indentation.
 
-use crate::cm::hash::mix_hash;
+use crate::cm::contexts::mix_hash;
 use crate::cm::word::WordModel;
 
 #[derive(Default)]
 pub struct TextModel {
-    /// The latest letters, in lower case, whatever stood between them.
+    /// The latest letters, in lower case, ignoring all other bytes between them.
     letters: u32,
     /// The latest bytes that were neither letters nor white space.
     punctuation: u32,
     word_length: u32,
-    /// The white space that this line starts with, and that the one before did.
+    /// The indentation of this line and of the previous line, in bytes.
     indent: u32,
     previous_indent: u32,
     /// The last byte of the line before.
@@ -25,7 +26,7 @@ pub struct TextContexts {
 }
 
 impl TextModel {
-    /// Takes in the last byte of `recent`, which `words` has taken in already.
+    /// Updates the state with the last byte of `recent`. `words` must have seen that byte already.
     #[inline(always)]
     pub fn advance(&mut self, recent: u32, words: &WordModel) {
         let byte = recent as u8;

@@ -1,28 +1,28 @@
-//! The symbols of deflate, as RFC 1951 lays them down.
+//! The symbols and limits of deflate, as RFC 1951 defines them.
 
-pub const SHORTEST_MATCH: usize = 3;
-pub const LONGEST_MATCH: usize = 258;
+pub const MIN_MATCH: usize = 3;
+pub const MAX_MATCH: usize = 258;
 pub const WINDOW: usize = 32 << 10;
-pub const LONGEST_CODE: usize = 15;
+pub const MAX_CODE_LENGTH: usize = 15;
 
-/// The kinds of block, as the upper two of a block's three header bits have them.
+/// The block types (BTYPE), which are the upper two of a block's three header bits.
 pub const STORED: usize = 0;
 pub const FIXED: usize = 1;
 pub const DYNAMIC: usize = 2;
 
-/// One alphabet has the literals, then this, and then the lengths.
+/// One alphabet holds the literals, then the end-of-block symbol, and then the match lengths.
 pub const END_OF_BLOCK: usize = 256;
 pub const FIRST_LENGTH: usize = 257;
-pub const LONGEST_MATCH_SYMBOL: usize = 285;
+pub const MAX_MATCH_SYMBOL: usize = 285;
 pub const LITERAL_SYMBOLS: usize = 288;
 pub const DISTANCE_SYMBOLS: usize = 30;
 
-/// The symbols for code lengths that stand for several.
+/// The run-length symbols in the code-length alphabet.
 pub const REPEAT: usize = 16;
 pub const FEW_ZEROS: usize = 17;
 pub const MANY_ZEROS: usize = 18;
 
-/// The order in which a block gives the code for its code lengths.
+/// The order in which a block header lists the lengths of the code-length code.
 pub const LENGTH_ORDER: [u8; 19] =
     [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
 
@@ -48,10 +48,10 @@ pub fn fixed_length(symbol: usize) -> u8 {
     }
 }
 
-/// How many bits follow a symbol of the literals' alphabet.
+/// How many extra bits follow a symbol of the literal/length alphabet.
 #[inline(always)]
 pub fn extra_length_bits(symbol: usize) -> usize {
-    if symbol < LONGEST_MATCH_SYMBOL { symbol.saturating_sub(FIRST_LENGTH + 4) / 4 } else { 0 }
+    if symbol < MAX_MATCH_SYMBOL { symbol.saturating_sub(FIRST_LENGTH + 4) / 4 } else { 0 }
 }
 
 #[inline(always)]

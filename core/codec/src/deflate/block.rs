@@ -1,19 +1,20 @@
-//! Gathers a block's tokens, and writes them with fixed codes or with codes of their own.
+//! Collects a block's tokens, and writes them with fixed or dynamic Huffman codes.
 
 use super::alphabet::*;
 use super::output::Output;
 use super::tree::{SYMBOLS, Tree};
 use crate::zeroable::zeroable;
 
-/// In one block. zlib and gzip write half as many at most.
-pub const MOST_TOKENS: usize = 1 << 16;
+/// The most tokens in one block. zlib and gzip write at most half as many.
+pub const MAX_TOKENS: usize = 1 << 16;
 
-const LONGEST_LENGTH_CODE: usize = 7;
+const MAX_CODE_LENGTH_BITS: usize = 7;
 
-/// A literal has this for its distance, which is written in no bits. That spares a branch.
+/// The distance symbol of a literal. It is written in zero bits, which saves a branch.
 const NO_DISTANCE: usize = DISTANCE_SYMBOLS;
 
-/// A token's two symbols, each with its extra bits above it.
+/// A token's literal/length symbol, with its extra bits above it, and its distance symbol and extra
+/// bits.
 struct Symbols {
     literal: u16,
     distance: u8,
@@ -23,7 +24,7 @@ struct Symbols {
 zeroable!(Symbols { literal, distance, distance_bits });
 
 pub struct Block {
-    tokens: [Symbols; MOST_TOKENS],
+    tokens: [Symbols; MAX_TOKENS],
     count: usize,
     literals: Tree,
     distances: Tree,
@@ -49,7 +50,7 @@ impl Block {
 
     #[inline(always)]
     pub fn is_full(&self) -> bool {
-        self.count == MOST_TOKENS
+        self.count == MAX_TOKENS
     }
 
     /// Adds a token that starts with `byte`.
@@ -58,16 +59,16 @@ impl Block {
         let (mut literal, mut length_bits) = (byte.into(), 0);
         let (mut distance, mut distance_bits) = (NO_DISTANCE, 0);
         if token.distance > 0 {
-            (literal, length_bits) = split(usize::from(token.length) - SHORTEST_MATCH, 2);
+            (literal, length_bits) = split(usize::from(token.length) - MIN_MATCH, 2);
             literal += FIRST_LENGTH;
-            if usize::from(token.length) == LONGEST_MATCH {
-                (literal, length_bits) = (LONGEST_MATCH_SYMBOL, 0);
+            if usize::from(token.length) == MAX_MATCH {
+                (literal, length_bits) = (MAX_MATCH_SYMBOL, 0);
             }
             (distance, distance_bits) = split(usize::from(token.distance) - 1, 1);
             self.distances.counts[distance % SYMBOLS] += 1;
         }
         self.literals.counts[literal % SYMBOLS] += 1;
-        self.tokens[self.count % MOST_TOKENS] = Symbols {
+        self.tokens[self.count % MAX_TOKENS] = Symbols {
             literal: (literal + length_bits * SYMBOLS) as u16,
             distance: distance as u8,
             distance_bits: distance_bits as u16,
@@ -80,7 +81,7 @@ impl Block {
         if is_fixed {
             self.use_fixed_codes();
         } else {
-            self.write_own_codes(output);
+            self.write_dynamic_codes(output);
         }
         (self.distances.codes[NO_DISTANCE], self.distances.lengths[NO_DISTANCE]) = (0, 0);
         self.write_tokens(output);
@@ -97,14 +98,14 @@ impl Block {
         self.distances.assign_codes();
     }
 
-    fn write_own_codes(&mut self, output: &mut Output) {
+    fn write_dynamic_codes(&mut self, output: &mut Output) {
         let Self { literals, distances, code_lengths, .. } = self;
         literals.counts[END_OF_BLOCK] = 1;
-        literals.build(LONGEST_CODE);
-        distances.build(LONGEST_CODE);
+        literals.build(MAX_CODE_LENGTH);
+        distances.build(MAX_CODE_LENGTH);
         let trees = [&*literals, &*distances];
-        describe(trees, &mut |symbol, _, _| code_lengths.counts[symbol % SYMBOLS] += 1);
-        code_lengths.build(LONGEST_LENGTH_CODE);
+        run_length_code(trees, &mut |symbol, _, _| code_lengths.counts[symbol % SYMBOLS] += 1);
+        code_lengths.build(MAX_CODE_LENGTH_BITS);
 
         let length_of = |symbol: u8| usize::from(code_lengths.lengths[usize::from(symbol)]);
         let mut order = &LENGTH_ORDER[..];
@@ -119,7 +120,7 @@ impl Block {
         for &symbol in order {
             output.put(length_of(symbol), 3);
         }
-        describe(trees, &mut |symbol, extra, bits| {
+        run_length_code(trees, &mut |symbol, extra, bits| {
             put_symbol(code_lengths, symbol, output);
             output.put(extra, bits);
         });
@@ -127,7 +128,7 @@ impl Block {
 
     #[inline(never)]
     fn write_tokens(&self, shared: &mut Output) {
-        // The bits that each symbol takes, with its extra ones.
+        // The number of bits that each symbol takes, including its extra bits.
         let (mut literal_widths, mut distance_widths) = ([0u8; SYMBOLS], [0u8; 256]);
         for symbol in 0..LITERAL_SYMBOLS {
             literal_widths[symbol] =
@@ -140,7 +141,7 @@ impl Block {
         let code = |tree: &Tree, symbol: usize, extra: u16| {
             u64::from(tree.codes[symbol]) | u64::from(extra) << tree.lengths[symbol]
         };
-        // As a local, it stays in registers.
+        // A local copy of the output can stay in registers.
         let mut output = core::mem::take(shared);
         for token in &self.tokens[..self.count] {
             let (literal, distance) = (usize::from(token.literal) % SYMBOLS, token.distance.into());
@@ -157,9 +158,10 @@ fn put_symbol(tree: &Tree, symbol: usize, output: &mut Output) {
     output.put(tree.codes[symbol % SYMBOLS].into(), tree.lengths[symbol % SYMBOLS].into());
 }
 
-/// Gives `emit` the symbols for the trees' code lengths, each with its extra bits and their number.
+/// Run-length codes the trees' code lengths. Calls `emit` with each symbol, its extra bits and
+/// their number.
 #[inline(never)]
-fn describe(trees: [&Tree; 2], emit: &mut dyn FnMut(usize, usize, usize)) {
+fn run_length_code(trees: [&Tree; 2], emit: &mut dyn FnMut(usize, usize, usize)) {
     for tree in trees {
         let (mut rest, mut previous) = (&tree.lengths[..tree.used], 0);
         while let Some(&length) = rest.first() {

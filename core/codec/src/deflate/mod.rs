@@ -1,27 +1,30 @@
-//! Makes the very deflate streams that zlib and GNU gzip make, from the text that they inflate to.
+//! Rebuilds the deflate streams of zlib and GNU gzip, bit for bit, from their inflated data.
 //!
-//! This is no codec of ours. It lets the packer store what is inside a zip, gzip or PNG file, where
-//! a better codec can get at it. A [`Rebuilder`] follows a *recipe*, which says for each stream how
-//! its encoder searched, where its blocks end, and the few tokens that the search would get wrong.
+//! This is not one of pack's codecs. It lets the packer store the inflated contents of a zip, gzip
+//! or PNG file, which a better codec can then compress. The inflated data is called the *text*.
+//!
+//! A [`Rebuilder`] follows a *rebuild plan*. For each stream, the plan gives the encoder's
+//! [`Parameters`] and the block boundaries. A [`Parser`] then predicts the tokens (literals and
+//! matches) that zlib would choose, and the plan corrects the few wrong predictions.
 //!
 //! | file | job |
 //! |---|---|
-//! | `recipe` | reads a recipe, and puts the streams between the bytes around them |
-//! | `search` | zlib's levels and other settings |
+//! | `rebuild` | follows a rebuild plan, and puts the streams back into their container |
+//! | `parameters` | zlib's levels and other settings |
 //! | `parser`, `chains` | choose literals and matches as zlib does; find the matches |
-//! | `block`, `tree`, `output` | write a block; build its Huffman codes; gather its bits |
-//! | `alphabet` | what RFC 1951 lays down |
+//! | `block`, `tree`, `output` | write a block; build its Huffman codes; pack its bits |
+//! | `alphabet` | the constants of RFC 1951 |
 
 pub mod alphabet;
 mod block;
 mod chains;
 mod output;
+mod parameters;
 mod parser;
-mod recipe;
-mod search;
+mod rebuild;
 mod tree;
 
-pub use block::MOST_TOKENS;
+pub use block::MAX_TOKENS;
+pub use parameters::{Parameters, Strategy};
 pub use parser::Parser;
-pub use recipe::{CUT_LENGTH, Rebuilder};
-pub use search::{Search, Strategy};
+pub use rebuild::{CUT_LENGTH, Rebuilder};

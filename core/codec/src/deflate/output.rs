@@ -1,9 +1,9 @@
-//! Gathers deflate's bits, which run from the least significant, in a slice.
+//! Writes deflate's bits to a slice, least significant bit first.
 
 #[derive(Default)]
 pub struct Output<'a> {
     bytes: &'a mut [u8],
-    /// The whole bytes so far. What would lie past the slice's end is counted, and dropped.
+    /// The number of complete bytes so far. Bytes past the slice's end are counted but not written.
     pub length: usize,
     pending: u64,
     count: usize,
@@ -14,8 +14,8 @@ impl<'a> Output<'a> {
         Self { bytes, ..Self::default() }
     }
 
-    /// Writes `value`, which has at most `count` bits; and that is at most 56. Up to eight bytes
-    /// after it may be overwritten.
+    /// Writes `value` in `count` bits. `value` must fit, and `count` must be at most 56. Up to
+    /// eight bytes after the value may be overwritten.
     #[inline(always)]
     pub fn put_inline(&mut self, value: u64, count: usize) {
         self.pending |= value << self.count;

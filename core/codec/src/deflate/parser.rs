@@ -1,31 +1,32 @@
 //! Cuts a text into the literals and matches that zlib would choose.
 //!
-//! The caller asks what zlib would do next, and then says what was really done. So the packer can
-//! note where a stream differs, and the rebuilder can go on from there in the same state.
+//! The caller asks for the token that zlib would choose next, and then passes in the token that the
+//! stream really has. So the packer can record where a stream differs from the prediction, and the
+//! rebuilder can continue from there in the same state.
 
-use super::alphabet::{LONGEST_MATCH, SHORTEST_MATCH, Token};
-use super::chains::{Bounds, Chains, ahead_of, common_length};
-use super::search::{Effort, Search, Strategy};
+use super::alphabet::{MAX_MATCH, MIN_MATCH, Token};
+use super::chains::{Chains, SearchLimits, ahead_of, common_length};
+use super::parameters::{LevelConfig, Parameters, Strategy};
 
-/// The lazy levels hash every place, and so can do it for this many in one go.
+/// The lazy levels hash every position, so they can hash this many in one batch.
 const BATCH: usize = 2048;
 
-/// From farther away, the lazy levels do not take a match of three bytes.
-const FARTHEST_SHORT_MATCH: usize = 4096;
+/// The lazy levels drop a match of three bytes from farther away than this (zlib's `TOO_FAR`).
+const TOO_FAR: usize = 4096;
 
-const SHORTEST_FILTERED: u16 = 6;
+const MIN_FILTERED_MATCH: u16 = 6;
 
 pub struct Parser<'a> {
     chains: &'a mut Chains,
     text: &'a [u8],
-    search: Search,
-    effort: Effort,
+    parameters: Parameters,
+    config: LevelConfig,
     farthest: usize,
     /// Where the next token starts.
-    place: usize,
-    /// The places before this one are hashed, or passed over.
+    position: usize,
+    /// The positions before this one are hashed or skipped.
     hashed: usize,
-    /// A match that a look ahead has found, and its place.
+    /// The match that the lazy look-ahead has found, and its position.
     ahead: (Token, usize),
 }
 
@@ -33,48 +34,49 @@ impl<'a> Parser<'a> {
     /// Starts after the first `history` bytes of `text`, which is shorter than 4 GiB.
     pub(super) fn new(
         chains: &'a mut Chains,
-        search: Search,
+        parameters: Parameters,
         text: &'a [u8],
         history: usize,
     ) -> Self {
         chains.begin(text.len() as u32);
-        let (effort, ahead) = (search.effort(), (Token::LITERAL, usize::MAX));
+        let (config, ahead) = (parameters.config(), (Token::LITERAL, usize::MAX));
         Self {
             chains,
             text,
-            search,
-            effort,
-            farthest: search.farthest(),
-            place: history,
+            parameters,
+            config,
+            farthest: parameters.farthest(),
+            position: history,
             hashed: 0,
             ahead,
         }
     }
 
     #[inline(always)]
-    pub fn place(&self) -> usize {
-        self.place
+    pub fn position(&self) -> usize {
+        self.position
     }
 
-    /// zlib's next token, cut short at `end`. Each must be followed by [`Self::advance`].
+    /// Predicts zlib's next token, cut short at `end`. Call [`Self::advance`] after each
+    /// prediction.
     #[inline(always)]
     pub fn predict(&mut self, end: usize) -> Token {
-        let mut token = match self.search.strategy {
+        let mut token = match self.parameters.strategy {
             Strategy::Runs => self.run(),
             Strategy::Literals => Token::LITERAL,
-            _ if self.search.is_greedy() => self.choose_greedily(),
+            _ if self.parameters.is_greedy() => self.choose_greedily(),
             _ => self.choose_lazily(),
         };
-        token.length = usize::from(token.length).min(end - self.place) as u16;
-        if usize::from(token.length) < SHORTEST_MATCH { Token::LITERAL } else { token }
+        token.length = usize::from(token.length).min(end - self.position) as u16;
+        if usize::from(token.length) < MIN_MATCH { Token::LITERAL } else { token }
     }
 
     /// Moves past the token that the stream really has.
     #[inline(always)]
     pub fn advance(&mut self, token: Token) {
-        self.place += usize::from(token.length);
-        if self.search.is_greedy() && token.length > self.effort.lazy {
-            self.hashed = self.place;
+        self.position += usize::from(token.length);
+        if self.parameters.is_greedy() && token.length > self.config.lazy {
+            self.hashed = self.position;
         }
     }
 
@@ -82,59 +84,60 @@ impl<'a> Parser<'a> {
     #[inline(never)]
     pub fn skip(&mut self, end: usize) {
         // What the greedy levels hash depends on the tokens, even if those were not written.
-        while self.search.is_greedy() && self.place < end {
+        while self.parameters.is_greedy() && self.position < end {
             let token = self.predict(end);
             self.advance(token);
         }
-        self.place = end;
+        self.position = end;
     }
 
     fn run(&self) -> Token {
-        let ahead = ahead_of(self.text, self.place);
-        let earlier = self.place.checked_sub(1).map(|before| &self.text[before..]);
+        let ahead = ahead_of(self.text, self.position);
+        let earlier = self.position.checked_sub(1).map(|before| &self.text[before..]);
         let length = earlier.map_or(0, |earlier| common_length(earlier, ahead));
         Token { length: length as u16, distance: 1 }
     }
 
     #[inline(never)]
     fn choose_greedily(&mut self) -> Token {
-        self.chains.insert(self.text, self.hashed, self.place + 1, self.search);
-        self.hashed = self.place + 1;
-        self.chains.walk(self.text, self.place, self.bounds(self.place, 0))
+        self.chains.insert(self.text, self.hashed, self.position + 1, self.parameters);
+        self.hashed = self.position + 1;
+        self.chains.walk(self.text, self.position, self.limits(self.position, 0))
     }
 
     #[inline(never)]
     fn choose_lazily(&mut self) -> Token {
-        let place = self.place;
-        if self.hashed <= place + LONGEST_MATCH {
-            self.chains.insert(self.text, self.hashed, place + BATCH, self.search);
-            self.hashed = place + BATCH;
+        let position = self.position;
+        if self.hashed <= position + MAX_MATCH {
+            self.chains.insert(self.text, self.hashed, position + BATCH, self.parameters);
+            self.hashed = position + BATCH;
         }
         let (mut token, at) = self.ahead;
-        if at != place {
-            let bounds = self.bounds(place, 0);
-            token = self.chains.beat(self.text, place, 0, bounds);
-            if self.search.strategy == Strategy::Filtered {
-                if token.length < SHORTEST_FILTERED {
+        if at != position {
+            let limits = self.limits(position, 0);
+            token = self.chains.longer_match(self.text, position, 0, limits);
+            if self.parameters.strategy == Strategy::Filtered {
+                if token.length < MIN_FILTERED_MATCH {
                     return Token::LITERAL;
                 }
             } else if token == Token::LITERAL {
-                let limit = bounds.limit.min(FARTHEST_SHORT_MATCH + 1);
-                if !self.chains.has_any(place, limit) {
+                let limit = limits.limit.min(TOO_FAR + 1);
+                if !self.chains.has_any(position, limit) {
                     return token;
                 }
-                let bounds = Bounds { limit, nice: SHORTEST_MATCH, ..bounds };
-                token = self.chains.walk(self.text, place, bounds);
+                let limits = SearchLimits { limit, nice: MIN_MATCH, ..limits };
+                token = self.chains.walk(self.text, position, limits);
                 if token == Token::LITERAL {
                     return token;
                 }
             }
         }
-        if token.length < self.effort.lazy {
-            let bounds = self.bounds(place + 1, token.length);
-            let later = self.chains.beat(self.text, place + 1, token.length.into(), bounds);
+        if token.length < self.config.lazy {
+            let limits = self.limits(position + 1, token.length);
+            let later =
+                self.chains.longer_match(self.text, position + 1, token.length.into(), limits);
             if later != Token::LITERAL {
-                self.ahead = (later, place + 1);
+                self.ahead = (later, position + 1);
                 return Token::LITERAL;
             }
         }
@@ -142,10 +145,10 @@ impl<'a> Parser<'a> {
     }
 
     #[inline(always)]
-    fn bounds(&self, place: usize, to_beat: u16) -> Bounds {
-        let Effort { good, nice, depth, .. } = self.effort;
-        Bounds {
-            limit: self.chains.limit(place, self.farthest),
+    fn limits(&self, position: usize, to_beat: u16) -> SearchLimits {
+        let LevelConfig { good, nice, depth, .. } = self.config;
+        SearchLimits {
+            limit: self.chains.limit(position, self.farthest),
             depth: if to_beat >= good { depth / 4 } else { depth }.into(),
             nice: nice.into(),
         }

@@ -1,22 +1,23 @@
-//! Builds a Huffman code from counts. Many codes are equally short; this is the one that zlib gets,
-//! which comes down to how its heap breaks ties.
+//! Builds a Huffman code from symbol counts. Many codes are equally short, so this file breaks ties
+//! in its heap exactly as zlib does, to get zlib's code.
 
-use super::alphabet::{LITERAL_SYMBOLS, LONGEST_CODE};
+use super::alphabet::{LITERAL_SYMBOLS, MAX_CODE_LENGTH};
 use crate::zeroable::{zeroable, zeroed};
 
-/// A power of two with room for all symbols, and one with room for all nodes.
+/// Array sizes for all symbols and for all nodes, each rounded up to a power of two.
 pub const SYMBOLS: usize = 512;
 const NODES: usize = 1024;
 
-/// A node in the heap is its weight, then its height, then its number in the low bits.
+/// A heap entry packs three fields. From the high bits to the low bits: weight, height and node
+/// number.
 const HEIGHT_UNIT: u32 = NODES as u32;
 const WEIGHT_UNIT: u32 = HEIGHT_UNIT * 32;
 
 pub struct Tree {
-    /// These may add up to 2¹⁷ − 1.
+    /// The sum of the counts must be at most 2¹⁷ − 1.
     pub counts: [u32; SYMBOLS],
     pub lengths: [u8; SYMBOLS],
-    /// With their bits reversed, as they are written.
+    /// The codes, with their bits reversed for writing.
     pub codes: [u16; SYMBOLS],
     /// The last symbol that has a code, plus one.
     pub used: usize,
@@ -36,9 +37,9 @@ impl Heap {
         self.nodes[self.length % SYMBOLS] = count * WEIGHT_UNIT + symbol as u32;
     }
 
-    /// Puts `node` at `at`, or as far below as it belongs.
+    /// Puts `node` at `at`, and sifts it down to where it belongs.
     #[inline(never)]
-    fn sink(&mut self, mut at: usize, node: u32) {
+    fn sift_down(&mut self, mut at: usize, node: u32) {
         let is_no_heavier = |left: u32, right: u32| left <= right | (HEIGHT_UNIT - 1);
         while 2 * at <= self.length {
             let (left, right) = (self.nodes[2 * at % SYMBOLS], self.nodes[(2 * at + 1) % SYMBOLS]);
@@ -58,23 +59,24 @@ impl Tree {
     #[inline(never)]
     pub fn build(&mut self, longest: usize) {
         let mut heap = self.leaves();
-        // The nodes as they leave the heap. Those at 2k and 2k + 1 are the children of the kth branch.
+        // The nodes in the order in which they leave the heap. Entries 2k and 2k + 1 are the
+        // children of inner node k.
         let (mut order, mut taken) = ([0u16; NODES], 0);
         while heap.length > 1 {
             let first = heap.nodes[1];
             heap.length -= 1;
-            heap.sink(1, heap.nodes[(heap.length + 1) % SYMBOLS]);
+            heap.sift_down(1, heap.nodes[(heap.length + 1) % SYMBOLS]);
             let second = heap.nodes[1];
             let weight = first / WEIGHT_UNIT + second / WEIGHT_UNIT;
             let height = (first % WEIGHT_UNIT).max(second % WEIGHT_UNIT) / HEIGHT_UNIT + 1;
             let number = (LITERAL_SYMBOLS + taken / 2) as u32;
-            heap.sink(1, weight * WEIGHT_UNIT + height * HEIGHT_UNIT + number);
+            heap.sift_down(1, weight * WEIGHT_UNIT + height * HEIGHT_UNIT + number);
             for child in [first, second] {
                 order[taken % NODES] = (child % HEIGHT_UNIT) as u16;
                 taken += 1;
             }
         }
-        self.measure(&order[..taken], longest);
+        self.assign_lengths(&order[..taken], longest);
         self.assign_codes();
     }
 
@@ -94,13 +96,13 @@ impl Tree {
             self.used += usize::from(is_next);
         }
         for at in (1..heap.length / 2 + 1).rev() {
-            heap.sink(at, heap.nodes[at % SYMBOLS]);
+            heap.sift_down(at, heap.nodes[at % SYMBOLS]);
         }
         heap
     }
 
-    fn measure(&mut self, order: &[u16], longest: usize) {
-        let (mut depths, mut leaves) = ([0u8; NODES], [0u16; LONGEST_CODE + 1]);
+    fn assign_lengths(&mut self, order: &[u16], longest: usize) {
+        let (mut depths, mut leaves) = ([0u8; NODES], [0u16; MAX_CODE_LENGTH + 1]);
         let mut too_deep = 0usize;
         for (at, &node) in order.iter().enumerate().rev() {
             let depth = usize::from(depths[(LITERAL_SYMBOLS + at / 2) % NODES]) + 1;
@@ -112,7 +114,8 @@ impl Tree {
         if too_deep == 0 {
             return;
         }
-        // Each turn moves a leaf down, and gives it one of the deepest as its sibling.
+        // Each round moves one leaf down a level, and gives it one of the deepest leaves as its
+        // sibling.
         for _ in 0..too_deep.div_ceil(2) {
             let depth = (1..longest).rfind(|&depth| leaves[depth] > 0).unwrap_or(0);
             leaves[depth] -= 1;
@@ -133,7 +136,7 @@ impl Tree {
     #[inline(never)]
     pub fn assign_codes(&mut self) {
         // Each length's next code, at the top of 16 bits.
-        let mut next = [0u16; LONGEST_CODE + 1];
+        let mut next = [0u16; MAX_CODE_LENGTH + 1];
         let step = |length: usize| (0x1_0000u32 >> length) as u16;
         let lengths = &self.lengths[..self.used];
         for &length in lengths {

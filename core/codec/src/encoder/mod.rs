@@ -1,7 +1,7 @@
 //! Encodes a block with any codec.
 //!
-//! The encoders that need a C library live here too, so that the stub never links them: `zstd`, and
-//! `sort`, the suffix sorting of `bwt`.
+//! The encoders that need a C library are in this module, so that the stub never links them:
+//! `zstd`, and `sort`, which does the suffix sorting for `bwt`. The main type is [`Encoder`].
 #![forbid(unsafe_code)]
 
 mod sort;
@@ -51,7 +51,7 @@ impl Encoder {
 }
 
 impl Codec {
-    /// About what encoding `length` bytes takes in memory, beside the input and output.
+    /// The approximate memory needed to encode `length` bytes, not counting the input and output.
     pub fn encoding_memory(self, effort: Effort, length: usize) -> usize {
         match (self, effort) {
             (Self::Zstd, Effort::Thorough) => (32 * length).min(200 << 20),

@@ -97,7 +97,7 @@ fn the_shortest_inputs_and_the_longest_runs_round_trip() {
 }
 
 #[test]
-fn cm_round_trips_where_its_shortcuts_hold_and_where_they_fail() {
+fn cm_round_trips_where_its_fast_path_holds_and_where_it_fails() {
     let mut data = b"a line that comes again and again, now and then with a slip\n".repeat(20_000);
     for at in (1..200).map(|step| step * step * 29) {
         data[at] ^= 1;

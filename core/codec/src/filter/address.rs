@@ -15,10 +15,10 @@ impl Direction {
     }
 }
 
-/// `address` plus `step`, in a field that leaves the top `unused` bits alone.
+/// Adds `step` to `address`, wrapping. The top `unused` bits are not part of the address.
 ///
-/// Zero stays zero: in object files every call is that until it is linked. The address that would
-/// become zero takes the value that zero leaves free.
+/// Zero stays zero, because every call in an object file has the address zero until it is linked.
+/// To keep this reversible, the address that would become zero becomes `step` instead.
 #[inline(always)]
 pub fn moved(address: u32, step: u32, unused: u32) -> u32 {
     match (address << unused, address.wrapping_add(step) << unused) {

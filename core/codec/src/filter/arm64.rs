@@ -16,7 +16,7 @@ const PAGE_HIGH: u32 = 0x1_fffc;
 
 const REGISTER: u32 = 0x1f;
 
-/// The page that `word` names, relative to its own, if it is an `ADRP` within reach.
+/// If `word` is an `ADRP` within reach, returns the page that it names, relative to its own page.
 #[inline(always)]
 pub fn page_of(word: u32) -> Option<u32> {
     (word & ADRP_MASK == ADRP).then_some(word >> 29 & PAGE_LOW | word >> 3 & PAGE_HIGH)

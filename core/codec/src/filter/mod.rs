@@ -1,10 +1,10 @@
-//! Filters for programs: they turn addresses into a form that repeats, and back.
+//! Filters for programs: reversible transforms that make addresses easier to compress.
 //!
-//! A call names its target by the distance to it, so calls of one function all differ. The branch
+//! A call gives its target as a distance, so all calls to one function look different. The branch
 //! filters (BCJ filters) in `x86` and `arm64` make such addresses absolute, with the arithmetic in
-//! `address`. `relocations` delta-codes the tables of ELF files. Those three treat a whole block
-//! alike; [`regions`] goes further, with a change of its own for each part of a program. A block keeps
-//! its length.
+//! `address`. `relocations` delta-codes the relocation tables of ELF files. A [`Filter`] applies
+//! these to a whole block. [`regions`] goes further, and picks a transform for each part of a
+//! program. No filter changes the length of a block.
 
 mod address;
 mod arm64;
@@ -19,7 +19,7 @@ use address::Direction;
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Filter(u8);
 
-/// Whose relative addresses become absolute, so that every call of one function looks alike.
+/// The instruction set whose relative addresses are made absolute.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 enum Branches {
     None = 0,
@@ -27,16 +27,18 @@ enum Branches {
     Arm64 = 2,
 }
 
-/// In a filter's byte, above the two bits for [`Branches`].
+/// The flag for the relocation filter. In a filter's byte, it lies above the two bits for
+/// [`Branches`].
 const RELOCATIONS: u8 = 4;
 
-/// The byte of [`Filter::REGIONS`], which goes with no other filter.
+/// The byte of [`Filter::REGIONS`], which cannot be combined with another filter.
 const REGIONS: u8 = 8;
 
 impl Filter {
     pub const NONE: Self = Self(0);
 
-    /// It has a table, which `apply` and `undo` know nothing of: see [`regions`].
+    /// The region filter. It needs a table, so `apply` and `undo` do nothing for it: see
+    /// [`regions`].
     pub const REGIONS: Self = Self(REGIONS);
 
     pub fn from_byte(byte: u8) -> Option<Self> {
@@ -59,7 +61,7 @@ impl Filter {
         self.0 & RELOCATIONS != 0
     }
 
-    /// The filter that suits what samples of `block` show.
+    /// Chooses a filter by looking at samples of `block`.
     pub fn for_block(block: &[u8]) -> Self {
         let count = |test: fn(&[u8]) -> bool| samples(block).filter(|sample| test(sample)).count();
         let branches = match (count(is_x86), count(is_arm64)) {

@@ -1,7 +1,8 @@
 //! ELF relocation tables: records of three 64-bit words, an offset, a type and an addend.
 //!
-//! Offsets and addends mostly rise by small steps, so each is stored less an earlier one. The
-//! choice for a word depends only on the words before it, which undoing has restored by then.
+//! Offsets and addends mostly rise in small steps, so each is delta-coded against an earlier one.
+//! The prediction for a word depends only on the words before it, which the decoder has already
+//! restored.
 
 type Word = [u8; 8];
 
@@ -22,7 +23,7 @@ fn are_neighbours([offset, kind]: [u64; 2], [earlier_offset, earlier_kind]: [u64
         && is_type(earlier_kind)
 }
 
-/// What the word after `history` is stored relative to.
+/// Predicts the word after `history`. The filter subtracts this value from the word.
 #[inline(always)]
 fn predict(history: &[Word; HISTORY]) -> u64 {
     let back = |words: usize| u64::from_le_bytes(history[HISTORY - words]);
@@ -30,7 +31,7 @@ fn predict(history: &[Word; HISTORY]) -> u64 {
         return back(3);
     }
     if are_neighbours([back(2), back(1)], [back(5), back(4)]) {
-        // An addend follows that of the latest record with the same symbol and type.
+        // An addend is predicted by the addend of the latest record with the same symbol and type.
         for records in 1..=3 {
             if back(1 + 3 * records) == back(1) {
                 return back(3 * records);

@@ -1,13 +1,13 @@
 //! x86-64: calls, and loads and stores relative to the instruction pointer.
 //!
-//! Whether four bytes are an address depends only on bytes that the filter leaves alone, and a
-//! changed address stays within reach, so undoing it meets the same positions.
+//! Whether four bytes are an address depends only on bytes that the filter never changes, and a
+//! converted address stays within reach. So undoing the filter finds the same positions.
 
 use core::hint::select_unpredictable;
 
 use super::address::{Direction, moved};
 
-/// Addresses within 2 to this power either way are changed. More would take data for addresses.
+/// Addresses within ±2^`REACH_BITS` are converted. A wider range would mistake data for addresses.
 const REACH_BITS: u32 = 25;
 
 /// Positions that are searched at once, one for each bit of a word.
@@ -53,7 +53,8 @@ const MOVE: (u8, u8) = (0xf9, 0x89);
 /// A mask and a value for the ModRM byte that means "instruction pointer plus 32 bits".
 const POINTER_RELATIVE: (u8, u8) = (0xc7, 0x05);
 
-/// A bit for each position where a call starts, and one for each where a move with an address does.
+/// Returns two bit masks: the positions where a call starts, and the positions where a move with a
+/// relative address starts.
 #[cfg(any(test, not(target_arch = "x86_64")))]
 #[inline(always)]
 fn opcodes_portable(window: &[u8; WINDOW]) -> (u64, u64) {

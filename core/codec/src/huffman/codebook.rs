@@ -7,8 +7,8 @@ use core::cmp::Reverse;
 
 use crate::bits::BitWriter;
 
-/// What the bit writer takes at once. Only counts in the millions that grow like Fibonacci's
-/// numbers ask for more.
+/// The longest code, which is the most that the bit writer takes at once. Only counts in the
+/// millions that grow like the Fibonacci numbers would need longer codes.
 const MAX_LENGTH: u32 = 32;
 
 #[derive(Clone, Copy, Default)]
@@ -32,8 +32,8 @@ pub fn count(data: &[u8], counts: &mut [u64; 256]) {
 }
 
 impl Codebook {
-    /// A code for the bytes that occur. It has at least two leaves, if need be for bytes that do
-    /// not.
+    /// Builds a code for the bytes that occur. If fewer than two bytes occur, unused bytes are
+    /// added, so that the tree has two leaves.
     pub fn new(counts: &[u64; 256]) -> Self {
         let mut symbols: Vec<u8> =
             (0..=255).filter(|&symbol| counts[usize::from(symbol)] > 0).collect();

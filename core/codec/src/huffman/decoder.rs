@@ -4,7 +4,8 @@ use crate::bits::peek;
 use crate::buffer::Buffer;
 use crate::error::DecodeError;
 
-/// Four such codes fit one peek, and the table fits the first-level cache.
+/// Codes up to this length are in the table. Four of them fit one `peek`, and the table fits the L1
+/// cache.
 const TABLE_BITS: usize = 12;
 
 /// 256 codes of 256 bits each can need this many branches.
@@ -17,7 +18,8 @@ pub struct Decoder {
     /// The tree, with its root first. A child is a leaf, or the number of another branch.
     branches: Buffer<[u32; 2]>,
     count: usize,
-    /// By the next bits: the symbol above eight bits of length; 0 where the tree must decide.
+    /// Indexed by the next bits. An entry has the symbol in its high byte and the code length in
+    /// its low byte. It is 0 if the tree must be walked.
     table: Buffer<[u16; 1 << TABLE_BITS]>,
 }
 
@@ -64,7 +66,8 @@ impl Decoder {
         }
     }
 
-    /// Decodes one symbol; none, and `position` stays, if its code goes past `end`.
+    /// Decodes one symbol. If its code goes past `end`, returns `None` and leaves `position`
+    /// unchanged.
     #[inline(never)]
     fn walk(
         &self,
@@ -86,8 +89,8 @@ impl Decoder {
         Ok(None)
     }
 
-    /// Decodes from bit `position` until `out` is full or the next code goes past bit `end`, and
-    /// tells how many symbols that gave.
+    /// Decodes from bit `position` until `out` is full or the next code goes past bit `end`.
+    /// Returns the number of symbols decoded.
     pub fn decode(
         &self,
         input: &[u8],

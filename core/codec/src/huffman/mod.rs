@@ -1,8 +1,9 @@
 //! `huffman`: a Huffman code for single bytes, so that frequent bytes take fewer bits.
 //!
-//! A block is the width of the table's length fields, the code table, and the data. This file reads
-//! and writes that layout. `codebook` builds a code and writes with it, and `decoder` reads any
-//! prefix code; the packer's Huffman file formats use those two as well.
+//! A coded block holds the width of the table's length fields, the code table, and the data.
+//! [`encode`] and [`decode`] write and read that layout. A [`Codebook`] builds a code and writes
+//! with it, and a [`Decoder`] reads any prefix code. The packer's Huffman file formats use these
+//! two types as well.
 #![forbid(unsafe_code)]
 
 mod codebook;
@@ -29,7 +30,7 @@ pub fn encode(data: &[u8], coded: &mut Vec<u8>) {
     *coded = writer.finish();
 }
 
-/// The bits that hold a length less one.
+/// How many bits are needed to store any code length minus one.
 fn length_width(codes: &[Code]) -> u32 {
     codes.iter().map(|code| code.length).max().unwrap_or(1).next_power_of_two().ilog2()
 }

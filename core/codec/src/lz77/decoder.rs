@@ -11,7 +11,7 @@ pub const MIN_LENGTH: usize = 3;
 #[inline(always)]
 fn parse_match(bits: u64) -> (usize, usize, usize) {
     let width = (bits >> 59 & 15) as usize;
-    // The distance's leading one is not stored. It goes where the last bit of the width was.
+    // The distance's leading 1 bit is not stored. It is put in over the last bit of the width.
     let distance = ((bits << 4 | 1 << 63) >> (63 - width)) as usize;
     let gamma_code = bits << (5 + width);
     // The added bit stops the count at 15, the most that a valid code has.
@@ -37,7 +37,7 @@ pub fn decode(coded: &[u8], out: &mut [u8], progress: Progress) -> Result<(), De
             return Err(DecodeError::Damaged);
         }
         let end = done + length;
-        // Whole steps may write past the match, which what follows overwrites.
+        // A 16-byte step may write past the match. Later output overwrites the excess.
         while distance >= 16 && done < end && done + 16 <= out.len() {
             let (earlier, later) = out.split_at_mut(done);
             if let (Some(source), Some(target)) =

@@ -12,17 +12,18 @@ const WINDOW: usize = 1 << 16;
 /// The look-ahead: the longest length whose gamma code has 15 zeros.
 const MAX_LENGTH: usize = (1 << 16) + 1;
 
-/// Positions tried for each match. Four times as many gain 2% on text, in twice the time.
+/// Positions tried for each match. Four times as many gain 2% on text, and take twice the time.
 const CHAIN_DEPTH: usize = 24;
 
-/// Chains go by four bytes: a match of three seldom beats its literals.
+/// The chains hash four bytes, because a match of three bytes is seldom cheaper than its literals.
 const KEY: usize = 4;
 const HASH_BITS: u32 = 16;
 
-/// The first bit of a match. That of a literal is 0.
+/// The first bit of a match. The first bit of a literal is 0.
 const MATCH_FLAG: u32 = 1;
 
-/// For each hash the latest position, and for each position the one before; all plus one.
+/// For each hash, the latest position. For each position, the previous position with the same hash.
+/// Positions are stored plus one, so that 0 means none.
 struct Chains {
     heads: Vec<u32>,
     earlier: Vec<u32>,

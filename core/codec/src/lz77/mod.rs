@@ -1,9 +1,10 @@
 //! `lz77`: literals and matches, packed into bits. A match copies bytes from earlier in the output.
 //!
-//! A literal is a 0 and its byte. A match is a 1, four bits that count the distance's bits after
-//! its leading one, those bits, and the length less two in Elias's gamma code.
+//! A literal is a 0 bit and its byte. A match is a 1 bit, then four bits that give the number of
+//! distance bits after the leading 1, then those distance bits, and then the length minus two in
+//! Elias gamma code.
 //!
-//! `encoder` finds matches greedily through hash chains, and `decoder` copies them.
+//! [`encode`] finds matches greedily through hash chains, and [`decode`] copies them.
 #![forbid(unsafe_code)]
 
 mod decoder;

@@ -1,10 +1,10 @@
-//! Which contexts predict which symbol. Each has a table of the mixer's rows.
+//! Which contexts predict which symbol. Each context has its own table within the mixer's rows.
 //!
-//! The encoder and the decoder share these functions: each takes the value to write, which the
-//! decoder does not know, and returns the value that was coded.
+//! The encoder and the decoder share these functions. Each takes the value to write, which the
+//! decoder ignores, and returns the value that was coded.
 
-use super::history::Context;
 use super::mixer::{Mixer, ROWS};
+use super::state::Context;
 use super::token::*;
 use crate::range::Coder;
 
@@ -17,7 +17,7 @@ macro_rules! tables {
     };
 }
 
-// Together they fit a processor's second-level cache. Larger ones save 1%, and take twice the time.
+// Together the tables fit a processor's L2 cache. Larger tables save 1%, and take twice the time.
 tables! { 0;
     KIND_BY_KINDS: 1 << 8,
     KIND_BY_BYTE: 1 << 10,
@@ -38,9 +38,11 @@ tables! { 0;
 /// Two contexts for a match's length, beside its kind.
 #[derive(Clone, Copy)]
 pub struct LengthContext {
-    /// Under 64: the slot within the kind, or for a recent distance the last three kinds.
+    /// Under 64. For a rep match, the last three kinds. For other matches, the slot within the
+    /// kind.
     pub source: usize,
-    /// Under 256: the length of a token that may be like this one, or else the last byte.
+    /// Under 256. The previous length for a rep match, the entry's length for a ROLZ match, and the
+    /// last byte for a new match.
     pub hint: usize,
 }
 
@@ -89,15 +91,16 @@ impl Mixer {
         (16 * high + self.code(coder, context.low_rows(high), usize::from(byte % 16))) as u8
     }
 
-    /// The slot of a rank or a distance, of which `kind` has told all but the lowest four bits.
+    /// Codes the lowest four bits of the slot of a rank or a distance. `kind` gives the higher
+    /// bits.
     #[inline(always)]
     pub fn slot(&mut self, coder: &mut impl Coder, kind: usize, slot: usize) -> usize {
         let rows = [SLOT_BY_KIND + kind];
-        16 * (kind - if kind < DISTANT { RANKED } else { DISTANT })
+        16 * (kind - if kind < NEW_MATCH { ROLZ_MATCH } else { NEW_MATCH })
             + self.code(coder, rows, slot % 16)
     }
 
-    /// A rank, or a distance less one, that lies in `slot`.
+    /// Codes the extra bits of a rank, or of a distance minus one, that lies in `slot`.
     #[inline(always)]
     pub fn number(
         &mut self,
@@ -128,24 +131,24 @@ impl Mixer {
         let rows = [
             LENGTH_BY_SOURCE + 64 * kind + source,
             LENGTH_BY_HINT
-                + 256 * (usize::from(kind >= RANKED) + usize::from(kind >= DISTANT))
+                + 256 * (usize::from(kind >= ROLZ_MATCH) + usize::from(kind >= NEW_MATCH))
                 + hint,
         ];
         let first = self.code(coder, rows, first);
         let Some(group) = first.checked_sub(DIRECT_LENGTHS) else {
-            return SHORTEST_MATCH + first;
+            return MIN_MATCH + first;
         };
         let second = self.code(coder, [LONGER_BY_KIND + 4 * kind + group], second);
         if first < LONG_LENGTHS {
-            return SHORTEST_MATCH + DIRECT_LENGTHS + 16 * group + second;
+            return MIN_MATCH + DIRECT_LENGTHS + 16 * group + second;
         }
         let start = FIRST_LONG - 16 + (16 << second);
         start + coder.raw(length.wrapping_sub(start) as u32, second as u32 + 4) as usize
     }
 }
 
-/// How many of a slot's extra bits are a symbol.
+/// How many of a slot's extra bits are coded as a symbol instead of as raw bits.
 #[inline(always)]
 pub fn modelled_bits(kind: usize, slot: usize) -> u32 {
-    if kind >= DISTANT && extra_bits(slot) >= LOW_BITS { LOW_BITS } else { 0 }
+    if kind >= NEW_MATCH && extra_bits(slot) >= LOW_BITS { LOW_BITS } else { 0 }
 }

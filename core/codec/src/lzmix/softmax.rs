@@ -1,46 +1,48 @@
-//! From 16 scores to 16 probabilities: each gets a share in proportion to 2 to its power.
+//! Softmax in base 2: turns 16 scores into 16 probabilities, each in proportion to 2 to the power
+//! of its score.
 //!
-//! A score, shifted into the bits of a float, is that power with straight lines between the whole
-//! exponents. IEEE 754 fixes each result, so all processors agree. `portable` is the definition,
-//! and the SSE2 and NEON versions are tested equal to it.
+//! Shifting a score into the exponent bits of a float gives that power, interpolated linearly
+//! between whole exponents. IEEE 754 defines each result exactly, so all processors agree.
+//! `portable` is the definition, and tests check that the SSE2 and NEON versions give the same
+//! results.
 #![allow(unsafe_code)]
 
-use crate::lanes::Lanes;
+use crate::simd::I16x16;
 
 #[cfg(target_arch = "aarch64")]
-pub use neon::{running_sums, shares};
+pub use neon::{probabilities, running_sums};
 #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
-pub use portable::{running_sums, shares};
+pub use portable::{probabilities, running_sums};
 #[cfg(target_arch = "x86_64")]
-pub use sse2::{running_sums, shares};
+pub use sse2::{probabilities, running_sums};
 
-/// What the shares add up to, but for rounding. It leaves room for one more count for each.
+/// The sum of the probabilities, apart from rounding. It leaves room to add one count to each.
 const WHOLE: f32 = 32750.0;
 
 /// The bits of the float 1.
 const ONE: i32 = 127 << 23;
 
-/// With this shift, a score that is 2,048 higher has twice the share.
+/// With this shift, a score that is 2,048 higher has twice the probability.
 const SHIFT: i32 = 12;
 
 #[cfg(any(test, not(any(target_arch = "x86_64", target_arch = "aarch64"))))]
 mod portable {
     use super::*;
 
-    pub fn shares(scores: Lanes) -> Lanes {
+    pub fn probabilities(scores: I16x16) -> I16x16 {
         let powers =
             scores.0.map(|score| f32::from_bits((ONE + (i32::from(score) << SHIFT)) as u32));
         let [a, b, c, d] = [0, 1, 2, 3]
             .map(|at| (powers[at] + powers[at + 4]) + (powers[at + 8] + powers[at + 12]));
         let scale = WHOLE / ((a + c) + (b + d));
-        Lanes(powers.map(|power| (power * scale) as i16))
+        I16x16(powers.map(|power| (power * scale) as i16))
     }
 
-    pub fn running_sums(mut shares: Lanes) -> Lanes {
+    pub fn running_sums(mut probabilities: I16x16) -> I16x16 {
         for at in 1..16 {
-            shares.0[at] += shares.0[at - 1];
+            probabilities.0[at] += probabilities.0[at - 1];
         }
-        shares
+        probabilities
     }
 }
 
@@ -52,10 +54,10 @@ mod sse2 {
     use super::*;
 
     #[inline(always)]
-    pub fn shares(scores: Lanes) -> Lanes {
+    pub fn probabilities(scores: I16x16) -> I16x16 {
         // SAFETY: every x86-64 CPU has SSE2, and both types are 256 bits of numbers.
         unsafe {
-            let [low, high] = transmute::<Lanes, [__m128i; 2]>(scores);
+            let [low, high] = transmute::<I16x16, [__m128i; 2]>(scores);
             let zero = _mm_setzero_si128();
             let power = |raised| {
                 let shifted = _mm_srai_epi32::<{ 16 - SHIFT }>(raised);
@@ -69,16 +71,19 @@ mod sse2 {
             let sum = _mm_add_ps(sum, _mm_shuffle_ps::<0b01_00_11_10>(sum, sum));
             let sum = _mm_add_ps(sum, _mm_shuffle_ps::<0b10_11_00_01>(sum, sum));
             let scale = _mm_div_ps(_mm_set1_ps(WHOLE), sum);
-            let share = |power| _mm_cvttps_epi32(_mm_mul_ps(power, scale));
-            transmute([_mm_packs_epi32(share(a), share(b)), _mm_packs_epi32(share(c), share(d))])
+            let probability = |power| _mm_cvttps_epi32(_mm_mul_ps(power, scale));
+            transmute([
+                _mm_packs_epi32(probability(a), probability(b)),
+                _mm_packs_epi32(probability(c), probability(d)),
+            ])
         }
     }
 
     #[inline(always)]
-    pub fn running_sums(shares: Lanes) -> Lanes {
+    pub fn running_sums(probabilities: I16x16) -> I16x16 {
         // SAFETY: every x86-64 CPU has SSE2, and both types are 256 bits of numbers.
         unsafe {
-            let [low, high] = transmute::<Lanes, [__m128i; 2]>(shares);
+            let [low, high] = transmute::<I16x16, [__m128i; 2]>(probabilities);
             let (low, high) = (sums_of_half(low), sums_of_half(high));
             let carried = _mm_shuffle_epi32::<0xff>(_mm_shufflehi_epi16::<0xff>(low));
             transmute([low, _mm_add_epi16(high, carried)])
@@ -104,26 +109,26 @@ mod neon {
     use super::*;
 
     #[inline(always)]
-    pub fn shares(scores: Lanes) -> Lanes {
+    pub fn probabilities(scores: I16x16) -> I16x16 {
         // SAFETY: every ARM64 CPU has NEON, and both types are 256 bits of numbers.
         unsafe {
-            let [a, b, c, d] = transmute::<Lanes, [int16x4_t; 4]>(scores);
+            let [a, b, c, d] = transmute::<I16x16, [int16x4_t; 4]>(scores);
             let power = |scores| {
                 vreinterpretq_f32_s32(vaddq_s32(vshll_n_s16::<SHIFT>(scores), vdupq_n_s32(ONE)))
             };
             let (a, b, c, d) = (power(a), power(b), power(c), power(d));
             let sum = vaddq_f32(vaddq_f32(a, b), vaddq_f32(c, d));
             let scale = WHOLE / vpadds_f32(vadd_f32(vget_low_f32(sum), vget_high_f32(sum)));
-            let share = |power| vmovn_s32(vcvtq_s32_f32(vmulq_n_f32(power, scale)));
-            transmute([share(a), share(b), share(c), share(d)])
+            let probability = |power| vmovn_s32(vcvtq_s32_f32(vmulq_n_f32(power, scale)));
+            transmute([probability(a), probability(b), probability(c), probability(d)])
         }
     }
 
     #[inline(always)]
-    pub fn running_sums(shares: Lanes) -> Lanes {
+    pub fn running_sums(probabilities: I16x16) -> I16x16 {
         // SAFETY: every ARM64 CPU has NEON, and both types are 256 bits of numbers.
         unsafe {
-            let [low, high] = transmute::<Lanes, [int16x8_t; 2]>(shares);
+            let [low, high] = transmute::<I16x16, [int16x8_t; 2]>(probabilities);
             let sums_of_half = |half| {
                 let half = vaddq_s16(half, vextq_s16::<7>(vdupq_n_s16(0), half));
                 let half = vaddq_s16(half, vextq_s16::<6>(vdupq_n_s16(0), half));
@@ -145,10 +150,10 @@ mod tests {
         #![proptest_config(crate::testing::seeded(5000))]
 
         #[test]
-        fn native_shares_equal_the_portable_ones_and_fit_the_coder(scores: [i16; 16], damping in 0..16) {
-            let scores = Lanes(scores.map(|score| score >> damping));
-            let expected = portable::running_sums(portable::shares(scores));
-            prop_assert_eq!(running_sums(shares(scores)), expected);
+        fn native_probabilities_equal_the_portable_ones_and_fit_the_coder(scores: [i16; 16], damping in 0..16) {
+            let scores = I16x16(scores.map(|score| score >> damping));
+            let expected = portable::running_sums(portable::probabilities(scores));
+            prop_assert_eq!(running_sums(probabilities(scores)), expected);
             prop_assert!((32730..=32750).contains(&expected.0[15]));
         }
     }

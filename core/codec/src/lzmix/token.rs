@@ -1,31 +1,34 @@
 //! The kinds of token, and how their numbers are cut into symbols.
 //!
-//! A rank or a distance is a *slot*, of which there are four for each power of two, and then extra
-//! bits. Each kind of match covers 16 slots.
+//! A rank or a distance is coded as a *slot* and then extra bits, like a distance in LZMA. There
+//! are four slots for each power of two. Each kind of match covers 16 slots.
 
-/// The first symbol of a token is its kind. Each of these is the first of its group.
+/// The first symbol of a token is its kind. The kinds form four groups, which start at these
+/// values.
 pub const LITERAL: usize = 0;
-pub const RECENT: usize = 1;
-pub const RANKED: usize = RECENT + RECENT_DISTANCES;
-pub const DISTANT: usize = 9;
+pub const REP_MATCH: usize = 1;
+pub const ROLZ_MATCH: usize = REP_MATCH + REP_DISTANCES;
+pub const NEW_MATCH: usize = 9;
 
-pub const RECENT_DISTANCES: usize = 4;
+pub const REP_DISTANCES: usize = 4;
 
-/// The last slot of distances stands for no match, but for bytes that are stored as they are.
+/// The last distance slot is not a match. It announces bytes that are stored uncoded.
 pub const STORED_SLOT: usize = 111;
 
-/// So many of a distance's lowest bits are a symbol: in tables, distances are multiples.
+/// This many of a distance's lowest bits are modelled as a symbol, because distances in tables are
+/// multiples of the record length.
 pub const LOW_BITS: u32 = 3;
 
-pub const SHORTEST_MATCH: usize = 2;
-pub const LONGEST_MATCH: usize = 1 << 19;
+pub const MIN_MATCH: usize = 2;
+pub const MAX_MATCH: usize = 1 << 19;
 
-/// Symbols below this are lengths. Two more stand for 16 lengths each, and the last for the rest.
+/// A first length symbol below `DIRECT_LENGTHS` is a length by itself. The next two symbols stand
+/// for 16 lengths each, and `LONG_LENGTHS` stands for all longer lengths.
 pub const DIRECT_LENGTHS: usize = 13;
 pub const LONG_LENGTHS: usize = 15;
 
-/// The first length of that rest.
-pub const FIRST_LONG: usize = SHORTEST_MATCH + DIRECT_LENGTHS + 32;
+/// The shortest length that `LONG_LENGTHS` stands for.
+pub const FIRST_LONG: usize = MIN_MATCH + DIRECT_LENGTHS + 32;
 
 #[inline(always)]
 pub fn slot_of(number: usize) -> usize {
@@ -44,11 +47,11 @@ pub fn slot_start(slot: usize) -> usize {
     (slot - 4 * extra_bits(slot) as usize) << extra_bits(slot)
 }
 
-/// A length's first symbol, and the second, which counts only if the first is no length itself.
+/// A length's two symbols. The second is coded only if the first is at least [`DIRECT_LENGTHS`].
 #[inline(always)]
 pub fn length_symbols(length: usize) -> (usize, usize) {
-    match (length - SHORTEST_MATCH).checked_sub(DIRECT_LENGTHS) {
-        None => (length - SHORTEST_MATCH, 0),
+    match (length - MIN_MATCH).checked_sub(DIRECT_LENGTHS) {
+        None => (length - MIN_MATCH, 0),
         Some(rest @ ..32) => (DIRECT_LENGTHS + rest / 16, rest % 16),
         Some(_) => (LONG_LENGTHS, (length - FIRST_LONG + 16).ilog2() as usize - 4),
     }

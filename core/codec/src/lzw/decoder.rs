@@ -1,5 +1,5 @@
-//! Decodes eight bytes at a step: an entry holds its string's last word, and names the entry for
-//! all before that.
+//! The decoder writes eight bytes at a time. A dictionary entry holds the last one to eight bytes
+//! of its string, and points to the entry for all the bytes before those.
 
 use super::codes::{CLEAR, GROUP, MAX_WIDTH, MIN_WIDTH};
 use crate::bits::window;
@@ -14,9 +14,9 @@ const MAX_ENTRIES: usize = 1 << MAX_WIDTH;
 struct Entry {
     /// The last one to eight bytes, the first lowest.
     tail: u64,
-    /// The entry for the bytes before those, whose number is a multiple of eight.
+    /// The entry for the bytes before `tail`. The number of those bytes is a multiple of eight.
     before: u16,
-    /// The string's length less one.
+    /// The string's length minus one.
     last: u16,
 }
 
@@ -49,7 +49,7 @@ impl State {
         Self { width: MIN_WIDTH, next: CLEAR + usize::from(has_clear), in_group: 0, previous: None }
     }
 
-    /// The bits that fill up the present group.
+    /// The number of padding bits that complete the current group.
     #[inline(always)]
     fn padding(&self) -> usize {
         self.in_group.wrapping_neg() % GROUP * self.width
@@ -75,8 +75,8 @@ impl Decoder {
         })
     }
 
-    /// Decodes from bit `position` until `input` ends or the next string does not fit `out`, and
-    /// tells how many bytes that gave. Padding may take `position` past the end.
+    /// Decodes from bit `position` until `input` ends or the next string does not fit `out`.
+    /// Returns the number of bytes written. Padding may move `position` past the end.
     pub fn decode(
         &mut self,
         input: &[u8],
@@ -94,7 +94,8 @@ impl Decoder {
                 state = State::fresh(true);
                 continue;
             }
-            // A code may name the entry that it completes: the string before, and its first byte.
+            // A code may name the entry that is not yet complete (the KwKwK case). That entry is
+            // the previous string plus its own first byte.
             let mut entry = match state.previous {
                 _ if code < state.next => entries[code],
                 Some((previous, first)) if code == state.next && code < self.capacity => {

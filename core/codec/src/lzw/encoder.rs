@@ -6,11 +6,11 @@ use alloc::vec::Vec;
 
 use super::codes::{CLEAR, GROUP, MAX_WIDTH, MIN_WIDTH};
 
-/// Twice the codes there can be, at four bytes each: it stays in the second-level cache.
+/// Twice the number of possible codes. At four bytes each, the table stays in the L2 cache.
 const SLOTS: usize = 1 << 17;
 
-/// A key (a code and a byte) is scrambled within its 24 bits. The top 17 pick its first slot. A
-/// slot holds the other 7, then how far it is from that first slot, then the entry's code.
+/// A key (a code and a byte) is scrambled within its 24 bits. The top 17 bits pick its first slot.
+/// A slot holds the other 7 bits, then its distance from that first slot, then the entry's code.
 const KEY_BITS: u32 = 24;
 const PROBE_STEP: u32 = 1 << 16;
 const MAX_PROBES: u32 = 511;
@@ -30,7 +30,8 @@ pub struct Encoder {
     pending: u64,
     pending_bits: usize,
     bytes_in: u64,
-    /// Since the dictionary was last emptied: where that was, the bits out, and the best ratio.
+    /// The input position at which the dictionary was last emptied, and the bits written and the
+    /// best ratio since then.
     started_at: u64,
     bits_out: u64,
     best_ratio: u64,

@@ -1,10 +1,12 @@
 //! `lzw`: the code stream of Unix `compress`, so the same code reads and writes `.Z` files.
 //!
-//! A code names a string in a dictionary, which starts with the 256 bytes. Each code adds an entry:
-//! the string before it, and its own first byte. Codes run from the least significant bit and grow
-//! from 9 to 16 bits. They go in groups of eight, and a group is padded whenever the width changes.
+//! A code names a string in a dictionary, which starts with the 256 single bytes. Each code adds an
+//! entry: the previous string plus the first byte of this code's string. Codes are packed least
+//! significant bit first, and grow from 9 to 16 bits. They go in groups of eight, and a group is
+//! padded whenever the width changes.
 //!
-//! `encoder` and `decoder` work on a stream, piece by piece, and `codes` has what they agree on.
+//! [`encode`] and [`decode`] work on a whole block. [`Encoder`] and [`Decoder`] work on a stream,
+//! piece by piece.
 
 mod codes;
 mod decoder;

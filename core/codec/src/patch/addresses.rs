@@ -1,24 +1,25 @@
 //! The relative addresses in x86-64 code, which change whenever anything moves.
 //!
-//! A *field* is the four bytes of one, and its *target* is its own place plus its value. Fields are
-//! told by the bytes before them, so the commands may leave nearly anything in them. One that was
-//! copied has a [`Guess`]. Other targets, and those that are guessed wrong, are stored.
+//! A *field* is the four bytes of such an address. Its *target* is the field's own position plus
+//! its value. Fields are recognised by the opcode bytes before them, so the commands may leave
+//! nearly any bytes in a field. A field that was copied has a [`Prediction`] of its target. The
+//! patch stores the other targets, and the targets that are predicted wrongly.
 
 use core::ops::Range;
 
+use super::address_region::{AddressRegions, Content};
 use super::command::{Commands, Span};
 use super::search::bytes_that_match;
 use super::shifts::Shifts;
 use super::stream::{Input, Stream, Streams};
-use super::zone::{Content, Zones};
 use crate::error::DecodeError;
 
-/// What the field that was copied says of a target.
+/// A field's target, as predicted from the field that it was copied from.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Guess {
-    /// It was copied along with the field, and so is here.
+pub enum Prediction {
+    /// The target lies in the same copy as the field, and is now at this position.
     At(u32),
-    /// It is wherever this old target has moved to.
+    /// The target is wherever this old address has moved to.
     MovedFrom(u32),
 }
 
@@ -28,16 +29,16 @@ pub fn target_of(window: &[u8], field: usize) -> u32 {
     value.wrapping_add(field as u32)
 }
 
-/// The guess for a field, if `copy` holds all of it.
+/// Predicts a field's target, if the whole field lies in `copy`.
 #[inline(always)]
-pub fn guess(window: &[u8], field: usize, copy: &Span) -> Option<Guess> {
+pub fn predict(window: &[u8], field: usize, copy: &Span) -> Option<Prediction> {
     if field < copy.start || field + 4 > copy.end() {
         return None;
     }
     let old = target_of(window, field - copy.start + copy.source);
     Some(match old.wrapping_sub(copy.source as u32) {
-        offset if (offset as usize) < copy.length => Guess::At(copy.start as u32 + offset),
-        _ => Guess::MovedFrom(old),
+        offset if (offset as usize) < copy.length => Prediction::At(copy.start as u32 + offset),
+        _ => Prediction::MovedFrom(old),
     })
 }
 
@@ -47,7 +48,7 @@ pub fn is_near(top: u8) -> bool {
     top.wrapping_add(4) < 8
 }
 
-/// Whether four bytes of address follow the byte `last`, which follows `first`.
+/// Whether the two bytes `first` and `last` are followed by four bytes of address.
 #[inline(always)]
 pub fn leads_to_address(first: u8, last: u8) -> bool {
     const ESCAPE: u8 = 0x0f;
@@ -68,21 +69,22 @@ pub fn leads_to_address(first: u8, last: u8) -> bool {
         | is_common & (last & 0xc7 == 5)
 }
 
-/// Finds the fields of a zone in turn. Each may be changed once it has been found.
+/// Finds the fields of an address region one by one. The caller may change each field once it is
+/// found.
 pub struct Fields {
-    /// The 64 places that are being searched start here.
+    /// The start of the 64 positions that are being searched.
     base: usize,
-    /// A bit for each of them that may come before a field.
+    /// A bit for each of those positions that may be the last byte before a field.
     candidates: u64,
-    /// The two bytes before a field are at or after this place.
+    /// The end of the previous field. The opcode bytes of the next field must not lie before it.
     free_from: usize,
     end: usize,
 }
 
 impl Fields {
-    pub fn new(zone: Range<usize>) -> Self {
-        let base = (zone.start + 1).wrapping_sub(64);
-        Self { base, candidates: 0, free_from: zone.start, end: zone.end }
+    pub fn new(region: Range<usize>) -> Self {
+        let base = (region.start + 1).wrapping_sub(64);
+        Self { base, candidates: 0, free_from: region.start, end: region.end }
     }
 
     #[inline(always)]
@@ -99,7 +101,7 @@ impl Fields {
             let last = self.base + self.candidates.trailing_zeros() as usize;
             self.candidates &= self.candidates - 1;
             let &[first, opcode, _, _, _, top] = window[last - 1..].first_chunk()?;
-            // A call may follow a field at once, and has no need of the byte before it.
+            // A call may directly follow a field, since a call is recognised by one byte alone.
             let first = if last > self.free_from { first } else { 0 };
             if (last >= self.free_from) & is_near(top) & leads_to_address(first, opcode) {
                 self.free_from = last + 5;
@@ -121,27 +123,28 @@ pub(super) fn fill(
         (Input::new(streams, Stream::Hits), Input::new(streams, Stream::Targets));
     let Some(mut hits_left) = hits.number() else { return Ok(()) };
     let shifts = Shifts::read(streams)?;
-    let (mut zones, mut commands) = (Zones::new(streams), Commands::new(streams, old_length));
+    let (mut regions, mut commands) =
+        (AddressRegions::new(streams), Commands::new(streams, old_length));
     let mut copy = Span::default();
-    while let Some(zone) = zones.next(window.len())? {
-        if zone.content != Content::X86 || zone.start < old_length {
+    while let Some(region) = regions.next(window.len())? {
+        if region.content != Content::X86 || region.start < old_length {
             continue;
         }
-        let mut fields = Fields::new(zone.range());
+        let mut fields = Fields::new(region.range());
         while let Some(field) = fields.next(window) {
             while copy.end() <= field {
                 copy = commands.next(window.len()).ok_or(damaged)?;
             }
-            let target = match guess(window, field, &copy) {
-                Some(guess) if hits_left > 0 => {
+            let target = match predict(window, field, &copy) {
+                Some(prediction) if hits_left > 0 => {
                     hits_left -= 1;
-                    match guess {
-                        Guess::At(target) => target,
-                        Guess::MovedFrom(old) => shifts.moved(old),
+                    match prediction {
+                        Prediction::At(target) => target,
+                        Prediction::MovedFrom(old) => shifts.moved(old),
                     }
                 }
-                guess => {
-                    if guess.is_some() {
+                prediction => {
+                    if prediction.is_some() {
                         hits_left = hits.number().ok_or(damaged)?;
                     }
                     let stored = targets.bytes(4).and_then(<[u8]>::first_chunk).ok_or(damaged)?;

@@ -2,10 +2,11 @@
 
 use super::stream::{Input, Stream, Streams, signed};
 
-/// A copy of this length is taken to be the main line, which short ones from elsewhere interrupt.
+/// A copy of at least this length is remembered longer. Short copies from elsewhere often interrupt
+/// a long copy, which then resumes.
 const LONG: usize = 128;
 
-/// Bytes that stand earlier in the window too, exactly or nearly.
+/// A copy: `length` bytes at `start` that equal, or nearly equal, the earlier bytes at `source`.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
 pub struct Span {
     pub start: usize,
@@ -20,22 +21,23 @@ impl Span {
     }
 }
 
-/// The copies that the next one's source is counted from.
+/// The two copies that the next copy's source is coded relative to.
 #[derive(Clone, Copy)]
-pub struct Recent {
+pub struct RecentCopies {
     pub latest: Span,
-    /// The latest long one before that.
+    /// The latest long copy before `latest`.
     long: Span,
 }
 
-impl Recent {
+impl RecentCopies {
     pub fn new(old_length: usize) -> Self {
         let none = Span { start: old_length, source: 0, length: 0 };
         Self { latest: none, long: none }
     }
 
-    /// Where a copy to `start` is likely to come from: for each of the two, the place where it goes
-    /// on if the bytes since then were replaced, and if they were inserted.
+    /// The four likely sources of a copy to `start`. Each of the two recent copies gives two: where
+    /// it resumes if the bytes since its end replaced old bytes, and where it resumes if they were
+    /// inserted.
     #[inline(always)]
     pub fn likely_sources(&self, start: usize) -> [usize; 4] {
         let Self { latest, long } = self;
@@ -59,8 +61,8 @@ impl Recent {
 pub(super) struct Commands<'a> {
     literal_lengths: Input<'a>,
     copy_lengths: Input<'a>,
-    moves: Input<'a>,
-    recent: Recent,
+    source_offsets: Input<'a>,
+    recent: RecentCopies,
 }
 
 impl<'a> Commands<'a> {
@@ -68,18 +70,19 @@ impl<'a> Commands<'a> {
         Self {
             literal_lengths: Input::new(streams, Stream::LiteralLengths),
             copy_lengths: Input::new(streams, Stream::CopyLengths),
-            moves: Input::new(streams, Stream::Moves),
-            recent: Recent::new(old_length),
+            source_offsets: Input::new(streams, Stream::SourceOffsets),
+            recent: RecentCopies::new(old_length),
         }
     }
 
-    /// The next copy, which lies within the window and behind its source. Literals lead up to it.
+    /// Reads the next copy, and checks that it lies within the window and after its source. The
+    /// bytes between the previous copy and this copy are literals.
     #[inline(never)]
     pub fn next(&mut self, window_length: usize) -> Option<Span> {
         let start = self.recent.latest.end() + self.literal_lengths.number()?;
-        let (length, step) = (self.copy_lengths.number()?, self.moves.number()?);
-        let likely = self.recent.likely_sources(start)[step % 4];
-        let copy = Span { start, source: likely.checked_add_signed(signed(step / 4))?, length };
+        let (length, offset) = (self.copy_lengths.number()?, self.source_offsets.number()?);
+        let likely = self.recent.likely_sources(start)[offset % 4];
+        let copy = Span { start, source: likely.checked_add_signed(signed(offset / 4))?, length };
         self.recent.push(copy);
         (copy.source + length <= start && copy.end() <= window_length).then_some(copy)
     }

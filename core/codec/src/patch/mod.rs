@@ -1,46 +1,50 @@
-//! Patches: new bytes, told as their differences from old ones.
+//! Applies patches: binary diffs that build new bytes from old bytes.
 //!
-//! A patch works in a *window*, which holds the old bytes and then room for the new. It is a few
-//! [`Stream`]s, each of like values, which the other codecs compress. [`apply`] takes four steps:
+//! A patch works in a *window*, which holds the old bytes and then room for the new bytes. A patch
+//! consists of a few [`Stream`]s, each with one kind of value, which the codecs compress. [`apply`]
+//! takes four steps:
 //!
-//! 1. The old bytes' `tables` of addresses are turned into steps, which stay the same when all that
-//!    a table points to moves.
-//! 2. Each `command` adds literal bytes, and then a copy of earlier ones. A copy need not be exact,
-//!    since single bytes of it can be corrected.
-//! 3. The `addresses` in new x86 code are filled in. Most follow from the copied ones, and from the
-//!    `shifts` of what those pointed to.
-//! 4. The new bytes' tables are turned back.
+//! 1. The address tables in the old bytes are delta-coded (`tables`). The deltas stay the same when
+//!    everything that a table points to moves.
+//! 2. Each `command` adds literal bytes, and then a copy of earlier bytes. As in bsdiff, a copy
+//!    need not be exact, since single bytes of it can be corrected.
+//! 3. The relative `addresses` in new x86 code are filled in. Most are predicted from the copied
+//!    address, and from how far its target has moved (`shifts`).
+//! 4. The delta coding of the tables in the new bytes is undone.
 //!
-//! A `zone` says where the tables and the code are. The packer finds the differences.
+//! An `address_region` says where a table or some code is. The packer makes the patches, in
+//! src/diff.
 
+pub mod address_region;
 pub mod addresses;
 pub mod command;
 mod search;
 pub mod shifts;
 mod stream;
 mod tables;
-pub mod zone;
 
 use crate::error::DecodeError;
+use address_region::AddressRegions;
 use command::Commands;
 use stream::Input;
 pub use stream::{STREAMS, Stream, Streams};
 pub use tables::Direction;
-use zone::Zones;
 
-/// Fills `window` from `old_length` on. The old bytes do not stay as they are.
+pub use address_region as zone;
+
+/// Fills `window` from `old_length` on. It also changes the old bytes.
 #[inline(never)]
 pub fn apply(streams: &Streams, window: &mut [u8], old_length: usize) -> Result<(), DecodeError> {
     let convert_tables = |window: &mut [u8], direction| {
-        let mut zones = Zones::new(streams);
-        while let Some(zone) = zones.next(window.len())? {
-            if (zone.start < old_length) == (direction == Direction::ToSteps) {
-                zone.convert(window, direction);
+        let mut regions = AddressRegions::new(streams);
+        while let Some(region) = regions.next(window.len())? {
+            if (region.start < old_length) == (direction == Direction::ToDeltas) {
+                region.convert(window, direction);
             }
         }
         Ok(())
     };
-    convert_tables(window, Direction::ToSteps)?;
+    convert_tables(window, Direction::ToDeltas)?;
     follow_commands(streams, window, old_length).ok_or(DecodeError::Damaged)?;
     addresses::fill(streams, window, old_length)?;
     convert_tables(window, Direction::ToValues)

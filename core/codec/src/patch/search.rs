@@ -1,4 +1,5 @@
-//! Tests 64 bytes at once. One by one, finding the fields would take most of a patch's time.
+//! Tests 64 bytes at once. Byte by byte, finding the fields would take most of the time to apply a
+//! patch.
 
 /// A bit for each of `bytes` that is `value` where `mask` has ones.
 #[cfg(any(test, not(target_arch = "x86_64")))]

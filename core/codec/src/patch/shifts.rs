@@ -1,39 +1,40 @@
-//! How far the things that code points to have moved: a step function over old addresses.
+//! The shifts: how far each target of the old code has moved. They form a step function over the
+//! old addresses.
 
 use super::stream::{Input, Stream, Streams, signed};
 use crate::buffer::Buffer;
 use crate::error::DecodeError;
 
 /// The most steps in one patch, which bounds the memory.
-pub const MOST_STEPS: usize = 1 << 19;
+pub const MAX_STEPS: usize = 1 << 19;
 
 /// Addresses from here on have not moved.
 pub const ADDRESS_LIMIT: u32 = 1 << 27;
 
-/// The addresses that share one starting point of the search.
+/// A page of 2^`PAGE_BITS` addresses shares one starting point for the search.
 const PAGE_BITS: u32 = 9;
 
 pub(super) struct Shifts {
-    /// Each step's first address and its shift, between one at 0 and one that is never reached.
+    /// Each step's first address and its shift. The first step is at 0, and the last is a sentinel.
     steps: Buffer<[u32; 2]>,
     /// For each page, the step that its first address is in.
     pages: Buffer<u32>,
 }
 
-pub const MEMORY: usize = 8 * (MOST_STEPS + 2) + 4 * (ADDRESS_LIMIT >> PAGE_BITS) as usize;
+pub const MEMORY: usize = 8 * (MAX_STEPS + 2) + 4 * (ADDRESS_LIMIT >> PAGE_BITS) as usize;
 
 impl Shifts {
     #[inline(never)]
     pub fn read(streams: &Streams) -> Result<Self, DecodeError> {
-        let mut steps = Buffer::<[u32; 2]>::sparse(MOST_STEPS + 2)?;
+        let mut steps = Buffer::<[u32; 2]>::sparse(MAX_STEPS + 2)?;
         let mut pages = Buffer::sparse((ADDRESS_LIMIT >> PAGE_BITS) as usize)?;
-        let mut places = Input::new(streams, Stream::ShiftPlaces);
+        let mut gaps = Input::new(streams, Stream::ShiftAddresses);
         let mut changes = Input::new(streams, Stream::Shifts);
         let (mut last, mut page) = (0, 0);
         loop {
-            let [place, shift] = steps[last];
-            let distance = places.number();
-            let next = distance.map_or(ADDRESS_LIMIT as usize, |it| place as usize + 1 + it);
+            let [address, shift] = steps[last];
+            let distance = gaps.number();
+            let next = distance.map_or(ADDRESS_LIMIT as usize, |it| address as usize + 1 + it);
             while page < pages.len() && page << PAGE_BITS < next {
                 pages[page] = last as u32;
                 page += 1;
@@ -44,7 +45,7 @@ impl Shifts {
                 return Ok(Self { steps, pages });
             }
             match changes.number() {
-                Some(change) if last <= MOST_STEPS && next < ADDRESS_LIMIT as usize => {
+                Some(change) if last <= MAX_STEPS && next < ADDRESS_LIMIT as usize => {
                     steps[last] = [next as u32, shift.wrapping_add(signed(change) as u32)];
                 }
                 _ => return Err(DecodeError::Damaged),
@@ -52,7 +53,7 @@ impl Shifts {
         }
     }
 
-    /// Where what was at `address` is now.
+    /// The new address of what was at `address`.
     #[inline(always)]
     pub fn moved(&self, address: u32) -> u32 {
         let Some(&first) = self.pages.get((address >> PAGE_BITS) as usize) else { return address };

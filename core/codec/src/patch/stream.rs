@@ -1,15 +1,15 @@
 //! The streams of a patch, and reading them.
 
-/// In the order that they are stored. docs/format.md defines each.
+/// The streams, in the order in which they are stored. docs/codecs.md defines each.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Stream {
-    Zones,
+    AddressRegions,
     LiteralLengths,
     CopyLengths,
-    Moves,
+    SourceOffsets,
     Gaps,
     Corrections,
-    ShiftPlaces,
+    ShiftAddresses,
     Shifts,
     Hits,
     Targets,
@@ -34,7 +34,7 @@ impl<'a> Input<'a> {
         self.0.split_off(..count)
     }
 
-    /// Up to five bytes of seven bits, the lowest first. So a sum of a few cannot overflow.
+    /// Reads a varint of up to five bytes. With that limit, a sum of a few numbers cannot overflow.
     #[inline(never)]
     pub fn number(&mut self) -> Option<usize> {
         let mut number = 0;
@@ -49,7 +49,7 @@ impl<'a> Input<'a> {
     }
 }
 
-/// Reads a number with its sign in the lowest bit.
+/// Decodes a zigzag number, which has its sign in the lowest bit.
 #[inline(always)]
 pub fn signed(number: usize) -> isize {
     (number >> 1) as isize ^ -((number & 1) as isize)

@@ -1,20 +1,20 @@
-//! Turns the addresses in a program's tables into the steps from one to the next, and back.
+//! Delta-codes the addresses in a program's tables, and undoes that.
 //!
-//! When a function grows, all addresses behind it change, but only one step does.
+//! When a function grows, all addresses after it change, but only one delta does.
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Direction {
-    ToSteps,
+    ToDeltas,
     ToValues,
 }
 
 impl Direction {
-    /// Converts a word that is counted from `base`, and returns its value.
+    /// Converts a word to or from its difference from `base`. Returns the word's original value.
     #[inline(always)]
     fn convert(self, word: &mut [u8; 4], base: u32) -> u32 {
         let found = u32::from_le_bytes(*word);
         let (stored, value) = match self {
-            Self::ToSteps => (found.wrapping_sub(base), found),
+            Self::ToDeltas => (found.wrapping_sub(base), found),
             Self::ToValues => (found.wrapping_add(base), found.wrapping_add(base)),
         };
         *word = stored.to_le_bytes();
@@ -22,7 +22,8 @@ impl Direction {
     }
 }
 
-/// Rows of `words` 32-bit words. Those with a bit in `rising` count from the word above them.
+/// Converts rows of `words` 32-bit words. Each column with a bit in `rising` is delta-coded against
+/// the previous row.
 #[inline(never)]
 pub fn convert_rows(table: &mut [u8], words: usize, rising: u8, direction: Direction) {
     let (mut above, mut column) = ([0; 8], 0);
@@ -34,9 +35,10 @@ pub fn convert_rows(table: &mut [u8], words: usize, rising: u8, direction: Direc
     }
 }
 
-/// Each record has a length, and then the distance back to a common record, or 0 if it is one. Any
-/// other goes on with its function's relative address and length, and perhaps a 4 and the relative
-/// address of its handlers.
+/// Converts `.eh_frame`. Each record starts with its length. Then comes the distance back to a
+/// common record (a CIE), or 0 if the record is a CIE itself. Any other record (an FDE) continues
+/// with its function's relative address and length, and perhaps with the byte 4 and the relative
+/// address of its exception handlers.
 #[inline(never)]
 pub fn convert_frames(frames: &mut [u8], direction: Direction) {
     let (mut at, mut function_end, mut handlers) = (0, 0u32, 0u32);
@@ -49,10 +51,11 @@ pub fn convert_frames(frames: &mut [u8], direction: Direction) {
         if *common == [0; 4] {
             continue;
         }
-        // The distance becomes a place, plus 1. Doing so twice undoes it, and keeps it from being 0.
-        let place = (here + 5).wrapping_sub(u32::from_le_bytes(*common));
-        if place != 0 {
-            *common = place.to_le_bytes();
+        // The distance becomes the CIE's offset plus 1, so it is not 0. The same formula undoes
+        // this.
+        let offset = (here + 5).wrapping_sub(u32::from_le_bytes(*common));
+        if offset != 0 {
+            *common = offset.to_le_bytes();
         }
         let start = direction.convert(function, function_end.wrapping_sub(here)).wrapping_add(here);
         function_end = start.wrapping_add(u32::from_le_bytes(*extent));

@@ -1,7 +1,8 @@
-//! Gives each byte the class with which the tokens take the fewest bits.
+//! Context clustering: gives each byte value the class that makes the tokens take the fewest bits.
 //!
-//! This is Hartigan's method: one byte at a time is tried in each class, and judged by the entropy of
-//! all contexts. Going by the present codes would favour the class that a byte already has.
+//! This is Hartigan's method: one byte value at a time is tried in each class, and judged by the
+//! entropy of all contexts. Judging by the current codes would favour the class that a byte already
+//! has.
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -10,7 +11,7 @@ use crate::layout::{CONTEXTS, Class, TOKENS};
 
 const SWEEPS: usize = 2;
 
-/// About what the model takes to give a symbol a code in one context.
+/// About how many bits the model takes to store a symbol's code length in one context.
 const BITS_FOR_A_CODE: f64 = 2.0;
 
 /// A token's symbol, the two bytes before it, and how much its bits count.
@@ -22,39 +23,43 @@ pub struct Occurrence {
 }
 
 pub fn improve(classes: &mut [Class; 256], occurrences: &[Occurrence], weight_of_model: u64) {
-    let mut tally = Tally {
+    let mut histograms = Histograms {
         classes,
         counts: vec![[0; TOKENS]; CONTEXTS],
         totals: [0; CONTEXTS],
         of_symbols: 0.0,
         for_a_code: BITS_FOR_A_CODE * weight_of_model as f64,
     };
-    tally.count(occurrences, 1);
-    let [by_earlier, by_last] = [0, 1].map(|place| {
+    histograms.count(occurrences, 1);
+    let [by_earlier, by_last] = [0, 1].map(|position| {
         let mut groups = vec![Vec::new(); 256];
-        occurrences.iter().for_each(|it| groups[usize::from(it.history[place])].push(*it));
+        occurrences.iter().for_each(|it| groups[usize::from(it.history[position])].push(*it));
         groups
     });
     for byte in (0..SWEEPS).flat_map(|_| 0..256) {
         for kind in 0..2 {
             let has_kind =
-                |it: &Occurrence| tally.classes[usize::from(it.history[0])].kind() == kind;
+                |it: &Occurrence| histograms.classes[usize::from(it.history[0])].kind() == kind;
             let group: Vec<_> = by_last[byte].iter().copied().filter(has_kind).collect();
-            let class = tally.classes[byte];
+            let class = histograms.classes[byte];
             let with_context = |context| {
                 let contexts =
                     [0, 1].map(|other| if other == kind { context } else { class.context(other) });
                 Class::new(class.kind(), contexts)
             };
-            tally.take_best(byte, &group, (0..CONTEXTS).map(with_context));
+            histograms.take_best(byte, &group, (0..CONTEXTS).map(with_context));
         }
-        let contexts = [0, 1].map(|kind| tally.classes[byte].context(kind));
-        tally.take_best(byte, &by_earlier[byte], (0..2).map(|kind| Class::new(kind, contexts)));
+        let contexts = [0, 1].map(|kind| histograms.classes[byte].context(kind));
+        histograms.take_best(
+            byte,
+            &by_earlier[byte],
+            (0..2).map(|kind| Class::new(kind, contexts)),
+        );
     }
 }
 
 /// How often each symbol occurs in each context.
-struct Tally<'a> {
+struct Histograms<'a> {
     classes: &'a mut [Class; 256],
     counts: Vec<[u64; TOKENS]>,
     totals: [u64; CONTEXTS],
@@ -63,8 +68,9 @@ struct Tally<'a> {
     for_a_code: f64,
 }
 
-impl Tally<'_> {
-    /// `affected` are the occurrences whose contexts differ between those classes of `byte`.
+impl Histograms<'_> {
+    /// Gives `byte` the best of the classes in `options`. `affected` are the occurrences whose
+    /// context depends on that choice.
     fn take_best(
         &mut self,
         byte: usize,
@@ -85,7 +91,7 @@ impl Tally<'_> {
         self.count(affected, 1);
     }
 
-    /// Counts them in, or with a `sign` of -1 out.
+    /// Adds the occurrences to the counts, or removes them if `sign` is -1.
     fn count(&mut self, occurrences: &[Occurrence], sign: i64) {
         let share = |count: u64| if count == 0 { 0.0 } else { self.for_a_code - times_log2(count) };
         for occurrence in occurrences {
@@ -103,8 +109,8 @@ impl Tally<'_> {
     }
 }
 
-/// `n` times its logarithm, by the series for artanh. `core` has no logarithm, and this one is the
-/// same on every machine.
+/// `n * log2(n)`, computed by the series for artanh. `core` has no logarithm, and this one gives
+/// the same result on every machine.
 fn times_log2(n: u64) -> f64 {
     let Some(exponent) = n.checked_ilog2() else { return 0.0 };
     let power = (1u64 << exponent) as f64;

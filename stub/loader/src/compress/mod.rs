@@ -1,56 +1,59 @@
 //! Compresses a stub's pieces, at build time.
 //!
-//! The best tokens (`parse`) depend on the codes, and the best codes (`model`) on the tokens, so
-//! the two are improved in turn.
+//! The best tokens (`optimal_parse`) depend on the codes, and the best codes (`model`) depend on
+//! the tokens. So the two are improved in turn, for a few rounds.
 
 mod cluster;
 mod huffman;
 mod model;
-mod parse;
+mod optimal_parse;
 mod write;
 
 use alloc::vec;
 use alloc::vec::Vec;
 
-use crate::calls::Machine;
+use crate::branch_filter::Machine;
 use crate::layout::IMAGE_SIZE;
 use model::Model;
-use parse::Text;
+use optimal_parse::Parser;
 
 const ROUNDS: usize = 6;
 
-/// A run of the stub's image.
+/// A contiguous part of the stub's image.
 pub struct Piece<'a> {
     pub offset: usize,
     pub bytes: &'a [u8],
-    /// The earlier pieces that are sure to be unpacked before it, by their rising numbers.
+    /// The indices, in ascending order, of the earlier pieces that are always unpacked before this
+    /// piece. It may copy from them.
     pub sources: Vec<usize>,
-    /// How much its size counts, against that of the others.
+    /// How much this piece's size counts, relative to the other pieces.
     pub weight: u64,
 }
 
-/// What `pack` joins: the model, and then any of the pieces, each behind its sources.
+/// The compressed parts. `pack` joins the model and any of the pieces, each piece after its
+/// sources.
 pub struct Compressed {
     pub model: Vec<u8>,
     pub pieces: Vec<Vec<u8>>,
 }
 
-/// The offsets of `pieces` rise, and at least [`crate::GAP`] bytes lie between any two.
+/// Compresses `pieces`. Their offsets must rise, with at least [`crate::GAP`] bytes between any two
+/// pieces.
 pub fn compress(pieces: &[Piece], machine: Machine) -> Compressed {
-    let place_of = |piece: &Piece| piece.offset..piece.offset + piece.bytes.len();
+    let range_of = |piece: &Piece| piece.offset..piece.offset + piece.bytes.len();
     let mut image = vec![0; IMAGE_SIZE];
     for piece in pieces {
-        image[place_of(piece)].copy_from_slice(piece.bytes);
-        machine.convert(&mut image[place_of(piece)], piece.offset, u32::wrapping_add);
+        image[range_of(piece)].copy_from_slice(piece.bytes);
+        machine.convert(&mut image[range_of(piece)], piece.offset, u32::wrapping_add);
     }
-    let text_of = |piece: &Piece| {
-        let sources = piece.sources.iter().map(|&number| place_of(&pieces[number]));
-        Text::new(&image, sources.collect(), place_of(piece))
+    let parser_for = |piece: &Piece| {
+        let sources = piece.sources.iter().map(|&number| range_of(&pieces[number]));
+        Parser::new(&image, sources.collect(), range_of(piece))
     };
-    let texts: Vec<Text> = pieces.iter().map(text_of).collect();
+    let parsers: Vec<Parser> = pieces.iter().map(parser_for).collect();
     let (mut model, mut parses) = (Model::first_guess(), Vec::new());
     for _ in 0..ROUNDS {
-        parses = texts.iter().map(|text| text.parse(&model)).collect();
+        parses = parsers.iter().map(|parser| parser.parse(&model)).collect();
         let mut samples = Vec::new();
         for (piece, tokens) in pieces.iter().zip(&parses) {
             samples.extend(tokens.iter().map(|&token| (token, piece.weight)));

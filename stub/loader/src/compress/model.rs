@@ -9,11 +9,11 @@ use super::huffman::code_lengths;
 use crate::layout::*;
 
 /// The price of a symbol that has no code yet, in bits.
-const UNSEEN: u8 = LONGEST_CODE as u8 + 1;
+const UNSEEN: u8 = MAX_CODE_LENGTH as u8 + 1;
 
 #[derive(Clone, Copy)]
 pub struct Token {
-    /// The two bytes before it, in their order.
+    /// The two bytes before the token, the earlier byte first.
     pub history: [u8; 2],
     pub kind: TokenKind,
 }
@@ -31,7 +31,7 @@ impl Token {
         match self.kind {
             TokenKind::Literal(byte) => byte.into(),
             TokenKind::End => END,
-            TokenKind::Match { length, .. } => END + 1 + slot_of(length - SHORTEST_MATCH).0,
+            TokenKind::Match { length, .. } => END + 1 + slot_of(length - MIN_MATCH).0,
         }
     }
 }
@@ -46,7 +46,8 @@ pub struct Model {
 }
 
 impl Model {
-    /// Of the starts that were tried, setting apart the commonest opcodes of x86 ends best.
+    /// The initial model. Of those that were tried, giving the commonest x86 opcodes their own kind
+    /// leads to the smallest result.
     pub fn first_guess() -> Self {
         let guess = |code| vec![if code < FIRST_TOKEN_CODE { 4 } else { 7 }; symbols_of(code)];
         Self {
@@ -62,13 +63,13 @@ impl Model {
         FIRST_TOKEN_CODE + last.context(earlier.kind())
     }
 
-    /// In bits.
+    /// The size of `token`, in bits.
     pub fn price(&self, token: Token) -> usize {
         let mut price = self.price_in(self.code_of(token), token.symbol());
         if let TokenKind::Match { length, distance } = token.kind {
             let (slot, extra_bits) = slot_of(distance);
             price += self.price_in(distance_code(length), slot) + extra_bits;
-            price += slot_of(length - SHORTEST_MATCH).1;
+            price += slot_of(length - MIN_MATCH).1;
         }
         price
     }
@@ -89,7 +90,7 @@ impl Model {
             symbol,
             weight,
         });
-        // Every archive has the model.
+        // Every archive includes the model, so the model's size gets the highest weight.
         let heaviest = samples.iter().map(|&(_, weight)| weight).max().unwrap_or(0);
         cluster::improve(&mut self.classes, &occurrences.collect::<Vec<_>>(), heaviest);
         self.fit_codes(samples);

@@ -9,19 +9,19 @@ use crate::layout::*;
 struct Writer<'a> {
     model: &'a Model,
     /// The bits of each symbol, for each code.
-    words: Vec<Vec<usize>>,
+    codewords: Vec<Vec<usize>>,
     bytes: Vec<u8>,
     length: usize,
 }
 
 impl<'a> Writer<'a> {
     fn new(model: &'a Model) -> Self {
-        let words = model.codes.iter().map(|lengths| codes(lengths)).collect();
-        Self { model, words, bytes: Vec::new(), length: 0 }
+        let codewords = model.codes.iter().map(|lengths| codes(lengths)).collect();
+        Self { model, codewords, bytes: Vec::new(), length: 0 }
     }
 
     fn put_symbol(&mut self, code: usize, symbol: usize) {
-        self.put(self.words[code][symbol], self.model.codes[code][symbol].into());
+        self.put(self.codewords[code][symbol], self.model.codes[code][symbol].into());
     }
 
     /// Appends the lowest `count` bits of `value`.
@@ -50,7 +50,7 @@ pub fn piece(offset: usize, tokens: &[Token], model: &Model) -> Vec<u8> {
     for &token in tokens {
         writer.put_symbol(model.code_of(token), token.symbol());
         if let TokenKind::Match { length, distance } = token.kind {
-            writer.put(length - SHORTEST_MATCH, slot_of(length - SHORTEST_MATCH).1);
+            writer.put(length - MIN_MATCH, slot_of(length - MIN_MATCH).1);
             let (slot, extra_bits) = slot_of(distance);
             writer.put_symbol(distance_code(length), slot);
             writer.put(distance, extra_bits);

@@ -1,17 +1,19 @@
-//! Tables of records: each 32-bit column is stored on its own, and may be relative to an earlier
-//! field. Rising addresses become small steps, and like values stand together.
+//! Transposes a table of records: each 32-bit column is stored on its own, and may be delta-coded
+//! against an earlier field. Rising addresses become small deltas, and similar values end up
+//! together.
 
 use super::region::Region;
 use super::words::{set_word, word};
 
-pub const MOST_COLUMNS: usize = 8;
+pub const MAX_COLUMNS: usize = 8;
 
-/// Calls `each` for every field in order, with three offsets: the field's own, its place among the
-/// columns, and that of the field that it is relative to, which is out of bounds if there is none.
+/// Calls `each` for every field in order, with three offsets: the field's original offset, its
+/// offset after transposing, and the offset of the field that it is delta-coded against. The third
+/// is out of bounds if there is no such field.
 #[inline(always)]
 fn for_each_field(region: &Region, mut each: impl FnMut(usize, usize, usize)) {
     let [columns, references, _] = region.values;
-    let columns = columns as usize % MOST_COLUMNS + 1;
+    let columns = columns as usize % MAX_COLUMNS + 1;
     let records = region.length / (4 * columns);
     for record in 0..records {
         for column in 0..columns {

@@ -1,5 +1,6 @@
-//! ELF's unwind tables. `.eh_frame` has a record for each function, and `.eh_frame_hdr` a sorted
-//! index of those. Most of their addresses follow from the record before.
+//! ELF's unwind tables. `.eh_frame` has a record (an FDE) for each function, which points to a
+//! shared parent record (a CIE). `.eh_frame_hdr` is a sorted index of the FDEs. Most addresses in
+//! both can be predicted from the previous record.
 
 use super::super::address::{Direction, moved};
 use super::words::{Surroundings, predict, set_word, word};
@@ -19,7 +20,8 @@ pub fn convert(bytes: &mut [u8], direction: Direction) {
     while at < bytes.len() {
         let end = bytes.len().min(at + 4 + word(bytes, at) as usize);
         let (record, here) = (&mut bytes[at..end], at as u32);
-        // Records without a parent describe no function. `moved` keeps them apart from the others.
+        // A record without a parent is a CIE. `moved` keeps zero as zero, so CIEs stay
+        // recognisable.
         let parent = word(record, PARENT);
         if parent != 0 && record.len() > EXTRA_LENGTH {
             set_word(record, PARENT, moved(parent, direction.step(here.wrapping_neg()), 0));

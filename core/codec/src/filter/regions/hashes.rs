@@ -1,5 +1,5 @@
-//! The chains of ELF's `.gnu.hash`: a hash of each symbol's name, which no codec can shrink, but
-//! which can be computed again.
+//! The chains of ELF's `.gnu.hash` hold a hash of each symbol's name. No codec can compress hashes,
+//! but the decoder can compute them again from the names.
 
 use super::words::{Surroundings, word};
 
@@ -7,15 +7,15 @@ use super::words::{Surroundings, word};
 pub const SYMBOL: usize = 24;
 
 /// This bounds the time that a damaged block can take.
-const LONGEST_NAME: usize = 512;
+const MAX_NAME: usize = 512;
 
 /// The hash of the name at the start of `bytes`. Its lowest bit is left to mark a chain's end.
 pub fn hash(bytes: &[u8]) -> u32 {
-    let name = bytes.iter().take(LONGEST_NAME).take_while(|&&byte| byte != 0);
+    let name = bytes.iter().take(MAX_NAME).take_while(|&&byte| byte != 0);
     name.fold(5381u32, |hash, &byte| hash.wrapping_mul(33).wrapping_add(byte.into())) & !1
 }
 
-/// This change is its own inverse.
+/// Xors each stored hash with the computed hash. Doing this twice restores the bytes.
 pub fn convert(bytes: &mut [u8], around: &Surroundings, [mut symbol, names, _]: [u32; 3]) {
     for stored in bytes.as_chunks_mut().0 {
         let name = around.from(names.wrapping_add(word(around.from(symbol), 0)));

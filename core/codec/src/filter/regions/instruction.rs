@@ -1,14 +1,15 @@
-//! Measures an x86-64 instruction, and tells whether it holds a 32-bit relative address.
+//! An x86-64 instruction length decoder. It also finds the 32-bit relative address in an
+//! instruction.
 //!
-//! It knows the instructions that compilers use. After any other, or after data, a few wrong
-//! lengths follow, and then it falls back into step.
+//! It knows the instructions that compilers use. After any other instruction, or after data, it
+//! gives a few wrong lengths and then resynchronises.
 
-/// No instruction is taken to be longer.
+/// The decoder never reports an instruction longer than this.
 pub const WINDOW: usize = 32;
 
-const MOST_PREFIXES: usize = 8;
+const MAX_PREFIXES: usize = 8;
 
-/// What an address leads to. Each has a stream.
+/// What an address points to. Each kind of target has its own stream.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Target {
     Call = 0,
@@ -18,10 +19,11 @@ pub enum Target {
 
 /// The first `head` bytes alone decide all three fields.
 pub struct Instruction {
+    /// The number of bytes before the address or the operands.
     pub head: usize,
     /// The address that follows the head.
     pub target: Option<Target>,
-    /// The bytes after that.
+    /// The number of bytes after the head and the address.
     pub tail: usize,
 }
 
@@ -63,7 +65,7 @@ const ESCAPED: usize = 256;
 pub fn measure(bytes: &[u8; WINDOW]) -> Instruction {
     let byte = |at: usize| usize::from(bytes[at % WINDOW]);
     let (mut head, mut is_short, mut is_wide) = (0, false, false);
-    while head < MOST_PREFIXES && FORMS[byte(head)] == b'p' {
+    while head < MAX_PREFIXES && FORMS[byte(head)] == b'p' {
         is_short |= byte(head) == 0x66;
         is_wide |= byte(head) & 0xf8 == 0x48;
         head += 1;

@@ -1,8 +1,9 @@
-//! The region filter: each part of a program is changed in the way that suits it.
+//! The region filter: each part of a program gets the transform that suits it.
 //!
-//! The packer finds the parts by their content, so it does not matter where a block cuts a file, or
-//! what the file's format is. It lists them in a table before the coded bytes. Each change can be
-//! undone whatever the bytes are, so a wrong guess costs only size.
+//! [`Regions::find`] detects the parts by their content, so it does not matter where a block cuts a
+//! file, or what the file's format is. [`Regions::apply`] transforms the parts and returns a table
+//! of them, which is stored before the coded bytes. [`decode`] undoes all that. Each transform is
+//! reversible on any bytes, so a wrong guess only makes the output larger.
 //!
 //! | file | job |
 //! |---|---|
@@ -34,7 +35,7 @@ use crate::buffer::Buffer;
 use crate::error::DecodeError;
 use crate::progress::Progress;
 use crate::registry::Decode;
-use region::{Kind, LONGEST_REGION, Region, Table};
+use region::{Kind, MAX_REGION, Region, Table};
 use words::Surroundings;
 
 /// The type of [`decode`].
@@ -48,12 +49,12 @@ impl Regions {
         Self(find::regions(block))
     }
 
-    /// How many bytes they cover.
+    /// How many bytes the regions cover.
     pub fn length(&self) -> usize {
         self.0.iter().map(|region| region.length).sum()
     }
 
-    /// Changes the block, and returns the table. `scratch` has room for any region.
+    /// Transforms the block, and returns the region table. `scratch` must have room for any region.
     pub fn apply(mut self, block: &mut [u8], scratch: &mut [u8]) -> Vec<u8> {
         for is_derived in [true, false] {
             for region in self.0.iter_mut().rev().filter(|it| it.kind.is_derived() == is_derived) {
@@ -111,13 +112,14 @@ pub fn undo(
     Ok(())
 }
 
-/// Room for a copy of any region. In a decoder it takes the place of the codec's tables.
+/// Allocates room for a copy of any region. A decoder does this after the codec has freed its
+/// tables, so the two do not add up.
 #[inline(always)]
 pub fn scratch_for(block: &[u8]) -> Result<Buffer<u8>, DecodeError> {
-    Buffer::sparse(block.len().min(LONGEST_REGION))
+    Buffer::sparse(block.len().min(MAX_REGION))
 }
 
-/// Makes or undoes one of the changes that leave each byte in its place.
+/// Applies or undoes one of the transforms that do not reorder bytes.
 #[inline(always)]
 fn convert(block: &mut [u8], region: &Region, direction: Direction) {
     let (before, rest) = block.split_at_mut(region.start);

@@ -4,25 +4,27 @@ use alloc::vec::Vec;
 
 use crate::error::DecodeError;
 
-/// This bounds the memory for undoing. A longer part of a program is several regions.
-pub const LONGEST_REGION: usize = 16 << 20;
+/// This limits the memory needed to undo a region. A longer part of a program becomes several
+/// regions.
+pub const MAX_REGION: usize = 16 << 20;
 
-/// What a region holds, and so what its three values mean.
+/// What a region holds. The kind also gives the meaning of [`Region::values`].
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Kind {
-    /// The numbers of calls, of jumps and of data addresses.
+    /// x86-64 code. The values count the addresses of calls, of jumps and of data.
     X86_64 = 1,
-    /// The same, for code whose data addresses are absolute as they stand.
+    /// 32-bit x86 code, with the same values. Its data addresses are absolute already.
     X86_32 = 2,
-    /// The address of the first byte.
+    /// ARM64 code. The first value is the address of the first byte.
     Arm64 = 3,
-    /// The number of columns less one, and four bits for each on what it is relative to.
+    /// A table of records. The first value is the number of columns minus one. The second has four
+    /// bits for each column, which say what the column is delta-coded against.
     Columns = 4,
     /// `.eh_frame`.
     Frames = 5,
     /// `.eh_frame_hdr`.
     FrameIndex = 6,
-    /// Where the first hash's symbol stands in the block, and where the names start.
+    /// `.gnu.hash`. The values are the block offsets of the first hashed symbol and of the names.
     Hashes = 7,
 }
 
@@ -32,7 +34,7 @@ impl Kind {
         [X86_64, X86_32, Arm64, Columns, Frames, FrameIndex, Hashes]
     };
 
-    /// Whether it is predicted from other parts of the block, which must be restored first.
+    /// Whether the region is predicted from other parts of the block, which must be restored first.
     pub fn is_derived(self) -> bool {
         matches!(self, Self::FrameIndex | Self::Hashes)
     }
@@ -69,7 +71,8 @@ pub fn write_table(regions: &[Region]) -> Vec<u8> {
     table
 }
 
-/// Reads a table. Each region that it gives lies within the block, behind the one before.
+/// Reads a region table. Each region that it returns lies within the block, after the previous
+/// region.
 pub struct Table<'a> {
     bytes: &'a [u8],
     end: usize,
@@ -98,7 +101,7 @@ impl<'a> Table<'a> {
         let region =
             Region { kind, start: self.end + gap as usize, length: length as usize, values };
         self.end = region.end();
-        if self.end > self.block_length || region.length > LONGEST_REGION {
+        if self.end > self.block_length || region.length > MAX_REGION {
             return Err(DecodeError::Damaged);
         }
         Ok(Some(region))

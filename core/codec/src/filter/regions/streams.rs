@@ -58,7 +58,8 @@ pub fn join(bytes: &mut [u8], region: &Region, scratch: &mut [u8]) -> Option<()>
     let mut next = [0, 4 * calls as usize, 4 * (calls as usize + jumps as usize)];
     let streams = scratch.get_mut(..next[2] + 4 * data as usize)?;
     streams.copy_from_slice(bytes.get(..streams.len())?);
-    // The code moves forward by the length of the addresses that are still to come.
+    // The code still to be read lies `ahead` bytes after `at`: the length of the addresses that are
+    // not yet put back.
     let (mut at, mut ahead) = (0, streams.len());
     while ahead > 0 && at + WINDOW <= length {
         let rest = bytes.get(at + ahead..)?;
@@ -70,7 +71,8 @@ pub fn join(bytes: &mut [u8], region: &Region, scratch: &mut [u8]) -> Option<()>
         let instruction = measure(&window);
         let head = instruction.head;
         if ahead >= WINDOW + 4 {
-            // What is written past the instruction has been read, and will be written again.
+            // The bytes that this overwrites past the instruction have been read already, and will
+            // be written again.
             bytes[at..][..WINDOW].copy_from_slice(&window);
         } else {
             bytes[at..][..head + instruction.tail]

@@ -1,4 +1,4 @@
-//! Every change can be undone whatever the bytes are, and no table does harm.
+//! Every transform can be undone on any bytes, and a damaged table causes no panic.
 
 use alloc::vec;
 
@@ -15,7 +15,7 @@ fn bytes() -> impl Strategy<Value = Vec<u8>> {
 }
 
 /// Regions of any kind and with any values, end to end.
-fn regions_within(length: usize, wishes: &[(usize, usize, [u16; 3])]) -> Vec<Region> {
+fn regions_within(length: usize, shapes: &[(usize, usize, [u16; 3])]) -> Vec<Region> {
     let mut start = 0;
     let region = |&(kind, wanted, values): &(usize, usize, [u16; 3])| {
         let length = wanted.min(length - start);
@@ -27,25 +27,25 @@ fn regions_within(length: usize, wishes: &[(usize, usize, [u16; 3])]) -> Vec<Reg
             values: values.map(|value| u32::from(value) % 700),
         }
     };
-    wishes.iter().map(region).collect()
+    shapes.iter().map(region).collect()
 }
 
 proptest! {
     #![proptest_config(crate::testing::seeded(3000))]
 
     #[test]
-    fn any_regions_undo_themselves(original in bytes(), wishes in vec((0..7usize, 0..600usize, any::<[u16; 3]>()), 1..6)) {
+    fn any_regions_undo_themselves(original in bytes(), shapes in vec((0..7usize, 0..600usize, any::<[u16; 3]>()), 1..6)) {
         let (mut block, mut scratch) = (original.clone(), vec![0; original.len()]);
 
-        let table = Regions(regions_within(block.len(), &wishes)).apply(&mut block, &mut scratch);
+        let table = Regions(regions_within(block.len(), &shapes)).apply(&mut block, &mut scratch);
         undo(&table, &mut block, &mut scratch, Progress::UNWATCHED).unwrap();
 
         prop_assert_eq!(block, original);
     }
 
     #[test]
-    fn a_wrong_table_is_refused_or_gives_some_bytes(mut block in bytes(), wishes in vec((0..7usize, 0..600usize, any::<[u16; 3]>()), 1..4), at: prop::sample::Index, change: u8) {
-        let small = wishes.iter().map(|&(kind, length, values)| (kind, length, values.map(|value| value % 9)));
+    fn a_wrong_table_is_refused_or_gives_some_bytes(mut block in bytes(), shapes in vec((0..7usize, 0..600usize, any::<[u16; 3]>()), 1..4), at: prop::sample::Index, change: u8) {
+        let small = shapes.iter().map(|&(kind, length, values)| (kind, length, values.map(|value| value % 9)));
         let mut table = region::write_table(&regions_within(block.len(), &small.collect::<Vec<_>>()));
         *at.get_mut(&mut table) ^= change.saturating_sub(128);
         let mut scratch = vec![0; block.len()];

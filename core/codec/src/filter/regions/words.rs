@@ -1,4 +1,5 @@
-//! Reads and changes little-endian 32-bit fields, which need not be there.
+//! Reads and changes little-endian 32-bit fields. A field out of bounds reads as 0, and is not
+//! written.
 
 use super::super::address::Direction;
 
@@ -15,7 +16,8 @@ pub fn set_word(bytes: &mut [u8], at: usize, value: u32) {
     }
 }
 
-/// Takes `predicted` from the field at `at`, or adds it back. Returns the field's true value.
+/// Subtracts `predicted` from the field at `at`, or adds it back. Returns the field's original
+/// value.
 #[inline(never)]
 pub fn predict(bytes: &mut [u8], at: usize, predicted: u32, direction: Direction) -> u32 {
     let before = word(bytes, at);

@@ -1,22 +1,22 @@
-//! Finds matches among the entries of the rings: those that start alike are linked in a chain.
+//! The match finder for ROLZ matches: hash chains over the entries of the ROLZ table.
 
-use super::super::rings::Rings;
+use super::super::rolz::RolzTable;
 use crate::buffer::Buffer;
 use crate::error::DecodeError;
-use crate::lanes::prefetch;
+use crate::simd::prefetch;
 
-/// Entries that are looked at for one position.
+/// How many entries are tried for one position.
 const DEPTH: usize = 6;
 
 pub struct Chains {
-    pub rings: Rings,
+    pub rolz: RolzTable,
     /// The serial number of the latest entry for each hash.
     heads: Buffer<u32>,
-    /// For each entry, that of the one before it with its hash.
+    /// For each entry, the serial number of the previous entry with the same hash.
     links: Buffer<u32>,
 }
 
-/// An entry that may start like some position.
+/// A ROLZ entry that may match at the searched position.
 pub struct Candidate {
     pub serial: u32,
     pub rank: usize,
@@ -25,15 +25,15 @@ pub struct Candidate {
 
 impl Chains {
     pub fn new(block_length: usize) -> Result<Self, DecodeError> {
-        let capacity = Rings::capacity_for(block_length);
+        let capacity = RolzTable::capacity_for(block_length);
         Ok(Self {
-            rings: Rings::new(block_length)?,
+            rolz: RolzTable::new(block_length)?,
             heads: Buffer::zeroed(capacity / 8)?,
             links: Buffer::zeroed(capacity)?,
         })
     }
 
-    /// The byte before `position`, and a hash of it and the next three.
+    /// Returns the byte before `position`, and a hash of that byte and the next three.
     #[inline(always)]
     fn key(&self, data: &[u8], position: usize) -> Option<(u8, usize)> {
         let bytes = data.get(position.wrapping_sub(1)..)?.first_chunk::<4>()?;
@@ -42,23 +42,23 @@ impl Chains {
     }
 
     pub fn add(&mut self, data: &[u8], last: u8, position: usize, length: usize) {
-        self.rings.add(last, position, length);
+        self.rolz.add(last, position, length);
         if let Some((_, hash)) = self.key(data, position) {
-            let serial = self.rings.latest(last);
-            self.links[self.rings.index(last, serial)] = self.heads[hash];
+            let serial = self.rolz.latest(last);
+            self.links[self.rolz.index(last, serial)] = self.heads[hash];
             self.heads[hash] = serial;
         }
     }
 
-    /// Fetches what the searches at the next positions will read first.
+    /// Prefetches what the searches at the next positions will read first.
     #[inline(always)]
     pub fn look_ahead(&self, data: &[u8], position: usize) {
         if let Some((_, hash)) = self.key(data, position + 6) {
             prefetch(&self.heads[hash]);
         }
         if let Some((last, hash)) = self.key(data, position + 3) {
-            prefetch(&self.links[self.rings.index(last, self.heads[hash])]);
-            self.rings.prefetch(last, self.heads[hash]);
+            prefetch(&self.links[self.rolz.index(last, self.heads[hash])]);
+            self.rolz.prefetch(last, self.heads[hash]);
         }
     }
 
@@ -69,9 +69,9 @@ impl Chains {
             self.key(data, position).map_or((0, 0), |(last, hash)| (last, self.heads[hash]));
         let chain = core::iter::from_fn(move || {
             let serial = next;
-            let rank = self.rings.rank(last, serial).filter(|_| serial != 0)?;
-            next = self.links[self.rings.index(last, serial)];
-            let distance = self.rings.get(last, serial).distance_from(position);
+            let rank = self.rolz.rank(last, serial).filter(|_| serial != 0)?;
+            next = self.links[self.rolz.index(last, serial)];
+            let distance = self.rolz.get(last, serial).distance_from(position);
             (distance != 0).then_some(Candidate { serial, rank, distance })
         });
         chain.take(DEPTH)

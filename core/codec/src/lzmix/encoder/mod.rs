@@ -3,14 +3,14 @@
 //! | file | job |
 //! |---|---|
 //! | `tree` | finds the nearest match of each length, at every position |
-//! | `chains` | finds matches among the entries of the rings |
+//! | `chains` | finds matches among the entries of the ROLZ table |
 //! | `prices` | estimates what symbols cost |
-//! | `parse` | finds the cheapest path through a stretch of the block |
+//! | `optimal_parse` | finds the cheapest tokens for a chunk of the block |
 //! | `writer` | codes the tokens |
 #![forbid(unsafe_code)]
 
 mod chains;
-mod parse;
+mod optimal_parse;
 mod prices;
 mod tree;
 mod writer;
@@ -18,20 +18,20 @@ mod writer;
 use alloc::vec::Vec;
 
 use super::decoder::memory;
-use super::rings::Rings;
+use super::rolz::RolzTable;
 use crate::effort::Effort;
 use crate::error::DecodeError;
 use crate::progress::Progress;
-use parse::Parser;
-use tree::Tree;
+use optimal_parse::Parser;
+use tree::MatchFinder;
 use writer::Writer;
 
 /// Bytes between two reports of progress.
-const STRETCH: usize = 1 << 16;
+const PROGRESS_INTERVAL: usize = 1 << 16;
 
-/// About what encoding takes in memory, beside the input and output.
+/// The approximate memory needed to encode, not counting the input and output.
 pub fn encoding_memory(length: usize) -> usize {
-    memory(length) + 4 * Rings::capacity_for(length) + 9 * length + (8 << 20)
+    memory(length) + 4 * RolzTable::capacity_for(length) + 9 * length + (8 << 20)
 }
 
 /// Appends the coded form of `data` to `coded`.
@@ -46,7 +46,7 @@ pub fn encode(
         Effort::Balanced => (12, 1),
         Effort::Thorough => (32, 2),
     };
-    let mut tree = Tree::new(data, depth)?;
+    let mut tree = MatchFinder::new(data, depth)?;
     let mut writer = Writer::new(data, coded)?;
     let mut parser = Parser::new(arrivals);
     let mut reported = 0;
@@ -55,7 +55,7 @@ pub fn encode(
             Some(length) => writer.store(length),
             None => parser.next_tokens(&writer, &mut tree).for_each(|token| writer.write(token)),
         }
-        if writer.position - reported >= STRETCH {
+        if writer.position - reported >= PROGRESS_INTERVAL {
             progress.advance(writer.position - reported)?;
             reported = writer.position;
         }

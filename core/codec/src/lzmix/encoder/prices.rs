@@ -1,15 +1,16 @@
 //! Estimates what symbols cost.
 //!
-//! The parser asks the mixer itself about kinds and literals. It weighs too many matches for that,
-//! so their other symbols are priced by how often they have lately come with their kind.
+//! For token kinds and literals, the parser gets exact prices from the mixer. That would be too
+//! slow for the many matches that it compares. So the other symbols of a match are priced by their
+//! recent frequency in matches of the same kind.
 
 use alloc::vec::Vec;
 
 use super::super::model::modelled_bits;
 use super::super::token::*;
-use super::tree::LONG_ENOUGH;
+use super::tree::NICE_LENGTH;
 
-/// The price of a bit.
+/// The price of one bit. All prices are in this fixed-point unit.
 pub const BIT: u32 = 64;
 
 /// Matches between two updates of the prices.
@@ -18,18 +19,18 @@ const UPDATE_EVERY: u32 = 256;
 /// The binary logarithm of `value`, in [`BIT`]s.
 fn log2(value: u32) -> u32 {
     let fraction = value << value.leading_zeros() << 1 >> 24;
-    // A parabola bends the straight line between two powers of two.
+    // Interpolate linearly between two powers of two, and correct the result with a parabola.
     BIT * value.ilog2() + (fraction + fraction * (256 - fraction) * 89 / 65536 + 2) / (256 / BIT)
 }
 
-/// One symbol's recent counts, and its prices.
+/// The recent counts of a symbol's 16 values, and the prices that follow from them.
 #[derive(Clone, Copy, Default)]
-struct Tally {
+struct Histogram {
     counts: [u32; 16],
     prices: [u32; 16],
 }
 
-impl Tally {
+impl Histogram {
     const STEP: u32 = 16;
 
     fn add(&mut self, symbol: usize) {
@@ -46,41 +47,43 @@ impl Tally {
 }
 
 pub struct Prices {
-    by_share: Vec<u16>,
-    /// These three are by kind.
-    slots: [Tally; 16],
-    low_bits: [Tally; 16],
-    first_lengths: [Tally; 16],
-    second_lengths: [Tally; 3],
+    by_probability: Vec<u16>,
+    /// These three are indexed by the token's kind.
+    slots: [Histogram; 16],
+    low_bits: [Histogram; 16],
+    first_lengths: [Histogram; 16],
+    second_lengths: [Histogram; 3],
     /// By kind and length.
-    pub lengths: [[u32; LONG_ENOUGH + 1]; 16],
+    pub lengths: [[u32; NICE_LENGTH + 1]; 16],
     matches: u32,
 }
 
 impl Prices {
     pub fn new() -> Self {
-        let tallies = [Tally::default(); 16];
+        let histograms = [Histogram::default(); 16];
         let mut prices = Self {
-            by_share: (0..4096).map(|eighth| (15 * BIT - log2(8 * eighth + 4)) as u16).collect(),
-            slots: tallies,
-            low_bits: tallies,
-            first_lengths: tallies,
+            by_probability: (0..4096)
+                .map(|eighth| (15 * BIT - log2(8 * eighth + 4)) as u16)
+                .collect(),
+            slots: histograms,
+            low_bits: histograms,
+            first_lengths: histograms,
             second_lengths: Default::default(),
-            lengths: [[0; LONG_ENOUGH + 1]; 16],
+            lengths: [[0; NICE_LENGTH + 1]; 16],
             matches: 0,
         };
         prices.update();
         prices
     }
 
-    /// The price of a symbol to which the mixer gives `share`.
+    /// The price of a symbol that has this probability, out of 32,768.
     #[inline(always)]
-    pub fn of_share(&self, share: i16) -> u32 {
-        self.by_share[share as usize / 8].into()
+    pub fn of_probability(&self, probability: i16) -> u32 {
+        self.by_probability[probability as usize / 8].into()
     }
 
-    /// The kind for a rank or for a distance less one, in the group that starts with `first_kind`,
-    /// and the price of all that follows it but the length.
+    /// Prices a ROLZ rank, or a distance minus one, in the group of kinds that starts at
+    /// `first_kind`. Returns the token's kind, and the price of the slot and the extra bits.
     #[inline(always)]
     pub fn of_number(&self, first_kind: usize, number: usize) -> (usize, u32) {
         let slot = slot_of(number);
@@ -110,14 +113,14 @@ impl Prices {
 
     fn update(&mut self) {
         let by_kind = [&mut self.slots, &mut self.low_bits, &mut self.first_lengths];
-        by_kind.into_iter().flatten().chain(&mut self.second_lengths).for_each(Tally::update);
-        for length in SHORTEST_MATCH..=LONG_ENOUGH {
+        by_kind.into_iter().flatten().chain(&mut self.second_lengths).for_each(Histogram::update);
+        for length in MIN_MATCH..=NICE_LENGTH {
             let (first, second) = length_symbols(length);
             let raw_bits = if first == LONG_LENGTHS { second as u32 + 4 } else { 0 };
             let group = first.checked_sub(DIRECT_LENGTHS);
             let rest = group.map_or(0, |group| self.second_lengths[group].prices[second]);
-            for (prices, tally) in self.lengths.iter_mut().zip(&self.first_lengths) {
-                prices[length] = tally.prices[first] + rest + raw_bits * BIT;
+            for (prices, histogram) in self.lengths.iter_mut().zip(&self.first_lengths) {
+                prices[length] = histogram.prices[first] + rest + raw_bits * BIT;
             }
         }
     }

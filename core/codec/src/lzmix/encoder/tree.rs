@@ -1,8 +1,10 @@
-//! Finds the nearest match of each length, at every position.
+//! A binary-tree match finder, like LZMA's BT4. It finds the nearest match of each length, at every
+//! position.
 //!
-//! The positions that start with the same four bytes form a binary search tree, sorted by what
-//! follows and with the latest at the root. Inserting a position passes its best matches. Nearly
-//! each step misses the cache, so several trees are walked in turns, each while the others wait.
+//! The positions that start with the same four bytes form a binary search tree. The tree is sorted
+//! by the bytes that follow, and has the latest position at its root. Inserting a position walks
+//! past its best matches. Nearly every step misses the cache, so the walks of several trees are
+//! interleaved.
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -10,44 +12,44 @@ use core::mem::replace;
 
 use crate::buffer::Buffer;
 use crate::error::DecodeError;
-use crate::lanes::prefetch;
+use crate::simd::prefetch;
 use crate::sniff::looks_random;
 
-/// Matches are compared up to this length. One that reaches it is taken without more thought.
-pub const LONG_ENOUGH: usize = 128;
+/// Matches are compared up to this length. The parser takes a match of this length at once.
+pub const NICE_LENGTH: usize = 128;
 
-/// Positions that are inserted in one go.
-const SEGMENT: usize = 4096;
+/// How many positions are inserted in one batch.
+const BATCH: usize = 4096;
 
-/// Walks that are under way at once. A tree always belongs to the same one.
+/// How many walks are interleaved. Each tree always belongs to the same walk.
 const WALKS: usize = 16;
 
-const MOST_MATCHES: usize = 6;
+const MAX_MATCHES: usize = 6;
 
 /// Matches of two and of three bytes pay only within these distances.
 const REACH_OF_TWO: usize = 1 << 10;
 const REACH_OF_THREE: usize = 1 << 17;
 
-/// Noise is told apart in pieces of this length.
+/// The test for noise (incompressible bytes) works on pieces of this length.
 const PIECE: usize = 1024;
 
 /// Matches at one position, by rising length. When it is full, a longer one replaces the last.
 #[derive(Clone, Copy, Default)]
 pub struct Matches {
-    distances: [u32; MOST_MATCHES],
-    lengths: [u8; MOST_MATCHES],
+    distances: [u32; MAX_MATCHES],
+    lengths: [u8; MAX_MATCHES],
     count: u8,
 }
 
 impl Matches {
     #[inline(always)]
     fn push(&mut self, length: usize, distance: usize) {
-        let at = usize::from(self.count).min(MOST_MATCHES - 1);
+        let at = usize::from(self.count).min(MAX_MATCHES - 1);
         (self.lengths[at], self.distances[at]) = (length as u8, distance as u32);
         self.count = at as u8 + 1;
     }
 
-    /// Each one's length and distance.
+    /// The length and distance of each match.
     #[inline(always)]
     pub fn iter(&self) -> impl Iterator<Item = (usize, u32)> {
         self.lengths.iter().map(|&length| length.into()).zip(self.distances).take(self.count.into())
@@ -73,33 +75,33 @@ pub fn common_length(a: &[u8], b: &[u8]) -> usize {
 struct Walk {
     position: usize,
     candidate: usize,
-    /// The children that await the next smaller and the next greater candidate.
+    /// The child links that the next smaller and the next greater candidate will be written to.
     open: [usize; 2],
     /// How many bytes the latest smaller and greater candidates have in common with the position.
-    agreed: [usize; 2],
+    common: [usize; 2],
     longest: usize,
     steps_left: u32,
     queue: usize,
     taken: usize,
 }
 
-pub struct Tree<'a> {
+pub struct MatchFinder<'a> {
     data: &'a [u8],
     depth: u32,
     /// The smaller and the greater child of each position.
     children: Buffer<u32>,
     roots: Buffer<u32>,
-    /// The latest position of each two bytes, and of each hash of three.
+    /// The latest position of each pair of bytes, and of each hash of three bytes.
     latest: Buffer<[u32; 2]>,
     /// For each walk, the positions to insert, each with its tree's root.
     queues: [Vec<(u32, u32)>; WALKS],
-    /// Those of the segment that ends at `end`.
+    /// The matches at each position of the batch that ends at `end`.
     matches: Vec<Matches>,
-    is_noise: [bool; SEGMENT / PIECE],
+    is_noise: [bool; BATCH / PIECE],
     end: usize,
 }
 
-impl<'a> Tree<'a> {
+impl<'a> MatchFinder<'a> {
     pub fn new(data: &'a [u8], depth: u32) -> Result<Self, DecodeError> {
         Ok(Self {
             data,
@@ -108,32 +110,32 @@ impl<'a> Tree<'a> {
             roots: Buffer::zeroed((data.len() / 8).next_power_of_two().clamp(1 << 12, 1 << 22))?,
             latest: Buffer::zeroed(1 << 16)?,
             queues: Default::default(),
-            matches: vec![Matches::default(); SEGMENT],
+            matches: vec![Matches::default(); BATCH],
             is_noise: Default::default(),
             end: 0,
         })
     }
 
-    /// `position` may not be less than in an earlier call.
+    /// The matches at `position`, which must not be less than in any earlier call.
     #[inline(always)]
     pub fn matches_at(&mut self, position: usize) -> &Matches {
         while position >= self.end {
-            self.insert_segment();
+            self.insert_batch();
         }
-        &self.matches[position % SEGMENT]
+        &self.matches[position % BATCH]
     }
 
-    /// How many bytes from `position` on are better stored than coded.
+    /// If the bytes at `position` are noise, returns how many of them to store uncoded.
     pub fn noise_at(&mut self, position: usize) -> Option<usize> {
         self.matches_at(position);
         let length = PIECE - position % PIECE;
-        (self.is_noise[position % SEGMENT / PIECE] && length >= 16).then_some(length)
+        (self.is_noise[position % BATCH / PIECE] && length >= 16).then_some(length)
     }
 
     #[inline(never)]
-    fn insert_segment(&mut self) {
+    fn insert_batch(&mut self) {
         let start = self.end;
-        self.end += SEGMENT;
+        self.end += BATCH;
         self.fill_queues(start);
         self.walk_all();
         for (number, matches) in self.matches.chunks(PIECE).enumerate() {
@@ -144,7 +146,7 @@ impl<'a> Tree<'a> {
         }
     }
 
-    /// Finds the shortest matches, and hands each position to its tree's walk.
+    /// Finds the matches of two and three bytes, and queues each position for the walk of its tree.
     fn fill_queues(&mut self, start: usize) {
         let data = self.data;
         self.queues.iter_mut().for_each(Vec::clear);
@@ -195,7 +197,7 @@ impl<'a> Tree<'a> {
                     position,
                     candidate: root as usize,
                     open: [2 * position, 2 * position + 1],
-                    agreed: [0; 2],
+                    common: [0; 2],
                     longest: 3,
                     steps_left: self.depth,
                     taken: walk.taken + 1,
@@ -203,8 +205,8 @@ impl<'a> Tree<'a> {
                 };
             }
             prefetch(self.children.as_ptr().wrapping_add(2 * walk.candidate));
-            let agreed = walk.agreed[0].min(walk.agreed[1]);
-            prefetch(self.data.as_ptr().wrapping_add(walk.candidate + agreed));
+            let common = walk.common[0].min(walk.common[1]);
+            prefetch(self.data.as_ptr().wrapping_add(walk.candidate + common));
         }
     }
 
@@ -212,26 +214,27 @@ impl<'a> Tree<'a> {
     fn step(&mut self, walk: &mut Walk) {
         let Walk { position, candidate, .. } = *walk;
         let children = &mut *self.children;
-        let own = &self.data[position..self.data.len().min(position + LONG_ENOUGH)];
+        let own = &self.data[position..self.data.len().min(position + NICE_LENGTH)];
         let other = &self.data[candidate..][..own.len()];
-        let agreed = walk.agreed[0].min(walk.agreed[1]);
-        let length = agreed + common_length(&own[agreed..], &other[agreed..]);
+        let common = walk.common[0].min(walk.common[1]);
+        let length = common + common_length(&own[common..], &other[common..]);
         if length > walk.longest {
             walk.longest = length;
-            self.matches[position % SEGMENT].push(length, position - candidate);
+            self.matches[position % BATCH].push(length, position - candidate);
         }
         let mut last_children = [0; 2];
         if length < own.len() {
             let side = usize::from(other[length] > own[length]);
             children[walk.open[side]] = candidate as u32;
-            (walk.open[side], walk.agreed[side]) = (2 * candidate + 1 - side, length);
+            (walk.open[side], walk.common[side]) = (2 * candidate + 1 - side, length);
             walk.candidate = children[walk.open[side]] as usize;
             walk.steps_left -= 1;
             if walk.steps_left > 0 && walk.candidate != 0 {
                 return;
             }
         } else {
-            // The position takes the place of its equal.
+            // The candidate equals the new position as far as they are compared, so the new
+            // position replaces it.
             last_children = [children[2 * candidate], children[2 * candidate + 1]];
         }
         [children[walk.open[0]], children[walk.open[1]]] = last_children;

@@ -4,17 +4,17 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::super::super::arm64::page_of;
-use super::super::region::{Kind, LONGEST_REGION, Region};
+use super::super::region::{Kind, MAX_REGION, Region};
 use crate::sniff::{is_arm64, is_x86};
 
-/// Bytes that are judged together.
+/// This many bytes are classified at a time.
 const PIECE: usize = 1024;
 
-/// Code goes on across this many bytes that do not look like it.
-const LONGEST_GAP: usize = 32 << 10;
+/// A code region continues across this many bytes that do not look like code.
+const MAX_GAP: usize = 32 << 10;
 
 /// A few pieces can look like code by chance.
-const SHORTEST_CODE: usize = 4 * PIECE;
+const MIN_CODE: usize = 4 * PIECE;
 
 const PAGE: usize = 4096;
 
@@ -30,19 +30,19 @@ pub fn find(block: &[u8], range: Range<usize>) -> Vec<Region> {
         match regions.last_mut() {
             Some(last)
                 if last.kind == kind
-                    && start - last.end() <= LONGEST_GAP.min(4 * last.length)
-                    && start + PIECE - last.start <= LONGEST_REGION =>
+                    && start - last.end() <= MAX_GAP.min(4 * last.length)
+                    && start + PIECE - last.start <= MAX_REGION =>
             {
                 last.length = start + piece.len() - last.start;
             }
             _ => regions.push(Region { kind, start, length: piece.len(), values: [0; 3] }),
         }
     }
-    regions.retain(|region| region.length >= SHORTEST_CODE);
+    regions.retain(|region| region.length >= MIN_CODE);
     for region in &mut regions {
         let code = &block[region.start..region.end()];
         if region.kind == Kind::Arm64 {
-            // Regions of one program get addresses as far apart as they are themselves.
+            // The addresses of two regions of one program differ by as much as their offsets do.
             let boundary = (region.start + page_boundary(code)) % PAGE;
             region.values[0] = (region.start + PAGE - boundary) as u32;
         } else if !is_64_bit(code) {
@@ -52,7 +52,7 @@ pub fn find(block: &[u8], range: Range<usize>) -> Vec<Region> {
     regions
 }
 
-/// 64-bit code is dense with moves behind REX.W.
+/// 64-bit code has many `mov` and `lea` instructions with a REX.W prefix.
 fn is_64_bit(code: &[u8]) -> bool {
     let is_wide_move = |bytes: &&[u8; 2]| matches!(bytes, [0x48 | 0x4c, 0x89 | 0x8b | 0x8d]);
     code.array_windows().filter(is_wide_move).count() * 256 > code.len()
@@ -60,8 +60,8 @@ fn is_64_bit(code: &[u8]) -> bool {
 
 /// The offset in ARM64 `code` at which a page of memory most likely starts.
 ///
-/// Neighbouring instructions often name one page. Their distances to it are then equal, unless a
-/// page starts between them.
+/// Neighbouring instructions often name the same page. Their relative page numbers are then equal,
+/// unless a page boundary lies between the instructions.
 fn page_boundary(code: &[u8]) -> usize {
     const WORDS: usize = PAGE / 4;
     let words = code.as_chunks().0.iter().map(|word| u32::from_le_bytes(*word));

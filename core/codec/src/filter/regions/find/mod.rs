@@ -1,6 +1,7 @@
 //! Finds the regions of a block by their content.
 //!
-//! Tables are looked for at multiples of four, which is why the packer aligns programs in a block.
+//! The search for tables looks only at multiples of four, which is why the packer aligns programs
+//! in a block.
 
 mod code;
 mod tables;
@@ -9,13 +10,13 @@ mod unwind;
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
-use super::region::{Kind, LONGEST_REGION, Region};
+use super::region::{Kind, MAX_REGION, Region};
 
-/// A shorter region saves less than its line in the table costs.
-const SHORTEST_REGION: usize = 384;
+/// A shorter region saves less than its entry in the region table costs.
+const MIN_REGION: usize = 384;
 
 pub fn regions(block: &[u8]) -> Vec<Region> {
-    // Where two overlap, the one that is told more surely has come first.
+    // If two regions overlap, the first one is kept. So the most reliable detectors run first.
     let mut found = Found::default();
     unwind::find(block).into_iter().for_each(|region| found.add(region));
     tables::find(block).into_iter().for_each(|region| found.add(region));
@@ -31,9 +32,9 @@ struct Found(BTreeMap<usize, Region>);
 
 impl Found {
     fn add(&mut self, mut region: Region) {
-        region.length = region.length.min(LONGEST_REGION);
+        region.length = region.length.min(MAX_REGION);
         let last = self.0.range(..region.end()).next_back();
-        let shortest = if region.kind == Kind::FrameIndex { 64 } else { SHORTEST_REGION };
+        let shortest = if region.kind == Kind::FrameIndex { 64 } else { MIN_REGION };
         if region.length >= shortest && last.is_none_or(|(_, last)| last.end() <= region.start) {
             self.0.insert(region.start, region);
         }

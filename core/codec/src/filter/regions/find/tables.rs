@@ -11,13 +11,13 @@ use super::super::words::word;
 const WIDTHS: [usize; 5] = [6, 3, 4, 2, 1];
 
 /// A table has at least this many records.
-const FEWEST_RECORDS: usize = 48;
+const MIN_RECORDS: usize = 48;
 
-/// A column rises by less than this from record to record.
-const LONGEST_STEP: u32 = 1 << 17;
+/// A column counts as rising if it grows by less than this from record to record.
+const MAX_STEP: u32 = 1 << 17;
 
-/// The records of a table that decide how its columns are stored.
-const JUDGED_RECORDS: usize = 4096;
+/// How many of a table's records are sampled to decide how its columns are stored.
+const SAMPLED_RECORDS: usize = 4096;
 
 pub fn find(block: &[u8]) -> Vec<Region> {
     let mut regions = Vec::new();
@@ -30,7 +30,7 @@ pub fn find(block: &[u8]) -> Vec<Region> {
     for width in WIDTHS {
         let rises = |at| {
             let step = word(block, at + 4 * width).wrapping_sub(word(block, at));
-            (1..LONGEST_STEP).contains(&step)
+            (1..MAX_STEP).contains(&step)
         };
         rising.extend(runs(block.len(), 4 * width, 4, rises).into_iter().map(|run| (run, width)));
     }
@@ -49,9 +49,9 @@ fn runs(
     alignment: usize,
     test: impl Fn(usize) -> bool,
 ) -> Vec<(usize, usize)> {
-    let (mut runs, shortest) = (Vec::new(), FEWEST_RECORDS * stride);
+    let (mut runs, shortest) = (Vec::new(), MIN_RECORDS * stride);
     for phase in (0..stride).step_by(alignment) {
-        // No long run fits between two probes.
+        // Probes are one minimal run apart, so no long run can hide between two probes.
         let (mut probe, mut floor) = (phase, phase);
         while probe + stride <= block_length {
             let (mut start, mut end) = (probe, probe);
@@ -81,8 +81,8 @@ fn is_symbol(bytes: &[u8]) -> bool {
         && word(bytes, 20) == 0
 }
 
-/// The hashes of the symbols at `start`, where GNU's linkers put them: before the symbols, or
-/// behind the names that follow those.
+/// Finds the hashes of the symbols at `start`. GNU's linkers put them either before the symbols, or
+/// after the names that follow the symbols.
 fn hashes_for(block: &[u8], start: usize, length: usize) -> Option<Region> {
     let (names, count) = (start + length, length / SYMBOL);
     let name_of = |number: usize| names + word(block, start + number * SYMBOL) as usize;
@@ -101,13 +101,14 @@ fn hashes_for(block: &[u8], start: usize, length: usize) -> Option<Region> {
     Some(Region { kind: Kind::Hashes, start: end - 4 * hashed, length: 4 * hashed, values })
 }
 
-/// A table in which each column is relative to the field that makes it cheapest.
+/// Makes the region for a table. Each column is delta-coded against the field that makes it
+/// cheapest.
 fn as_columns(block: &[u8], start: usize, length: usize, width: usize) -> Region {
     let (table, records) = (&block[start..][..length], length / (4 * width));
-    let first = (records.saturating_sub(JUDGED_RECORDS) / 2).max(2);
+    let first = (records.saturating_sub(SAMPLED_RECORDS) / 2).max(2);
     let references = (0..width).rev().fold(0, |references, column| {
         let cost = |&back: &usize| {
-            cost_of((first..records).take(JUDGED_RECORDS).map(|record| {
+            cost_of((first..records).take(SAMPLED_RECORDS).map(|record| {
                 let at = 4 * (record * width + column);
                 word(table, at).wrapping_sub(if back == 0 { 0 } else { word(table, at - 4 * back) })
             }))
@@ -117,7 +118,8 @@ fn as_columns(block: &[u8], start: usize, length: usize, width: usize) -> Region
     Region { kind: Kind::Columns, start, length, values: [width as u32 - 1, references, 0] }
 }
 
-/// Roughly the bits that `values` take: few for one that came lately, else by its magnitude.
+/// Estimates the bits that `values` take. A recently seen value costs few bits. Any other value
+/// costs more the larger it is.
 fn cost_of(values: impl Iterator<Item = u32>) -> u32 {
     let (mut seen, mut last) = (vec![0; 256], 0);
     let cost = |value: u32| {

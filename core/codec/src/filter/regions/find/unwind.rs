@@ -6,11 +6,11 @@ use super::super::frames::{INDEX_HEADER, PARENT};
 use super::super::region::{Kind, Region};
 use super::super::words::word;
 
-/// The version and the encodings that every linker gives an index.
+/// The first four bytes of `.eh_frame_hdr`: the version and the encodings that every linker uses.
 const INDEX_START: u32 = 0x3b03_1b01;
 
-/// No function's record is longer.
-const LONGEST_RECORD: usize = 1 << 16;
+/// The record for a function (an FDE) is never longer than this.
+const MAX_RECORD: usize = 1 << 16;
 
 pub fn find(block: &[u8]) -> Vec<Region> {
     let (mut regions, mut start) = (Vec::new(), 0);
@@ -49,7 +49,7 @@ fn frames_length(bytes: &[u8]) -> Option<usize> {
         let (length, parent) = (word(bytes, at) as usize, word(bytes, at + PARENT) as usize);
         let is_linked = parent == 0 || word(bytes, at + PARENT + 4) != 0;
         let parent = if parent == 0 { Some(at) } else { (at + PARENT).checked_sub(parent) };
-        let is_record = (8..LONGEST_RECORD).contains(&length)
+        let is_record = (8..MAX_RECORD).contains(&length)
             && length % 4 == 0
             && at + 4 + length <= bytes.len()
             && parent.is_some_and(|parent| is_parent(&bytes[parent..]));

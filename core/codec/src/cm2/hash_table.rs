@@ -1,17 +1,18 @@
-//! The hash table of bit histories, and each context's place in it.
+//! The hash table of bit histories, and each context's current slot in it.
 //!
-//! A long block has far more contexts than fit, so the table is denser than that of `cm` and
-//! checks more strictly. A slot serves one context for three bits: seven histories, as a binary
-//! tree. A cache line holds two check bytes for each of seven slots, and then those slots.
+//! A long block has far more contexts than fit, so this table is denser than the table of `cm`, and
+//! has longer checks. A slot serves one context for three bits: it holds seven histories, as a
+//! binary tree. The table is 7-way set-associative: a cache line holds two check bytes for each of
+//! seven slots, and then the seven slots.
 #![allow(unsafe_code)]
 
 use super::contexts::{CONTEXTS, for_each_context};
 use crate::buffer::Buffer;
 use crate::cm::history::STATE_TABLE;
 use crate::error::DecodeError;
-use crate::lanes::prefetch;
+use crate::simd::prefetch;
 
-/// The places in a slot count from its root, and place n has the children 2n and 2n + 1.
+/// The nodes in a slot are numbered from its root, and node n has the children 2n and 2n + 1.
 pub const ROOT: usize = 1;
 pub const LAST_LEVEL: usize = 4;
 const SLOT_SIZE: usize = 7;
@@ -19,7 +20,7 @@ const SLOT_SIZE: usize = 7;
 const WAYS: usize = 7;
 const LINE_SIZE: usize = 64;
 
-/// The most that fits the decoder's memory bound beside the largest block.
+/// The largest table that fits the decoder's memory limit together with the largest block.
 const MAX_SIZE: usize = 128 << 20;
 
 /// A 1 in the byte of each way.
@@ -29,11 +30,12 @@ type Line = [u8; LINE_SIZE];
 
 pub type Histories = [u8; CONTEXTS];
 
-pub struct Slots {
+pub struct HashTable {
     lines: Buffer<Line>,
-    /// For each context: the line and check of its next slot, and the byte before its present one.
+    /// For each context: the line and check of its next slot, and the offset of its current slot
+    /// minus one.
     prepared: [(usize, u32); CONTEXTS],
-    present: [usize; CONTEXTS],
+    current: [usize; CONTEXTS],
 }
 
 /// The bytes of the table for a block of `length`.
@@ -47,7 +49,8 @@ fn first_zero(row: u64) -> usize {
     (row.wrapping_sub(EACH_WAY) & !row & EACH_WAY << 7).trailing_zeros() as usize / 8
 }
 
-/// The way that has `check`. Without one, an empty or the least used way is given it.
+/// Returns the way that has `check`. On a miss, takes over an empty way, or else the least used
+/// way.
 #[inline(always)]
 fn find(line: &mut Line, check: u32) -> usize {
     // The first check byte is odd, so that zero marks an empty way.
@@ -60,7 +63,8 @@ fn find(line: &mut Line, check: u32) -> usize {
     }
     let mut way = first_zero(row(0));
     if way >= WAYS {
-        // States are numbered by their counts. Ties go by the hash, so that no way is always taken.
+        // A lower state number means fewer bits seen. The hash breaks ties, so that the same way is
+        // not always evicted.
         let tie = usize::from(check[1]) % 8;
         let rank = |way: usize| usize::from(line[2 * WAYS + way * SLOT_SIZE]) << 3 | (way ^ tie);
         let least = rank(0).min(rank(1)).min(rank(2)).min(rank(3)).min(rank(4)).min(rank(5));
@@ -71,14 +75,14 @@ fn find(line: &mut Line, check: u32) -> usize {
     way
 }
 
-impl Slots {
+impl HashTable {
     #[inline(always)]
     pub fn new(length: usize) -> Result<Self, DecodeError> {
         let lines = Buffer::zeroed(table_size(length) / LINE_SIZE)?;
-        Ok(Self { lines, prepared: [(0, 0); CONTEXTS], present: [0; CONTEXTS] })
+        Ok(Self { lines, prepared: [(0, 0); CONTEXTS], current: [0; CONTEXTS] })
     }
 
-    /// Starts to fetch the slots that `salt` names.
+    /// Hashes each context with `salt`, and prefetches the line of its slot.
     #[inline(always)]
     pub fn prepare(&mut self, contexts: &[u32; CONTEXTS], salt: usize) {
         for (at, &context) in contexts.iter().enumerate() {
@@ -90,39 +94,39 @@ impl Slots {
         }
     }
 
-    /// Moves to the prepared slots. `fork` is the bit that has been coded since, or 0. It changes
-    /// only the check, so the line could be fetched before it was known.
+    /// Moves to the prepared slots. `fork` is the bit that was coded since `prepare`, or 0. It
+    /// changes only the check, so the line could be prefetched before the bit was known.
     #[inline(always)]
     pub fn enter(&mut self, fork: u32) {
         for at in 0..CONTEXTS {
             let (line, check) = self.prepared[at];
             let way = find(&mut self.lines[line], check ^ fork << 15);
-            self.present[at] = line * LINE_SIZE + 2 * WAYS + way * SLOT_SIZE - ROOT;
+            self.current[at] = line * LINE_SIZE + 2 * WAYS + way * SLOT_SIZE - ROOT;
         }
     }
 
     #[inline(always)]
-    fn history(&mut self, context: usize, place: usize) -> &mut u8 {
-        let at = self.present[context] + place % (SLOT_SIZE + 1);
+    fn history(&mut self, context: usize, slot_node: usize) -> &mut u8 {
+        let at = self.current[context] + slot_node % (SLOT_SIZE + 1);
         // SAFETY: `enter` stores only offsets that a whole slot follows, and there is a first line.
         unsafe { self.lines.as_flattened_mut().get_unchecked_mut(at) }
     }
 
     #[inline(always)]
-    pub fn read(&mut self, place: usize, histories: &mut Histories) {
+    pub fn read(&mut self, slot_node: usize, histories: &mut Histories) {
         for_each_context(
             #[inline(always)]
-            |at| histories[at] = *self.history(at, place),
+            |at| histories[at] = *self.history(at, slot_node),
         );
     }
 
-    /// Adds `bit` to the `histories` that were read from `place`.
+    /// Updates the `histories` that were read from `slot_node` with `bit`, and writes them back.
     #[inline(always)]
-    pub fn record(&mut self, place: usize, histories: &Histories, bit: u32) {
+    pub fn record(&mut self, slot_node: usize, histories: &Histories, bit: u32) {
         let next = |history: u8| STATE_TABLE.next[usize::from(history)][bit as usize % 2];
         for_each_context(
             #[inline(always)]
-            |at| *self.history(at, place) = next(histories[at]),
+            |at| *self.history(at, slot_node) = next(histories[at]),
         );
     }
 }

@@ -1,6 +1,6 @@
-//! How an encoder looked for matches: zlib's level, strategy, window and memory level.
+//! The parameters of a zlib encoder: level, strategy, window size and memory level.
 //!
-//! GNU gzip and Info-ZIP search as zlib does by default.
+//! GNU gzip and Info-ZIP choose the same matches as zlib does with its default parameters.
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Strategy {
@@ -14,7 +14,7 @@ pub enum Strategy {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub struct Search {
+pub struct Parameters {
     /// From 1 to 9.
     pub level: u8,
     pub strategy: Strategy,
@@ -24,36 +24,36 @@ pub struct Search {
     pub hash_bits: u8,
 }
 
-/// What a level stands for.
+/// The search settings for one level.
 #[derive(Clone, Copy)]
-pub(super) struct Effort {
-    /// To beat a match this long, only a quarter of `depth` is searched.
+pub(super) struct LevelConfig {
+    /// zlib's `good_length`: to beat a match this long, only a quarter of `depth` is searched.
     pub good: u16,
-    /// A match this long is taken without a look at the next byte. At the greedy levels, the bytes
-    /// within a longer one are not hashed.
+    /// zlib's `max_lazy`: a match this long is taken without trying the next byte. At the greedy
+    /// levels, the bytes within a longer match are not hashed.
     pub lazy: u16,
-    /// A match this long ends the search.
+    /// zlib's `nice_length`: a match this long ends the search.
     pub nice: u16,
-    /// How many earlier places with the same hash count.
+    /// zlib's `max_chain`: how many entries of a hash chain are tried.
     pub depth: u16,
 }
 
-const EFFORTS: [Effort; 9] = [
-    Effort { good: 4, lazy: 4, nice: 8, depth: 4 },
-    Effort { good: 4, lazy: 5, nice: 16, depth: 8 },
-    Effort { good: 4, lazy: 6, nice: 32, depth: 32 },
-    Effort { good: 4, lazy: 4, nice: 16, depth: 16 },
-    Effort { good: 8, lazy: 16, nice: 32, depth: 32 },
-    Effort { good: 8, lazy: 16, nice: 128, depth: 128 },
-    Effort { good: 8, lazy: 32, nice: 128, depth: 256 },
-    Effort { good: 32, lazy: 128, nice: 258, depth: 1024 },
-    Effort { good: 32, lazy: 258, nice: 258, depth: 4096 },
+const LEVELS: [LevelConfig; 9] = [
+    LevelConfig { good: 4, lazy: 4, nice: 8, depth: 4 },
+    LevelConfig { good: 4, lazy: 5, nice: 16, depth: 8 },
+    LevelConfig { good: 4, lazy: 6, nice: 32, depth: 32 },
+    LevelConfig { good: 4, lazy: 4, nice: 16, depth: 16 },
+    LevelConfig { good: 8, lazy: 16, nice: 32, depth: 32 },
+    LevelConfig { good: 8, lazy: 16, nice: 128, depth: 128 },
+    LevelConfig { good: 8, lazy: 32, nice: 128, depth: 256 },
+    LevelConfig { good: 32, lazy: 128, nice: 258, depth: 1024 },
+    LevelConfig { good: 32, lazy: 258, nice: 258, depth: 4096 },
 ];
 
 /// zlib keeps this much of its window for the bytes ahead.
 const LOOKAHEAD: usize = 262;
 
-impl Search {
+impl Parameters {
     pub const DEFAULT: Self =
         Self { level: 6, strategy: Strategy::Default, window_bits: 15, hash_bits: 15 };
 
@@ -77,14 +77,14 @@ impl Search {
         [self.level, self.strategy as u8, self.window_bits, self.hash_bits]
     }
 
-    /// Whether it takes each match at once. The other levels first look for a longer one that
-    /// starts a byte later.
+    /// Whether this level takes each match at once. The other levels are lazy: they first look for
+    /// a longer match that starts one byte later.
     pub fn is_greedy(self) -> bool {
         self.level <= 3
     }
 
-    pub(super) fn effort(self) -> Effort {
-        EFFORTS[usize::from(self.level - 1) % EFFORTS.len()]
+    pub(super) fn config(self) -> LevelConfig {
+        LEVELS[usize::from(self.level - 1) % LEVELS.len()]
     }
 
     pub(super) fn farthest(self) -> usize {

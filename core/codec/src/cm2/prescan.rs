@@ -1,54 +1,57 @@
-//! The encoder's first pass: finds the noise and the long repeats of a block, which no model need
-//! see. It takes a few nanoseconds for each byte, where a model takes several hundred.
+//! The encoder's first pass. It finds the noise (incompressible bytes) and the long repeats of a
+//! block, which need no modelling. It takes a few nanoseconds for each byte, where a model takes
+//! several hundred.
 
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::stretch::Method;
+use super::segment::Method;
 use crate::buffer::Buffer;
 use crate::error::DecodeError;
 use crate::sniff;
 
 /// The match model codes a shorter repeat in fewer bits than a copy takes.
-const SHORTEST_COPY: usize = 4096;
+const MIN_COPY: usize = 4096;
 
-/// But it has not seen the noise.
-const SHORTEST_COPY_OF_NOISE: usize = 24;
+/// The limit is lower if the source is noise, because the match model has not seen stored bytes.
+const MIN_COPY_OF_NOISE: usize = 24;
 
-/// Noise is judged this many bytes at a time, at most.
-const LONGEST_SAMPLE: usize = 4096;
+/// At most this many bytes are tested for noise at a time.
+const MAX_SAMPLE: usize = 4096;
 
-/// Short repeats are looked for among about 2 to this power of the latest positions.
+/// The search for short repeats remembers about 2^`NEAR_BITS` recent positions.
 const NEAR_BITS: u32 = 13;
 
-/// Long ones start from an anchor: one position in 2 to this power, picked by the bytes there.
+/// The search for long repeats starts at *anchors*. One position in 2^`ANCHOR_BITS` is an anchor,
+/// chosen by a hash of the bytes there.
 const ANCHOR_BITS: u32 = 6;
 
-/// Data with a short period may have no such position, so this often there is one anyway.
+/// Data with a short period may have no anchors, so each multiple of this is treated as one.
 const FORCED_ANCHORS: usize = 1024;
 
-/// After this much noise, the search for repeats leaps ahead from each anchor. A repeat is still
-/// found, since the leaps over it soon fall in step with those over its source.
-const LEAPS_FROM: usize = 16 << 10;
-const LEAP: usize = 384;
+/// After this much noise, the search skips `SKIP` bytes after each anchor. It still finds a repeat,
+/// because the skips over the repeat soon line up with the skips over its source.
+const SKIP_FROM: usize = 16 << 10;
+const SKIP: usize = 384;
 
-/// The bytes that are not to be modelled, in order, and what to do with them.
+/// The ranges that are not modelled, in order. Each is either stored or copied.
 pub type Findings = Vec<(Range<usize>, Method)>;
 
-struct Survey<'a> {
+struct Prescan<'a> {
     data: &'a [u8],
     findings: Findings,
-    /// By hash, the position of an anchor and more bits of that hash.
+    /// A hash table. Each entry has an anchor's position, and more bits of its hash as a check.
     anchors: Buffer<[u32; 2]>,
-    /// Where the bytes start that have had no short repeat, and are not judged yet.
-    quiet_from: usize,
+    /// The start of the latest bytes that have no short repeat and are not yet tested for noise.
+    untested_from: usize,
     /// The end of the latest repeat that was measured.
     measured_to: usize,
 }
 
-pub fn survey(data: &[u8]) -> Result<Findings, DecodeError> {
+pub fn prescan(data: &[u8]) -> Result<Findings, DecodeError> {
     let anchors = Buffer::zeroed((data.len() >> ANCHOR_BITS).next_power_of_two())?;
-    let mut survey = Survey { data, findings: Vec::new(), anchors, quiet_from: 0, measured_to: 0 };
+    let mut prescan =
+        Prescan { data, findings: Vec::new(), anchors, untested_from: 0, measured_to: 0 };
     let mut near = [0u32; 1 << NEAR_BITS];
     let mut at = 0;
     while let Some(&window) = data[at..].first_chunk() {
@@ -56,7 +59,7 @@ pub fn survey(data: &[u8]) -> Result<Findings, DecodeError> {
         let hash = window.wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let is_anchor = hash >> (64 - ANCHOR_BITS) == 0;
         if (is_anchor || at.is_multiple_of(FORCED_ANCHORS))
-            && let Some(end) = survey.copy_around(at, hash)
+            && let Some(end) = prescan.copy_around(at, hash)
         {
             at = end;
             continue;
@@ -64,26 +67,26 @@ pub fn survey(data: &[u8]) -> Result<Findings, DecodeError> {
         // The low bits of the product depend on the first five bytes alone.
         let short = (hash >> 8) as u32;
         if core::mem::replace(&mut near[(short >> (32 - NEAR_BITS)) as usize], short) == short {
-            survey.judge_up_to(at);
-            survey.quiet_from = at + 5;
-        } else if at >= survey.quiet_from + LONGEST_SAMPLE {
-            survey.judge_up_to(at);
+            prescan.test_for_noise(at);
+            prescan.untested_from = at + 5;
+        } else if at >= prescan.untested_from + MAX_SAMPLE {
+            prescan.test_for_noise(at);
         }
         at += 1;
-        if is_anchor && survey.is_deep_in_noise() {
-            at = data.len().min(at + LEAP);
+        if is_anchor && prescan.is_deep_in_noise() {
+            at = data.len().min(at + SKIP);
         }
     }
-    survey.judge_up_to(data.len());
-    Ok(survey.findings)
+    prescan.test_for_noise(data.len());
+    Ok(prescan.findings)
 }
 
-impl Survey<'_> {
-    /// Notes the quiet bytes before `end` as noise, if they look like it.
+impl Prescan<'_> {
+    /// Tests the bytes from `untested_from` to `end`, and records them if they look like noise.
     #[inline]
-    fn judge_up_to(&mut self, end: usize) {
-        let start = core::mem::replace(&mut self.quiet_from, end);
-        if end < start + sniff::SHORTEST_SAMPLE || !sniff::looks_random(&self.data[start..end]) {
+    fn test_for_noise(&mut self, end: usize) {
+        let start = core::mem::replace(&mut self.untested_from, end);
+        if end < start + sniff::MIN_SAMPLE || !sniff::looks_random(&self.data[start..end]) {
             return;
         }
         match self.findings.last_mut() {
@@ -94,7 +97,7 @@ impl Survey<'_> {
 
     fn is_deep_in_noise(&self) -> bool {
         matches!(self.findings.last(), Some((noise, Method::Stored))
-            if noise.end == self.quiet_from && noise.len() >= LEAPS_FROM)
+            if noise.end == self.untested_from && noise.len() >= SKIP_FROM)
     }
 
     fn is_stored(&self, position: usize) -> bool {
@@ -102,7 +105,8 @@ impl Survey<'_> {
         matches!(self.findings.get(after), Some((range, Method::Stored)) if range.start <= position)
     }
 
-    /// Notes the repeat that holds the anchor `at`, if it is worth a copy, and returns its end.
+    /// If the anchor `at` lies in a repeat that is worth a copy, records the repeat and returns its
+    /// end.
     #[inline(never)]
     fn copy_around(&mut self, at: usize, hash: u64) -> Option<usize> {
         let (slot, check) = ((hash >> 32) as usize & (self.anchors.len() - 1), (hash >> 16) as u32);
@@ -118,12 +122,12 @@ impl Survey<'_> {
         let end = at + data[at..].iter().zip(&data[source..]).take_while(|(a, b)| a == b).count();
         self.measured_to = end;
         let length = end - start;
-        if length < SHORTEST_COPY && (length < SHORTEST_COPY_OF_NOISE || !self.is_stored(source)) {
+        if length < MIN_COPY && (length < MIN_COPY_OF_NOISE || !self.is_stored(source)) {
             return None;
         }
-        self.judge_up_to(start);
+        self.test_for_noise(start);
         self.findings.push((start..end, Method::Copied { distance: at - source }));
-        self.quiet_from = end;
+        self.untested_from = end;
         Some(end)
     }
 }
@@ -147,9 +151,9 @@ mod tests {
         let data = [&text, &noise(50_000), &text[..500], &noise(2000)].concat();
 
         let [(stored, Method::Stored), (copied, Method::Copied { distance: 50_500 })] =
-            &survey(&data).unwrap()[..]
+            &prescan(&data).unwrap()[..]
         else {
-            panic!("{:?}", survey(&data));
+            panic!("{:?}", prescan(&data));
         };
 
         assert!(stored.len().abs_diff(50_000) < 1100, "{stored:?}");
@@ -159,6 +163,6 @@ mod tests {
     #[test]
     fn evenly_spread_bytes_that_repeat_are_left_to_the_models() {
         let ramps: Vec<u8> = (0..=255).cycle().take(3000).collect();
-        assert_eq!(survey(&ramps).unwrap(), []);
+        assert_eq!(prescan(&ramps).unwrap(), []);
     }
 }

@@ -1,4 +1,4 @@
-//! Turns the targets of calls from relative to absolute, and back.
+//! A branch filter (BCJ filter): turns the targets of calls from relative to absolute, and back.
 
 /// The kind of machine code in a stub.
 #[derive(Clone, Copy, Debug)]
@@ -7,11 +7,11 @@ pub enum Machine {
     Aarch64,
 }
 
-/// A target this far or farther is no call within the stub.
+/// A target this far away or farther cannot lie within the stub, so it is left unchanged.
 const REACH: u32 = 1 << 20;
 
 impl Machine {
-    /// Replaces each target in `code`, which lies at `offset`, with `combine(target, its place)`.
+    /// Replaces each target in `code`, which lies at `offset`, with `combine(target, position)`.
     #[inline(always)]
     pub(crate) fn convert(self, code: &mut [u8], offset: usize, combine: fn(u32, u32) -> u32) {
         match self {
@@ -44,10 +44,10 @@ fn convert_x86(mut code: &mut [u8], offset: usize, combine: fn(u32, u32) -> u32)
 fn convert_arm64(code: &mut [u8], offset: usize, combine: fn(u32, u32) -> u32) {
     const BRANCH_AND_LINK: u32 = 0x9400_0000;
     const TARGET: u32 = 0x03ff_ffff;
-    for (place, bytes) in (offset as u32 / 4..).zip(code.as_chunks_mut().0) {
+    for (position, bytes) in (offset as u32 / 4..).zip(code.as_chunks_mut().0) {
         let instruction = u32::from_le_bytes(*bytes);
         if instruction & !TARGET == BRANCH_AND_LINK {
-            *bytes = (BRANCH_AND_LINK | combine(instruction, place) & TARGET).to_le_bytes();
+            *bytes = (BRANCH_AND_LINK | combine(instruction, position) & TARGET).to_le_bytes();
         }
     }
 }

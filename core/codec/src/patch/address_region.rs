@@ -1,4 +1,4 @@
-//! Zones: the parts of a window that are known to hold addresses.
+//! Address regions: the parts of a patch's window that are known to hold addresses.
 
 use core::ops::Range;
 
@@ -15,7 +15,7 @@ pub enum Content {
     Symbols = 2,
     /// Pairs of 32-bit addresses, as in ELF's `.eh_frame_hdr`.
     Pairs = 3,
-    /// Three of them, as in PE's `.pdata`.
+    /// Triples of 32-bit addresses, as in PE's `.pdata`.
     Triples = 4,
     /// The records that unwind the stack, in `.eh_frame`.
     Frames = 5,
@@ -27,13 +27,15 @@ const CONTENTS: [Content; 6] = {
 };
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub struct Zone {
+pub struct AddressRegion {
     pub content: Content,
     pub start: usize,
     pub end: usize,
 }
 
-impl Zone {
+pub use AddressRegion as Zone;
+
+impl AddressRegion {
     pub fn range(&self) -> Range<usize> {
         self.start..self.end
     }
@@ -53,24 +55,24 @@ impl Zone {
     }
 }
 
-/// Reads zones, which rise and do not overlap.
-pub(super) struct Zones<'a> {
+/// Reads the address regions of a patch. They are in ascending order and do not overlap.
+pub(super) struct AddressRegions<'a> {
     input: Input<'a>,
     end: usize,
 }
 
-impl<'a> Zones<'a> {
+impl<'a> AddressRegions<'a> {
     pub fn new(streams: &Streams<'a>) -> Self {
-        Self { input: Input::new(streams, Stream::Zones), end: 0 }
+        Self { input: Input::new(streams, Stream::AddressRegions), end: 0 }
     }
 
     #[inline(never)]
-    pub fn next(&mut self, window_length: usize) -> Result<Option<Zone>, DecodeError> {
+    pub fn next(&mut self, window_length: usize) -> Result<Option<AddressRegion>, DecodeError> {
         let Some(content) = self.input.number() else { return Ok(None) };
         let content = *CONTENTS.get(content).ok_or(DecodeError::TooNew)?;
         let start = self.end + self.input.number().ok_or(DecodeError::Damaged)?;
         self.end = start + self.input.number().ok_or(DecodeError::Damaged)?;
-        let zone = Zone { content, start, end: self.end };
-        if zone.end <= window_length { Ok(Some(zone)) } else { Err(DecodeError::Damaged) }
+        let region = AddressRegion { content, start, end: self.end };
+        if region.end <= window_length { Ok(Some(region)) } else { Err(DecodeError::Damaged) }
     }
 }

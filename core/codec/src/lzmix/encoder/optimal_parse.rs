@@ -1,32 +1,33 @@
-//! Optimal parsing: finds the cheapest path of tokens through a stretch of the block.
+//! Optimal parsing: finds the cheapest path of tokens through one chunk of the block.
 //!
-//! Going forward, each position offers all its tokens to the positions where they end. A position
-//! keeps its two cheapest *arrivals* with different distances: the dearer one may win later, when
-//! its distance is used again.
+//! The parser goes forward. At each position, it offers every possible token to the position where
+//! that token ends. An *arrival* is one way to reach a position. Each position keeps its two
+//! cheapest arrivals with different distances, because the more expensive arrival may win later
+//! through a rep match.
 
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::super::history::History;
+use super::super::state::State;
 use super::super::token::*;
 use super::prices::BIT;
-use super::tree::{LONG_ENOUGH, Matches, Tree, common_length};
+use super::tree::{MatchFinder, Matches, NICE_LENGTH, common_length};
 use super::writer::{Token, Writer};
-use crate::lanes::Lanes;
+use crate::simd::I16x16;
 
-/// A stretch ends where no match crosses, within these lengths. The model learns only between
-/// stretches.
-const SHORTEST_STRETCH: usize = 32;
-const LONGEST_STRETCH: usize = 1024;
+/// A chunk ends at a position that no match crosses, within these lengths. The model is updated
+/// only between chunks.
+const MIN_CHUNK: usize = 32;
+const MAX_CHUNK: usize = 1024;
 
-/// What a token's time in the decoder is worth.
+/// A penalty on each token, for the time that it takes to decode.
 const TOKEN_PRICE: u32 = 3 * BIT / 4;
 
-/// A second arrival that is dearer by this much is not followed.
-const HOPELESS: u32 = 6 * BIT;
+/// The second arrival is not followed if it costs this much more than the first.
+const PRUNE_MARGIN: u32 = 6 * BIT;
 
-/// A position is passed over if the next one is reached for at most this much more.
-const NEGLIGIBLE: u32 = BIT / 2;
+/// A position is skipped if reaching the next position costs at most this much more.
+const SKIP_MARGIN: u32 = BIT / 2;
 
 const UNREACHED: u32 = u32::MAX / 2;
 
@@ -39,13 +40,15 @@ struct Arrival {
 
 pub struct Parser {
     followed: usize,
-    /// These three are by position in the stretch, and then by arrival, the cheaper first.
+    /// These three are indexed by the position in the chunk, and then by arrival, the cheaper
+    /// first.
     prices: Vec<[u32; 2]>,
     arrivals: Vec<[Arrival; 2]>,
-    histories: Vec<[History; 2]>,
+    states: Vec<[State; 2]>,
     /// The last position that a match reaches.
     reach: usize,
-    /// A match that ends the stretch, with the price of its source.
+    /// A match of at least [`NICE_LENGTH`] bytes, which ends the chunk, and its price without the
+    /// length.
     long_match: Option<(Token, u32)>,
     /// The last token first.
     path: Vec<Token>,
@@ -57,8 +60,8 @@ struct Origin<'a> {
     at: usize,
     arrival: usize,
     price: u32,
-    kind_shares: Lanes,
-    /// The bytes ahead, up to [`LONG_ENOUGH`].
+    kind_probabilities: I16x16,
+    /// The bytes ahead, at most [`NICE_LENGTH`] of them.
     ahead: &'a [u8],
 }
 
@@ -70,7 +73,9 @@ impl Origin<'_> {
 
     #[inline(always)]
     fn price_with(&self, kind: usize) -> u32 {
-        self.price + self.writer.prices.of_share(self.kind_shares.0[kind % 16]) + TOKEN_PRICE
+        self.price
+            + self.writer.prices.of_probability(self.kind_probabilities.0[kind % 16])
+            + TOKEN_PRICE
     }
 
     #[inline(always)]
@@ -81,39 +86,39 @@ impl Origin<'_> {
 }
 
 impl Parser {
-    /// `followed` is the number of arrivals to go on from: 1 or 2.
+    /// `followed` is how many arrivals at each position are continued: 1 or 2.
     pub fn new(followed: usize) -> Self {
-        let positions = LONGEST_STRETCH + LONG_ENOUGH + 1;
+        let positions = MAX_CHUNK + NICE_LENGTH + 1;
         Self {
             followed,
             prices: vec![[UNREACHED; 2]; positions],
             arrivals: vec![Default::default(); positions],
-            histories: vec![[History::START; 2]; positions],
+            states: vec![[State::START; 2]; positions],
             reach: 0,
             long_match: None,
             path: Vec::new(),
         }
     }
 
-    /// The tokens for the stretch that starts where `writer` stands.
+    /// Parses the chunk that starts at the position of `writer`, and returns its tokens.
     pub fn next_tokens<'a>(
         &'a mut self,
         writer: &Writer,
-        tree: &mut Tree,
+        tree: &mut MatchFinder,
     ) -> impl Iterator<Item = Token> + use<'a> {
-        (self.prices[0][0], self.histories[0][0]) = (0, writer.history);
-        let end = LONGEST_STRETCH.min(writer.data.len() - writer.position);
+        (self.prices[0][0], self.states[0][0]) = (0, writer.state);
+        let end = MAX_CHUNK.min(writer.data.len() - writer.position);
         let mut at = 0;
-        while at < end && (at < SHORTEST_STRETCH || at < self.reach) {
+        while at < end && (at < MIN_CHUNK || at < self.reach) {
             writer.chains.look_ahead(writer.data, writer.position + at);
             let cheapest = self.prices[at][0];
-            if self.prices[at + 1][0] > cheapest + NEGLIGIBLE {
-                self.go_on(writer, at, 0, Some(tree.matches_at(writer.position + at)));
+            if self.prices[at + 1][0] > cheapest + SKIP_MARGIN {
+                self.offer_tokens(writer, at, 0, Some(tree.matches_at(writer.position + at)));
                 if self.long_match.is_some() {
                     break;
                 }
-                if self.followed > 1 && self.prices[at][1] < cheapest + HOPELESS {
-                    self.go_on(writer, at, 1, None);
+                if self.followed > 1 && self.prices[at][1] < cheapest + PRUNE_MARGIN {
+                    self.offer_tokens(writer, at, 1, None);
                 }
             }
             at += 1;
@@ -132,36 +137,43 @@ impl Parser {
 
     /// Offers the tokens that can follow an arrival. New distances are tried only with `matches`.
     #[inline(always)]
-    fn go_on(&mut self, writer: &Writer, at: usize, arrival: usize, matches: Option<&Matches>) {
-        let history = self.history_of(at, arrival);
+    fn offer_tokens(
+        &mut self,
+        writer: &Writer,
+        at: usize,
+        arrival: usize,
+        matches: Option<&Matches>,
+    ) {
+        let state = self.state_of(at, arrival);
         let (position, mixer, prices) = (writer.position + at, &writer.mixer[0], &writer.prices);
-        let context = writer.context(&history, position);
+        let context = writer.context(&state, position);
         let origin = &Origin {
             writer,
             at,
             arrival,
             price: self.prices[at][arrival],
-            kind_shares: mixer.predict(context.kind_rows()),
-            ahead: &writer.data[position..writer.data.len().min(position + LONG_ENOUGH)],
+            kind_probabilities: mixer.predict(context.kind_rows()),
+            ahead: &writer.data[position..writer.data.len().min(position + NICE_LENGTH)],
         };
 
         let price = origin.price_with(LITERAL);
-        if price < self.prices[at + 1][self.followed - 1].min(self.prices[at + 1][0] + HOPELESS) {
+        if price < self.prices[at + 1][self.followed - 1].min(self.prices[at + 1][0] + PRUNE_MARGIN)
+        {
             let (high, low) =
                 (usize::from(origin.ahead[0] / 16), usize::from(origin.ahead[0] % 16));
             let price = price
-                + prices.of_share(mixer.predict(context.high_rows()).0[high])
-                + prices.of_share(mixer.predict(context.low_rows(high)).0[low]);
-            let token = Token { length: 1, distance: history.distances[0], ..Token::default() };
+                + prices.of_probability(mixer.predict(context.high_rows()).0[high])
+                + prices.of_probability(mixer.predict(context.low_rows(high)).0[low]);
+            let token = Token { length: 1, distance: state.distances[0], ..Token::default() };
             self.offer(at + 1, price, Arrival { token, from: arrival });
         }
 
         let mut recent = 1;
-        for (kind, distance) in (RECENT..).zip(history.distances) {
+        for (kind, distance) in (REP_MATCH..).zip(state.distances) {
             let length = origin.length_at(distance as usize);
             if length > recent {
                 let token = Token { kind: kind as u8, length: length as u32, distance, serial: 0 };
-                self.offer_match(origin, token, SHORTEST_MATCH, 0);
+                self.offer_match(origin, token, MIN_MATCH, 0);
                 recent = length;
             }
         }
@@ -182,7 +194,7 @@ impl Parser {
         {
             let length = origin.length_at(candidate.distance);
             if length > done {
-                let (kind, price) = prices.of_number(RANKED, candidate.rank);
+                let (kind, price) = prices.of_number(ROLZ_MATCH, candidate.rank);
                 let (distance, serial) = (candidate.distance as u32, candidate.serial);
                 let token = Token { kind: kind as u8, length: length as u32, distance, serial };
                 self.offer_match(origin, token, done + 1, price);
@@ -191,7 +203,7 @@ impl Parser {
         }
         done = covered;
         for (length, distance) in matches.iter().filter(|&(length, _)| length > covered) {
-            let (kind, price) = prices.of_number(DISTANT, distance as usize - 1);
+            let (kind, price) = prices.of_number(NEW_MATCH, distance as usize - 1);
             let token = Token { kind: kind as u8, length: length as u32, distance, serial: 0 };
             self.offer_match(origin, token, done + 1, price);
             done = length;
@@ -203,7 +215,7 @@ impl Parser {
     fn offer_match(&mut self, origin: &Origin, token: Token, shortest: usize, source_price: u32) {
         let (kind, longest) = (usize::from(token.kind), token.length as usize);
         let price = origin.price_with(kind) + source_price;
-        if longest == LONG_ENOUGH && origin.arrival == 0 {
+        if longest == NICE_LENGTH && origin.arrival == 0 {
             return self.offer_long_match(origin, token, price);
         }
         self.reach = self.reach.max(origin.at + longest);
@@ -217,9 +229,9 @@ impl Parser {
 
     fn offer_long_match(&mut self, origin: &Origin, token: Token, price: u32) {
         let (data, position) = (origin.writer.data, origin.position());
-        let ahead = &data[position..data.len().min(position + LONGEST_MATCH)];
+        let ahead = &data[position..data.len().min(position + MAX_MATCH)];
         let length = common_length(&data[position - token.distance as usize..], ahead) as u32;
-        // Each byte more is taken to save half a bit.
+        // Each further byte is assumed to save half a bit.
         let is_better = |(other, other_price): (Token, u32)| {
             length * (BIT / 2) + other_price > other.length * (BIT / 2) + price
         };
@@ -246,18 +258,19 @@ impl Parser {
         }
     }
 
-    /// Works out the history after an arrival, and keeps it for those that start there.
+    /// Computes the state after an arrival, and stores it for the tokens that start from that
+    /// arrival.
     #[inline(always)]
-    fn history_of(&mut self, at: usize, arrival: usize) -> History {
+    fn state_of(&mut self, at: usize, arrival: usize) -> State {
         if at > 0 {
             let Arrival { token, from } = self.arrivals[at][arrival];
-            let mut history = self.histories[at - token.length as usize][from];
+            let mut state = self.states[at - token.length as usize][from];
             match usize::from(token.kind) {
-                LITERAL => history.add_literal(),
-                kind => history.add_match(kind, token.distance, token.length as usize),
+                LITERAL => state.add_literal(),
+                kind => state.add_match(kind, token.distance, token.length as usize),
             }
-            self.histories[at][arrival] = history;
+            self.states[at][arrival] = state;
         }
-        self.histories[at][arrival]
+        self.states[at][arrival]
     }
 }

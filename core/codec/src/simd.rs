@@ -1,6 +1,8 @@
-//! Sixteen 16-bit lanes: the vector that the `cm` mixer and the `bwt` models compute with.
+//! [`I16x16`], a SIMD vector of sixteen 16-bit lanes, and [`prefetch`]. The models of `bwt`, `cm`,
+//! `cm2` and `lzmix` compute with this vector.
 //!
-//! `portable` defines each operation; the SSE2 and NEON versions are tested equal to it.
+//! `portable` defines each operation. Tests check that the SSE2 and NEON versions give the same
+//! results.
 #![allow(unsafe_code)]
 
 use crate::zeroable::zeroable;
@@ -16,9 +18,9 @@ type Half = [i16; 8];
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 #[repr(C, align(32))]
-pub struct Lanes(pub [i16; 16]);
+pub struct I16x16(pub [i16; 16]);
 
-zeroable!(Lanes { 0 });
+zeroable!(I16x16 { 0 });
 
 macro_rules! lanewise {
     ($($(#[$doc:meta])* $name:ident,)*) => {$(
@@ -31,7 +33,7 @@ macro_rules! lanewise {
     )*};
 }
 
-impl Lanes {
+impl I16x16 {
     #[inline(always)]
     pub fn splat(value: i16) -> Self {
         Self::join(native::splat(value), native::splat(value))
@@ -56,7 +58,7 @@ impl Lanes {
         /// The difference, saturated.
         minus,
         /// The high 16 bits of the product.
-        high_product,
+        mul_high,
         /// The mean of two values that are not negative, rounded up.
         mean,
         /// All ones where `self` is greater, else zero.
@@ -85,8 +87,8 @@ impl Lanes {
     }
 }
 
-/// Asks for the cache line at `address`, which need not be valid. It goes to the second-level
-/// cache, which can wait for more lines at once than the first.
+/// Prefetches the cache line at `address`, which need not be valid. The line goes to the L2 cache,
+/// which can have more outstanding misses than the L1 cache.
 #[inline(always)]
 pub fn prefetch<T>(address: *const T) {
     // SAFETY: a prefetch never faults.
@@ -117,7 +119,7 @@ mod portable {
     define! {
         plus = i16::saturating_add,
         minus = i16::saturating_sub,
-        high_product = |a, b| ((i32::from(a) * i32::from(b)) >> 16) as i16,
+        mul_high = |a, b| ((i32::from(a) * i32::from(b)) >> 16) as i16,
         mean = |a, b| ((u32::from(a as u16) + u32::from(b as u16) + 1) >> 1) as i16,
         greater = |a, b| -i16::from(a > b),
         and = |a, b| a & b,
@@ -175,7 +177,7 @@ mod sse2 {
     intrinsics! { __m128i:
         plus = _mm_adds_epi16,
         minus = _mm_subs_epi16,
-        high_product = _mm_mulhi_epi16,
+        mul_high = _mm_mulhi_epi16,
         mean = _mm_avg_epu16,
         greater = _mm_cmpgt_epi16,
         and = _mm_and_si128,
@@ -221,7 +223,7 @@ mod neon {
     intrinsics! { int16x8_t:
         plus = vqaddq_s16,
         minus = vqsubq_s16,
-        high_product = |a, b| vuzp2q_s16(
+        mul_high = |a, b| vuzp2q_s16(
             vreinterpretq_s16_s32(vmull_s16(vget_low_s16(a), vget_low_s16(b))),
             vreinterpretq_s16_s32(vmull_high_s16(a, b)),
         ),
@@ -277,7 +279,7 @@ mod tests {
         fn native_operations_equal_the_portable_ones(a: [Half; 2], b: [Half; 2]) {
             prop_assert_eq!(native::plus(a[0], b[0]), portable::plus(a[0], b[0]));
             prop_assert_eq!(native::minus(a[0], b[0]), portable::minus(a[0], b[0]));
-            prop_assert_eq!(native::high_product(a[0], b[0]), portable::high_product(a[0], b[0]));
+            prop_assert_eq!(native::mul_high(a[0], b[0]), portable::mul_high(a[0], b[0]));
             prop_assert_eq!(native::mean(a[0], b[0]), portable::mean(a[0], b[0]));
             prop_assert_eq!(native::greater(a[0], b[0]), portable::greater(a[0], b[0]));
             prop_assert_eq!(native::and(a[0], b[0]), portable::and(a[0], b[0]));

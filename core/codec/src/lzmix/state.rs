@@ -1,15 +1,15 @@
-//! What the tokens so far leave behind, and the contexts that it gives for the next.
+//! The coder's state after each token, and the contexts that it gives for the next token.
 
-use super::token::{DISTANT, RANKED, RECENT, RECENT_DISTANCES};
+use super::token::{NEW_MATCH, REP_DISTANCES, REP_MATCH, ROLZ_MATCH};
 
 #[derive(Clone, Copy)]
-pub struct History {
-    /// Those of the latest matches, the latest first.
-    pub distances: [u32; RECENT_DISTANCES],
+pub struct State {
+    /// The distances of the latest matches, latest first. A rep match reuses one of them.
+    pub distances: [u32; REP_DISTANCES],
     /// Two bits for each of the last four tokens, the latest lowest: 0 for a literal, and 1 to 3
     /// for the groups of matches.
     pub kinds: u8,
-    /// That of the latest match, at most 32.
+    /// The length of the latest match, capped at 32.
     pub length: u8,
 }
 
@@ -20,15 +20,15 @@ pub struct Context {
     pub bytes: u16,
     pub position: usize,
     pub kinds: usize,
-    /// The byte that the latest match would go on with.
+    /// The next byte at the distance of the latest match (LZMA's match byte).
     pub expected: usize,
-    /// Whether the byte before that one equals the last byte.
+    /// Whether the byte before `expected` equals the last byte.
     pub agrees: bool,
     /// The number of literals since the latest match, at most 3.
     pub literals: usize,
 }
 
-impl History {
+impl State {
     pub const START: Self = Self { distances: [1, 2, 3, 4], kinds: 0, length: 0 };
 
     #[inline(always)]
@@ -39,14 +39,16 @@ impl History {
     #[inline(always)]
     pub fn add_match(&mut self, kind: usize, distance: u32, length: usize) {
         let [first, second, third, fourth] = self.distances;
-        let moves_down = |place: usize, newer, own| if kind > RECENT + place { newer } else { own };
+        let moves_down =
+            |place: usize, newer, own| if kind > REP_MATCH + place { newer } else { own };
         self.distances = [
             distance,
             moves_down(0, first, second),
             moves_down(1, second, third),
             moves_down(2, third, fourth),
         ];
-        self.kinds = self.kinds << 2 | (1 + u8::from(kind >= RANKED) + u8::from(kind >= DISTANT));
+        self.kinds =
+            self.kinds << 2 | (1 + u8::from(kind >= ROLZ_MATCH) + u8::from(kind >= NEW_MATCH));
         self.length = length.min(32) as u8;
     }
 
@@ -77,7 +79,7 @@ pub fn last_bytes(before: &[u8]) -> u16 {
 }
 
 impl Context {
-    /// The byte `count` places back: 1 or 2.
+    /// The byte `count` positions back. `count` is 1 or 2.
     #[inline(always)]
     pub fn back(&self, count: u32) -> usize {
         usize::from((self.bytes >> (8 * (count - 1))) as u8)

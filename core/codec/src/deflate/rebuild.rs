@@ -1,14 +1,15 @@
-//! Follows a recipe. It takes the streams' *text*, and the *frame*: all the bytes around them.
+//! Follows a rebuild plan. There are two other inputs: the *text* is the inflated data of the
+//! streams, and the *frame* is all the container's bytes around the streams.
 //!
-//! A recipe may be forged. Each byte of the three inputs is used once, so the work is bounded by
-//! their lengths and the deepest search. docs/codecs.md has the layout.
+//! A plan may be malicious. Each byte of the three inputs is used once, so their lengths and the
+//! deepest search limit the work. docs/codecs.md defines the layout.
 
 use super::alphabet::*;
 use super::block::Block;
 use super::chains::Chains;
 use super::output::Output;
+use super::parameters::Parameters;
 use super::parser::Parser;
-use super::search::Search;
 use crate::buffer::Buffer;
 use crate::error::DecodeError;
 use crate::progress::Progress;
@@ -16,7 +17,8 @@ use crate::zeroable::zeroable;
 
 type Result<T> = core::result::Result<T, DecodeError>;
 
-/// The bytes of the frame at each cut in a stream: PNG's checksum, and the next chunk's header.
+/// A *cut* is where the container interrupts a stream. This many bytes of the frame go there: the
+/// checksum of one PNG chunk, and the header of the next.
 pub const CUT_LENGTH: usize = 12;
 
 struct Tables {
@@ -26,18 +28,18 @@ struct Tables {
 
 zeroable!(Tables { chains, block });
 
-/// One thread's tables, which serve one recipe after another.
+/// One thread's tables, which are reused from one rebuild plan to the next.
 pub struct Rebuilder(Buffer<Tables>);
 
 /// What is left of an input.
 #[derive(Clone, Copy)]
 struct Input<'a>(&'a [u8]);
 
-/// The tokens that the parser would get wrong.
+/// The list of tokens that the parser predicts wrongly.
 struct Corrections<'a> {
     rest: Input<'a>,
-    /// How many it gets right before the next of them.
-    right: usize,
+    /// How many predictions are right before the next correction.
+    until_next: usize,
 }
 
 #[inline(always)]
@@ -51,7 +53,8 @@ impl<'a> Input<'a> {
         self.0.split_off(..count).ok_or(DecodeError::Damaged)
     }
 
-    /// Seven bits to a byte, in up to four bytes. Past the end it is too large for any use.
+    /// Reads a varint of up to four bytes. If the input ends first, returns a value too large to be
+    /// valid.
     #[inline(never)]
     fn number(&mut self) -> usize {
         let mut number = 0;
@@ -84,9 +87,8 @@ impl Corrections<'_> {
     #[inline(never)]
     fn take(&mut self, room: usize) -> Result<Token> {
         let (length, distance) = (self.rest.number(), self.rest.number());
-        self.right = self.rest.number();
-        let is_valid =
-            matches!((length, distance), (1, 0) | (SHORTEST_MATCH..=LONGEST_MATCH, 1..=WINDOW));
+        self.until_next = self.rest.number();
+        let is_valid = matches!((length, distance), (1, 0) | (MIN_MATCH..=MAX_MATCH, 1..=WINDOW));
         ensure(is_valid && length <= room)?;
         Ok(Token { length: length as u16, distance: distance as u16 })
     }
@@ -99,32 +101,39 @@ impl Rebuilder {
         Buffer::sparse(1).map(Self)
     }
 
-    /// The parser that [`Self::rebuild`] would use, for finding a recipe.
-    pub fn parser<'a>(&'a mut self, search: Search, text: &'a [u8], history: usize) -> Parser<'a> {
-        Parser::new(&mut self.0[0].chains, search, text, history)
+    /// The parser that [`Self::rebuild`] would use. The packer makes rebuild plans with it.
+    pub fn parser<'a>(
+        &'a mut self,
+        parameters: Parameters,
+        text: &'a [u8],
+        history: usize,
+    ) -> Parser<'a> {
+        Parser::new(&mut self.0[0].chains, parameters, text, history)
     }
 
-    /// Fills `out`, which must have just the right length. `progress` is only asked whether to go on.
+    /// Fills `out`, which must have exactly the rebuilt length. `progress` is only asked whether to
+    /// continue.
     #[inline(never)]
     pub fn rebuild(
         &mut self,
-        [recipe, frame, text]: [&[u8]; 3],
+        [plan, frame, text]: [&[u8]; 3],
         out: &mut [u8],
         progress: Progress,
     ) -> Result<()> {
-        let (mut recipe, mut frame, mut text) = (Input(recipe), Input(frame), Input(text));
+        let (mut plan, mut frame, mut text) = (Input(plan), Input(frame), Input(text));
         let mut at = 0;
-        while !recipe.0.is_empty() {
-            at = frame.copy(recipe.number(), out, at)?;
-            // The stream is written behind room for its cuts, and then moves forward in parts.
-            let cuts = recipe.number();
+        while !plan.0.is_empty() {
+            at = frame.copy(plan.number(), out, at)?;
+            // The stream is written after a gap that has room for all its cuts. Its parts then move
+            // into the gap one by one.
+            let cuts = plan.number();
             ensure(cuts <= frame.0.len() / CUT_LENGTH)?;
             let mut from = at + cuts * CUT_LENGTH;
             let room = out.get_mut(from..).ok_or(DecodeError::Damaged)?;
-            let end = from + self.stream(&mut recipe, &mut text, room, progress)?;
+            let end = from + self.stream(&mut plan, &mut text, room, progress)?;
             ensure(end <= out.len())?;
             for _ in 0..cuts {
-                let length = recipe.number();
+                let length = plan.number();
                 ensure(length <= end - from)?;
                 out.copy_within(from..from + length, at);
                 at = frame.copy(CUT_LENGTH, out, at + length)?;
@@ -139,38 +148,39 @@ impl Rebuilder {
     /// Writes one stream, or a segment of one, and returns its length.
     fn stream(
         &mut self,
-        recipe: &mut Input,
+        plan: &mut Input,
         texts: &mut Input,
         out: &mut [u8],
         progress: Progress,
     ) -> Result<usize> {
-        let search = recipe.bytes(4)?.first_chunk().copied().and_then(Search::from_bytes);
-        let (history, lead) = (recipe.number(), recipe.number());
-        let (mut rest, mut blocks) = (recipe.list()?, recipe.list()?);
-        let mut corrections = Corrections { right: rest.number(), rest };
+        let parameters = plan.bytes(4)?.first_chunk().copied().and_then(Parameters::from_bytes);
+        let (history, leading_bits) = (plan.number(), plan.number());
+        let (mut rest, mut blocks) = (plan.list()?, plan.list()?);
+        let mut corrections = Corrections { until_next: rest.number(), rest };
         let (mut length, mut unread) = (history, blocks);
         while !unread.0.is_empty() {
             length += unread.number() / 8;
         }
-        ensure((1..256).contains(&lead) && length <= u32::MAX as usize)?;
+        ensure((1..256).contains(&leading_bits) && length <= u32::MAX as usize)?;
         let text = texts.bytes(length)?;
 
         let Tables { chains, block } = &mut self.0[0];
-        let mut parser = Parser::new(chains, search.ok_or(DecodeError::Damaged)?, text, history);
+        let mut parser =
+            Parser::new(chains, parameters.ok_or(DecodeError::Damaged)?, text, history);
         let room = out.len();
         let mut output = Output::new(out);
-        output.put(lead - (1 << lead.ilog2()), lead.ilog2() as usize);
+        output.put(leading_bits - (1 << leading_bits.ilog2()), leading_bits.ilog2() as usize);
         while !blocks.0.is_empty() {
             let number = blocks.number();
             let (header, length) = (number % 8, number / 8);
-            let (kind, end) = (header / 2, parser.place() + length);
+            let (kind, end) = (header / 2, parser.position() + length);
             ensure(kind <= DYNAMIC && output.length <= room)?;
             output.put(header, 3);
             if kind == STORED {
                 ensure(length <= 0xffff)?;
                 output.align();
                 output.put(length | (length ^ 0xffff) << 16, 32);
-                text[parser.place()..end].iter().for_each(|&byte| output.put(byte.into(), 8));
+                text[parser.position()..end].iter().for_each(|&byte| output.put(byte.into(), 8));
                 parser.skip(end);
             } else {
                 parse_block(&mut parser, text, end, &mut corrections, block)?;
@@ -194,14 +204,14 @@ fn parse_block(
     block: &mut Block,
 ) -> Result<()> {
     block.clear();
-    while parser.place() < end {
+    while parser.position() < end {
         let mut token = parser.predict(end);
-        match corrections.right.checked_sub(1) {
-            Some(right) => corrections.right = right,
-            None => token = corrections.take(end - parser.place())?,
+        match corrections.until_next.checked_sub(1) {
+            Some(until_next) => corrections.until_next = until_next,
+            None => token = corrections.take(end - parser.position())?,
         }
         ensure(!block.is_full())?;
-        block.push(token, text[parser.place()]);
+        block.push(token, text[parser.position()]);
         parser.advance(token);
     }
     Ok(())

@@ -1,6 +1,7 @@
-//! Reads the headers of an x86-64 program for Linux or Windows, to tell where its zones are.
+//! Reads the headers of an x86-64 program for Linux or Windows, to find its address regions.
 //!
-//! A wrong answer costs only size, so whatever cannot be read has none.
+//! A wrong answer only makes the patch larger. So a file that cannot be parsed simply has no
+//! regions.
 
 use object::elf::{
     EM_X86_64, FileHeader64, PF_X, PT_LOAD, SHF_EXECINSTR, SHT_DYNSYM, SHT_NOBITS, SHT_RELA,
@@ -10,30 +11,31 @@ use object::read::ReadRef;
 use object::read::elf::{FileHeader, ProgramHeader, SectionHeader};
 use object::read::pe::{ImageNtHeaders, PeFile64};
 use object::{LittleEndian as LE, pe};
-use pack_core::codec::patch::zone::{Content, Zone};
+use pack_core::codec::patch::address_region::{AddressRegion, Content};
 
-/// A shorter zone saves less than it takes to describe.
-const SHORTEST: usize = 512;
+/// A shorter region saves fewer bytes than it takes to describe.
+const MIN_LENGTH: usize = 512;
 
-/// Whether a file that starts so may have zones.
+/// Whether a file that starts with these bytes may have address regions.
 pub fn is_program(start: &[u8]) -> bool {
     start.starts_with(b"\x7fELF") || start.starts_with(b"MZ")
 }
 
-/// The zones of a file of `length`, by their offsets in it. They rise and do not overlap.
-pub fn zones_of<'a>(file: impl ReadRef<'a>, length: u64) -> Vec<Zone> {
+/// The address regions of a file of `length` bytes, as file offsets. They are in ascending order
+/// and do not overlap.
+pub fn address_regions_of<'a>(file: impl ReadRef<'a>, length: u64) -> Vec<AddressRegion> {
     let mut found = of_elf(file).or_else(|| of_pe(file)).unwrap_or_default();
     found.sort_by_key(|&(_, range)| range);
-    let mut zones: Vec<Zone> = Vec::new();
+    let mut regions: Vec<AddressRegion> = Vec::new();
     for (content, (start, size)) in found {
         let (start, end) = (start as usize, start.saturating_add(size).min(length) as usize);
-        if end.saturating_sub(start) >= SHORTEST
-            && zones.last().is_none_or(|last| last.end <= start)
+        if end.saturating_sub(start) >= MIN_LENGTH
+            && regions.last().is_none_or(|last| last.end <= start)
         {
-            zones.push(Zone { content, start, end });
+            regions.push(AddressRegion { content, start, end });
         }
     }
-    zones
+    regions
 }
 
 /// Contents, each with its offset and length.
@@ -49,7 +51,7 @@ fn of_elf<'a>(file: impl ReadRef<'a>) -> Option<Found> {
             .filter(|it| is_x86 && it.p_type(LE) == PT_LOAD && it.p_flags(LE).contains(PF_X));
         return Some(code.map(|segment| (Content::X86, segment.file_range(LE))).collect());
     }
-    let zones = sections.iter().filter_map(|section| {
+    let regions = sections.iter().filter_map(|section| {
         let content = match (section.sh_type(LE), sections.section_name(LE, section).ok()?) {
             (SHT_NOBITS, _) => return None,
             (SHT_RELA, _) => Content::Relocations,
@@ -61,7 +63,7 @@ fn of_elf<'a>(file: impl ReadRef<'a>) -> Option<Found> {
         };
         Some((content, section.file_range(LE)?))
     });
-    Some(zones.collect())
+    Some(regions.collect())
 }
 
 fn of_pe<'a>(file: impl ReadRef<'a>) -> Option<Found> {
@@ -69,7 +71,7 @@ fn of_pe<'a>(file: impl ReadRef<'a>) -> Option<Found> {
     if program.nt_headers().file_header().machine.get(LE) != pe::IMAGE_FILE_MACHINE_AMD64 {
         return None;
     }
-    let zones = program.section_table().iter().filter_map(|section| {
+    let regions = program.section_table().iter().filter_map(|section| {
         let content = match section.raw_name() {
             b".pdata" => Content::Triples,
             _ if section.characteristics.get(LE).contains(pe::IMAGE_SCN_MEM_EXECUTE) => {
@@ -80,5 +82,5 @@ fn of_pe<'a>(file: impl ReadRef<'a>) -> Option<Found> {
         let (offset, length) = section.pe_file_range();
         Some((content, (offset.into(), length.into())))
     });
-    Some(zones.collect())
+    Some(regions.collect())
 }

@@ -1,12 +1,12 @@
-//! Works out the shifts: where the targets of the old code are in the new.
+//! Works out the shifts: how far the targets of the old code have moved in the new code.
 //!
-//! Each copied field has a vote, which says that its old target has moved so far. Neighbours mostly
-//! move together, so the answer is the step function that satisfies the most votes for the fewest
-//! steps. Dynamic programming finds it in one pass.
+//! Each copied address field casts a vote, which says how far its old target has moved.
+//! Neighbouring targets mostly move together, so the answer is the step function that satisfies the
+//! most votes with the fewest steps. Dynamic programming finds it in one pass.
 
 use std::collections::HashMap;
 
-use pack_core::codec::patch::shifts::{ADDRESS_LIMIT, MOST_STEPS};
+use pack_core::codec::patch::shifts::{ADDRESS_LIMIT, MAX_STEPS};
 
 /// What a satisfied vote saves, and what a step costs.
 const VOTE: i64 = 2;
@@ -19,7 +19,7 @@ pub struct Step {
     pub shift: u32,
 }
 
-/// A step function so far: its score, and the link of its last step.
+/// A partial step function: its score, and the index of its last step in `links`.
 #[derive(Clone, Copy)]
 struct Choice {
     score: i64,
@@ -54,11 +54,11 @@ pub fn choose_steps(mut votes: Vec<Step>) -> Vec<Step> {
     let chosen = std::iter::successors(links.get(best.link), |(_, before)| links.get(*before));
     let mut steps: Vec<Step> = chosen.map(|&(step, _)| step).collect();
     steps.reverse();
-    steps.truncate(1 + MOST_STEPS);
+    steps.truncate(1 + MAX_STEPS);
     steps
 }
 
-/// Where what was at `address` is now.
+/// The new address of what was at `address`.
 pub fn moved(steps: &[Step], address: u32) -> u32 {
     if address >= ADDRESS_LIMIT {
         return address;

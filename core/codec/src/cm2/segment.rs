@@ -1,4 +1,5 @@
-//! A block is a row of stretches. The encoder decides how each is coded, and says so in the stream.
+//! A block is a series of segments. The encoder decides how each segment is coded, and writes that
+//! in the segment's header.
 
 use super::samples::Layout;
 use crate::cm::arithmetic::Coder;
@@ -15,16 +16,16 @@ pub enum Model {
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Method {
     Modelled(Model),
-    /// Noise, which stands in the coded form as it is.
+    /// Incompressible bytes, stored unchanged.
     Stored,
-    /// A repeat of earlier bytes, which it may overlap.
+    /// A copy of earlier bytes. It may overlap its source.
     Copied {
         distance: usize,
     },
 }
 
 #[derive(Clone, Copy, PartialEq, Debug)]
-pub struct Stretch {
+pub struct Segment {
     pub method: Method,
     pub length: usize,
 }
@@ -43,15 +44,16 @@ impl Model {
     }
 }
 
-impl Stretch {
-    /// The longest modelled stretch: short enough to follow a program's sections, long enough to
-    /// tell their kind.
-    pub const SEGMENT: usize = 8 << 10;
+impl Segment {
+    /// The length limit of a modelled segment. It is short enough to follow the sections of a
+    /// program, and long enough to detect what kind of data they hold.
+    pub const MAX_MODELLED: usize = 8 << 10;
 
-    /// What the first stretch is taken to follow.
-    pub const FIRST: Self = Self { method: Method::Modelled(Model::Text), length: Self::SEGMENT };
+    /// The first segment's header is coded as if this segment came before it.
+    pub const FIRST: Self =
+        Self { method: Method::Modelled(Model::Text), length: Self::MAX_MODELLED };
 
-    /// Codes the stretch that follows this one.
+    /// Codes the header of the segment that follows this one.
     pub fn code(self, coder: &mut impl Coder, next: Self) -> Self {
         if coder.raw((next != self).into(), 1) == 0 {
             return self;
@@ -71,12 +73,16 @@ impl Stretch {
             4 => Method::Copied { distance: number(coder, parameter) },
             _ => Method::Stored,
         };
-        let is_segment = coder.raw((next.length == Self::SEGMENT).into(), 1) != 0;
-        Self { method, length: if is_segment { Self::SEGMENT } else { number(coder, next.length) } }
+        let is_full = coder.raw((next.length == Self::MAX_MODELLED).into(), 1) != 0;
+        Self {
+            method,
+            length: if is_full { Self::MAX_MODELLED } else { number(coder, next.length) },
+        }
     }
 }
 
-/// Codes a number of at least 1: how many bits follow its highest, and then those.
+/// Codes a number of at least 1: first how many bits follow its highest set bit, and then those
+/// bits.
 #[inline(never)]
 fn number(coder: &mut impl Coder, value: usize) -> usize {
     let bits = coder.raw(value.max(1).ilog2(), 5);

@@ -8,14 +8,14 @@ use pack_core::codec::patch::{self, STREAMS};
 use pack_core::codec::regions::{self, Regions};
 use pack_core::codec::{Codec, Decode, Filter, Progress};
 use pack_core::encryption::{Cipher, Costs, Lock, Passphrase, SEALED_TRAILER_SIZE};
-use pack_core::extract::{Abilities, Locked, Opened, Options};
+use pack_core::extract::{Features, Locked, Opened, Options};
 use pack_core::format::block::Decoders;
 use pack_core::format::envelope::{self, ENCRYPTED_VERSION, HEADER_SIZE, TRAILER_SIZE};
 use pack_core::format::expanded;
 use pack_core::format::index::{EntryKind, Index, is_component};
 use pack_core::format::section::{Sections, Tag};
+use pack_core::format::template::expand;
 use pack_core::format::update::Update;
-use pack_core::format::word::expand;
 
 use crate::encode::parse_codec;
 use crate::sign::{Signature, Signers};
@@ -26,12 +26,12 @@ use crate::single::{self, Format, Sink, Source};
 const MAX_OUTPUT: usize = 1 << 20;
 
 /// Only `cat`, since each codec has a fuzz target of its own.
-const ONLY_CAT: Abilities = Abilities {
+const ONLY_CAT: Features = Features {
     decoders: Decoders {
         for_codec: |codec| matches!(codec, Codec::Cat).then(|| codec.decoder()),
         ..Decoders::ALL
     },
-    ..Abilities::ALL
+    ..Features::ALL
 };
 
 fn file_with(bytes: &[u8]) -> std::fs::File {
@@ -119,7 +119,9 @@ fn parse_index(bytes: &[u8]) -> Option<Index<'_>> {
 /// A decoded index. One that is accepted must keep every promise that the extractor relies on.
 pub fn index(bytes: &[u8]) {
     let Ok(sections) = Sections::parse(bytes) else { return };
-    sections.words(Tag::Environment).for_each(|word| drop(expand(word, b"tree", b"earlier")));
+    sections
+        .byte_strings(Tag::Environment)
+        .for_each(|word| drop(expand(word, b"tree", b"earlier")));
     let Some(index) = parse_index(bytes) else { return };
     let mut paths = std::collections::HashSet::new();
     for entry in &index.entries[1..] {
@@ -148,7 +150,7 @@ pub fn update(bytes: &[u8]) {
     for entry in old_index.below_root() {
         let path = old_index.path(entry);
         assert!(path.split(|&byte| byte == b'/').all(is_component));
-        assert!(old.new_twin(entry).is_none_or(|twin| index.path(index.entry(twin)) == path));
+        assert!(old.new_counterpart(entry).is_none_or(|new| index.path(index.entry(new)) == path));
         assert!(paths.insert(path));
     }
     for patch in &patches {

@@ -6,7 +6,7 @@ use pack_core::extract::Opened;
 use pack_core::format::index::write::put_section;
 use pack_core::format::makeself::Makeself;
 use pack_core::format::section::{Sections, Tag};
-use pack_core::format::word;
+use pack_core::format::template;
 
 use crate::create::input::lookup::file_at;
 use crate::create::input::{NodeKind, Tree, run_bits};
@@ -57,9 +57,9 @@ pub fn read(opened: &Opened, sections: &Sections, path: &Path) -> Result<(Settin
 /// Makes a new file executable if it replaces a program that the archive runs. This is for systems
 /// where the mode on disk means nothing.
 pub fn give_run_bits(sections: &Sections, tree: &mut Tree, kept: &Kept) {
-    let programs = COMMANDS.iter().filter_map(|&tag| sections.words(tag).next());
+    let programs = COMMANDS.iter().filter_map(|&tag| sections.byte_strings(tag).next());
     for stored in programs.chain([Makeself::of(sections).cleanup]) {
-        let program = host::name_from_bytes(&word::expand(stored, b".", b""));
+        let program = host::name_from_bytes(&template::expand(stored, b".", b""));
         let node = file_at(Path::new(&program), tree);
         if node.is_some_and(|node| !kept.has(node)) {
             run_bits::give_to(Path::new(&program), tree);
@@ -70,8 +70,8 @@ pub fn give_run_bits(sections: &Sections, tree: &mut Tree, kept: &Kept) {
 /// Refuses a new file that replaces a program that the archive runs, if the new file could not
 /// start.
 pub fn check_programs(sections: &Sections, tree: &Tree, kept: &Kept) -> Result<()> {
-    for stored in COMMANDS.iter().filter_map(|&tag| sections.words(tag).next()) {
-        let program = host::name_from_bytes(&word::expand(stored, b".", b""));
+    for stored in COMMANDS.iter().filter_map(|&tag| sections.byte_strings(tag).next()) {
+        let program = host::name_from_bytes(&template::expand(stored, b".", b""));
         let program = Path::new(&program);
         // A bare name is looked for on the user's PATH.
         if stored.contains(&b'/') && file_at(program, tree).is_some_and(|node| !kept.has(node)) {
@@ -79,7 +79,9 @@ pub fn check_programs(sections: &Sections, tree: &Tree, kept: &Kept) -> Result<(
         }
     }
     // The `--before` program is extracted alone, so it cannot be a link to another entry.
-    if let Some(stored) = sections.words(Tag::Before).next().and_then(|it| it.strip_prefix(b"./")) {
+    if let Some(stored) =
+        sections.byte_strings(Tag::Before).next().and_then(|it| it.strip_prefix(b"./"))
+    {
         let program = host::name_from_bytes(stored);
         let is_itself =
             |node| matches!(tree.node(node).kind, NodeKind::File) && tree.path(node) == program;

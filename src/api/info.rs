@@ -14,7 +14,7 @@ use pack_core::extract::{Appended, Archive};
 use pack_core::format::index::{self, EntryKind, Index, ROOT};
 use pack_core::format::makeself::{Makeself, MakeselfFlag};
 use pack_core::format::section::Tag;
-use pack_core::format::word::show;
+use pack_core::format::template::show;
 use pack_core::time::Time;
 
 use crate::error::Result;
@@ -142,7 +142,7 @@ impl Info {
     pub(crate) fn of(archive: &Archive, protection: Option<&Protection>) -> Result<Self> {
         let (index, sections) = (&archive.index, &archive.index.sections);
         let arguments = |tag| {
-            let shown = sections.words(tag).map(|word| show(word, tag == Tag::Environment));
+            let shown = sections.byte_strings(tag).map(|word| show(word, tag == Tag::Environment));
             shown.map(|bytes| host::name_from_bytes(&bytes)).collect()
         };
         let (launcher, processors) = match identify_launcher(archive)? {

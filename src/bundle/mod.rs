@@ -24,7 +24,7 @@ use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use pack_core::format::word::{REFERENCE, REFERS_TO_TREE};
+use pack_core::format::template::{REFERENCE, REFERS_TO_TREE};
 
 pub use self::binaries::TreeFile;
 use self::binaries::{Binaries, Binary};

@@ -24,5 +24,3 @@ mod write;
 
 pub use address_regions::{address_regions_of, is_program};
 pub use window::{Difference, Window};
-
-pub use address_regions_of as zones_of;

@@ -102,7 +102,7 @@ macro_rules! text {
 pub(crate) use text;
 
 impl Text {
-    /// Words around an option that differ between the front ends.
+    /// ByteStrings around an option that differ between the front ends.
     pub fn either(command_line: &'static str, library: &'static str) -> Self {
         Self(vec![Piece::Either { command_line, library }])
     }

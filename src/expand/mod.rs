@@ -27,8 +27,6 @@ pub use scan::{Scanner, Segment};
 pub use unit::{UnitWriter, Verified};
 pub use verify::{expand_chosen, verify};
 
-pub use {Verified as Proven, verify::verify as prove};
-
 use pack_core::codec::deflate::Rebuilder;
 
 /// The verified expanded form of `bytes`. `None` if they hold no stream that is worth expanding.

@@ -5,7 +5,7 @@
 //! blocks. Wrong parameters soon predict wrong tokens.
 
 use pack_core::codec::deflate::{CUT_LENGTH, Parameters, Rebuilder, Strategy};
-use pack_core::format::index::write::{put_number, put_word};
+use pack_core::format::index::write::{put_byte_string, put_number};
 
 use super::scan::Segment;
 use super::tokens::Block;
@@ -131,11 +131,11 @@ fn write(segment: &Segment, parameters: Parameters, corrections: &Corrections) -
     plan.extend(parameters.to_bytes());
     put_number(&mut plan, segment.history as u64);
     put_number(&mut plan, segment.leading_bits as u64);
-    put_word(&mut plan, &corrections.list);
+    put_byte_string(&mut plan, &corrections.list);
     for block in &segment.blocks {
         put_number(&mut blocks, (8 * block.length + block.header) as u64);
     }
-    put_word(&mut plan, &blocks);
+    put_byte_string(&mut plan, &blocks);
     let mut start = segment.range.start;
     for &cut in &segment.cuts {
         put_number(&mut plan, (cut - start) as u64);

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use pack_core::encryption::{Costs, Passphrase};
 use pack_core::extract::update::{Deflate, Updater};
-use pack_core::extract::{Abilities, Archive, Locked, Opened, find_payload};
+use pack_core::extract::{Archive, Features, Locked, Opened, find_payload};
 use pack_core::format::envelope::{self, ENCRYPTED_VERSION, Head};
 use pack_core::format::section::Tag;
 use pack_core::message::Message;
@@ -88,14 +88,14 @@ pub fn open_archive_in<'a>(
     let passphrase_error = |error: Error| error.or_kind(ErrorKind::Passphrase);
     let (file, name) = (file.into(), host::name_bytes(path));
     if find_payload(&file, name).map_err(explain)?.header.version == ENCRYPTED_VERSION {
-        let locked = Locked::new(file, name, Abilities::ALL).map_err(explain)?;
+        let locked = Locked::new(file, name, Features::ALL).map_err(explain)?;
         let (costs, passphrase) =
             (locked.lock().costs(), secret.passphrase(path).map_err(passphrase_error)?);
         let opened =
             locked.open(&passphrase).map_err(|refusal| passphrase_error(refusal.into()))?;
         return Ok((opened, Some(Protection { passphrase, costs })));
     }
-    let opened = Opened::new(file, name, Abilities::ALL).map_err(explain)?;
+    let opened = Opened::new(file, name, Features::ALL).map_err(explain)?;
     if let Secret::File(_) | Secret::Given(_) = secret {
         let error = Error::cannot("decrypt", path, "it is not encrypted");
         return Err(passphrase_error(error.hint("if that is as it should be, give no passphrase")));
@@ -111,5 +111,5 @@ pub fn is_for_windows(archive: &Archive) -> bool {
 /// Reads the archive as an update, or returns `None` if it is not one.
 pub fn as_update<'a>(archive: &Archive<'a>) -> Result<Option<Updater<'a>>> {
     let is_update = archive.index.sections.has(Tag::Update);
-    Ok(is_update.then(|| Updater::new(archive, Some(Deflate::ABLE))).transpose()?)
+    Ok(is_update.then(|| Updater::new(archive, Some(Deflate::ENABLED))).transpose()?)
 }

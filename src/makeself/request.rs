@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 use pack_core::codec::Codec;
-use pack_core::format::index::write::put_word;
+use pack_core::format::index::write::put_byte_string;
 use pack_core::format::makeself::{Makeself, MakeselfFlag, MakeselfFlags};
 use pack_core::format::section::Tag;
 
@@ -115,8 +115,8 @@ impl Request {
         if let [script, arguments @ ..] = &self.command[..]
             && !script.is_empty()
         {
-            put_word(&mut command, host::name_bytes(script));
-            put_word(&mut command, host::name_bytes(&arguments.join(OsStr::new(" "))));
+            put_byte_string(&mut command, host::name_bytes(script));
+            put_byte_string(&mut command, host::name_bytes(&arguments.join(OsStr::new(" "))));
         }
         let (target, date) = (self.target(), self.date()?);
         let makeself = Makeself {

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use pack_core::format::envelope::{HEADER_SIZE, Head, Header, MAGIC, launcher_length};
-use pack_core::format::signature::{FIRST_LINE, MOST_BYTES};
+use pack_core::format::signature::{FIRST_LINE, MAX_BYTES};
 
 use super::signature::Signature;
 use crate::encode::Observer;
@@ -37,10 +37,10 @@ impl Ending {
             return Err(why_unreadable(file, path));
         };
         let excess = size - payload_end;
-        let mut bytes = vec![0; excess.min(MOST_BYTES + 1) as usize];
+        let mut bytes = vec![0; excess.min(MAX_BYTES + 1) as usize];
         host::read_exact_at(file, &mut bytes, payload_end).map_err(cannot("read", path))?;
         let tail = match Signature::parse_exactly(&bytes) {
-            Some(signature) if excess <= MOST_BYTES => Tail::Signature(Box::new(signature)),
+            Some(signature) if excess <= MAX_BYTES => Tail::Signature(Box::new(signature)),
             _ if excess == 0 => Tail::Nothing,
             _ if bytes.starts_with(&FIRST_LINE) => Tail::DamagedSignature,
             _ => Tail::Other(excess),

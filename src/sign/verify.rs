@@ -6,7 +6,7 @@ use std::io::Write;
 use std::path::Path;
 use std::time::SystemTime;
 
-use pack_core::format::signature::MOST_BYTES;
+use pack_core::format::signature::MAX_BYTES;
 
 use super::digest::{Covered, Sink};
 use super::locate::{Ending, Tail, detached_path};
@@ -119,7 +119,7 @@ impl Verifier<'_> {
         whole: Covered<'f>,
         detached: &Path,
     ) -> Result<Claim<'f>> {
-        let text = read_small(detached, "a signature", MOST_BYTES)?;
+        let text = read_small(detached, "a signature", MAX_BYTES)?;
         let signature = Signature::parse(&text).ok_or_else(|| {
             let why = format!("{} is damaged, or is no OpenSSH signature", quoted(detached));
             refused(whole.path, &why)

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Write;
 use std::path::Path;
 
-use pack_core::format::signature::MOST_BYTES;
+use pack_core::format::signature::MAX_BYTES;
 
 use super::authenticode::has_authenticode;
 use super::digest::Covered;
@@ -104,6 +104,6 @@ fn replaceable(tail: Tail, path: &Path) -> Result<Option<Signature>> {
 }
 
 fn signature_in(path: &Path) -> Option<Signature> {
-    let text = path.is_file().then(|| read_small(path, "a signature", MOST_BYTES))?;
+    let text = path.is_file().then(|| read_small(path, "a signature", MAX_BYTES))?;
     Signature::parse(&text.ok()?)
 }

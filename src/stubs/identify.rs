@@ -9,8 +9,8 @@ use pack_core::extract::Archive;
 use pack_core::format::envelope::{SH_START, is_for_windows, launcher_length};
 use pack_core::format::limits;
 
-use super::platform::Cpu;
 use super::launcher::Launcher;
+use super::platform::Cpu;
 use crate::error::Result;
 
 const ELF_MAGIC: &[u8] = b"\x7fELF";

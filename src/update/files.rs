@@ -5,10 +5,10 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 
 use object::ReadCache;
-use pack_core::codec::patch::zone::Zone;
+use pack_core::codec::patch::address_region::AddressRegion;
 
 use crate::create::input::Tree;
-use crate::diff::{is_program, zones_of};
+use crate::diff::{address_regions_of, is_program};
 use crate::error::{Error, Result, cannot};
 use crate::host;
 
@@ -74,13 +74,13 @@ impl<'a> Files<'a> {
     }
 
     /// The address regions of a program. Any other file has none.
-    pub fn zones(&self, node: u32) -> Result<Vec<Zone>> {
+    pub fn address_regions(&self, node: u32) -> Result<Vec<AddressRegion>> {
         const SHORTEST_PROGRAM: u64 = 2 << 10;
         let size = self.size(node);
         if size < SHORTEST_PROGRAM || !is_program(&self.bytes(node, 0..4)?) {
             return Ok(Vec::new());
         }
-        Ok(zones_of(&ReadCache::new(Stream { files: self, node, offset: 0 }), size))
+        Ok(address_regions_of(&ReadCache::new(Stream { files: self, node, offset: 0 }), size))
     }
 }
 

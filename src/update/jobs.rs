@@ -67,7 +67,7 @@ pub fn cut(new: &Files, comparison: &Comparison, streams: &Changed) -> Result<Ve
 
 /// Adds a file as runs that must not be split any further.
 fn add_runs(runs: &mut Vec<Run>, new: &Files, node: u32, streams: &Changed) -> Result<()> {
-    let factor = if new.zones(node)?.is_empty() { 1 } else { 2 };
+    let factor = if new.address_regions(node)?.is_empty() { 1 } else { 2 };
     let add_plain = |runs: &mut Vec<Run>, whole: Range<u64>| {
         for start in whole.clone().step_by(STEP as usize) {
             let end = whole.end.min(start + STEP);

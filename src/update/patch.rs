@@ -80,18 +80,18 @@ impl<'a> PatchMaker<'a> {
         let mut window = Window::with_capacity(old_length + new_bytes.len()).map_err(failure)?;
         for part in &parts {
             let is_raw = part.reading == Reading::AsItIs;
-            let zones = if is_raw { self.old.zones(part.entry)? } else { Vec::new() };
+            let regions = if is_raw { self.old.address_regions(part.entry)? } else { Vec::new() };
             let range = in_memory(&(part.offset..part.offset + part.length as u64));
             read_part(
                 self.old,
                 part,
-                window.add_old(range, &zones, self.comparison.goes(part.entry)),
+                window.add_old(range, &regions, self.comparison.goes(part.entry)),
             )?;
         }
         let mut rest = &new_bytes[..];
         for (run, &expanded_length) in job.0.iter().zip(&expansions) {
             let room = match expanded_length {
-                0 => window.add_new(in_memory(&run.range), &self.new.zones(run.node)?),
+                0 => window.add_new(in_memory(&run.range), &self.new.address_regions(run.node)?),
                 length => window.add_new(0..length, &[]),
             };
             room.copy_from_slice(rest.split_off(..room.len()).unwrap_or_default());

@@ -3,10 +3,10 @@
 use alloc::vec::Vec;
 
 use pack_core::format::section::Tag;
-use pack_core::format::word::expand;
+use pack_core::format::template::expand;
 use pack_core::message::Message;
 use pack_core::os::{self, Command, Error};
-use pack_core::text::{cut, push_word, without};
+use pack_core::text::{cut, push_slice, without};
 
 use crate::exit::{FAILURE, fail};
 use crate::run::Run;
@@ -15,18 +15,19 @@ use crate::run::Run;
 #[inline(never)]
 pub fn stored_command(run: &Run, tree: &[u8]) -> Command {
     let sections = &run.archive.index.sections;
-    let mut words = sections.words(Tag::Command).map(|word| &*expand(word, tree, b"").leak());
+    let mut words =
+        sections.byte_strings(Tag::Command).map(|word| &*expand(word, tree, b"").leak());
     let program = words.next().unwrap_or_default();
     let mut arguments = Vec::new();
     for word in words {
-        push_word(&mut arguments, word);
+        push_slice(&mut arguments, word);
     }
     for word in run.arguments.rest {
-        push_word(&mut arguments, word);
+        push_slice(&mut arguments, word);
     }
 
     let mut environment = run.invocation.environment;
-    for mut word in sections.words(Tag::Environment) {
+    for mut word in sections.byte_strings(Tag::Environment) {
         let name = cut(&mut word, b'=');
         environment.set(name, &expand(word, tree, environment.get(name)));
     }

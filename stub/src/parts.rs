@@ -9,7 +9,7 @@
 #![allow(unsafe_code, reason = "a slot needs a link section and a volatile read")]
 
 use pack_core::codec::{self, Codec, Decode, Filter};
-use pack_core::extract::{self, Abilities, NameInCache, Opened, Rebuild, Relocation, Spread};
+use pack_core::extract::{self, Features, NameInCache, Opened, Rebuild, Relocation, Spread};
 use pack_core::format::block::{Decoders, UndoFilter};
 use pack_core::message::Result;
 use pack_core::os::{File, Invocation};
@@ -63,7 +63,7 @@ cfg_select! {
             makeself: Mode = crate::makeself::run;
             script: OpenArchive = crate::launcher::open_from_script;
             pipe: OpenArchive = crate::launcher::open_from_pipe;
-            relocation: Relocation = Relocation::ABLE;
+            relocation: Relocation = Relocation::ENABLED;
             name_in_cache: NameInCache = extract::name_in_cache;
             readable: MakeReadable = crate::features::readable::make_readable;
         }
@@ -79,7 +79,7 @@ parts! {
     app: Mode = app::run;
     cold_start: ColdStart = cold_start::COLD_START;
     update: Mode = run_update;
-    deflate_in_update: extract::update::Deflate = extract::update::Deflate::ABLE;
+    deflate_in_update: extract::update::Deflate = extract::update::Deflate::ENABLED;
     license: AskConsent = license::ask;
     decryption: Unlock = unlock_for_mode;
     terms: ApplyTerms = terms::apply;
@@ -107,11 +107,11 @@ fn run_update(run: &mut Run) -> Result<()> {
 #[inline(never)]
 fn unlock_for_mode(file: File, invocation: &mut Invocation) -> Result<Opened<'static>> {
     let prefix = if app().is_some() { app::PREFIX } else { plain::SYNTAX.prefix };
-    unlock::open(file, invocation, abilities(), prefix)
+    unlock::open(file, invocation, features(), prefix)
 }
 
 #[inline(always)]
-pub fn abilities() -> Abilities {
+pub fn features() -> Features {
     let for_codec = |codec| match codec {
         Codec::Cat => Some(codec::cat::decode as Decode),
         Codec::Cm => cm(),
@@ -123,7 +123,7 @@ pub fn abilities() -> Abilities {
         Codec::Lz77 => lz77(),
         Codec::Lzmix => lzmix(),
     };
-    Abilities {
+    Features {
         decoders: Decoders { for_codec, undo_filter: filters, regions },
         spread: threads,
         rebuild: deflate,

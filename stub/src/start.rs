@@ -24,7 +24,7 @@ extern "C" fn archive_main(invocation: &mut Invocation) -> ! {
     let file = file.unwrap_or_else(|error| exit_unreadable(Message::cannot("read", name, error)));
     let opened = match parts::decryption() {
         Some(unlock) => unlock(file, invocation),
-        None => Opened::new(file, name, parts::abilities()),
+        None => Opened::new(file, name, parts::features()),
     };
     let opened = opened.unwrap_or_else(|error| exit_unreadable(error));
     let mut run = Run {

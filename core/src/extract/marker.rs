@@ -34,7 +34,7 @@ impl<'a> Marker<'a> {
     pub fn lock(&mut self, waits: bool) -> bool {
         // Bounded, since some file systems give a file another identity at each look.
         for tries_left in (0..MOST_TRIES).rev() {
-            let Ok(file) = self.root.open(&self.name, Access::Share) else { break };
+            let Ok(file) = self.root.open(&self.name, Access::OpenOrCreate) else { break };
             if waits {
                 file.lock();
             } else if !file.try_lock() {

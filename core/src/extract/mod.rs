@@ -25,7 +25,7 @@ mod transaction;
 pub mod update;
 
 pub use archive::{
-    Abilities, Appended, Archive, Contents, Locked, NameInCache, Opened, Payload, Rebuild,
+    Appended, Archive, Contents, Features, Locked, NameInCache, Opened, Payload, Rebuild,
     Relocation, Spread, find_payload, name_in_cache, rebuild, spread,
 };
 pub use options::{IsDone, Options, Overwrite};

@@ -11,7 +11,7 @@ use crate::format::index::ROOT;
 use crate::message::{Cause, Message, Result};
 use crate::os::{CURRENT_DIRECTORY, Directory, Error, is_separator};
 use crate::platform::HAS_MODES;
-use crate::text::push_word;
+use crate::text::push_slice;
 
 pub struct Target<'a> {
     pub directory: Directory,
@@ -43,7 +43,7 @@ impl<'a> Target<'a> {
                 if stands_for_root && HAS_MODES { root.mode & 0o055 | OWNER_ALL } else { 0o777 };
             match CURRENT_DIRECTORY.make_directory(&path[..end], mode) {
                 Ok(()) => {
-                    push_word(&mut made, &path[..end]);
+                    push_slice(&mut made, &path[..end]);
                     is_new = stands_for_root;
                 }
                 Err(Error::EXISTS) => {}

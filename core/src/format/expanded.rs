@@ -9,7 +9,7 @@
 use alloc::vec::Vec;
 
 use super::checksum::checksum;
-use super::index::write::{put_number, put_word};
+use super::index::write::{put_byte_string, put_number};
 use super::limits;
 use super::reader::Reader;
 use crate::codec::deflate::Rebuilder;
@@ -122,8 +122,8 @@ impl<'a> Unit<'a> {
         for number in [self.length, self.is_nested.into(), self.text.len()] {
             put_number(series, number as u64);
         }
-        put_word(series, self.recipe);
-        put_word(series, self.frame);
+        put_byte_string(series, self.recipe);
+        put_byte_string(series, self.frame);
         align(series);
         series.extend_from_slice(self.text);
         align(series);

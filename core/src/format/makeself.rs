@@ -2,8 +2,8 @@
 
 use alloc::vec::Vec;
 
-use super::index::write::put_word;
-use super::section::{Sections, Tag, Words};
+use super::index::write::put_byte_string;
+use super::section::{ByteStrings, Sections, Tag};
 
 /// An option of `pack makeself`. The variant's number is its bit in [`MakeselfFlags`].
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -57,7 +57,7 @@ impl<'a> Makeself<'a> {
     }
 
     pub fn parse(section: &'a [u8]) -> Self {
-        let mut words = Words::new(section);
+        let mut words = ByteStrings::new(section);
         let mut next = || words.next().unwrap_or_default();
         Self {
             flags: MakeselfFlags(next().first_chunk().copied().map_or(0, u16::from_le_bytes)),
@@ -75,7 +75,7 @@ impl<'a> Makeself<'a> {
         let flags = &flags.0.to_le_bytes();
         let mut section = Vec::new();
         for word in [flags, target, cleanup, preextract, help_header, lsm, date] {
-            put_word(&mut section, word);
+            put_byte_string(&mut section, word);
         }
         section
     }

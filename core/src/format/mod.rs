@@ -20,6 +20,6 @@ mod reader;
 pub mod section;
 pub mod signature;
 pub mod tar;
+pub mod template;
 pub mod update;
 pub mod windows_names;
-pub mod word;

@@ -3,7 +3,7 @@
 
 use alloc::vec::Vec;
 
-use super::index::write::{put_number, put_word};
+use super::index::write::{put_byte_string, put_number};
 use super::reader::Reader;
 use crate::codec::DecodeError;
 
@@ -13,7 +13,7 @@ pub struct Placeholder<'a> {
     pub offset: u64,
     /// The number of zeros. The text must be shorter, so that a NUL ends it.
     pub room: u64,
-    /// The text, as a [template](super::word).
+    /// The text, as a [template](super::template).
     pub word: &'a [u8],
     /// For a search path: the template to use if the target's path has a character that a search
     /// path cannot hold.
@@ -28,8 +28,8 @@ impl Placeholder<'_> {
         for number in [self.entry, self.offset, self.room] {
             put_number(section, number);
         }
-        put_word(section, self.word);
-        put_word(section, self.fallback);
+        put_byte_string(section, self.word);
+        put_byte_string(section, self.fallback);
     }
 }
 

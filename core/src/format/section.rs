@@ -4,7 +4,7 @@ use alloc::boxed::Box;
 
 use super::limits;
 use super::reader::Reader;
-use super::word::memory_to_show;
+use super::template::memory_to_show;
 use crate::codec::DecodeError;
 
 /// A reader must understand a section with an odd tag, and may skip one with an even tag.
@@ -50,8 +50,8 @@ const UNUSED_TAG: u64 = 33;
 #[derive(Clone)]
 pub struct Sections<'a>(Box<[&'a [u8]; TAG_LIMIT]>);
 
-/// Iterates over a section that is a list of *words*: byte strings, each preceded by its length.
-pub struct Words<'a>(Reader<'a>);
+/// Iterates over a section that is a list of byte strings, each preceded by its length.
+pub struct ByteStrings<'a>(Reader<'a>);
 
 impl<'a> Sections<'a> {
     #[inline(never)]
@@ -74,8 +74,8 @@ impl<'a> Sections<'a> {
 
     /// Each section of a valid `index`, known or not, with the number of its tag.
     pub fn each(index: &'a [u8]) -> impl Iterator<Item = (u64, &'a [u8])> {
-        let mut words = Words(Reader::new(index));
-        core::iter::from_fn(move || Some((words.0.number(), words.next()?)))
+        let mut sections = ByteStrings(Reader::new(index));
+        core::iter::from_fn(move || Some((sections.0.number(), sections.next()?)))
     }
 
     /// Whether the settings can be shown within [`limits::SETTINGS`]. Only `pack` checks this. A
@@ -84,8 +84,8 @@ impl<'a> Sections<'a> {
         let texts = [Tag::Label, Tag::License, Tag::HelpText, Tag::Makeself];
         let mut memory: usize = texts.into_iter().map(|tag| self.get(tag).len()).sum();
         for tag in [Tag::Command, Tag::Environment, Tag::Before, Tag::Cleanup] {
-            for word in self.words(tag) {
-                memory += memory_to_show(word, tag == Tag::Environment);
+            for template in self.byte_strings(tag) {
+                memory += memory_to_show(template, tag == Tag::Environment);
             }
         }
         memory <= limits::SETTINGS
@@ -100,18 +100,18 @@ impl<'a> Sections<'a> {
         !self.get(tag).is_empty()
     }
 
-    pub fn words(&self, tag: Tag) -> Words<'a> {
-        Words::new(self.get(tag))
+    pub fn byte_strings(&self, tag: Tag) -> ByteStrings<'a> {
+        ByteStrings::new(self.get(tag))
     }
 }
 
-impl<'a> Words<'a> {
+impl<'a> ByteStrings<'a> {
     pub fn new(section: &'a [u8]) -> Self {
         Self(Reader::new(section))
     }
 }
 
-impl<'a> Iterator for Words<'a> {
+impl<'a> Iterator for ByteStrings<'a> {
     type Item = &'a [u8];
 
     #[inline(never)]

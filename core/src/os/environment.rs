@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::platform::VARIABLES_IGNORE_CASE;
-use crate::text::{join, push_word, without};
+use crate::text::{join, push_slice, without};
 
 pub struct Invocation {
     /// The path that was executed.
@@ -31,9 +31,9 @@ impl Environment {
     pub fn set(&mut self, name: &[u8], value: &[u8]) {
         let mut entries = Vec::new();
         for entry in self.0.iter().filter(|entry| value_of(entry, name).is_none()) {
-            push_word(&mut entries, entry);
+            push_slice(&mut entries, entry);
         }
-        push_word(&mut entries, join(&[name, b"=", value]).leak());
+        push_slice(&mut entries, join(&[name, b"=", value]).leak());
         self.0 = entries.leak();
     }
 }

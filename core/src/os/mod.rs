@@ -47,7 +47,7 @@ cfg_select! {
 pub use dialogs::{Dialogs, Severity};
 pub use environment::{Environment, Invocation};
 pub use status::{Kind, Status, Volume};
-pub use sync::{First, SpinLock};
+pub use sync::{FirstError, SpinLock};
 /// Functions that exist on this system only, for the stub parts that exist on this system only.
 pub use system::own;
 pub use system::{

@@ -29,23 +29,22 @@ impl<T> SpinLock<T> {
     }
 }
 
-/// A cell that keeps the first value that any thread offers, and drops later values. Worker threads
-/// use it to report the first error without a lock.
-pub struct First<T> {
+/// Keeps the first error that any worker thread offers, and drops later errors. It needs no lock.
+pub struct FirstError<T> {
     taken: AtomicBool,
     value: UnsafeCell<Option<T>>,
 }
 
 // SAFETY: only the thread that sets `taken` writes the value, and only the cell's owner reads it.
-unsafe impl<T: Send> Sync for First<T> {}
+unsafe impl<T: Send> Sync for FirstError<T> {}
 
-impl<T> Default for First<T> {
+impl<T> Default for FirstError<T> {
     fn default() -> Self {
         Self { taken: AtomicBool::new(false), value: UnsafeCell::new(None) }
     }
 }
 
-impl<T> First<T> {
+impl<T> FirstError<T> {
     #[inline(always)]
     pub fn offer(&self, value: T) {
         if !self.taken.swap(true, Ordering::Relaxed) {

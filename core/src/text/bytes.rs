@@ -9,8 +9,8 @@ pub fn append(text: &mut Vec<u8>, more: &[u8]) {
 
 /// `Vec::push` for a list of byte strings, such as arguments.
 #[inline(never)]
-pub fn push_word<'a>(words: &mut Vec<&'a [u8]>, word: &'a [u8]) {
-    words.push(word);
+pub fn push_slice<'a>(list: &mut Vec<&'a [u8]>, slice: &'a [u8]) {
+    list.push(slice);
 }
 
 #[inline(never)]

@@ -4,7 +4,7 @@
 use std::path::Path;
 
 use pack_core::extract::Options;
-use pack_core::format::section::{Tag, Words};
+use pack_core::format::section::{ByteStrings, Tag};
 
 use crate::create::input::lookup::file_at;
 use crate::create::input::{NodeKind, Tree};
@@ -15,7 +15,8 @@ use crate::host;
 
 pub fn report(settings: &Settings, tree: &Tree, observer: &dyn Observer) {
     // A name with a variable in it is known only at run time.
-    let script = Words::new(settings.get(Tag::Command)).next().filter(|word| !word.contains(&b'$'));
+    let script =
+        ByteStrings::new(settings.get(Tag::Command)).next().filter(|word| !word.contains(&b'$'));
     if let Some(script) = script {
         let path = &host::name_from_bytes(script);
         if !script.contains(&b'/') && file_at(Path::new(path), tree).is_some() {

@@ -10,7 +10,7 @@ use std::path::Path;
 
 use pack_core::encryption::Lock;
 use pack_core::extract::cache::FAMILY_END;
-use pack_core::format::section::{Tag, Words};
+use pack_core::format::section::{ByteStrings, Tag};
 
 use super::Settings;
 use crate::create::input::{ROOT, Tree};
@@ -25,8 +25,9 @@ const FAMILY_DIGITS: usize = 8;
 const HASH_DIGITS: usize = 64;
 
 pub fn cache_name(tree: &Tree, settings: &Settings, hash: &blake3::Hash) -> Vec<u8> {
-    let path =
-        host::name_from_bytes(Words::new(settings.get(Tag::Command)).next().unwrap_or_default());
+    let path = host::name_from_bytes(
+        ByteStrings::new(settings.get(Tag::Command)).next().unwrap_or_default(),
+    );
     let program = host::name_bytes(Path::new(&path).file_name().unwrap_or_default());
     let root = host::name_bytes(&*tree.node(ROOT).name);
     let name = sanitized(if root.is_empty() { program } else { root });
@@ -56,7 +57,7 @@ pub fn app_name(name: &[u8]) -> Option<&[u8]> {
 /// same input gives the same bytes under any name.
 fn family(root: &[u8], settings: &Settings) -> blake3::Hash {
     let mut hash = blake3::Hasher::new();
-    let command = Words::new(settings.get(Tag::Command));
+    let command = ByteStrings::new(settings.get(Tag::Command));
     for text in [root, settings.get(Tag::Label)].into_iter().chain(command) {
         hash.update(&without_version(text)).update(b"\0");
     }

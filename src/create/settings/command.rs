@@ -6,8 +6,8 @@
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
-use pack_core::format::index::write::put_word;
-use pack_core::format::word::{REFERENCE, REFERS_TO_HEAD, REFERS_TO_TAIL, REFERS_TO_TREE};
+use pack_core::format::index::write::put_byte_string;
+use pack_core::format::template::{REFERENCE, REFERS_TO_HEAD, REFERS_TO_TAIL, REFERS_TO_TREE};
 
 use super::program::{Programs, is_in_archive};
 use crate::create::input::Tree;
@@ -21,9 +21,9 @@ pub fn stored_command(programs: &Programs, is_app: bool, os: Os, tree: &Tree) ->
     let mut stored = as_section(&stored_program(program, is_app, os, tree)?);
     for argument in arguments.iter().map(host::name_bytes) {
         if is_app {
-            put_word(&mut stored, &with_references(argument, None, os));
+            put_byte_string(&mut stored, &with_references(argument, None, os));
         } else {
-            put_word(&mut stored, argument);
+            put_byte_string(&mut stored, argument);
         }
     }
     Ok(stored)
@@ -55,7 +55,7 @@ pub fn stored_cleanup(programs: &Programs, os: Os, tree: &Tree) -> Result<Vec<u8
 
 fn as_section(template: &[u8]) -> Vec<u8> {
     let mut section = Vec::new();
-    put_word(&mut section, template);
+    put_byte_string(&mut section, template);
     section
 }
 
@@ -81,7 +81,7 @@ pub fn stored_environment<'a>(variables: impl Iterator<Item = &'a OsString>, os:
         let entry = host::name_bytes(entry);
         let key_length = entry.iter().position(|&byte| byte == b'=').unwrap_or(entry.len());
         let (key, rest) = entry.split_at(key_length);
-        put_word(&mut stored, &[key, &with_references(rest, Some(key), os)].concat());
+        put_byte_string(&mut stored, &[key, &with_references(rest, Some(key), os)].concat());
     }
     stored
 }

@@ -6,7 +6,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use pack_core::format::makeself::Makeself;
-use pack_core::format::section::{Tag, Words};
+use pack_core::format::section::{ByteStrings, Tag};
 
 use super::{Settings, windows_program};
 use crate::create::input::lookup::{Found, file_at, look_up, path_from_root, program_file};
@@ -51,7 +51,7 @@ impl Programs {
         }
         if let (Mode::Makeself(sections), false) = (&recipe.mode, host::HAS_MODES) {
             let settings = Settings(sections.clone());
-            let script = Words::new(settings.get(Tag::Command)).next().unwrap_or_default();
+            let script = ByteStrings::new(settings.get(Tag::Command)).next().unwrap_or_default();
             for program in [script, Makeself::parse(settings.get(Tag::Makeself)).cleanup] {
                 run_bits::give_to(Path::new(&host::name_from_bytes(program)), tree);
             }

@@ -6,10 +6,10 @@ use alloc::vec::Vec;
 use pack_core::codec::DecodeError;
 use pack_core::extract::{Target, remove_tree};
 use pack_core::format::section::Tag;
-use pack_core::format::word::expand;
+use pack_core::format::template::expand;
 use pack_core::message::{Message, Result};
 use pack_core::os::{self, CURRENT_DIRECTORY, Command, Exit, Interruptions};
-use pack_core::text::{push_word, without};
+use pack_core::text::{push_slice, without};
 
 use crate::arguments::Flag;
 use crate::command::{exit_cannot_run, stored_command};
@@ -44,7 +44,7 @@ pub fn before(run: &Run, prepared: Option<&Target>) {
 
 /// The program runs in a private directory, so that its failure leaves no trace in the target.
 fn extract_and_run_before(run: &Run, interruptions: Interruptions) -> Result<Exit> {
-    let program = run.archive.index.sections.words(Tag::Before).next().unwrap_or_default();
+    let program = run.archive.index.sections.byte_strings(Tag::Before).next().unwrap_or_default();
     let archive = run.archive.with_only(without(program, b"./").unwrap_or_default());
     let mut hook_run = Run { archive, ..*run };
     hook_run.arguments.set(Flag::Quiet);
@@ -101,11 +101,11 @@ fn run_hook(
 ) -> Result<Exit> {
     let tree = os::absolute(tree);
     let mut words =
-        run.archive.index.sections.words(tag).map(|word| &*expand(word, tree, b"").leak());
+        run.archive.index.sections.byte_strings(tag).map(|word| &*expand(word, tree, b"").leak());
     let program = words.next().unwrap_or_default();
     let mut arguments = Vec::new();
     for word in words.chain(more_arguments.iter().copied()) {
-        push_word(&mut arguments, word);
+        push_slice(&mut arguments, word);
     }
     let mut environment = stored_command(run, tree).environment;
     if !environment.get(b"PWD").is_empty() {

@@ -7,10 +7,10 @@
 use alloc::vec::Vec;
 
 use pack_core::encryption::Passphrase;
-use pack_core::extract::{Abilities, Locked, Opened};
+use pack_core::extract::{Features, Locked, Opened};
 use pack_core::message::{Message, Result};
 use pack_core::os::{self, File, Invocation, STDIN};
-use pack_core::text::{join, push_word, without};
+use pack_core::text::{join, push_slice, without};
 
 use crate::arguments::value_of;
 use crate::exit::{FAILURE, WRONG_USAGE, fail};
@@ -30,14 +30,14 @@ hint: name a file";
 pub fn open(
     file: File,
     invocation: &mut Invocation,
-    abilities: Abilities,
+    features: Features,
     prefix: &str,
 ) -> Result<Opened<'static>> {
     // SAFETY: the archive is not open yet, so no other thread has been started.
     unsafe { os::prepare_cpu_detection() };
     let (name, option) = (invocation.program, join(&[prefix.as_bytes(), b"passphrase-file"]));
     let path = take_option(invocation, &option);
-    let locked = Locked::new(file, name, abilities)?;
+    let locked = Locked::new(file, name, features)?;
     let first = invocation.arguments.first().copied().unwrap_or_default();
     let wants_help = matches!(without(first, prefix.as_bytes()), Some(b"help"));
     if wants_help {
@@ -65,7 +65,7 @@ fn take_option(invocation: &mut Invocation, option: &[u8]) -> Option<&'static [u
         match if is_past_options { None } else { value_of(argument, option, &mut rest) } {
             Some([]) => fail(Message::new("% needs a file").bytes(option), WRONG_USAGE),
             Some(value) => path = Some(value),
-            None => push_word(&mut kept, argument),
+            None => push_slice(&mut kept, argument),
         }
     }
     invocation.arguments = kept.leak();

@@ -52,7 +52,7 @@ impl<'a> Options<'a> {
     /// Exits on wrong usage.
     pub fn parse(run: &Run<'a>) -> (Self, Option<Query>) {
         let sections = &run.archive.index.sections;
-        let (stored, mut command) = (Makeself::of(sections), sections.words(Tag::Command));
+        let (stored, mut command) = (Makeself::of(sections), sections.byte_strings(Tag::Command));
         let mut options = Self {
             stored,
             effective: stored,

@@ -9,7 +9,7 @@ use pack_core::format::makeself::MakeselfFlag;
 use pack_core::format::section::Tag;
 use pack_core::message::{Cause, Message, Result};
 use pack_core::os::{self, Command, Error, STDOUT, own::Piped};
-use pack_core::text::{append, push_word};
+use pack_core::text::{append, push_slice};
 
 use super::options::{Options, Query};
 use crate::arguments::Flag;
@@ -143,7 +143,7 @@ fn pipe_to_tar(
 ) -> Result<()> {
     let mut arguments = Vec::new();
     for argument in [letters, b"-"].iter().chain(rest) {
-        push_word(&mut arguments, argument);
+        push_slice(&mut arguments, argument);
     }
     let tar = Command {
         program: b"tar",

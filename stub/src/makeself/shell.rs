@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use pack_core::format::makeself::MakeselfFlag;
 use pack_core::format::section::Tag;
 use pack_core::os::Command;
-use pack_core::text::{append, push_word};
+use pack_core::text::{append, push_slice};
 
 use super::options::Options;
 use crate::run::Run;
@@ -66,7 +66,7 @@ pub fn command(run: &Run, options: &Options, step: Step, tree: &[u8], program: &
     let mut arguments = Vec::new();
     let user_arguments = if step == Step::Window { run.invocation.arguments } else { options.rest };
     for argument in [b"-c", &*code.leak(), run.invocation.called].iter().chain(user_arguments) {
-        push_word(&mut arguments, argument);
+        push_slice(&mut arguments, argument);
     }
     Command { program: SHELL, called: SHELL, arguments, environment: run.invocation.environment }
 }

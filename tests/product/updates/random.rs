@@ -5,7 +5,7 @@ use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::{Path, PathBuf};
 
 use pack::Builder;
-use pack_core::extract::{Abilities, Opened};
+use pack_core::extract::{Features, Opened};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -126,7 +126,7 @@ proptest! {
 /// The payload of `x.run` with its index changed by `damage`, and with right checksums.
 fn with_index(sandbox: &Sandbox, damage: impl FnOnce(&mut [u8])) -> Vec<u8> {
     let file = fs::File::open(sandbox.path("x.run")).unwrap();
-    let opened = Opened::new(file.into(), b"x.run", Abilities::ALL).unwrap();
+    let opened = Opened::new(file.into(), b"x.run", Features::ALL).unwrap();
     let (archive, mut index) = (opened.archive().unwrap(), opened.index_bytes().to_vec());
     damage(&mut index);
     let last = archive.index.blocks.last().unwrap();

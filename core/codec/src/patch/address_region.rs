@@ -33,8 +33,6 @@ pub struct AddressRegion {
     pub end: usize,
 }
 
-pub use AddressRegion as Zone;
-
 impl AddressRegion {
     pub fn range(&self) -> Range<usize> {
         self.start..self.end

@@ -30,8 +30,6 @@ use stream::Input;
 pub use stream::{STREAMS, Stream, Streams};
 pub use tables::Direction;
 
-pub use address_region as zone;
-
 /// Fills `window` from `old_length` on. It also changes the old bytes.
 #[inline(never)]
 pub fn apply(streams: &Streams, window: &mut [u8], old_length: usize) -> Result<(), DecodeError> {

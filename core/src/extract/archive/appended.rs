@@ -2,7 +2,7 @@
 //! alone. Only `pack verify` says whether a signature is good.
 
 use super::open::Archive;
-use crate::format::signature::{FIRST_LINE, LAST_LINE, MOST_BYTES};
+use crate::format::signature::{FIRST_LINE, LAST_LINE, MAX_BYTES};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Appended {
@@ -23,7 +23,7 @@ impl Archive<'_> {
             let found = &mut [0; FIRST_LINE.len()][..line.len()];
             file.read_exact_at(found, offset).is_ok() && found == line
         };
-        if size - end <= MOST_BYTES
+        if size - end <= MAX_BYTES
             && holds(&FIRST_LINE, end)
             && holds(&LAST_LINE, size - LAST_LINE.len() as u64)
         {

@@ -23,13 +23,13 @@ pub struct Relocation {
 }
 
 impl Relocation {
-    pub const ABLE: Self = Self { fill_placeholders: placeholders::fill };
+    pub const ENABLED: Self = Self { fill_placeholders: placeholders::fill };
 }
 
 /// Some fields are functions that return a feature. They are called when the feature is needed,
 /// because an app's stub may unpack it only then.
 #[derive(Clone, Copy)]
-pub struct Abilities {
+pub struct Features {
     pub decoders: Decoders,
     /// Without it, one thread does all the work.
     pub spread: fn() -> Option<Spread>,
@@ -41,20 +41,20 @@ pub struct Abilities {
     pub accepts: fn(&Sections) -> bool,
 }
 
-impl Abilities {
+impl Features {
     pub const ALL: Self = Self {
         decoders: Decoders::ALL,
         spread: || Some(spread),
         rebuild: || Some(rebuild),
-        relocation: || Some(Relocation::ABLE),
+        relocation: || Some(Relocation::ENABLED),
         name_in_cache: Some(placeholders::name_in_cache),
         accepts: |sections| sections.are_within_limit(),
     };
 }
 
 #[inline(never)]
-pub fn spread(most: usize, memory_each: usize, job: &(dyn Fn() + Sync)) -> usize {
-    let threads = most.min(affordable_threads(memory_each));
+pub fn spread(limit: usize, memory_each: usize, job: &(dyn Fn() + Sync)) -> usize {
+    let threads = limit.min(affordable_threads(memory_each));
     run_on(threads, job);
     threads
 }

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::open::Archive;
 use crate::format::index::{Entry, EntryKind};
 use crate::format::section::Tag;
-use crate::format::word::show;
+use crate::format::template::show;
 use crate::message::Message;
 use crate::os;
 use crate::text::{append, append_decimal, append_digits, contains};
@@ -94,7 +94,7 @@ impl Archive<'_> {
 
     #[inline(never)]
     fn with_arguments(&self, mut line: Message, tag: Tag) -> Message {
-        for word in self.index.sections.words(tag) {
+        for word in self.index.sections.byte_strings(tag) {
             let needs_quotes = word.is_empty() || contains(word, b' ');
             let template = if needs_quotes { " \"%\"" } else { " %" };
             line = line.then(template).name(&show(word, tag == Tag::Environment));

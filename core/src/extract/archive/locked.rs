@@ -5,7 +5,7 @@
 
 use alloc::boxed::Box;
 
-use super::features::Abilities;
+use super::features::Features;
 use super::locate::{Payload, find_payload};
 use super::open::{Decryption, Opened, Source};
 use crate::codec::DecodeError;
@@ -27,9 +27,9 @@ pub struct Locked<'a> {
 }
 
 impl<'a> Locked<'a> {
-    pub fn new(file: File, name: &'a [u8], abilities: Abilities) -> Result<Self> {
+    pub fn new(file: File, name: &'a [u8], features: Features) -> Result<Self> {
         let payload = find_payload(&file, name)?;
-        let source = Source { file, name, abilities, decryption: None };
+        let source = Source { file, name, features, decryption: None };
         let header = &payload.header;
         if header.version != ENCRYPTED_VERSION || header.length < BEFORE_BLOCKS + AFTER_BLOCKS {
             return Err(source.undecodable(DecodeError::Damaged));

@@ -1,7 +1,7 @@
 //! Reads an archive. Nothing here changes a file.
 //!
 //! [`Opened`] finds the payload and decodes the index, and an [`Archive`] describes the contents. An
-//! encrypted archive is [`Locked`] until it gets its passphrase. [`Abilities`] holds the optional
+//! encrypted archive is [`Locked`] until it gets its passphrase. [`Features`] holds the optional
 //! code, such as decoders, that the running program has.
 
 mod appended;
@@ -16,7 +16,7 @@ mod select;
 mod tar_stream;
 
 pub use appended::Appended;
-pub use features::{Abilities, NameInCache, Relocation, Spread, spread};
+pub use features::{Features, NameInCache, Relocation, Spread, spread};
 pub use locate::{Payload, find_payload};
 pub use locked::Locked;
 pub use open::{Archive, BlockReader, Opened};

@@ -3,7 +3,7 @@
 use alloc::boxed::Box;
 use alloc::vec;
 
-use super::features::Abilities;
+use super::features::Features;
 use super::locate::locate;
 use crate::codec::{Buffer, DecodeError, Progress};
 use crate::encryption::{Cipher, TAG_SIZE};
@@ -28,7 +28,7 @@ pub struct Source<'a> {
     pub file: File,
     /// What to call it in messages.
     pub name: &'a [u8],
-    pub abilities: Abilities,
+    pub features: Features,
     pub(super) decryption: Option<Box<Decryption>>,
 }
 
@@ -51,9 +51,9 @@ pub struct Archive<'a> {
 impl<'a> Opened<'a> {
     /// Opens an archive that is not encrypted.
     #[inline(never)]
-    pub fn new(file: File, name: &'a [u8], abilities: Abilities) -> Result<Self> {
+    pub fn new(file: File, name: &'a [u8], features: Features) -> Result<Self> {
         let envelope = locate(&file, name)?;
-        Self::at(Source { file, name, abilities, decryption: None }, envelope)
+        Self::at(Source { file, name, features, decryption: None }, envelope)
     }
 
     #[inline(always)]
@@ -73,7 +73,7 @@ impl<'a> Opened<'a> {
         let Self { source, envelope, index } = self;
         let tag_size = if source.decryption.is_some() { TAG_SIZE as u64 } else { 0 };
         match Index::parse(index, envelope.blocks_start, envelope.index_start, tag_size) {
-            Ok(index) if (source.abilities.accepts)(&index.sections) => {
+            Ok(index) if (source.features.accepts)(&index.sections) => {
                 Ok(Archive { source, envelope, index })
             }
             Ok(_) => Err(source.undecodable(DecodeError::PastLimit)),
@@ -110,14 +110,14 @@ impl Archive<'_> {
     #[inline(never)]
     pub fn name_in_cache(&self, cache: &[u8]) -> &[u8] {
         let name = self.index.sections.get(Tag::CacheName);
-        self.source.abilities.name_in_cache.map_or(name, |for_path| for_path(name, cache))
+        self.source.features.name_in_cache.map_or(name, |for_path| for_path(name, cache))
     }
 
     /// If a decoded block holds inflated streams, deflates them again in place. The pieces of files
     /// refer to the result.
     #[inline(always)]
     pub(crate) fn rebuild(&self, block: usize, bytes: &mut [u8], options: &Options) -> Result<()> {
-        let Some(rebuild) = (self.source.abilities.rebuild)() else { return Ok(()) };
+        let Some(rebuild) = (self.source.features.rebuild)() else { return Ok(()) };
         rebuild(&self.index, block, bytes, options).map_err(|error| self.source.undecodable(error))
     }
 
@@ -184,7 +184,7 @@ impl<'a> BlockReader<'a> {
         source.read_stored(stored, block.position)?;
         let outcome = match stored.split_first() {
             Some((&id, coded)) if id == header.codec.id() => {
-                header.decode(source.abilities.decoders, coded, out, 0, progress)
+                header.decode(source.features.decoders, coded, out, 0, progress)
             }
             _ => Err(DecodeError::Damaged),
         };

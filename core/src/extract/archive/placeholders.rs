@@ -11,7 +11,7 @@ use crate::format::index::{Entry, Index};
 use crate::format::limits;
 use crate::format::placeholder::{Placeholder, Placeholders};
 use crate::format::section::Tag;
-use crate::format::word::{REFERENCE, expand};
+use crate::format::template::{REFERENCE, expand};
 use crate::message::{Message, Result};
 use crate::os;
 use crate::text::{append, fields, join, write_digits};

@@ -8,7 +8,7 @@ use crate::codec::{Buffer, DecodeError, Progress};
 use crate::extract::options::Options;
 use crate::format::expanded::{Unit, rebuilt_length};
 use crate::format::index::Index;
-use crate::os::{First, SpinLock, affordable_threads, run_on};
+use crate::os::{FirstError, SpinLock, affordable_threads, run_on};
 
 type Result<T> = core::result::Result<T, DecodeError>;
 
@@ -27,7 +27,7 @@ pub fn rebuild(index: &Index, number: usize, block: &mut [u8], options: &Options
         return Ok(());
     }
     let mut rebuilt = Buffer::zeroed(rebuilt_length(block)?)?;
-    let (queue, failure) = (SpinLock::new((&*block, &mut *rebuilt)), First::default());
+    let (queue, failure) = (SpinLock::new((&*block, &mut *rebuilt)), FirstError::default());
     let watch = |bytes| options.progress.0(bytes) && !failure.is_taken();
     let most = options.threads.map_or(usize::MAX, usize::from);
     let threads = affordable_threads(Rebuilder::MEMORY).min(most);

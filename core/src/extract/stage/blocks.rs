@@ -11,7 +11,7 @@ use crate::extract::archive::{Archive, BlockReader};
 use crate::extract::options::Options;
 use crate::format::index::{Piece, reserve};
 use crate::message::{Cause, Result};
-use crate::os::First;
+use crate::os::FirstError;
 
 /// Pieces that are held at once, beyond one for each entry. An archive with more is extracted in
 /// several batches, and may have a block decoded for each.
@@ -104,14 +104,14 @@ impl<'a> Batch<'a> {
 
     /// Lowers `threads` to the number that it used.
     fn decode_on(&self, threads: &mut usize) -> Result<()> {
-        let (next, failure) = (AtomicUsize::new(0), First::default());
+        let (next, failure) = (AtomicUsize::new(0), FirstError::default());
         let watch = |bytes| self.options.progress.0(bytes) && !failure.is_taken();
         let job: &(dyn Fn() + Sync) = &|| {
             if let Err(error) = self.take_blocks(&next, Progress(&watch)) {
                 failure.offer(error);
             }
         };
-        match (self.archive.source.abilities.spread)() {
+        match (self.archive.source.features.spread)() {
             Some(spread) if *threads > 1 => {
                 *threads = spread(*threads, self.archive.index.memory_per_thread(), job);
             }

@@ -65,7 +65,7 @@ pub fn piece(plan: &Plan, at: &mut Cursor, piece: &Piece, bytes: &[u8]) -> Resul
 /// Writes the target's path into the staged files that have placeholders for it.
 pub fn fill_placeholders(plan: &Plan) -> Result<()> {
     let (archive, mut at) = (plan.archive, Cursor::default());
-    let Some(relocation) = (archive.source.abilities.relocation)() else { return Ok(()) };
+    let Some(relocation) = (archive.source.features.relocation)() else { return Ok(()) };
     (relocation.fill_placeholders)(Filling {
         index: &archive.index,
         name: archive.source.name,

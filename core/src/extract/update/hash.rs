@@ -10,12 +10,12 @@ use crate::extract::stage::Plan;
 use crate::format::index::Entry;
 use crate::format::update::{CHUNK, Digest, Hash, hash};
 use crate::message::Result;
-use crate::os::{self, Access, File, First};
+use crate::os::{self, Access, File, FirstError};
 
 struct Chunk<'a> {
     entry: &'a Entry<'a>,
     offset: u64,
-    hash: First<Hash>,
+    hash: FirstError<Hash>,
 }
 
 /// Chunks that are hashed in one round, which bounds the memory.
@@ -32,7 +32,7 @@ impl UpdatePlan<'_> {
                 if chunks.len() == ROUND {
                     self.hash_round(side, &mut chunks, &mut digest)?;
                 }
-                chunks.push(Chunk { entry, offset: number * CHUNK, hash: First::default() });
+                chunks.push(Chunk { entry, offset: number * CHUNK, hash: FirstError::default() });
             }
         }
         self.hash_round(side, &mut chunks, &mut digest)?;
@@ -94,14 +94,14 @@ type Job<'a> = &'a (dyn Fn(&(dyn Fn() -> bool + Sync)) -> Result<()> + Sync);
 /// Runs `job` on up to `most` threads, each of which needs `memory`, and returns the first error.
 #[inline(never)]
 pub fn share_work(plan: &Plan, most: usize, memory: usize, job: Job) -> Result<()> {
-    let failure = First::default();
+    let failure = FirstError::default();
     let work: &(dyn Fn() + Sync) = &|| {
         if let Err(error) = job(&|| failure.is_taken()) {
             failure.offer(error);
         }
     };
     let threads = plan.options.threads.map_or(usize::MAX, usize::from).min(most);
-    match (plan.archive.source.abilities.spread)() {
+    match (plan.archive.source.features.spread)() {
         Some(spread) if threads > 1 => drop(spread(threads, memory, work)),
         _ => work(),
     }

@@ -16,7 +16,7 @@ pub struct Deflate {
 }
 
 impl Deflate {
-    pub const ABLE: Self = Self { inflate, rebuild };
+    pub const ENABLED: Self = Self { inflate, rebuild };
 }
 
 #[inline(never)]

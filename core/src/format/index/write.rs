@@ -128,13 +128,13 @@ impl<'a> IndexWriter<'a> {
 
 pub fn put_section(index: &mut Vec<u8>, tag: u64, bytes: &[u8]) {
     put_number(index, tag);
-    put_word(index, bytes);
+    put_byte_string(index, bytes);
 }
 
-/// Appends `word` after its length.
-pub fn put_word(bytes: &mut Vec<u8>, word: &[u8]) {
-    put_number(bytes, word.len() as u64);
-    bytes.extend_from_slice(word);
+/// Appends `string` after its length.
+pub fn put_byte_string(bytes: &mut Vec<u8>, string: &[u8]) {
+    put_number(bytes, string.len() as u64);
+    bytes.extend_from_slice(string);
 }
 
 /// Moves the sign to the lowest bit, so that small numbers of either sign stay short.

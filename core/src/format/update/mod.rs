@@ -46,12 +46,12 @@ pub struct Update<'a> {
 impl<'a> Update<'a> {
     #[inline(never)]
     pub fn parse(index: &Index<'a>) -> Result<Self, DecodeError> {
-        let mut words = index.sections.words(Tag::Update);
-        let mut word = || words.next().ok_or(DecodeError::Damaged);
-        let whole = |word: &[u8]| word.try_into().map_err(|_| DecodeError::Damaged);
-        let (release, old_hash, new_hash) = (word()?, whole(word()?)?, whole(word()?)?);
-        let old = OldTree::parse([word()?, word()?, word()?, word()?], &index.entries)?;
-        let patches = patches::parse(word()?, index, &old)?;
+        let mut strings = index.sections.byte_strings(Tag::Update);
+        let mut string = || strings.next().ok_or(DecodeError::Damaged);
+        let whole = |string: &[u8]| string.try_into().map_err(|_| DecodeError::Damaged);
+        let (release, old_hash, new_hash) = (string()?, whole(string()?)?, whole(string()?)?);
+        let old = OldTree::parse([string()?, string()?, string()?, string()?], &index.entries)?;
+        let patches = patches::parse(string()?, index, &old)?;
         Ok(Self { release, old_hash, new_hash, old, patches })
     }
 

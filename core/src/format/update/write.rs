@@ -6,7 +6,7 @@ use super::Hash;
 use super::old_tree::Action;
 use super::patches::{OldPart, Reading};
 use crate::codec::patch::STREAMS;
-use crate::format::index::write::{put_number, put_string, put_word, zigzag};
+use crate::format::index::write::{put_byte_string, put_number, put_string, zigzag};
 
 pub struct OldEntry<'a> {
     pub depth: usize,
@@ -89,20 +89,20 @@ impl UpdateWriter {
             };
             numbers.iter().for_each(|&number| put_number(&mut parts, number));
         }
-        put_word(table, &parts);
+        put_byte_string(table, &parts);
         let told = patch.expansions.iter().rposition(|&length| length > 0).map_or(0, |at| at + 1);
         let mut expansions = Vec::new();
         for &length in &patch.expansions[..told] {
             put_number(&mut expansions, length as u64);
         }
-        put_word(table, &expansions);
+        put_byte_string(table, &expansions);
     }
 
     pub fn finish(self, release: &[u8], old_hash: &Hash, new_hash: &Hash) -> Vec<u8> {
         let Self { actions, names, sizes, fingerprints, patches, .. } = &self;
         let mut section = Vec::new();
-        for word in [release, old_hash, new_hash, actions, names, sizes, fingerprints, patches] {
-            put_word(&mut section, word);
+        for string in [release, old_hash, new_hash, actions, names, sizes, fingerprints, patches] {
+            put_byte_string(&mut section, string);
         }
         section
     }

@@ -11,7 +11,7 @@ use super::store::Store;
 use crate::create::plan::kind::Kind;
 use crate::create::plan::layout::Layout;
 use crate::error::Result;
-use crate::expand::{Proven, UnitWriter};
+use crate::expand::{UnitWriter, Verified};
 
 /// A unit ends once it is this long. Threads rebuild different units at the same time.
 const UNIT: usize = 1 << 20;
@@ -59,7 +59,7 @@ impl Sorter {
     }
 
     /// Takes the next segment of the file `node`, whose content is `bytes`.
-    pub fn add(&mut self, node: u32, bytes: &[u8], segment: &Proven) -> Result<()> {
+    pub fn add(&mut self, node: u32, bytes: &[u8], segment: &Verified) -> Result<()> {
         let kind = Kind::of_bytes(&segment.text);
         if self.done == 0 {
             self.kind = kind;

@@ -15,7 +15,7 @@ use super::sorter::{Sorted, Sorter};
 use crate::create::input::Tree;
 use crate::encode::{Observer, granted_threads, pipeline};
 use crate::error::{Error, Result, quoted};
-use crate::expand::{Proven, Scanner, Segment, is_container, prove};
+use crate::expand::{Scanner, Segment, Verified, is_container, verify};
 use crate::host;
 
 /// A file is read into memory whole, so a longer file is not expanded.
@@ -30,7 +30,7 @@ const END: u64 = 16 << 10;
 const MAX_GROWTH: usize = 16;
 const FREE_GROWTH: usize = 4 << 20;
 
-/// The inflated bytes in one job, and the memory that a thread needs at most to prove them.
+/// The inflated bytes in one job, and the memory that a thread needs at most to verify them.
 const JOB: usize = 1 << 20;
 const MEMORY_EACH: usize = 160 << 20;
 
@@ -42,7 +42,7 @@ struct Job {
     duplicate_of: Option<u32>,
     bytes: Option<Arc<Buffer<u8>>>,
     segments: Vec<Segment>,
-    proven: Vec<Proven>,
+    verified: Vec<Verified>,
     ends_file: bool,
 }
 
@@ -80,7 +80,7 @@ pub fn run(
     pipeline::run(
         granted_threads(threads, MEMORY_EACH),
         |job| Ok(jobs.next().map(|next| *job = next).is_some()),
-        Job::prove,
+        Job::verify,
         |job| std::mem::take(job).sort(&mut sorter, observer),
     )?;
     sorter.finish()
@@ -141,12 +141,13 @@ impl Jobs<'_> {
 }
 
 impl Job {
-    fn prove(rebuilder: &mut Option<Rebuilder>, job: &mut Self) -> Result<()> {
+    fn verify(rebuilder: &mut Option<Rebuilder>, job: &mut Self) -> Result<()> {
         let Some(bytes) = &job.bytes else { return Ok(()) };
         let out_of_memory = |_| Error::new("cannot compress: out of memory").for_want_of_memory();
         let made = rebuilder.take().map_or_else(Rebuilder::new, Ok).map_err(out_of_memory)?;
         let rebuilder = rebuilder.insert(made);
-        job.proven = job.segments.drain(..).filter_map(|it| prove(it, bytes, rebuilder)).collect();
+        job.verified =
+            job.segments.drain(..).filter_map(|it| verify(it, bytes, rebuilder)).collect();
         Ok(())
     }
 
@@ -155,7 +156,7 @@ impl Job {
             sorter.add_duplicate(self.node, original);
         }
         let Some(bytes) = &self.bytes else { return Ok(()) };
-        for segment in &self.proven {
+        for segment in &self.verified {
             sorter.add(self.node, bytes, segment)?;
             observer.pass(segment.range.len())?;
         }

@@ -7,7 +7,7 @@ use core::ffi::CStr;
 use super::loader::abort_with;
 use crate::os::environment::{Environment, Invocation};
 use crate::os::linux::process::command_line;
-use crate::text::push_word;
+use crate::text::push_slice;
 
 #[cfg(target_arch = "x86_64")]
 global_asm!(include_str!("x86_64.s"), include_str!("../../memory_x86_64.s"), start = sym start);
@@ -50,7 +50,7 @@ unsafe fn strings(at: &mut *const usize) -> &'static [&'static [u8]] {
     // SAFETY: the caller's promise.
     unsafe {
         while **at != 0 {
-            push_word(&mut strings, string(**at));
+            push_slice(&mut strings, string(**at));
             *at = at.add(1);
         }
         *at = at.add(1);

@@ -36,7 +36,7 @@ pub enum Access {
     /// creation.
     CreateProgram = O_RDWR | O_CREAT | O_EXCL,
     /// Reads and writes a file, and creates it if it is missing.
-    Share = O_RDWR | O_CREAT | O_NOFOLLOW | O_NONBLOCK,
+    OpenOrCreate = O_RDWR | O_CREAT | O_NOFOLLOW | O_NONBLOCK,
 }
 
 impl Directory {

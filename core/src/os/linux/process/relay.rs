@@ -72,6 +72,6 @@ fn start_probe(command: Pid) -> Result<(Pid, File)> {
 /// signal to both processes would look like a signal to the group.
 fn hide_name() {
     // SAFETY: the name is terminated.
-    unsafe { unchecked(__NR_prctl, [PR_SET_NAME as usize, c"(witness)".as_ptr() as usize]) };
+    unsafe { unchecked(__NR_prctl, [PR_SET_NAME as usize, c"(signal probe)".as_ptr() as usize]) };
     set_property(Property::Dumpable, 0);
 }

@@ -7,7 +7,7 @@ use crate::os::windows::fs::file::STDERR;
 use crate::os::windows::process::command_line::split_own;
 use crate::os::windows::process::exit;
 use crate::os::windows::wide::{append_utf8, path_from};
-use crate::text::push_word;
+use crate::text::push_slice;
 
 core::arch::global_asm!(include_str!("../../memory_x86_64.s"));
 
@@ -35,10 +35,10 @@ extern "win64" fn windows_start() -> ! {
     let program = unsafe {
         let mut at = GetEnvironmentStringsW();
         while let variable @ [_, ..] = string(&mut at) {
-            push_word(&mut variables, variable);
+            push_slice(&mut variables, variable);
         }
         for typed in split_own(string(&mut GetCommandLineW())) {
-            push_word(&mut arguments, typed.argument);
+            push_slice(&mut arguments, typed.argument);
         }
         &*path_from(&|out, capacity| GetModuleFileNameW(0, out, capacity)).leak()
     };

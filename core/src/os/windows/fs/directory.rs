@@ -31,7 +31,7 @@ pub enum Access {
     Create,
     CreateProgram,
     /// Reads and writes a file, and creates it if it is missing.
-    Share,
+    OpenOrCreate,
 }
 
 const LOOK_UP: u32 = FILE_TRAVERSE | FILE_READ_ATTRIBUTES;
@@ -49,7 +49,9 @@ impl Directory {
             Access::Create | Access::CreateProgram => {
                 (writing, FILE_CREATE, FILE_OPEN_REPARSE_POINT)
             }
-            Access::Share => (writing | FILE_READ_DATA, FILE_OPEN_IF, FILE_OPEN_REPARSE_POINT),
+            Access::OpenOrCreate => {
+                (writing | FILE_READ_DATA, FILE_OPEN_IF, FILE_OPEN_REPARSE_POINT)
+            }
         };
         let options = options | FILE_NON_DIRECTORY_FILE;
         let how = OpenOptions {

@@ -56,8 +56,9 @@ name=$1
 here=$(dirname -- "$0")
 case $here in /*) ;; *) here=./$here ;; esac
 
+# The status alone is not enough: the shell runs an empty file as a script that succeeds.
 runs() {
-    [ -f "$1" ] && "$1" --help >/dev/null 2>&1
+    [ -f "$1" ] && help=$("$1" --help 2>/dev/null </dev/null) && [ -n "$help" ]
 }
 
 # Sets $d to a decoder that runs, or fails. The decoder is unpacked in a private directory and then
@@ -71,7 +72,11 @@ find_d() {
         unpacked=$(mktemp -d "$place/.d.XXXXXX" 2>/dev/null) || continue
         d=$unpacked/d
         if bzip2 -d <"$here/d.bz2" >"$d" && chmod 755 "$d" && runs "$d"; then
-            if [ "$place" = "$here" ] && [ ! -e "$here/d" ] && mv -f "$d" "$here/d"; then d=$here/d; fi
+            if [ "$place" = "$here" ] && [ ! -e "$here/d" ]; then
+                # Later runs trust this file, so a power cut must not leave a part of it.
+                sync "$d" 2>/dev/null || true
+                if mv -f "$d" "$here/d"; then d=$here/d; fi
+            fi
             return 0
         fi
         rm -rf "$unpacked"

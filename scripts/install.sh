@@ -15,7 +15,18 @@ esac
 # An installer runs in a temporary directory, but a relative path starts from the user's directory.
 case $prefix in /*) ;; *) prefix=${USER_PWD:-$PWD}/$prefix ;; esac
 
+# put DIRECTORY MODE: installs the files of a directory. Each is synced and then renamed, so a power
+# cut leaves the old file or the new one.
+put() {
+    find "$1" -type f | while read -r file; do
+        install -D -m "$2" "$file" "$prefix/$file.new"
+        sync "$prefix/$file.new" 2>/dev/null || true
+        mv -f "$prefix/$file.new" "$prefix/$file"
+        sync "$prefix/${file%/*}" 2>/dev/null || true
+    done
+}
+
 cd "$(dirname "$0")"
-find bin -type f | while read -r file; do install -D -m 755 "$file" "$prefix/$file"; done
-find share -type f | while read -r file; do install -D -m 644 "$file" "$prefix/$file"; done
+put bin 755
+put share 644
 echo "installed $prefix/bin/pack"

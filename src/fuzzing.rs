@@ -59,7 +59,7 @@ pub fn signing(bytes: &[u8]) {
     };
     signature.matches(&[0; 64]);
     if let Ok(signers) = signers {
-        let _ = signers.find(signature.claimed_key(), None, std::time::SystemTime::now());
+        let _ = signers.find(&signature, None, std::time::SystemTime::now());
     }
 }
 

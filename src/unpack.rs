@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use pack_core::codec::Progress;
 use pack_core::extract::update::{Outcome, Updater};
-use pack_core::extract::{Archive, Options, Overwrite, Target};
+use pack_core::extract::{Archive, OptionalSteps, Options, Overwrite, Target};
 use pack_core::message::{Cause, Message};
 use pack_core::os;
 
@@ -61,14 +61,20 @@ impl Request {
         let Some(updater) = updater else {
             let (files, size) = archive.index.files_and_size();
             let target = Target::make(&archive, chosen)?;
-            target.extract(&archive, &options).map_err(with_conflict_hint)?;
+            target.extract(&archive, &options, OptionalSteps::ALL).map_err(with_conflict_hint)?;
             return Ok((
                 Done::Extracted { files, size },
                 host::name_from_bytes(target.path).into(),
             ));
         };
         let target = open_target(&updater, chosen)?;
-        let done = match updater.apply(&target, &options, &mut || true).map_err(wrong_release)? {
+        let mut pending = updater.lock(&target).map_err(wrong_release)?;
+        let outcome = updater.apply(&target, &options, &mut pending, &[]);
+        if outcome.is_ok() {
+            pending.warn_of_command(options.warn);
+        }
+        pending.close();
+        let done = match outcome.map_err(wrong_release)? {
             Outcome::Applies => Done::Updated,
             Outcome::UpToDate => Done::UpToDate,
         };
@@ -110,14 +116,20 @@ impl Request {
 }
 
 /// Checks whether an update would change `target`. It fails if the update does not fit `target`.
-pub fn examine(archive: &Archive, target: &Path, threads: Option<NonZeroUsize>) -> Result<Outcome> {
+pub fn examine(
+    archive: &Archive,
+    target: &Path,
+    threads: Option<NonZeroUsize>,
+    observer: &dyn Observer,
+) -> Result<Outcome> {
     let Some(updater) = as_update(archive)? else {
         let path = PathBuf::from(host::name_from_bytes(archive.source.name));
         return Err(Error::cannot("check a target with", &path, "it is not an update")
             .or_kind(ErrorKind::InvalidInput));
     };
     let target = open_target(&updater, Some(host::name_bytes(target)))?;
-    updater.examine(&target, &Options { threads, ..Options::CAUTIOUS }).map_err(wrong_release)
+    let warn = &|warning: Message| observer.warn(warning.to_string());
+    updater.examine(&target, &Options { threads, warn, ..Options::CAUTIOUS }).map_err(wrong_release)
 }
 
 fn wrong_release(refusal: Message) -> Error {

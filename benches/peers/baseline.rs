@@ -44,6 +44,7 @@ const CODECS: [(&str, &str); 7] = [
 ];
 const CODEC_ROUNDS: usize = 5;
 const FIRST_START_ROUNDS: usize = 11;
+const OVERWRITE_ROUNDS: usize = 11;
 
 pub fn run(baseline: &Path, workloads: &[Workload], with_best: bool) {
     let baseline = baseline.canonicalize().expect("the baseline exists");
@@ -60,6 +61,9 @@ pub fn run(baseline: &Path, workloads: &[Workload], with_best: bool) {
         for preset in PRESETS.iter().chain(with_best.then_some(&BEST)) {
             Comparison::on(workload, &builds).archives(&workload.name, preset);
         }
+    }
+    if let Some(source) = named("source") {
+        Comparison::new(Bench::on_disk(&source.path), &builds).overwrite(&source.name);
     }
     if let Some(text) = named("text") {
         Comparison::on(text, &builds).single_files();
@@ -85,10 +89,13 @@ struct Comparison(Bench);
 
 impl Comparison {
     fn on(workload: &Workload, builds: &[PathBuf; 2]) -> Self {
-        let bench = Bench::on(&workload.path);
+        Self::new(Bench::on(&workload.path), builds)
+    }
+
+    fn new(bench: Bench, builds: &[PathBuf; 2]) -> Self {
         // The builds are copied, so that both start from the same file system.
         for (number, build) in builds.iter().enumerate() {
-            std::fs::copy(build, bench.path(&format!("pack{number}"))).expect("room on tmpfs");
+            std::fs::copy(build, bench.path(&format!("pack{number}"))).expect("room for a copy");
         }
         Self(bench)
     }
@@ -119,6 +126,16 @@ impl Comparison {
         print_row(&what, "bytes", self.size("archive"), grouped);
         print_row(&what, "pack, s", packing, seconds);
         print_row(&what, "extract, s", extraction, seconds);
+    }
+
+    /// Each run ends with `sync`, so that a build which syncs nothing itself does the same work.
+    fn overwrite(&self, workload: &str) {
+        self.run_for_both("./pack$B -q \"$IN\" -o archive$B; ./archive$B --quiet --target out$B");
+        let overwrite = "./archive$B --quiet --overwrite --target out$B; sync";
+        let times = self.time(OVERWRITE_ROUNDS, "sync", overwrite);
+        self.run_for_both("diff -r --no-dereference \"$IN\"/ out$B");
+
+        print_row(&format!("{workload}, on a disk"), "overwrite and sync, s", times, seconds);
     }
 
     fn single_files(&self) {

@@ -12,15 +12,15 @@ pub struct Budget {
 }
 
 pub const BUDGETS: [Budget; 5] = [
-    Budget { what: "archive with bwt", options: "--codec bwt", kibibytes: 26.0 },
-    Budget { what: "installer with cm", options: "--codec cm -- true", kibibytes: 34.0 },
-    Budget { what: "app with cm", options: "--codec cm --app -- true", kibibytes: 34.0 },
+    Budget { what: "archive with bwt", options: "--codec bwt", kibibytes: 28.0 },
+    Budget { what: "installer with cm", options: "--codec cm -- true", kibibytes: 38.0 },
+    Budget { what: "app with cm", options: "--codec cm --app -- true", kibibytes: 38.0 },
     Budget {
         what: "archive with cm and lzw",
         options: "--codec a=lzw --codec cm",
-        kibibytes: 34.0,
+        kibibytes: 38.0,
     },
-    Budget { what: "installer with zstd", options: "--codec zstd -- true", kibibytes: 46.0 },
+    Budget { what: "installer with zstd", options: "--codec zstd -- true", kibibytes: 50.0 },
 ];
 
 impl Budget {

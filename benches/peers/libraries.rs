@@ -1,6 +1,8 @@
 //! Compares apps that bundle their libraries with staticx and with the original program, by size
 //! and by the time of a warm start.
 
+use std::path::Path;
+
 use crate::measure::{Bench, grouped, interleaved};
 use crate::startup::start_times;
 use crate::targets::Targets;
@@ -56,7 +58,7 @@ fn measure(program: &Program, targets: &mut Targets) {
     let Program { name, install, argument, is_one_file } = *program;
     // The system's libraries are mapped from a disk, so a fair comparison needs the bundled
     // libraries on a disk too.
-    let bench = Bench::on_disk();
+    let bench = Bench::on_disk(Path::new("."));
     let direct = format!("tree/bin/{name}");
     bench.output(&format!(
         "name={name}

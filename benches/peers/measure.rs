@@ -19,9 +19,9 @@ impl Bench {
     }
 
     /// Makes a scratch directory on the disk, inside cargo's target directory.
-    pub fn on_disk() -> Self {
+    pub fn on_disk(input: &Path) -> Self {
         let scratch = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).expect("a directory");
-        Self { scratch, input: ".".into() }
+        Self { scratch, input: input.into() }
     }
 
     pub fn program(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {

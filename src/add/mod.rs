@@ -15,7 +15,7 @@ use pack_core::extract::{Appended, Archive};
 use pack_core::format::limits;
 use pack_core::format::section::Tag;
 
-use crate::create::input::{run_bits, walk, windows_names};
+use crate::create::input::{Patterns, run_bits, walk, windows_names};
 use crate::create::lint;
 use crate::create::options::{Compression, Input, WalkRules};
 use crate::create::output::{Contents, Platform, Summary, appearance_of};
@@ -50,7 +50,9 @@ pub fn add(
     let (settings, unknown_sections) = old_settings::read(&opened, sections, path)?;
 
     let destination = in_place_of(path)?;
-    let mut added = walk(input, WalkRules { os, is_addition: true }, &destination, observer)?;
+    let patterns = &Patterns::read(&input.selection, observer)?;
+    let rules = WalkRules { os, is_addition: true };
+    let mut added = walk(input, patterns, rules, &destination, observer)?;
     if !host::HAS_MODES && os == Os::Linux {
         run_bits::give_by_content(&mut added);
     }
@@ -74,6 +76,8 @@ pub fn add(
 
     lint::permissions::report(&settings, &merged.tree, observer);
 
+    // Asked now, since Wine answers for the file that has the archive's name at the time.
+    let appended = archive.appended();
     let contents = Contents {
         tree: &merged.tree,
         kept: &kept,
@@ -84,7 +88,7 @@ pub fn add(
         compression,
         passphrase: protection.as_ref().map(|protection| &protection.passphrase),
     };
-    let summary = contents.write(&destination, Access::of(&metadata).without_times(), observer)?;
+    let summary = contents.write(&destination, Access::in_place_of(&metadata), observer)?;
 
     if let Some(file) = reused.lingering {
         let message = format!(
@@ -94,7 +98,7 @@ pub fn add(
         let hint = "to be rid of them, extract the archive and pack it afresh";
         observer.warn(Warning::new(message).hint(hint));
     }
-    match archive.appended() {
+    match appended {
         Appended::Nothing => {}
         Appended::Signature => observer.warn(
             Warning::new(format!("dropped the signature of {}", quoted(path)))

@@ -176,8 +176,9 @@ impl Reader {
     /// Returns true if this update would change `target`, and false if `target` is up to date.
     /// It fails if `target` holds neither the old release nor the new one.
     pub fn would_update(&self, target: impl AsRef<Path>) -> Result<bool, Error> {
-        let (outcome, _) =
-            self.read(|archive, _, _| examine(&archive, target.as_ref(), self.request.threads))?;
+        let (outcome, _) = self.read(|archive, _, observer| {
+            examine(&archive, target.as_ref(), self.request.threads, observer)
+        })?;
         Ok(outcome == Outcome::Applies)
     }
 

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use pack_core::encryption::Passphrase;
+
 use super::listener::Watcher;
 use crate::error::{Error, ErrorKind};
 use crate::sign::{Form, LockedKey, Signable};
@@ -43,8 +45,9 @@ fn sign_as(
 ) -> Result<Vec<String>, Error> {
     let missing =
         || Error::cannot("sign with", key, "it needs a passphrase").or_kind(ErrorKind::Passphrase);
+    let passphrase = passphrase.map(|text| Passphrase::new(text.into()));
     let outcome = Watcher::default().watch(|observer| {
-        let key = LockedKey::read(key)?.unlock(|| passphrase.map(Vec::from).ok_or_else(missing))?;
+        let key = LockedKey::read(key)?.unlock(|| passphrase.ok_or_else(missing))?;
         Signable::open(archive, form)?.sign(&key, observer)
     });
     outcome.map(|(_, warnings)| warnings).map_err(|error| error.or_kind(ErrorKind::InvalidInput))

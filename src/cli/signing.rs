@@ -3,12 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use pack_core::encryption::Passphrase;
 
 use super::terminal::{Terminal, print};
 use crate::error::{Error, Result, quoted};
-use crate::sign::{Form, LockedKey, Signable, Signer, Verifier, detached_path, read_small};
-
-const MAX_PASSPHRASE_FILE: u64 = 64 << 10;
+use crate::files::Secret;
+use crate::host;
+use crate::sign::{Form, LockedKey, Signable, Signer, Verifier, detached_path};
 
 #[derive(Args)]
 pub struct SignArguments {
@@ -48,17 +49,14 @@ pub fn sign(arguments: &SignArguments) -> Result<()> {
 }
 
 /// A private key's passphrase: the first line of `file` or, without a file, what the user types.
-fn key_passphrase(key: &Path, file: Option<&Path>) -> Result<Vec<u8>> {
-    let Some(file) = file else {
-        let typed = rpassword::prompt_password(format!("Passphrase for {}: ", quoted(key)));
-        return typed.map(String::into_bytes).map_err(|_| {
+fn key_passphrase(key: &Path, file: Option<&Path>) -> Result<Passphrase> {
+    match file {
+        Some(file) => Ok(Passphrase::read(host::name_bytes(file))?),
+        None => Secret::Ask.passphrase(key).map_err(|_| {
             Error::cannot("sign with", key, "it needs a passphrase, and no terminal gave one")
                 .hint("pass --passphrase-file FILE")
-        });
-    };
-    let text = read_small(file, "a passphrase", MAX_PASSPHRASE_FILE)?;
-    let line = text.split(|&byte| byte == b'\n').next().unwrap_or_default();
-    Ok(line.strip_suffix(b"\r").unwrap_or(line).into())
+        }),
+    }
 }
 
 #[derive(Args)]

@@ -19,13 +19,12 @@ pub mod plan;
 pub mod settings;
 
 use pack_core::encryption::Passphrase;
-use pack_core::format::section::Tag;
 
 use crate::encode::Observer;
 use crate::error::Result;
 use crate::files::Destination;
 use crate::host::Access;
-use crate::update::Update;
+use crate::update::{Release, Update};
 use options::{Mode, Recipe};
 use output::{Contents, Platform, Summary};
 use plan::Kept;
@@ -38,10 +37,13 @@ pub fn create(
     destination: &Destination,
     observer: &dyn Observer,
 ) -> Result<Summary> {
-    let mut tree = input::walk(&recipe.input, recipe.walk_rules(), destination, observer)?;
+    let patterns = &input::Patterns::read(&recipe.input.selection, observer)?;
+    let mut tree =
+        input::walk(&recipe.input, patterns, recipe.walk_rules(), destination, observer)?;
     let update = match &recipe.mode {
-        Mode::Update { from, .. } => {
-            Some(Update::new(from, recipe, passphrase, &mut tree, destination, observer)?)
+        Mode::Update { from, config, .. } => {
+            let release = Release::open(from, recipe, patterns, passphrase, destination)?;
+            Some(Update::new(&release, from, config, recipe, &mut tree, observer)?)
         }
         _ => None,
     };
@@ -56,7 +58,7 @@ pub fn create(
     let before = programs.before_file(&tree);
     let kept = match &update {
         Some(update) => {
-            settings.push(Tag::Update, update.section.clone());
+            update.sections.iter().for_each(|(tag, bytes)| settings.push(*tag, bytes.clone()));
             update.kept(&tree, before)
         }
         None => Kept::nothing(&tree),

@@ -128,6 +128,14 @@ impl Error {
         Self { hint: Some(hint.into()), ..self }
     }
 
+    /// Adds a hint after any that the error has.
+    pub(crate) fn further_hint(mut self, hint: &str) -> Self {
+        match self.hint.take() {
+            Some(first) => self.hint(text![first, BEFORE_HINT, hint]),
+            None => self.hint(hint),
+        }
+    }
+
     /// Replaces the hint, if there is one. The hints from `pack-core` are plain strings that name the
     /// stub's flags, which a caller of the library cannot pass.
     pub(crate) fn replace_hint(self, hint: Text) -> Self {

@@ -52,6 +52,7 @@ terms! {
     Codec: "--codec", "`codec()`";
     CodecFor: "--codec", "`codec_for()`";
     Command: "a COMMAND after --", "a command to `installer()` or `app()`";
+    Config: "--config", "`config()`";
     Env: "--env", "`env()`";
     Exclude: "--exclude", "`exclude()`";
     ExcludeFrom: "--exclude-from", "`exclude_from()`";

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use pack_core::encryption::{Costs, Passphrase};
 use pack_core::extract::update::{Deflate, Updater};
-use pack_core::extract::{Archive, Features, Locked, Opened, find_payload};
+use pack_core::extract::{Archive, Features, Locked, Opened, OptionalSteps, find_payload};
 use pack_core::format::envelope::{self, ENCRYPTED_VERSION, Head};
 use pack_core::format::section::Tag;
 use pack_core::message::Message;
@@ -37,7 +37,7 @@ impl Secret<'_> {
     /// The option that gives a [`Self::File`].
     pub const OPTION: &'static [u8] = b"--passphrase-file";
 
-    fn passphrase(self, archive: &Path) -> Result<Passphrase> {
+    pub fn passphrase(self, archive: &Path) -> Result<Passphrase> {
         let prompt = Message::new("Passphrase for \"%\": ").name(host::name_bytes(archive));
         match self {
             Self::Missing => {
@@ -91,8 +91,9 @@ pub fn open_archive_in<'a>(
         let locked = Locked::new(file, name, Features::ALL).map_err(explain)?;
         let (costs, passphrase) =
             (locked.lock().costs(), secret.passphrase(path).map_err(passphrase_error)?);
-        let opened =
-            locked.open(&passphrase).map_err(|refusal| passphrase_error(refusal.into()))?;
+        let opened = locked
+            .open(&passphrase)
+            .map_err(|refusal| passphrase_error(passphrase.explain(refusal).into()))?;
         return Ok((opened, Some(Protection { passphrase, costs })));
     }
     let opened = Opened::new(file, name, Features::ALL).map_err(explain)?;
@@ -111,5 +112,7 @@ pub fn is_for_windows(archive: &Archive) -> bool {
 /// Reads the archive as an update, or returns `None` if it is not one.
 pub fn as_update<'a>(archive: &Archive<'a>) -> Result<Option<Updater<'a>>> {
     let is_update = archive.index.sections.has(Tag::Update);
-    Ok(is_update.then(|| Updater::new(archive, Some(Deflate::ENABLED))).transpose()?)
+    Ok(is_update
+        .then(|| Updater::new(archive, Some(Deflate::ENABLED), OptionalSteps::ALL))
+        .transpose()?)
 }

@@ -11,15 +11,16 @@ mod output;
 mod overlay;
 mod replace;
 mod spool;
+mod temporary;
 mod text_mode;
 
 pub use archive::{Protection, Secret, as_update, is_for_windows, open_archive, open_archive_in};
 pub use destination::Destination;
-pub use input::{Seekable, is_standard, open_input, open_seekable};
+pub use input::{Seekable, is_standard, open_input, open_privately, open_seekable};
 pub use output::Output;
 pub use overlay::Overlay;
 pub use replace::{in_place_of, lock};
-pub use spool::{spool, spool_copy, spool_failed};
+pub use spool::{PrivateSpool, spool, spool_copy, spool_failed};
 
 /// The extension of the files that `pack compress` and compress.sh write.
 pub const COMPRESSED_EXTENSION: &str = "pk";

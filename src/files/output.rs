@@ -1,17 +1,17 @@
 //! Writes an output file so that it appears complete or not at all. The bytes go to a temporary
 //! file in the destination's directory, which is renamed at the end.
+//!
+//! If that replaces a file, the new file is synced before the rename, and the directory after it. So
+//! a power cut leaves the old file or the new one.
 
 use std::fs::File;
 use std::io::{self, Read, Seek};
 
-use tempfile::TempPath;
-
 use super::destination::Destination;
 use super::spool::{spool, spool_failed};
-use crate::error::{Result, cannot, quoted};
+use super::temporary::Temporary;
+use crate::error::{Result, cannot, escaped, quoted};
 use crate::host::{self, Access, Shortfall};
-
-const TEMPORARY_PREFIX: &str = ".pack-";
 
 /// Output being written. If it is dropped before [`Self::commit`], it leaves no file behind.
 pub struct Output<'a> {
@@ -26,7 +26,7 @@ enum Staging {
     /// In a file without a name, so nothing is left behind even if the process is killed.
     Unnamed,
     /// Under a temporary name.
-    Named(TempPath),
+    Named(Temporary),
     /// Nowhere: they go straight to a stream.
     Streamed,
     /// In a temporary file, to be copied to a stream.
@@ -36,6 +36,8 @@ enum Staging {
 impl<'a> Output<'a> {
     /// Starts output that is written from front to back.
     pub fn sequential(destination: &'a Destination, access: Access) -> Result<Self> {
+        let may_replace = destination.force && !destination.is_stream;
+        let access = if may_replace { access.replacing(destination.path()) } else { access };
         let opened = if destination.is_stream {
             destination.open_stream().map(|file| (file, Staging::Streamed))
         } else {
@@ -81,26 +83,38 @@ impl<'a> Output<'a> {
     pub fn commit(self) -> Result<Option<String>> {
         let Self { file, destination, access, staging } = self;
         let failed = cannot("write", destination.path());
-        let (file, mut temporary) = match staging {
+        let replaces = destination.force && host::symlink_metadata(destination.path()).is_ok();
+        let sync = |file: &File| if replaces { host::sync(file).map_err(failed) } else { Ok(()) };
+        let (file, temporary) = match staging {
             Staging::Streamed => return host::close(file).map(|()| None).map_err(failed),
             Staging::Spooled => return copy_to_stream(file, destination).map(|()| None),
-            Staging::Named(path) => (file, path),
-            Staging::Unnamed => name_temporarily(file, destination, access).map_err(failed)?,
+            Staging::Named(temporary) => (file, temporary),
+            Staging::Unnamed => {
+                // The slow part comes while the file has no name, so that a kill leaves nothing.
+                sync(&file)?;
+                name_temporarily(file, destination, access).map_err(failed)?
+            }
         };
-        let shortfall = access.grant(&file).map_err(failed)?;
+        let shortfall =
+            access.grant(&file, temporary.path(), destination.path()).map_err(failed)?;
+        sync(&file)?;
         // Close the file before it replaces a good one: a write error may show only at the close.
         host::close(file).map_err(failed)?;
         if destination.force {
-            host::rename_over(&temporary, destination.path()).map_err(failed)?;
+            host::rename_over(temporary.path(), destination.path()).map_err(failed)?;
         } else {
-            host::rename_unless_taken(&temporary, destination.path()).map_err(
-                |error| match error.kind() {
+            host::rename_unless_taken(temporary.path(), destination.path()).map_err(|error| {
+                match error.kind() {
                     io::ErrorKind::AlreadyExists => destination.already_exists(),
                     _ => failed(error),
-                },
-            )?;
+                }
+            })?;
         }
-        temporary.disable_cleanup(true);
+        temporary.keep();
+        if replaces {
+            let directory = destination.directory();
+            host::sync_directory(directory).map_err(cannot("sync", directory))?;
+        }
         Ok(shortfall.map(|shortfall| warning(&shortfall, destination)))
     }
 }
@@ -109,11 +123,8 @@ fn create_beside(destination: &Destination, access: Access) -> io::Result<(File,
     if let Some(file) = host::create_unnamed(destination.directory(), access) {
         return Ok((file, Staging::Unnamed));
     }
-    create_named(destination, access).map(|(file, path)| (file, Staging::Named(path)))
-}
-
-fn create_named(destination: &Destination, access: Access) -> io::Result<(File, TempPath)> {
-    Ok(host::create_temporary(destination.directory(), TEMPORARY_PREFIX, access)?.into_parts())
+    let (file, temporary) = Temporary::create(destination, access)?;
+    Ok((file, Staging::Named(temporary)))
 }
 
 /// Gives an unnamed file a temporary name. If that fails, copies it to a named temporary file.
@@ -121,17 +132,14 @@ fn name_temporarily(
     file: File,
     destination: &Destination,
     access: Access,
-) -> io::Result<(File, TempPath)> {
-    let named = tempfile::Builder::new()
-        .prefix(TEMPORARY_PREFIX)
-        .make_in(destination.directory(), |path| host::give_name(&file, path));
-    if let Ok(named) = named {
-        return Ok((file, named.into_temp_path()));
+) -> io::Result<(File, Temporary)> {
+    if let Ok(temporary) = Temporary::name(&file, destination) {
+        return Ok((file, temporary));
     }
-    let (copy, path) = create_named(destination, access)?;
+    let (copy, temporary) = Temporary::create(destination, access)?;
     copy_start(&file, u64::MAX, &copy)?;
     host::close(file)?;
-    Ok((copy, path))
+    Ok((copy, temporary))
 }
 
 fn copy_to_stream(spool: File, destination: &Destination) -> Result<()> {
@@ -156,6 +164,9 @@ fn warning(shortfall: &Shortfall, destination: &Destination) -> String {
         ),
         Shortfall::Attributes(missing) => {
             format!("cannot give {name} the {} of its input", missing.join(" and "))
+        }
+        Shortfall::Dropped(dropped) => {
+            format!("{name} does not keep its {}", escaped(dropped.join(" and ")))
         }
     }
 }

@@ -26,9 +26,9 @@ pub use system::metadata::{
 };
 pub use system::names::{canonicalize, name_bytes, name_from_bytes, with_slashes};
 pub use system::output::{
-    check_written, close, create_temporary, create_unnamed, give_name, is_refusal,
+    check_written, close, create_in_memory, create_new, create_unnamed, give_name, is_refusal,
     names_an_open_stream, open_stream, print, rename_over, rename_unless_taken, standard_output,
-    write_all_at,
+    sync, sync_directory, write_all_at,
 };
 pub use system::process::{behave_as_a_filter, cause_in_words};
 pub use system::shell::{expand_wildcards, in_quotes};

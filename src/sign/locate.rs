@@ -13,6 +13,9 @@ use crate::error::{Error, Result, Term, Warning, cannot, quoted, text};
 use crate::files::{Secret, open_archive_in};
 use crate::host;
 
+/// Any text may follow a detached signature, so its file may be longer than a signature.
+pub const MAX_DETACHED_BYTES: u64 = 16 << 20;
+
 /// An archive's end.
 pub struct Ending {
     /// Where the payload ends. An appended signature covers all bytes before this offset.

@@ -11,7 +11,9 @@
 //! Nothing here decodes a block or the index. So an encrypted archive needs no passphrase, and a
 //! forged archive is refused before a decoder sees it. The `ssh-key` crate does the cryptography.
 
+mod armor;
 mod authenticode;
+mod certificate;
 mod digest;
 mod locate;
 mod private_key;
@@ -36,9 +38,9 @@ pub use signers::Signers;
 pub use verify::Verifier;
 pub use write::{Form, Signable};
 
-/// Reads all of a key, signature or passphrase file. These are short unless the wrong file was
+/// Reads all of a file of keys or a signature. These are short unless the wrong file was
 /// named, so more than `max_bytes` is an error, which says that the file is not `what`.
-pub fn read_small(path: &Path, what: &str, max_bytes: u64) -> Result<Vec<u8>> {
+fn read_small(path: &Path, what: &str, max_bytes: u64) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     open_input(path)?.take(max_bytes + 1).read_to_end(&mut bytes).map_err(cannot("read", path))?;
     if bytes.len() as u64 > max_bytes {

@@ -2,12 +2,15 @@
 
 use std::path::Path;
 
+use pack_core::encryption::Passphrase;
+use pack_core::message::Message;
 use ssh_key::HashAlg;
 use ssh_key::public::KeyData;
 
 use super::read_small;
 use super::signature::{NAMESPACE, Signature, fingerprint, why_unsupported};
 use crate::error::{Error, Result, Term, text};
+use crate::host;
 
 const MAX_KEY_BYTES: u64 = 1 << 20;
 
@@ -43,7 +46,7 @@ impl<'a> LockedKey<'a> {
     }
 
     /// Decrypts the key. Calls `passphrase` only if the key is encrypted.
-    pub fn unlock(self, passphrase: impl FnOnce() -> Result<Vec<u8>>) -> Result<PrivateKey<'a>> {
+    pub fn unlock(self, passphrase: impl FnOnce() -> Result<Passphrase>) -> Result<PrivateKey<'a>> {
         let Self { key, path } = self;
         if !key.is_encrypted() {
             return Ok(PrivateKey { key, path });
@@ -53,8 +56,8 @@ impl<'a> LockedKey<'a> {
             return Err(unusable(path, "it is encrypted with 3DES, which is not supported")
                 .hint("`ssh-keygen -p -f KEY` encrypts it with AES"));
         }
-        let key =
-            key.decrypt(passphrase()?).map_err(|_| unusable(path, "the passphrase is wrong"))?;
+        let passphrase = passphrase()?;
+        let key = key.decrypt(passphrase.as_bytes()).map_err(|_| wrong(&passphrase, path))?;
         Ok(PrivateKey { key, path })
     }
 }
@@ -73,13 +76,22 @@ impl PrivateKey<'_> {
 
     /// The text of a signature for a file with this digest.
     pub(super) fn sign(&self, digest: &[u8]) -> Result<String> {
-        let signature = self.key.sign_prehash(NAMESPACE, Self::HASH, digest).ok().map(Signature);
+        let signature =
+            self.key.sign_prehash(NAMESPACE, Self::HASH, digest).ok().map(Signature::from);
         // Verify the new signature: a faulty RSA signature can reveal the private key.
         signature
             .filter(|signature| signature.matches(digest))
             .and_then(|signature| signature.text())
             .ok_or_else(|| unusable(self.path, "it is damaged"))
     }
+}
+
+fn wrong(passphrase: &Passphrase, path: &Path) -> Error {
+    if passphrase.as_bytes().len() > Passphrase::LONGEST {
+        return unusable(path, "the passphrase is wrong, or too long");
+    }
+    let refusal = Message::new("cannot sign with \"%\": the passphrase is wrong");
+    passphrase.explain(refusal.name(host::name_bytes(path))).into()
 }
 
 fn not_a_key(text: &str, path: &Path) -> Error {

@@ -6,10 +6,8 @@ use std::io::Write;
 use std::path::Path;
 use std::time::SystemTime;
 
-use pack_core::format::signature::MAX_BYTES;
-
 use super::digest::{Covered, Sink};
-use super::locate::{Ending, Tail, detached_path};
+use super::locate::{Ending, MAX_DETACHED_BYTES, Tail, detached_path};
 use super::read_small;
 use super::signature::{NAMESPACE, Signature, why_unsupported};
 use super::signers::{Signer, Signers};
@@ -119,7 +117,7 @@ impl Verifier<'_> {
         whole: Covered<'f>,
         detached: &Path,
     ) -> Result<Claim<'f>> {
-        let text = read_small(detached, "a signature", MAX_BYTES)?;
+        let text = read_small(detached, "a signature", MAX_DETACHED_BYTES)?;
         let signature = Signature::parse(&text).ok_or_else(|| {
             let why = format!("{} is damaged, or is no OpenSSH signature", quoted(detached));
             refused(whole.path, &why)
@@ -142,9 +140,7 @@ impl Verifier<'_> {
         if let Some(why) = why_unsupported(signature.claimed_key()) {
             return Err(refuse(format!("cannot be checked: {why}")));
         }
-        let signer = signers
-            .find(signature.claimed_key(), self.signer, SystemTime::now())
-            .map_err(refuse)?;
+        let signer = signers.find(&signature, self.signer, SystemTime::now()).map_err(refuse)?;
         Ok(Claim { signature, signer, covered, description: description.into() })
     }
 

@@ -4,11 +4,9 @@ use std::fs::File;
 use std::io::Write;
 use std::path::Path;
 
-use pack_core::format::signature::MAX_BYTES;
-
 use super::authenticode::has_authenticode;
 use super::digest::Covered;
-use super::locate::{Ending, Tail, detached_path, warn_of_stale_detached};
+use super::locate::{Ending, MAX_DETACHED_BYTES, Tail, detached_path, warn_of_stale_detached};
 use super::private_key::PrivateKey;
 use super::read_small;
 use super::signature::{Signature, fingerprint};
@@ -62,8 +60,7 @@ impl<'a> Signable<'a> {
 
     pub fn sign(self, key: &PrivateKey, observer: &dyn Observer) -> Result<()> {
         let is_appended = self.form == Form::Appended;
-        let access =
-            if is_appended { Access::of(&self.metadata).without_times() } else { Access::DATA };
+        let access = if is_appended { Access::in_place_of(&self.metadata) } else { Access::DATA };
         let mut output = Output::sequential(&self.destination, access)?;
         let unwritable = cannot("write", self.destination.path());
         let mut write = |bytes: &[u8]| output.file.write_all(bytes).map_err(unwritable);
@@ -104,6 +101,6 @@ fn replaceable(tail: Tail, path: &Path) -> Result<Option<Signature>> {
 }
 
 fn signature_in(path: &Path) -> Option<Signature> {
-    let text = path.is_file().then(|| read_small(path, "a signature", MAX_BYTES))?;
+    let text = path.is_file().then(|| read_small(path, "a signature", MAX_DETACHED_BYTES))?;
     Signature::parse(&text.ok()?)
 }

@@ -36,6 +36,10 @@ pub enum Part {
     Relocation,
     /// Giving an app with bundled libraries a separate cache entry for each path to the cache.
     NameInCache,
+    /// Refusing names that differ only in case, where the file system cannot tell them apart.
+    CaseCheck,
+    /// Making symlinks and hard links.
+    Links,
     /// Letting other users read the tree.
     Readable,
     /// An app's `--pack-` options and its extractor. Most starts of an app need neither.
@@ -73,6 +77,8 @@ impl Part {
             Self::Cleanup => "cleanup",
             Self::Relocation => "relocation",
             Self::NameInCache => "name_in_cache",
+            Self::CaseCheck => "case_check",
+            Self::Links => "links",
             Self::Readable => "readable",
             Self::Gui => "gui",
             Self::Deflate => "deflate",

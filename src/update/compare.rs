@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use pack_core::format::update::Action;
 
+use super::config::ConfigFiles;
 use super::files::Files;
 use crate::create::input::{Node, NodeKind, ROOT, Tree};
 use crate::create::output::Changes;
@@ -18,13 +19,20 @@ pub struct Comparison {
     /// For each old node, the new node with the same path; and the other way round.
     pub new_counterparts: Vec<Option<u32>>,
     pub old_counterparts: Vec<Option<u32>>,
+    pub config: ConfigFiles,
 }
 
 impl Comparison {
     /// The update always writes the new node `rewritten`, even if that file is unchanged.
-    pub fn new(old: &Files, new: &Files, rewritten: Option<u32>) -> Result<Self> {
+    pub fn new(
+        old: &Files,
+        new: &Files,
+        rewritten: Option<u32>,
+        config: ConfigFiles,
+    ) -> Result<Self> {
         let (new_counterparts, old_counterparts) = pair(old.tree, new.tree);
-        let mut comparison = Self { actions: Vec::new(), new_counterparts, old_counterparts };
+        let mut comparison =
+            Self { actions: Vec::new(), new_counterparts, old_counterparts, config };
         for (number, node) in old.tree.numbered() {
             let counterpart = comparison.new_counterparts[number as usize]
                 .filter(|&counterpart| Some(counterpart) != rewritten);
@@ -97,6 +105,12 @@ impl Comparison {
 
     pub fn goes(&self, old: u32) -> bool {
         self.actions[old as usize].goes()
+    }
+
+    /// Whether the old release has a file at the path of a new node.
+    pub fn was_a_file(&self, old: &Tree, node: u32) -> bool {
+        self.old_counterparts[node as usize]
+            .is_some_and(|it| matches!(old.node(it).kind, NodeKind::File | NodeKind::HardLink(_)))
     }
 
     /// Whether the update must write the bytes of a new node.

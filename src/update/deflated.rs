@@ -6,6 +6,8 @@
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
+use pack_core::extract::update::inflate;
+
 use super::compare::Comparison;
 use super::files::Files;
 use crate::create::input::NodeKind;
@@ -88,7 +90,7 @@ fn streams_in(files: &Files, is_chosen: impl Fn(u32) -> bool) -> Result<Streams>
     Ok(streams)
 }
 
-/// The streams that are contiguous in the file, and not too long.
+/// The streams that are contiguous in the file, not too long, and inflate by themselves.
 fn whole_streams(bytes: &[u8]) -> Vec<Stream> {
     let (mut scanner, mut allowance, mut streams) = (Scanner::default(), usize::MAX, Vec::new());
     let (mut start, mut text_length, mut is_cut) = (0, 0, false);
@@ -100,7 +102,10 @@ fn whole_streams(bytes: &[u8]) -> Vec<Stream> {
         is_cut |= !segment.cuts.is_empty();
         let stream = &bytes[start..segment.range.end];
         let is_whole = !is_cut && segment.blocks.last().is_some_and(|block| block.is_last());
-        if is_whole && text_length > 0 && text_length + stream.len() as u64 <= MAX_STREAM_WEIGHT {
+        let fits = text_length > 0 && text_length + stream.len() as u64 <= MAX_STREAM_WEIGHT;
+        // The scanner accepts more than the stub's inflater, such as a stream that refers to a
+        // preset dictionary.
+        if is_whole && fits && inflate(stream, &mut vec![0; text_length as usize]).is_ok() {
             let range = start as u64..segment.range.end as u64;
             streams.push(Stream { range, text_length, hash: blake3::hash(stream) });
         }

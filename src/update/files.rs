@@ -1,6 +1,5 @@
 //! Reads any part of any file of a release, whether that is on disk or came from an archive.
 
-use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 
@@ -10,11 +9,12 @@ use pack_core::codec::patch::address_region::AddressRegion;
 use crate::create::input::Tree;
 use crate::diff::{address_regions_of, is_program};
 use crate::error::{Error, Result, cannot};
+use crate::files::PrivateSpool;
 use crate::host;
 
 /// An archive's decoded blocks, end to end in a temporary file.
 pub struct Decoded {
-    pub file: File,
+    pub spool: PrivateSpool,
     /// For each node, its stored runs, sorted by offset.
     pub runs: Vec<Vec<Run>>,
 }
@@ -48,9 +48,7 @@ impl<'a> Files<'a> {
     pub fn read(&self, node: u32, offset: u64, bytes: &mut [u8]) -> Result<()> {
         let node = self.original(node);
         if let Some(decoded) = self.decoded {
-            return decoded
-                .read(node, offset, bytes)
-                .map_err(cannot("read", &self.tree.path(node)));
+            return decoded.read(node, offset, bytes);
         }
         let (path, walked) = (self.tree.source(node), self.tree.node(node));
         let file = host::open_without_waiting(&path).map_err(cannot("read", &path))?;
@@ -85,14 +83,14 @@ impl<'a> Files<'a> {
 }
 
 impl Decoded {
-    fn read(&self, node: u32, offset: u64, bytes: &mut [u8]) -> io::Result<()> {
+    fn read(&self, node: u32, offset: u64, bytes: &mut [u8]) -> Result<()> {
         let (runs, end) = (&self.runs[node as usize], offset + bytes.len() as u64);
         let first = runs.partition_point(|run| run.file_offset + run.length <= offset);
         bytes.fill(0);
         for run in runs[first..].iter().take_while(|run| run.file_offset < end) {
             let (from, to) = (run.file_offset.max(offset), (run.file_offset + run.length).min(end));
             let room = &mut bytes[(from - offset) as usize..(to - offset) as usize];
-            host::read_exact_at(&self.file, room, run.position + from - run.file_offset)?;
+            self.spool.read(room, run.position + from - run.file_offset)?;
         }
         Ok(())
     }

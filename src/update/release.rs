@@ -1,7 +1,6 @@
 //! The old release: a directory, or an archive.
 
 use std::collections::HashMap;
-use std::io::Write;
 use std::path::Path;
 
 use pack_core::encryption::Passphrase;
@@ -10,13 +9,14 @@ use pack_core::format::index::{Entry, EntryKind};
 use pack_core::format::section::Tag;
 
 use super::files::{Decoded, Files, Run};
-use crate::create::input::{Node, NodeKind, Tree};
-use crate::create::input::{base_name, walk};
+use super::target::DefaultTarget;
+use crate::create::input::{Node, NodeKind, Patterns, Tree, base_name, stored, walk};
 use crate::create::options::{Input, Recipe, Times};
 use crate::encode::Observer;
 use crate::error::{Error, ErrorKind, Result, Term, Warning, cannot, text};
 use crate::files::{
-    Destination, Secret, is_for_windows, is_standard, open_archive, spool, spool_failed,
+    Destination, PrivateSpool, Secret, is_for_windows, is_standard, open_archive, open_archive_in,
+    open_privately,
 };
 use crate::host;
 use crate::stubs::Os;
@@ -25,6 +25,7 @@ pub struct Release {
     /// The release's name, which the update shows if it is applied to another release.
     pub name: Vec<u8>,
     pub tree: Tree,
+    pub target: DefaultTarget,
     decoded: Option<Decoded>,
 }
 
@@ -38,22 +39,26 @@ impl Observer for Silence {
 }
 
 impl Release {
-    /// A directory is listed with the same exclusions as the recipe's own input.
+    /// The release is listed with the same exclusions as the recipe's own input.
     pub fn open(
         path: &Path,
         recipe: &Recipe,
+        patterns: &Patterns,
         passphrase: Option<&Passphrase>,
         destination: &Destination,
     ) -> Result<Self> {
         let name = host::name_bytes(&base_name(path)).to_vec();
         if !is_standard(path) && path.metadata().map_err(cannot("read", path))?.is_dir() {
             let input = Input { paths: vec![path.into()], name: None, ..recipe.input.clone() };
-            let tree = walk(&input, recipe.walk_rules(), destination, &Silence)?;
-            return Ok(Self { name, tree, decoded: None });
+            let tree = walk(&input, patterns, recipe.walk_rules(), destination, &Silence)?;
+            return Ok(Self { target: DefaultTarget::named(&name), name, tree, decoded: None });
         }
-        let secret = passphrase.map_or(Secret::Missing, Secret::IfNeeded);
-        let (opened, _) = open_archive(path, secret).map_err(|error| match error.kind() {
-            ErrorKind::Passphrase => error.hint(
+        let opened = match passphrase {
+            Some(known) => open_archive_in(open_privately(path)?, path, Secret::IfNeeded(known)),
+            None => open_archive(path, Secret::Missing),
+        };
+        let (opened, _) = opened.map_err(|error| match error.kind() {
+            ErrorKind::Passphrase => error.further_hint(
                 "the update must be encrypted with the same passphrase; or extract this first",
             ),
             _ => error,
@@ -80,18 +85,38 @@ impl Release {
             return Err(refusal("its programs differ with the place that they are extracted to"));
         }
         let label = Some(sections.get(Tag::Label)).filter(|label| !label.is_empty());
-        let tree = Tree {
+        let mut tree = Tree {
             nodes: archive.index.entries.iter().map(node_of).collect(),
             inputs: HashMap::new(),
             overlays: HashMap::new(),
             times: Times::default(),
         };
-        Ok(Self { name: label.map_or(name, Vec::from), tree, decoded: Some(decode(&archive)?) })
+        let mut decoded = decode(&archive)?;
+        exclude(&mut tree, &mut decoded, &recipe.input, patterns)?;
+        let (name, target) = (label.map_or(name, Vec::from), DefaultTarget::of(&archive));
+        Ok(Self { name, tree, target, decoded: Some(decoded) })
     }
 
     pub fn files(&self) -> Files<'_> {
         Files { tree: &self.tree, decoded: self.decoded.as_ref() }
     }
+}
+
+fn exclude(
+    tree: &mut Tree,
+    decoded: &mut Decoded,
+    input: &Input,
+    patterns: &Patterns,
+) -> Result<()> {
+    // The limit that git has for a `.gitignore`.
+    const MAX_RULES_LENGTH: u64 = 100 << 20;
+    let files = Files { tree, decoded: Some(decoded) };
+    let read = |node| files.bytes(node, 0..files.size(node).min(MAX_RULES_LENGTH));
+    let kept = stored::find_kept(tree, input, patterns, &read, &Silence)?;
+    let sources = tree.retain(&kept).into_iter();
+    decoded.runs =
+        sources.map(|source| std::mem::take(&mut decoded.runs[source as usize])).collect();
+    Ok(())
 }
 
 fn node_of(entry: &Entry) -> Node {
@@ -107,12 +132,8 @@ fn node_of(entry: &Entry) -> Node {
 }
 
 fn decode(archive: &Archive) -> Result<Decoded> {
-    let (mut file, mut starts, mut end) = (spool()?, Vec::new(), 0);
-    archive.each_block(|bytes| {
-        starts.push(end);
-        end += bytes.len() as u64;
-        file.write_all(bytes).map_err(spool_failed)
-    })?;
+    let (mut spool, mut starts) = (PrivateSpool::new()?, Vec::new());
+    archive.each_block(|bytes| spool.append(bytes).map(|start| starts.push(start)))?;
     let (mut runs, mut pieces) = (Vec::new(), archive.index.pieces());
     for entry in &archive.index.entries {
         let own = std::iter::from_fn(|| pieces.next_of(entry).ok()?).map(|piece| Run {
@@ -122,5 +143,5 @@ fn decode(archive: &Archive) -> Result<Decoded> {
         });
         runs.push(own.collect());
     }
-    Ok(Decoded { file, runs })
+    Ok(Decoded { spool, runs })
 }

@@ -72,7 +72,8 @@ impl<'a> Similarity<'a> {
     pub fn new(old: &'a Files, comparison: &'a Comparison, streams: &Streams) -> Result<Self> {
         let (mut sources, mut rename_candidates) = (Vec::new(), HashMap::new());
         let files = old.tree.numbered().filter(|(_, node)| matches!(node.kind, NodeKind::File));
-        for (entry, _) in files {
+        // On the user's machine, a configuration file may hold anything.
+        for (entry, _) in files.filter(|&(entry, _)| !comparison.config.old[entry as usize]) {
             let part = |range: Range<u64>| {
                 let length = (range.end - range.start) as usize;
                 OldPart { entry, offset: range.start, length, reading: Reading::AsItIs }

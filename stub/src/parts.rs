@@ -9,7 +9,10 @@
 #![allow(unsafe_code, reason = "a slot needs a link section and a volatile read")]
 
 use pack_core::codec::{self, Codec, Decode, Filter};
-use pack_core::extract::{self, Features, NameInCache, Opened, Rebuild, Relocation, Spread};
+use pack_core::extract::{
+    self, CheckCase, Features, Links, NameInCache, Opened, OptionalSteps, Rebuild, Relocation,
+    Spread,
+};
 use pack_core::format::block::{Decoders, UndoFilter};
 use pack_core::message::Result;
 use pack_core::os::{File, Invocation};
@@ -56,6 +59,7 @@ cfg_select! {
             relocation: Relocation;
             name_in_cache: NameInCache;
             readable: MakeReadable;
+            case_check: CheckCase;
         }
     }
     _ => {
@@ -65,6 +69,7 @@ cfg_select! {
             pipe: OpenArchive = crate::launcher::open_from_pipe;
             relocation: Relocation = Relocation::ENABLED;
             name_in_cache: NameInCache = extract::name_in_cache;
+            case_check: CheckCase = extract::check_case;
             readable: MakeReadable = crate::features::readable::make_readable;
         }
         absent! {
@@ -83,8 +88,9 @@ parts! {
     license: AskConsent = license::ask;
     decryption: Unlock = unlock_for_mode;
     terms: ApplyTerms = terms::apply;
-    before: Before = hooks::before;
+    before: Before = hooks::BEFORE;
     cleanup: Cleanup = hooks::CLEANUP;
+    links: Links = Links::ENABLED;
     threads: Spread = extract::spread;
     deflate: Rebuild = extract::rebuild;
     filters: UndoFilter = Filter::undo;
@@ -110,6 +116,10 @@ fn unlock_for_mode(file: File, invocation: &mut Invocation) -> Result<Opened<'st
     unlock::open(file, invocation, features(), prefix)
 }
 
+pub fn steps() -> OptionalSteps {
+    OptionalSteps { links: links(), relocation: relocation() }
+}
+
 #[inline(always)]
 pub fn features() -> Features {
     let for_codec = |codec| match codec {
@@ -127,7 +137,7 @@ pub fn features() -> Features {
         decoders: Decoders { for_codec, undo_filter: filters, regions },
         spread: threads,
         rebuild: deflate,
-        relocation,
+        case_check,
         name_in_cache: name_in_cache(),
         accepts: |_| true,
     }

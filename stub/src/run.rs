@@ -1,11 +1,11 @@
 //! One run of an archive, and the steps that all modes share.
 
 use pack_core::codec::Progress;
-use pack_core::extract::{Archive, Options, Overwrite, Target};
+use pack_core::extract::{Archive, OptionalSteps, Options, Overwrite, Target};
 use pack_core::format::index::ROOT;
 use pack_core::format::section::Tag;
 use pack_core::message::{Message, Result};
-use pack_core::os::{self, Command, Interruptions, Invocation, Place, Severity};
+use pack_core::os::{self, Command, Exit, Interruptions, Invocation, Place, Severity};
 
 use crate::arguments::{Arguments, Flag, Syntax};
 use crate::exit::{FAILURE, check_printed, finish, show};
@@ -18,16 +18,26 @@ pub type AskConsent = fn(&[u8], &str) -> Result<()>;
 /// Prints the author's additions to `--help` and `--info`, or refuses a user who must be root.
 pub type ApplyTerms = fn(&Run, &Syntax);
 
-/// Runs the `--before` program, and returns only if it succeeds. The target, if given, is a
-/// directory that was already created, and is removed on failure.
-pub type Before = fn(&Run, Option<&Target>);
+/// The ways to run the `--before` program.
+#[derive(Clone, Copy)]
+pub struct Before {
+    /// Returns only if the program succeeds. The target, if given, is a directory that was already
+    /// created, and is removed on failure.
+    pub or_exit: fn(&Run, Option<&Target>),
+    /// Returns the program's exit status.
+    pub run: fn(&Run, Interruptions) -> Result<Exit>,
+}
 
-/// The ways to run the `--cleanup` program. Each takes the path of the extracted files.
+/// The ways to run the `--cleanup` program.
 #[derive(Clone, Copy)]
 pub struct Cleanup {
+    /// Runs it in the extracted files at a path.
     pub now: fn(&Run, &[u8], Interruptions),
     /// Runs an app's command as a child, then the cleanup, and exits with the command's status.
     pub after_app: fn(&Run, &Command, &[u8]) -> !,
+    /// Runs it in the tree at a path if that has the program, which after a failure it may not.
+    /// Otherwise extracts the program alone. Returns whether it has succeeded.
+    pub anywhere: fn(&Run, Option<&[u8]>, Interruptions) -> bool,
 }
 
 /// Tries to extract at a place, given with its path.
@@ -57,6 +67,8 @@ pub struct Run<'a> {
     pub before: Option<Before>,
     pub cleanup: Option<Cleanup>,
     pub make_readable: Option<MakeReadable>,
+    /// These two are looked up late, because an app unpacks their code only when it needs it.
+    pub find_steps: fn() -> OptionalSteps,
     pub find_cold_start: fn() -> Option<ColdStart>,
 }
 
@@ -144,7 +156,7 @@ impl<'a> Run<'a> {
     pub fn ask_permission(&self, prepared: Option<&Target>) -> Result<()> {
         self.obtain_consent()?;
         if let Some(before) = self.before {
-            before(self, prepared);
+            (before.or_exit)(self, prepared);
         }
         Ok(())
     }
@@ -161,6 +173,14 @@ impl<'a> Run<'a> {
     pub fn clean_up(&self, target: &Target, interruptions: Interruptions) {
         if let Some(cleanup) = self.cleanup {
             (cleanup.now)(self, target.path, interruptions);
+        }
+    }
+
+    /// If the `--before` program has run and the extraction has failed, runs the cleanup.
+    #[inline(never)]
+    pub fn clean_up_after_failure(&self, interruptions: Interruptions) {
+        if let (Some(_), Some(cleanup)) = (self.before, self.cleanup) {
+            (cleanup.anywhere)(self, None, interruptions);
         }
     }
 
@@ -205,7 +225,7 @@ impl<'a> Run<'a> {
         interruptions: Interruptions,
     ) -> Result<()> {
         self.with_progress(options, Some(interruptions), &|options| {
-            target.extract(&self.archive, options)
+            target.extract(&self.archive, options, (self.find_steps)())
         })
     }
 

@@ -36,6 +36,7 @@ extern "C" fn archive_main(invocation: &mut Invocation) -> ! {
         before: parts::before(),
         cleanup: parts::cleanup(),
         make_readable: parts::readable(),
+        find_steps: parts::steps,
         find_cold_start: parts::cold_start,
     };
     if let Some(dialogs) = os::dialogs() {

@@ -8,6 +8,7 @@
 
 mod keystream;
 
+use chacha20::cipher::{KeyIvInit, StreamCipher, StreamCipherSeek};
 use chacha20poly1305::{AeadInOut, ChaChaPoly1305, KeyInit};
 
 use keystream::Keystream;
@@ -40,11 +41,41 @@ pub fn decrypt(key: &Key, nonce: &Nonce, context: &[u8], message: &mut [u8], tag
     cipher.decrypt_inout_detached(nonce.into(), context, message.into(), tag.into()).is_ok()
 }
 
+/// Encrypts or decrypts the `bytes` at `offset` of a stream, with ChaCha20 alone. There is no tag, so
+/// this hides the bytes and detects no change. A key must serve for only one stream.
+pub fn apply_keystream(key: &Key, mut offset: u64, mut bytes: &mut [u8]) {
+    // One nonce serves for only 256 GiB, so each span of the stream gets its own.
+    const SPAN: u64 = 1 << 30;
+    while !bytes.is_empty() {
+        let length = bytes.len().min((SPAN - offset % SPAN) as usize);
+        let mut nonce = Nonce::default();
+        nonce[..8].copy_from_slice(&(offset / SPAN).to_le_bytes());
+        let mut keystream = Keystream::new(key.into(), &nonce.into());
+        keystream.seek(offset % SPAN);
+        keystream.apply_keystream(&mut bytes[..length]);
+        (offset, bytes) = (offset + length as u64, &mut bytes[length..]);
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use chacha20poly1305::ChaCha20Poly1305;
 
     use super::*;
+
+    #[test]
+    fn the_keystream_is_the_same_from_any_offset_and_does_not_repeat() {
+        let at = |offset: u64| {
+            let mut bytes = [0; 200];
+            apply_keystream(&[7; 32], offset, &mut bytes);
+            bytes
+        };
+        let boundary = 1 << 40;
+
+        assert_eq!(at(boundary - 70)[3..], at(boundary - 67)[..197]);
+        assert_eq!(at(boundary - 70)[70..], at(boundary)[..130]);
+        assert_ne!(at(boundary), at(0));
+    }
 
     #[test]
     fn every_length_comes_out_as_from_the_stock_cipher() {

@@ -35,8 +35,7 @@ impl Passphrase {
     /// Asks on the terminal. If there is none, the error suggests `option`, which names a file.
     pub fn ask(prompt: Message, option: &[u8]) -> Result<Self> {
         let template = "cannot ask for the passphrase: there is no terminal\nhint: pass % FILE";
-        let answer = os::ask_secret(prompt.as_bytes());
-        answer.map(Self).map_err(|_| Message::new(template).bytes(option))
+        typed(prompt.as_bytes()).map_err(|_| Message::new(template).bytes(option))
     }
 
     /// The first line of the file at `path`, or of standard input for `-`. Nothing after that line
@@ -69,12 +68,34 @@ impl Passphrase {
     pub fn as_bytes(&self) -> &[u8] {
         &self.0
     }
+
+    /// Adds hints to the message that this passphrase is wrong, for mistakes that a user cannot see.
+    /// A message with a cause is about something else, and stays as it is.
+    pub fn explain(&self, mut refusal: Message) -> Message {
+        if refusal.cause().is_some() {
+            return refusal;
+        }
+        if let [b' ' | b'\t', ..] | [.., b' ' | b'\t'] = self.0[..] {
+            refusal = refusal.then("\nhint: it starts or ends with a space, and spaces count");
+        }
+        if self.0.iter().any(|byte| !byte.is_ascii()) {
+            refusal = refusal.then(
+                "\nhint: it has non-ASCII characters; check that it is UTF-8, with accents entered the same way",
+            );
+        }
+        refusal
+    }
+}
+
+fn typed(prompt: &[u8]) -> os::Result<Passphrase> {
+    let line = Passphrase(os::ask_secret(prompt)?);
+    Ok(Passphrase::from_line(&line.0))
 }
 
 fn first_line(file: &File) -> os::Result<Passphrase> {
     // A plain read from a terminal would show what is typed.
     if file.is_terminal() {
-        return os::ask_secret(b"Passphrase: ").map(Passphrase);
+        return typed(b"Passphrase: ");
     }
     let (mut line, mut length) = ([0; MAX_LINE], 0);
     while length < MAX_LINE

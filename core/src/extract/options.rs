@@ -5,7 +5,7 @@ use core::num::NonZeroUsize;
 use crate::codec::Progress;
 use crate::format::index::Index;
 use crate::message::Message;
-use crate::os::Directory;
+use crate::os::{Directory, SETGID, SETUID};
 
 /// What an entry may replace.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,23 +30,23 @@ pub struct Options<'a> {
     pub overwrite: Overwrite,
     /// The permission bits that no entry gets.
     pub withheld_bits: u16,
-    /// If another run is extracting this archive to the same place, wait for it and do not refuse.
+    /// Wait silently for any other run in the target, even for one of this same archive.
     pub waits: bool,
     /// Asked after that wait: whether the other run has left nothing to do.
     pub is_done: IsDone,
-    /// Have the files' bytes on the disk before they get their names.
+    /// Sync the files before they get their names, even if they replace nothing.
     pub is_durable: bool,
     /// The most threads to use, if fewer than the machine affords.
     pub threads: Option<NonZeroUsize>,
     pub progress: Progress<'a>,
-    /// Hears, once for each kind, of what the file system could not keep.
+    /// Receives the warnings.
     pub warn: &'a (dyn Fn(Message) + Sync),
     /// What to add to the error about a file that is in the way.
     pub conflict_hint: &'static str,
 }
 
 impl Options<'_> {
-    pub const SETUID_AND_SETGID: u16 = 0o6000;
+    pub const SETUID_AND_SETGID: u16 = SETUID | SETGID;
 
     /// Replaces nothing, and is silent.
     pub const CAUTIOUS: Options<'static> = Options {

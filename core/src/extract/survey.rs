@@ -50,6 +50,7 @@ pub fn survey(plan: &Plan, cursor: &mut Cursor, entry: &Entry, _: Action) -> os:
     match overwrite {
         Overwrite::Everything => Ok(Action::Replace),
         _ if found.kind == Kind::Directory => Err(Error::IS_DIRECTORY),
+        Overwrite::Files if plan.compares_replaced && may_be_same => Ok(Action::ReplaceIfSame),
         Overwrite::Files | Overwrite::FilesAsTar => Ok(Action::Replace),
         Overwrite::Identical if may_be_same => Ok(Action::ReplaceIfSame),
         _ => Err(Error::EXISTS),

@@ -2,9 +2,9 @@
 
 use alloc::vec::Vec;
 
-use super::archive::Archive;
-use super::names::check_names;
+use super::archive::{Archive, check_names};
 use super::options::Options;
+use super::stage::OptionalSteps;
 use super::stage::attributes::OWNER_ALL;
 use super::transaction;
 use crate::format::index::ROOT;
@@ -19,7 +19,7 @@ pub struct Target<'a> {
     /// The directories that had to be made on the way, outermost first.
     made: Vec<&'a [u8]>,
     /// The target itself had to be made, and so takes the mode and time of the archive's root.
-    is_new: bool,
+    pub(super) is_new: bool,
 }
 
 impl<'a> Target<'a> {
@@ -79,8 +79,13 @@ impl<'a> Target<'a> {
 
     /// Extracts all that is wanted, or leaves the target as it was.
     #[inline(never)]
-    pub fn extract(&self, archive: &Archive, options: &Options) -> Result<()> {
-        let outcome = transaction::run(archive, options, &self.directory, self.path, self.is_new);
+    pub fn extract(
+        &self,
+        archive: &Archive,
+        options: &Options,
+        steps: OptionalSteps,
+    ) -> Result<()> {
+        let outcome = transaction::run(archive, options, self, steps);
         outcome.map_err(|error| {
             remove_if_empty(&self.made);
             match error.cause() {

@@ -1,60 +1,54 @@
 //! Takes one extraction through its steps, to a commit or a rollback.
 
-use super::archive::Archive;
-use super::marker::Marker;
-use super::names::check_names;
+use super::archive::{Archive, check_names};
+use super::journal::{Change, Journal, Opening};
 use super::options::{Options, Overwrite};
-use super::stage::attributes::{Loss, Losses, OWNER_ALL};
-use super::stage::{Action, Plan};
-use super::stage::{Order, for_each};
-use super::{commit, stage, survey};
+use super::stage::attributes::{Loss, OWNER_ALL, working_mode};
+use super::stage::{Action, Cursor, OptionalSteps, Order, Plan, cannot_extract, for_each};
+use super::target::Target;
+use super::{pending, stage, survey};
 use crate::codec::DecodeError;
-use crate::format::index::{ROOT, reserve};
+use crate::format::index::{Entry, ROOT};
 use crate::message::{Message, Result};
-use crate::os::Directory;
+use crate::os;
 
-/// Extracts into `root`. If that `is_new` it takes the mode and time of the archive's root, and
-/// otherwise it keeps its mode.
+/// A target that is new takes the mode and time of the archive's root. Any other keeps its mode.
 pub fn run(
     archive: &Archive,
     options: &Options,
-    root: &Directory,
-    root_path: &[u8],
-    is_new: bool,
+    target: &Target,
+    steps: OptionalSteps,
 ) -> Result<()> {
     check_names(archive)?;
-    let entries = &archive.index.entries;
-    let mut actions = reserve(entries.len()).map_err(|error| archive.source.undecodable(error))?;
-    while actions.len() < actions.capacity() {
-        actions.push(if actions.is_empty() { Action::Keep } else { Action::Inside });
-    }
-    let mut marker = Marker::new(archive, root);
-    let (is_resuming, losses) = (marker.was_left, Losses::default());
-    let mut plan = Plan { archive, root, root_path, options, is_resuming, actions, losses };
-
+    let (root, root_entry) = (&target.directory, &archive.index.entries[ROOT]);
+    let mut plan = Plan::new(archive, root, target.path, options, steps);
     let mut mode_to_restore = open_up(&plan);
-    let mut new_mode = is_new.then_some(plan.mode_of(&entries[ROOT]));
-    let outcome = survey_and_lock(&mut plan, &mut marker).and_then(|()| {
-        new_mode = new_mode.or(marker.noted_mode());
-        if let Some(mode) = new_mode.or(mode_to_restore) {
-            marker.note_mode(mode);
+    let mut new_mode = target.is_new.then_some(plan.mode_of(root_entry));
+    let mut journal = Journal::new(archive, target, options, cannot_extract);
+    let mut outcome = journal.lock(archive, Opening::Create);
+    if outcome.is_ok() {
+        plan.is_resuming = journal.is_own();
+        plan.compares_replaced = pending::exists(root);
+        outcome = journal.recover(&archive.index).and_then(|()| {
+            new_mode = new_mode.or(journal.root_mode());
+            journal.set_root_mode(new_mode.or(mode_to_restore));
+            let outcome = change(&mut plan, &mut journal);
+            tidy_up(&mut plan, &mut journal, outcome)
+        });
+        // A later run must still learn that the files in its way may be its own.
+        if outcome.is_ok() || !plan.is_resuming {
+            journal.close(outcome.is_err());
         }
-        if (options.is_done)(&archive.index, root) { Ok(()) } else { stage_and_commit(&mut plan) }
-    });
-    let outcome = tidy_up(&mut plan, outcome);
-    if outcome.is_ok() || !is_resuming {
-        marker.remove();
     }
 
     if outcome.is_ok() && new_mode.is_some() {
-        let dated = root.set_modified_of(b".", entries[ROOT].modified);
-        let _ = plan.losses.tolerate(Loss::Times, dated);
+        let _ = plan.losses.tolerate(Loss::Times, root.set_modified_of(b".", root_entry.modified));
         mode_to_restore = new_mode;
     }
     if mode_to_restore.is_some_and(|mode| root.set_directory_mode(b".", mode).is_err()) {
         plan.losses.note(Loss::Modes);
     }
-    outcome.map(|()| plan.losses.report(root_path, options.warn))
+    outcome.map(|()| plan.losses.report(target.path, options.warn))
 }
 
 /// Lets its owner write to a read-only target that is to be overwritten, and tells the mode it had.
@@ -71,29 +65,47 @@ fn open_up(plan: &Plan) -> Option<u16> {
     plan.root.set_directory_mode(b".", mode | OWNER_ALL).ok().map(|()| mode)
 }
 
-fn survey_and_lock(plan: &mut Plan, marker: &mut Marker) -> Result<()> {
-    // What another run leaves must be surveyed after it. Otherwise the survey comes first, so that
-    // a conflict leaves not even a changed time.
-    if plan.options.waits {
-        marker.lock(true);
+fn change(plan: &mut Plan, journal: &mut Journal) -> Result<()> {
+    journal.check_case(plan.archive)?;
+    if (plan.options.is_done)(&plan.archive.index, plan.root) {
+        return Ok(());
     }
-    let surveyed = for_each(plan, Order::ParentsFirst, survey::survey);
-    if plan.options.waits || surveyed.is_err() && !plan.is_resuming || marker.lock(false) {
-        return surveyed;
+    for_each(plan, Order::ParentsFirst, survey::survey)?;
+    let index = &plan.archive.index;
+    for entry in index.below_root() {
+        let change = match plan.action(entry.number) {
+            Action::Add => Change::Add,
+            action if !action.replaces() => continue,
+            _ if plan.options.overwrite == Overwrite::Everything => Change::ReplaceTree,
+            _ => Change::Replace,
+        };
+        journal.add(change, index, entry, entry.number, [0; 2]);
     }
-    // The temporary names are the other run's, and must not be tidied away.
-    for action in plan.actions.iter_mut().filter(|action| action.is_staged()) {
-        *action = Action::Skip;
-    }
-    Err(Message::new("cannot extract to \"%\": another run is doing so").name(plan.root_path))
-}
+    journal.save()?;
 
-fn stage_and_commit(plan: &mut Plan) -> Result<()> {
     for_each(plan, Order::ParentsFirst, stage::write::prepare)?;
     stage::write_files(plan)?;
-    stage::write::fill_placeholders(plan)?;
-    for_each(plan, Order::ParentsFirst, stage::write::seal)?;
+    stage::write::complete(plan)?;
+    for_each(plan, Order::ParentsFirst, stage::inherit::after_extraction)?;
     for_each(plan, Order::ChildrenFirst, stage::write::close)?;
+    commit(plan, journal)
+}
+
+/// An extraction that replaces nothing has nothing to lose in a power cut, so it does not sync.
+fn commit(plan: &Plan, journal: &mut Journal) -> Result<()> {
+    let mut replaces = false;
+    journal.each_record(&mut |record| {
+        if record.change.is_rename() && plan.action(record.number) == Action::Skip {
+            record.change = Change::Discard;
+        }
+        replaces |= record.change == Change::Replace;
+    });
+    if replaces {
+        journal.refuse_foreign()?;
+    }
+    let sync =
+        |journal: &mut Journal| if replaces { journal.sync(plan.count_written()) } else { Ok(()) };
+    sync(journal)?;
     if plan.options.is_durable {
         // This also brings out a write error that the file system has kept to itself.
         let synced = plan.root.sync_volume();
@@ -104,16 +116,58 @@ fn stage_and_commit(plan: &mut Plan) -> Result<()> {
     if !plan.options.progress.0(0) {
         return Err(plan.archive.source.undecodable(DecodeError::Interrupted));
     }
-    for_each(plan, Order::ParentsFirst, commit::commit)
+    if replaces && plan.compares_replaced {
+        let changes = plan.actions.contains(&Action::Replace);
+        pending::cancel(plan.root, plan.root_path, changes, plan.options.warn);
+    }
+    journal.commit()?;
+    sync(journal)
 }
 
-fn tidy_up(plan: &mut Plan, outcome: Result<()>) -> Result<()> {
-    let step = if outcome.is_ok() { commit::settle } else { commit::roll_back };
-    let Err(stuck) = for_each(plan, Order::ChildrenFirst, step) else { return outcome };
-    match outcome {
-        // By now the target is whole, so a name that is left over is no reason to fail.
-        Ok(()) => (plan.options.warn)(stuck),
-        Err(error) => return Err(error.then("\nand in undoing it: %").bytes(stuck.as_bytes())),
+fn tidy_up(plan: &mut Plan, journal: &mut Journal, outcome: Result<()>) -> Result<()> {
+    let undone = if outcome.is_ok() { Ok(()) } else { journal.undo() };
+    // If the undoing has failed, an old file still has a temporary name, and must stay.
+    let discarded = undone.and_then(|()| {
+        let discarded = journal.discard();
+        journal.forget_finished();
+        discarded
+    });
+    let step = if outcome.is_ok() { renew_directory } else { restore_directory };
+    let _ = for_each(plan, Order::ChildrenFirst, step);
+    if let Err(stuck) = discarded {
+        match outcome {
+            // By now the target is whole, so a name that is left over is no reason to fail.
+            Ok(()) => (plan.options.warn)(stuck),
+            Err(error) => return Err(error.then("\nand in undoing it: %").bytes(stuck.as_bytes())),
+        }
     }
-    Ok(())
+    outcome
+}
+
+fn renew_directory(
+    plan: &Plan,
+    at: &mut Cursor,
+    entry: &Entry,
+    action: Action,
+) -> os::Result<Action> {
+    if matches!(action, Action::Renew(_))
+        && stage::write::finish_directory(plan, at, entry).is_err()
+    {
+        plan.losses.note(Loss::Modes);
+    }
+    Ok(action)
+}
+
+fn restore_directory(
+    plan: &Plan,
+    at: &mut Cursor,
+    entry: &Entry,
+    action: Action,
+) -> os::Result<Action> {
+    if let Action::Renew(mode) = action
+        && mode != working_mode(mode, entry.mode)
+    {
+        at.parent(plan, entry)?.set_directory_mode(entry.name, mode)?;
+    }
+    Ok(action)
 }

@@ -39,9 +39,11 @@ pub enum Tag {
     Expanded = 31,
     /// Makes the archive an update, and describes the old release and the patches.
     Update = 35,
+    /// The check value and the old mode of each file in an update, and which files users may edit.
+    UpdateDetails = 36,
 }
 
-const TAG_LIMIT: usize = Tag::Update as usize + 1;
+const TAG_LIMIT: usize = Tag::UpdateDetails as usize + 1;
 
 /// The one odd tag below the limit that has no meaning yet.
 const UNUSED_TAG: u64 = 33;

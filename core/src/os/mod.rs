@@ -46,7 +46,7 @@ cfg_select! {
 
 pub use dialogs::{Dialogs, Severity};
 pub use environment::{Environment, Invocation};
-pub use status::{Kind, Status, Volume};
+pub use status::{Kind, SETGID, SETUID, STICKY, Status, Volume};
 pub use sync::{FirstError, SpinLock};
 /// Functions that exist on this system only, for the stub parts that exist on this system only.
 pub use system::own;
@@ -54,6 +54,6 @@ pub use system::{
     Access, CACHES, CURRENT_DIRECTORY, Command, Directory, Distrust, Error, Exit, File,
     HOW_TO_BE_ROOT, Handle, Interruptions, NAME_RULES, Place, Result, STDERR, STDIN, STDOUT,
     TEMPORARY, TEMPORARY_VARIABLE, absolute, affordable_threads, ask_secret, dialogs, exit,
-    file_clock, group_id, is_in_use, is_separator, open_own_file, open_private, random, split_path,
-    umask, user_id,
+    file_clock, group_id, is_in_use, is_separator, open_own_file, open_private, pause, random,
+    split_path, umask, user_id,
 };

@@ -2,6 +2,11 @@
 
 use crate::time::Time;
 
+/// The special bits of a mode.
+pub const SETUID: u16 = 0o4000;
+pub const SETGID: u16 = 0o2000;
+pub const STICKY: u16 = 0o1000;
+
 /// The type of a directory entry.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Kind {
@@ -25,6 +30,8 @@ pub struct Status {
     pub group: u32,
     /// The inode number, which is unique within one file system. Always 0 on Windows.
     pub identity: u64,
+    /// Tells one file system from another. Always 0 on Windows.
+    pub device: u64,
     /// The number of hard links.
     pub names: u32,
 }

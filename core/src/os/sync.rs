@@ -4,6 +4,7 @@ use core::cell::UnsafeCell;
 use core::sync::atomic::{AtomicBool, Ordering};
 
 /// A lock for very short work, such as taking a job from a queue.
+#[derive(Default)]
 pub struct SpinLock<T> {
     is_held: AtomicBool,
     value: UnsafeCell<T>,

@@ -30,6 +30,15 @@ impl Builder {
         self
     }
 
+    /// Marks the files that match `glob` as ones that users edit. An update leaves an edited one as
+    /// it is, and writes the new version beside it as NAME.new. `glob` is as for [`Self::exclude`].
+    #[must_use]
+    pub fn config(mut self, glob: impl Into<String>) -> Self {
+        let pattern = self.valid(Pattern::new(&glob.into()));
+        self.options.config.extend(pattern);
+        self
+    }
+
     /// Leaves out what matches `glob`: a name at any depth or, if `glob` has a slash, a path from
     /// the archive's root.
     #[must_use]

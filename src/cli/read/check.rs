@@ -33,7 +33,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     check_archive(&archive, arguments.work.threads(), &terminal)?;
     let mut verdict = format!("{} is intact", quoted(&arguments.archive));
     if let Some(target) = &arguments.target {
-        let state = match examine(&archive, target, arguments.work.threads())? {
+        let state = match examine(&archive, target, arguments.work.threads(), &terminal)? {
             Outcome::Applies => "can be updated",
             Outcome::UpToDate => "is up to date",
         };

@@ -10,7 +10,7 @@ use crate::cli::terminal::{Terminal, shell_word, tell};
 use crate::create::options::cpus_or_own;
 use crate::error::{Result, cannot, quoted};
 use crate::files::{Destination, Output};
-use crate::host::Access;
+use crate::host::{self, Access};
 use crate::stubs::{Cpu, Stubs};
 
 #[derive(Args)]
@@ -52,8 +52,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         first_warning = first_warning.or(output.commit()?);
     }
     // Otherwise decompress.sh would keep using the `d` that it unpacked from the old d.bz2.
-    if was_a_kit {
-        let _ = std::fs::remove_file(directory.join("d"));
+    if was_a_kit && std::fs::remove_file(directory.join("d")).is_ok() {
+        host::sync_directory(directory).map_err(cannot("sync", directory))?;
     }
     match first_warning {
         // The scripts are not executable then, so the commands in the summary would fail.

@@ -2,20 +2,39 @@
 //! pattern's author believes that some file is not shipped.
 
 use std::ffi::OsStr;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::gitignore::Rules;
+use super::leftovers::is_leftover;
 use super::text_file;
 use super::tree::{Node, Tree};
 use crate::create::options::{Pattern, Selection};
 use crate::encode::Observer;
 use crate::error::{Error, Result, Term, Warning, quoted, text};
 
+#[derive(Clone)]
 struct Exclusion<'a> {
     pattern: Pattern,
     /// The `--exclude-from` file that the pattern comes from.
     list: Option<&'a Path>,
     has_matched: bool,
+}
+
+/// The patterns of `--exclude` and `--exclude-from`. A list may be a pipe, so it is read only once,
+/// even if it serves for two trees.
+pub struct Patterns<'a>(Vec<Exclusion<'a>>);
+
+impl<'a> Patterns<'a> {
+    pub fn read(selection: &'a Selection, observer: &dyn Observer) -> Result<Self> {
+        let unused = |pattern, list| Exclusion { pattern, list, has_matched: false };
+        let mut patterns: Vec<_> =
+            selection.exclude.iter().map(|pattern| unused(pattern.clone(), None)).collect();
+        for list in &selection.exclude_from {
+            let lines = read_list(list, observer)?.into_iter();
+            patterns.extend(lines.map(|pattern| unused(pattern, Some(list.as_path()))));
+        }
+        Ok(Self(patterns))
+    }
 }
 
 pub struct Exclusions<'a> {
@@ -26,26 +45,25 @@ pub struct Exclusions<'a> {
     git_rules: Vec<Rules>,
     has_git_rules: bool,
     has_left_out: bool,
+    /// The first file that an unfinished extraction or update has left.
+    leftover: Option<PathBuf>,
 }
 
 impl<'a> Exclusions<'a> {
-    pub fn new(selection: &'a Selection, observer: &'a dyn Observer) -> Result<Self> {
-        let unused = |pattern, list| Exclusion { pattern, list, has_matched: false };
-        let mut patterns: Vec<_> =
-            selection.exclude.iter().map(|pattern| unused(pattern.clone(), None)).collect();
-        for list in &selection.exclude_from {
-            let lines = read_list(list, observer)?.into_iter();
-            patterns.extend(lines.map(|pattern| unused(pattern, Some(list.as_path()))));
-        }
-        let git_rules = Vec::new();
-        Ok(Self {
+    pub fn new(
+        selection: &'a Selection,
+        patterns: &Patterns<'a>,
+        observer: &'a dyn Observer,
+    ) -> Self {
+        Self {
             selection,
             observer,
-            patterns,
-            git_rules,
+            patterns: patterns.0.clone(),
+            git_rules: Vec::new(),
             has_git_rules: false,
             has_left_out: false,
-        })
+            leftover: None,
+        }
     }
 
     /// Makes `number` the current directory. Call it before asking about the names in that
@@ -76,6 +94,10 @@ impl<'a> Exclusions<'a> {
                 exclusion.has_matched = true;
                 is_excluded = true;
             }
+        }
+        if !is_excluded && is_leftover(name) {
+            self.leftover.get_or_insert_with(|| tree.source(parent).join(name));
+            return true;
         }
         self.has_left_out |= is_excluded;
         is_excluded
@@ -120,6 +142,14 @@ impl<'a> Exclusions<'a> {
         if self.selection.gitignore && !self.has_git_rules {
             let why = "there is no .gitignore and no .git";
             self.observer.warn(text![Term::Gitignore, " has no effect: ", why]);
+        }
+        if let Some(leftover) = &self.leftover {
+            let message = format!(
+                "the input has an unfinished extraction or update: skipping {} and any file like it",
+                quoted(leftover)
+            );
+            let hint = "run that archive again to finish it, and then pack again";
+            self.observer.warn(Warning::new(message).hint(hint));
         }
         if self.has_left_out && tree.nodes.len() == 1 {
             let result = if is_addition { "nothing is added" } else { "the archive is empty" };

@@ -14,7 +14,8 @@ use crate::encode::Observer;
 use crate::error::{Error, Result, cannot, quoted};
 use crate::host;
 
-const REPOSITORY: &str = ".git";
+pub const REPOSITORY: &str = ".git";
+pub const IGNORE_FILE: &str = ".gitignore";
 
 /// The rules that apply in one directory.
 #[derive(Clone, Default)]
@@ -28,15 +29,34 @@ pub struct Rules {
 impl Rules {
     /// The rules of `directory` and of its ancestors, up to the repository's root if there is one.
     pub fn at(directory: &Path, observer: &dyn Observer) -> Result<Self> {
+        Self::above(directory, observer)?.with_own_file(observer)
+    }
+
+    /// As [`Self::at`], without the `.gitignore` of `directory` itself.
+    pub fn above(directory: &Path, observer: &dyn Observer) -> Result<Self> {
         let directory = fs::canonicalize(directory).map_err(cannot("read", directory))?;
         let levels = directory.ancestors().position(is_a_checkout).unwrap_or(0);
-        let ancestors: Vec<&Path> = directory.ancestors().take(levels + 1).collect();
-        ancestors.iter().rev().try_fold(Self::default(), |rules, step| rules.enter(step, observer))
+        let ancestors: Vec<&Path> = directory.ancestors().skip(1).take(levels).collect();
+        let mut rules = Self::default();
+        for ancestor in ancestors.into_iter().rev() {
+            rules = rules.enter(ancestor, observer)?.with_own_file(observer)?;
+        }
+        rules.enter(&directory, observer)
     }
 
     /// The rules of the directory `name` within this one.
     pub fn below(&self, name: &OsStr, observer: &dyn Observer) -> Result<Self> {
-        self.clone().enter(&self.directory.join(name), observer)
+        self.clone().enter(&self.directory.join(name), observer)?.with_own_file(observer)
+    }
+
+    /// As [`Self::below`], for a directory that is not on the disk.
+    pub fn inherited_by(&self, name: &OsStr) -> Self {
+        Self { directory: self.directory.join(name), files: self.files.clone() }
+    }
+
+    /// Drops all rules so far, since a nested repository uses only its own.
+    pub fn start_repository(&mut self) {
+        self.files.clear();
     }
 
     pub fn is_empty(&self) -> bool {
@@ -56,11 +76,14 @@ impl Rules {
     fn enter(mut self, directory: &Path, observer: &dyn Observer) -> Result<Self> {
         self.directory = directory.into();
         if is_a_checkout(directory) {
-            // A nested repository uses only its own rules.
-            self.files.clear();
+            self.start_repository();
             self.add(&repository_of(directory).join("info/exclude"), observer)?;
         }
-        self.add(&directory.join(".gitignore"), observer)?;
+        Ok(self)
+    }
+
+    fn with_own_file(mut self, observer: &dyn Observer) -> Result<Self> {
+        self.add(&self.directory.join(IGNORE_FILE), observer)?;
         Ok(self)
     }
 
@@ -73,7 +96,12 @@ impl Rules {
             }
             _ => return Ok(()),
         };
-        let (text, _, _) = encoding_rs::UTF_8.decode(&bytes);
+        self.add_text(&bytes, file, observer)
+    }
+
+    /// Adds the rules in `bytes`. `file` is their name in messages.
+    pub fn add_text(&mut self, bytes: &[u8], file: &Path, observer: &dyn Observer) -> Result<()> {
+        let (text, _, _) = encoding_rs::UTF_8.decode(bytes);
         let mut builder = GitignoreBuilder::new(".");
         for (number, line) in (1..).zip(text.lines()) {
             let is_garbled = line.contains(char::REPLACEMENT_CHARACTER) && !line.starts_with('#');

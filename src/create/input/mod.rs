@@ -5,14 +5,17 @@
 
 mod exclude;
 mod gitignore;
+mod leftovers;
 mod libraries;
 pub mod lookup;
 pub mod run_bits;
+pub mod stored;
 pub mod text_file;
 mod tree;
 mod walk;
 pub mod windows_names;
 
+pub use exclude::Patterns;
 pub use libraries::{Libraries, add_libraries};
 pub use tree::{Node, NodeKind, ROOT, Tree};
 pub use walk::{base_name, source_date_epoch, walk};

@@ -16,6 +16,7 @@ use crate::host;
 /// The number of the root, which is its own parent.
 pub const ROOT: u32 = 0;
 
+#[derive(Clone)]
 pub enum NodeKind {
     Directory,
     File,
@@ -24,6 +25,7 @@ pub enum NodeKind {
     HardLink(u32),
 }
 
+#[derive(Clone)]
 pub struct Node {
     pub name: Box<OsStr>,
     pub kind: NodeKind,
@@ -137,6 +139,32 @@ impl Tree {
                 quoted(host::with_slashes(meant))
             )
         })
+    }
+
+    /// Removes the nodes that are not `kept`, from a tree that has no inputs and no overlays. If a
+    /// file loses its first name, its next name becomes the first.
+    ///
+    /// Returns, for each remaining node, the earlier number of the node that had its bytes.
+    pub fn retain(&mut self, kept: &[bool]) -> Vec<u32> {
+        let earlier = std::mem::take(&mut self.nodes);
+        let mut new_numbers = vec![None; earlier.len()];
+        let mut sources = Vec::new();
+        for (number, node) in (0..).zip(&earlier).filter(|&(number, _)| kept[number as usize]) {
+            let source = if let NodeKind::HardLink(first) = node.kind { first } else { number };
+            let parent = new_numbers[node.parent as usize].unwrap_or(ROOT);
+            let mut moved = Node { parent, ..node.clone() };
+            if let Some(first) = new_numbers[source as usize] {
+                moved.kind = NodeKind::HardLink(first);
+                sources.push(number);
+            } else {
+                let Node { ref kind, size, mode, modified, .. } = earlier[source as usize];
+                moved = Node { kind: kind.clone(), size, mode, modified, ..moved };
+                new_numbers[source as usize] = Some(self.nodes.len() as u32);
+                sources.push(source);
+            }
+            self.nodes.push(moved);
+        }
+        sources
     }
 
     /// The modification time that the archive gives a node.

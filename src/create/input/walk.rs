@@ -11,7 +11,7 @@ use std::path::{Component, Path, PathBuf};
 use pack_core::format::limits;
 use pack_core::time::Time;
 
-use super::exclude::Exclusions;
+use super::exclude::{Exclusions, Patterns};
 use super::tree::{Node, NodeKind, ROOT, Tree};
 use crate::create::options::{Input, Times, WalkRules};
 use crate::encode::Observer;
@@ -51,6 +51,7 @@ struct Walker<'a> {
 
 pub fn walk(
     input: &Input,
+    patterns: &Patterns,
     rules: WalkRules,
     destination: &Destination,
     observer: &dyn Observer,
@@ -62,7 +63,7 @@ pub fn walk(
         follows_symlinks: input.selection.follow || rules.os == Os::Windows,
         destination,
         observer,
-        exclusions: Exclusions::new(&input.selection, observer)?,
+        exclusions: Exclusions::new(&input.selection, patterns, observer),
         tree: Tree { nodes: Vec::new(), inputs: HashMap::new(), overlays: HashMap::new(), times },
         pending: Vec::new(),
         linked: HashMap::new(),

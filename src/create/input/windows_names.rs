@@ -1,6 +1,6 @@
 //! Refuses names that cannot exist on Windows, which the stub would refuse on a user's machine.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ffi::OsStr;
 
 use pack_core::format::windows_names::refusal;
@@ -31,6 +31,12 @@ pub fn check(tree: &Tree) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// Whether some directory has two names that a file system such as FAT would take for one.
+pub fn differ_only_in_case(tree: &Tree) -> bool {
+    let mut seen = HashSet::new();
+    !tree.nodes.iter().all(|node| seen.insert((node.depth, node.parent, folded(&node.name))))
 }
 
 /// Refuses a rename that changes only the case. On Windows, the old file would be in the way of the

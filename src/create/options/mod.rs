@@ -42,6 +42,10 @@ pub struct Options {
     /// Make an update, which holds only what differs from this directory or archive
     #[arg(long, value_name = "OLD", help_heading = CONTENTS)]
     pub from: Option<PathBuf>,
+    /// Mark the files that match GLOB as ones that users edit. An update leaves an edited one as it
+    /// is, and writes the new version beside it as NAME.new
+    #[arg(long, value_name = "GLOB", value_parser = Pattern::new, help_heading = CONTENTS)]
+    pub config: Vec<Pattern>,
     #[command(flatten)]
     pub selection: Selection,
     /// Its flags are in `cli`, since they do not match its fields one to one.

@@ -33,7 +33,8 @@ pub enum Mode {
     /// It extracts its files once, to a cache, and then behaves as the command.
     App(Command),
     /// It turns a tree of the release `from` into the new release, and may run a command there.
-    Update { from: PathBuf, command: Option<Command> },
+    /// Users may edit the files that match a pattern in `config`.
+    Update { from: PathBuf, config: Vec<Pattern>, command: Option<Command> },
     /// It behaves as an archive from makeself. These sections of the index hold all its settings,
     /// so the recipe has no prompts and no hooks.
     Makeself(Vec<(Tag, Vec<u8>)>),

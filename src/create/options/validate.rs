@@ -79,8 +79,20 @@ impl Options {
         if let Some(from) = &self.from {
             return match not_in_updates.into_iter().find(|&(_, is_set)| is_set) {
                 Some((option, _)) => Err(text![Term::From, " cannot be used with ", option]),
-                None => Ok(Mode::Update { from: from.clone(), command: self.valid_command()? }),
+                None => Ok(Mode::Update {
+                    from: from.clone(),
+                    config: self.config.clone(),
+                    command: self.valid_command()?,
+                }),
             };
+        }
+        if !self.config.is_empty() {
+            return Err(text![
+                Term::Config,
+                " is for an update; give ",
+                Term::From,
+                " the old release"
+            ]);
         }
         if self.app && self.command.arguments.is_empty() {
             let exception = Text::either("; only an --app of one program can do without", "");

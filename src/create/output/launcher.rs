@@ -100,7 +100,9 @@ impl Launchers {
         // Most starts of an app decode nothing but the index.
         let (parts, deferred) = match self.features.has(Part::App) {
             true => {
-                let warm = self.features.clone().without(Part::Relocation);
+                let warm = [Part::Relocation, Part::CaseCheck, Part::Links]
+                    .into_iter()
+                    .fold(self.features.clone(), Parts::without);
                 (warm.with(for_index.iter()), all.with([Part::ColdStart]))
             }
             false => (all.with(for_index.iter()), Parts::default()),

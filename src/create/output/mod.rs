@@ -22,7 +22,7 @@ use pack_core::format::block::BlockHeader;
 use pack_core::format::limits;
 use pack_core::format::section::Tag;
 
-use super::input::Tree;
+use super::input::{Node, NodeKind, Tree, windows_names};
 use super::options::Compression;
 use super::plan::{ExpandedBlocks, Expansion, Kept, Kind, Layout, Plan, PlanInput};
 use super::settings::{Settings, cache_name, encrypted_cache_name};
@@ -84,9 +84,13 @@ impl Contents<'_> {
         observer: &dyn Observer,
     ) -> Result<Summary> {
         let Self { tree, kept, before, settings, is_app, platform, compression, passphrase } = self;
+        let is_link =
+            |node: &Node| matches!(node.kind, NodeKind::Symlink(_) | NodeKind::HardLink(_));
         let features = Parts::default()
             .with(settings.stub_parts(is_app))
             .with(passphrase.map(|_| Part::Decryption))
+            .with(windows_names::differ_only_in_case(tree).then_some(Part::CaseCheck))
+            .with(tree.nodes.iter().any(is_link).then_some(Part::Links))
             .with(kept.features.iter().copied());
         let launchers = &Launchers::new(platform, features, &settings)?;
         let mut output = Output::seekable(destination, access)?;

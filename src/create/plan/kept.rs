@@ -2,8 +2,6 @@
 //!
 //! `pack add` keeps the blocks of the old archive in this way, and an update brings its patches.
 
-use std::fs::File;
-
 use pack_core::extract::Archive;
 use pack_core::format::block::BlockHeader;
 use pack_core::format::index::Block;
@@ -11,8 +9,7 @@ use pack_core::format::index::Block;
 use super::layout::Layout;
 use crate::create::input::Tree;
 use crate::error::Result;
-use crate::files::spool_failed;
-use crate::host;
+use crate::files::PrivateSpool;
 use crate::stubs::{Part, Parts};
 
 pub struct Kept<'a> {
@@ -38,7 +35,7 @@ pub struct KeptBlock<'a> {
 pub enum Origin<'a> {
     Archive(&'a Archive<'a>),
     /// A temporary file, in which blocks have no ID byte.
-    Spool(&'a File),
+    Spool(&'a PrivateSpool),
 }
 
 impl Kept<'_> {
@@ -78,9 +75,9 @@ impl KeptBlock<'_> {
                 archive.source.read_stored(&mut stored, position)?;
                 Ok(stored.split_off(1))
             }
-            Origin::Spool(file) => {
+            Origin::Spool(spool) => {
                 let mut coded = vec![0; length];
-                host::read_exact_at(file, &mut coded, position).map_err(spool_failed)?;
+                spool.read(&mut coded, position)?;
                 Ok(coded)
             }
         }

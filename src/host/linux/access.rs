@@ -4,12 +4,14 @@
 use std::fs::{File, FileTimes, Metadata, Permissions};
 use std::io;
 use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+use std::path::Path;
 use std::time::SystemTime;
 
-/// Read, write and execute, for the owner, the group and others. Setuid and setgid bits are never
-/// copied.
-const PERMISSIONS: u32 = 0o777;
-const OWNER_EXECUTE: u32 = 0o100;
+use super::replaced::{Replaced, Successor};
+
+/// Read, write and execute, for the owner, the group and others.
+pub(super) const PERMISSIONS: u32 = 0o777;
+pub(super) const OWNER_EXECUTE: u32 = 0o100;
 const ALL_READ: u32 = 0o444;
 
 /// The permissions, owner and times that a new file should get.
@@ -21,9 +23,10 @@ enum Kind {
     Data,
     Program,
     Like(Original),
+    Replacing(Replaced),
 }
 
-/// The attributes that are copied from an input file to its output.
+/// The attributes that are copied from an input file to its output. Setuid and setgid bits are not.
 #[derive(Clone, Copy)]
 struct Original {
     mode: u32,
@@ -38,6 +41,8 @@ pub enum Shortfall {
     RunPermission,
     /// The names of the input file's attributes that could not be copied.
     Attributes(Vec<&'static str>),
+    /// The names of the replaced file's attributes that the new file does not have.
+    Dropped(Vec<String>),
 }
 
 impl Access {
@@ -57,13 +62,21 @@ impl Access {
         }))
     }
 
-    /// Does not copy the times. This is for a file whose content differs from the original's.
+    /// For a changed copy that replaces an existing file. It keeps all that the file has, except
+    /// the times.
+    pub fn in_place_of(metadata: &Metadata) -> Self {
+        Self(Kind::Replacing(Replaced::new(metadata, Successor::Copy)))
+    }
+
+    /// If `path` is a file, takes its attributes instead of those that the umask gives.
     #[must_use]
-    pub fn without_times(mut self) -> Self {
-        if let Kind::Like(original) = &mut self.0 {
-            (original.accessed, original.modified) = (None, None);
-        }
-        self
+    pub fn replacing(self, path: &Path) -> Self {
+        let replaced = match self.0 {
+            Kind::Data => Replaced::at(path, Successor::Data),
+            Kind::Program => Replaced::at(path, Successor::Program),
+            Kind::Like(_) | Kind::Replacing(_) => None,
+        };
+        replaced.map_or(self, |replaced| Self(Kind::Replacing(replaced)))
     }
 
     pub(super) fn mode_at_creation(self) -> u32 {
@@ -71,30 +84,43 @@ impl Access {
             Kind::Data => 0o666,
             Kind::Program => 0o777,
             // The file stays private until it has the group that its mode is meant for.
-            Kind::Like(_) => 0o600,
+            Kind::Like(_) | Kind::Replacing(_) => 0o600,
         }
     }
 
     /// Sets these attributes on a finished file, as far as its file system allows. Some file
     /// systems accept a change and ignore it, so the mode and group are read back.
-    pub fn grant(self, file: &File) -> io::Result<Option<Shortfall>> {
+    ///
+    /// The file has a temporary name, and is about to be renamed to `destination`.
+    pub fn grant(
+        self,
+        file: &File,
+        _temporary: &Path,
+        destination: &Path,
+    ) -> io::Result<Option<Shortfall>> {
         match self.0 {
             Kind::Data => Ok(None),
             Kind::Program => make_executable(file),
             Kind::Like(original) => original.copy_to(file),
+            Kind::Replacing(replaced) => replaced.copy_to(file, destination),
         }
     }
 }
 
 fn make_executable(file: &File) -> io::Result<Option<Shortfall>> {
     let mode = file.metadata()?.mode() & PERMISSIONS;
-    let runs = mode & OWNER_EXECUTE != 0 || try_set_mode(file, mode | (mode & ALL_READ) >> 2)?;
+    let runs = mode & OWNER_EXECUTE != 0 || try_set_mode(file, runnable(mode))?;
     Ok((!runs).then_some(Shortfall::RunPermission))
 }
 
-fn try_set_mode(file: &File, mode: u32) -> io::Result<bool> {
+/// Unless the owner can run the file already, lets everyone run it who can read it.
+pub(super) fn runnable(mode: u32) -> u32 {
+    if mode & OWNER_EXECUTE == 0 { mode | OWNER_EXECUTE | (mode & ALL_READ) >> 2 } else { mode }
+}
+
+pub(super) fn try_set_mode(file: &File, mode: u32) -> io::Result<bool> {
     let _ = file.set_permissions(Permissions::from_mode(mode));
-    Ok(file.metadata()?.mode() & PERMISSIONS == mode)
+    Ok(file.metadata()?.mode() & (PERMISSIONS | mode) == mode)
 }
 
 impl Original {
@@ -128,7 +154,7 @@ impl Original {
 
 /// Gives the group and others only the permissions that both had, so that nobody gains access when
 /// the group changes.
-fn for_any_group(mode: u32) -> u32 {
+pub(super) fn for_any_group(mode: u32) -> u32 {
     let shared = mode >> 3 & mode & 0o7;
     mode & 0o700 | shared << 3 | shared
 }

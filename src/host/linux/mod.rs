@@ -7,3 +7,6 @@ pub mod names;
 pub mod output;
 pub mod process;
 pub mod shell;
+
+mod replaced;
+mod xattrs;

@@ -6,8 +6,7 @@ use std::os::fd::{AsFd, AsRawFd, IntoRawFd};
 use std::os::unix::fs::{FileExt, OpenOptionsExt};
 use std::path::Path;
 
-use rustix::fs::{AtFlags, CWD, RenameFlags};
-use tempfile::NamedTempFile;
+use rustix::fs::{AtFlags, CWD, MemfdFlags, RenameFlags};
 
 use super::access::Access;
 
@@ -52,22 +51,21 @@ pub fn create_unnamed(directory: &Path, access: Access) -> Option<File> {
     options.open(directory).ok()
 }
 
+/// Creates a file that is on no disk. `None` means that the system cannot do so.
+pub fn create_in_memory() -> Option<File> {
+    rustix::fs::memfd_create("pack", MemfdFlags::CLOEXEC).ok().map(File::from)
+}
+
 /// Gives a file from [`create_unnamed`] the name `path`, which must be free.
 pub fn give_name(file: &File, path: &Path) -> io::Result<()> {
     let link = format!("{OPEN_FILES}/{}", file.as_raw_fd());
     Ok(rustix::fs::linkat(CWD, link, CWD, path, AtFlags::SYMLINK_FOLLOW)?)
 }
 
-/// Creates a file in `directory` under a fresh name that starts with `prefix`.
-pub fn create_temporary(
-    directory: &Path,
-    prefix: &str,
-    access: Access,
-) -> io::Result<NamedTempFile> {
-    let mut options = OpenOptions::new();
-    options.read(true).write(true).create_new(true).mode(access.mode_at_creation());
-    // Opened here, because tempfile's own errors would hide the system's.
-    tempfile::Builder::new().prefix(prefix).make_in(directory, |path| options.open(path))
+/// Creates a file for reading and writing. It fails if `path` is taken.
+pub fn create_new(path: &Path, access: Access) -> io::Result<File> {
+    let mode = access.mode_at_creation();
+    OpenOptions::new().read(true).write(true).create_new(true).mode(mode).open(path)
 }
 
 /// Whether `error` means that the file system does not support the operation.
@@ -99,6 +97,21 @@ pub fn rename_unless_taken(from: &Path, to: &Path) -> io::Result<()> {
 /// Renames a file, and replaces any that has the name `to`.
 pub fn rename_over(from: &Path, to: &Path) -> io::Result<()> {
     fs::rename(from, to)
+}
+
+/// Waits until a file's bytes and metadata are on the disk, if its file system can tell.
+pub fn sync(file: &File) -> io::Result<()> {
+    unless_refused(file.sync_all())
+}
+
+/// Waits until a directory's names are on the disk, if its file system can tell and the user may
+/// read the directory.
+pub fn sync_directory(directory: &Path) -> io::Result<()> {
+    unless_refused(File::open(directory).and_then(|directory| directory.sync_all()))
+}
+
+fn unless_refused(outcome: io::Result<()>) -> io::Result<()> {
+    outcome.or_else(|error| if is_refusal(&error) { Ok(()) } else { Err(error) })
 }
 
 /// Closes a file that was written. With NFS or quotas, a failed write may be reported only here.

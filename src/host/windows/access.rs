@@ -1,13 +1,22 @@
-//! The times of a new file. Its permissions are inherited from its directory, as for any copy.
+//! The times and permissions of a new file. It inherits its permissions from its directory, unless it
+//! takes over those of a file that it replaces.
 
 use std::fs::{File, FileTimes};
 use std::io;
+use std::path::Path;
 
+use windows_sys::Win32::Security::{DACL_SECURITY_INFORMATION, OWNER_SECURITY_INFORMATION};
+
+use super::calls;
 use super::metadata::Metadata;
 
-/// The times to set on a new file, or `None` to keep the time of writing.
 #[derive(Clone, Copy)]
-pub struct Access(Option<FileTimes>);
+pub struct Access {
+    /// `None` to keep the time of writing.
+    times: Option<FileTimes>,
+    /// Whether to copy the permissions and the owner of the file that is replaced.
+    replaces: bool,
+}
 
 /// The attributes that could not be set on a file.
 pub enum Shortfall {
@@ -15,25 +24,58 @@ pub enum Shortfall {
     RunPermission,
     /// The names of the input file's attributes that could not be copied.
     Attributes(Vec<&'static str>),
+    /// The names of the replaced file's attributes that the new file does not have.
+    Dropped(Vec<String>),
 }
 
 impl Access {
-    pub const DATA: Self = Self(None);
-    pub const PROGRAM: Self = Self(None);
+    pub const DATA: Self = Self { times: None, replaces: false };
+    pub const PROGRAM: Self = Self::DATA;
 
     /// Copies an existing file's times.
     pub fn of(metadata: &Metadata) -> Self {
-        Self(metadata.times())
+        Self { times: metadata.times(), replaces: false }
     }
 
-    /// Does not copy the times. This is for a file whose content differs from the original's.
+    /// For a changed copy that replaces an existing file.
+    pub fn in_place_of(_: &Metadata) -> Self {
+        Self { times: None, replaces: true }
+    }
+
+    /// If `path` is a file, takes its permissions instead of those of the directory.
     #[must_use]
-    pub fn without_times(self) -> Self {
-        Self(None)
+    pub fn replacing(self, path: &Path) -> Self {
+        Self { replaces: path.symlink_metadata().is_ok_and(|old| old.is_file()), ..self }
     }
 
-    pub fn grant(self, file: &File) -> io::Result<Option<Shortfall>> {
-        let is_refused = self.0.is_some_and(|times| file.set_times(times).is_err());
-        Ok(is_refused.then(|| Shortfall::Attributes(vec!["time"])))
+    /// The file has the name `temporary`, and is about to be renamed to `destination`.
+    pub fn grant(
+        self,
+        file: &File,
+        temporary: &Path,
+        destination: &Path,
+    ) -> io::Result<Option<Shortfall>> {
+        let lacks_times = self.times.is_some_and(|times| file.set_times(times).is_err());
+        let dropped = if self.replaces { copy_security(destination, temporary) } else { vec![] };
+        if !dropped.is_empty() {
+            return Ok(Some(Shortfall::Dropped(dropped)));
+        }
+        Ok(lacks_times.then(|| Shortfall::Attributes(vec!["time"])))
     }
+}
+
+/// Returns the names of the parts that `to` could not get. Some file systems have neither part.
+fn copy_security(from: &Path, to: &Path) -> Vec<String> {
+    let mut dropped = Vec::new();
+    for (part, name) in
+        [(OWNER_SECURITY_INFORMATION, "owner"), (DACL_SECURITY_INFORMATION, "permissions")]
+    {
+        if let Ok(wanted) = calls::security(from, part)
+            && !calls::security(to, part).is_ok_and(|present| present == wanted)
+            && calls::set_security(to, part, &wanted).is_err()
+        {
+            dropped.push(name.into());
+        }
+    }
+    dropped
 }

@@ -10,6 +10,9 @@ use std::os::windows::io::{AsRawHandle, IntoRawHandle};
 use std::path::{Component, Path, Prefix};
 
 use windows_sys::Win32::Foundation::CloseHandle;
+use windows_sys::Win32::Security::{
+    GetFileSecurityW, OBJECT_SECURITY_INFORMATION, SetFileSecurityW,
+};
 use windows_sys::Win32::Storage::FileSystem::{
     BY_HANDLE_FILE_INFORMATION, FILE_DISPOSITION_INFO, FILE_ID_INFO, FILE_RENAME_INFO, FILE_TYPE,
     FileDispositionInfo, FileIdInfo, FileRenameInfo, GetFileInformationByHandle,
@@ -95,6 +98,32 @@ pub fn rename(from: &Path, to: &Path) -> io::Result<()> {
     let (from, to) = (long_form(from)?, long_form(to)?);
     // SAFETY: both paths are terminated.
     succeeded(unsafe { MoveFileExW(from.as_ptr(), to.as_ptr(), 0) })
+}
+
+/// A security descriptor that Windows has written. Using `u32` keeps it aligned.
+#[derive(PartialEq)]
+pub struct Security(Vec<u32>);
+
+/// Reads one part of a file's security descriptor, such as the owner.
+pub fn security(path: &Path, part: OBJECT_SECURITY_INFORMATION) -> io::Result<Security> {
+    // An ACL has at most 64 KiB, and the rest of a descriptor is short.
+    const LENGTH: u32 = 65 << 10;
+    let (path, mut words, mut needed) = (long_form(path)?, vec![0u32; LENGTH as usize / 4], 0);
+    // SAFETY: the path is terminated, and the function writes within `words`.
+    succeeded(unsafe {
+        GetFileSecurityW(path.as_ptr(), part, words.as_mut_ptr().cast(), LENGTH, &mut needed)
+    })?;
+    Ok(Security(words))
+}
+
+pub fn set_security(
+    path: &Path,
+    part: OBJECT_SECURITY_INFORMATION,
+    security: &Security,
+) -> io::Result<()> {
+    let (path, mut words) = (long_form(path)?, security.0.clone());
+    // SAFETY: the path is terminated, and `words` holds a whole descriptor.
+    succeeded(unsafe { SetFileSecurityW(path.as_ptr(), part, words.as_mut_ptr().cast()) })
 }
 
 /// Waits for an exclusive lock on one byte, which may lie past the end of the file.

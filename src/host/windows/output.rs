@@ -8,11 +8,10 @@ use std::path::Path;
 use std::time::Duration;
 
 use pack_core::os;
-use tempfile::NamedTempFile;
 use windows_sys::Win32::Foundation::{
     ERROR_ACCESS_DENIED, ERROR_SHARING_VIOLATION, GENERIC_READ, GENERIC_WRITE,
 };
-use windows_sys::Win32::Storage::FileSystem::DELETE;
+use windows_sys::Win32::Storage::FileSystem::{DELETE, FILE_FLAG_BACKUP_SEMANTICS};
 
 use super::access::Access;
 use super::calls;
@@ -53,7 +52,11 @@ pub fn open_stream(path: &Path) -> io::Result<File> {
 pub fn create_unnamed(directory: &Path, _: Access) -> Option<File> {
     let mut options = OpenOptions::new();
     options.write(true).create_new(true).access_mode(GENERIC_READ | GENERIC_WRITE | DELETE);
-    let (file, mut path) = create_with(directory, TEMPORARY_PREFIX, &options).ok()?.into_parts();
+    // Opened here, because `tempfile` would mark it as a file that need not reach the disk.
+    let made = tempfile::Builder::new()
+        .prefix(TEMPORARY_PREFIX)
+        .make_in(directory, |path| options.open(path));
+    let (file, mut path) = made.ok()?.into_parts();
     // Some file servers refuse writes to a file that is marked for deletion, so try one.
     let is_usable = calls::set_delete_on_close(&file, true)
         .and_then(|()| write_all_at(&file, &[0], 0))
@@ -64,20 +67,20 @@ pub fn create_unnamed(directory: &Path, _: Access) -> Option<File> {
     is_usable.then_some(file)
 }
 
+/// Windows has no file that is on no disk.
+pub fn create_in_memory() -> Option<File> {
+    None
+}
+
 /// Gives a file from [`create_unnamed`] the name `path`, which must be free.
 pub fn give_name(file: &File, path: &Path) -> io::Result<()> {
     calls::set_delete_on_close(file, false)?;
     calls::rename_open(file, path).inspect_err(|_| _ = calls::set_delete_on_close(file, true))
 }
 
-/// Creates a file in `directory` under a fresh name that starts with `prefix`.
-pub fn create_temporary(directory: &Path, prefix: &str, _: Access) -> io::Result<NamedTempFile> {
-    create_with(directory, prefix, OpenOptions::new().read(true).write(true).create_new(true))
-}
-
-/// Opens the file itself, because `tempfile` would mark it as a file that need not reach the disk.
-fn create_with(directory: &Path, prefix: &str, options: &OpenOptions) -> io::Result<NamedTempFile> {
-    tempfile::Builder::new().prefix(prefix).make_in(directory, |path| options.open(path))
+/// Creates a file for reading and writing. It fails if `path` is taken.
+pub fn create_new(path: &Path, _: Access) -> io::Result<File> {
+    File::create_new(path)
 }
 
 /// Whether `error` means that the file system does not support the operation.
@@ -109,6 +112,8 @@ fn replace_open_file(from: &Path, to: &Path) -> io::Result<()> {
     if let Err(error) = calls::rename(from, to) {
         return with_retries(|| calls::rename(&aside, to)).and(Err(error));
     }
+    // The new name must be on the disk before the old file goes.
+    sync_directory(&aside.with_file_name("."))?;
     let _ = fs::remove_file(aside);
     Ok(())
 }
@@ -129,6 +134,21 @@ fn with_retries(attempt: impl Fn() -> io::Result<()>) -> io::Result<()> {
         }
     }
     attempt()
+}
+
+/// Waits until a file's bytes and metadata are on the disk, if its file system can tell.
+pub fn sync(file: &File) -> io::Result<()> {
+    file.sync_all().or_else(|error| if is_refusal(&error) { Ok(()) } else { Err(error) })
+}
+
+/// Waits until a directory's names are on the disk. Windows does not promise that a directory can be
+/// flushed, and file servers refuse with various errors, so all errors are ignored.
+pub fn sync_directory(directory: &Path) -> io::Result<()> {
+    let mut options = OpenOptions::new();
+    // Only a handle with the right to write can be flushed.
+    options.write(true).custom_flags(FILE_FLAG_BACKUP_SEMANTICS);
+    let _ = options.open(directory).and_then(|directory| directory.sync_all());
+    Ok(())
 }
 
 /// On Windows a full disk fails the write itself, so there is nothing to check later.

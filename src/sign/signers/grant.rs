@@ -1,29 +1,23 @@
 //! Decides whether a line in the file of trusted keys allows a key to sign files, by the rules of
 //! ssh-keygen(1).
 
-use ssh_key::Certificate;
-use ssh_key::public::KeyData;
-
 use super::line::Line;
 use crate::error::quoted;
+use crate::sign::certificate::Certificate;
 use crate::sign::signature::NAMESPACE;
 
 impl Line {
-    /// Whether the line lists `key` or, if `key` is a certificate, the authority that issued it.
-    pub fn lists(&self, key: &KeyData) -> bool {
-        self.key == *key.certificate().map_or(key, Certificate::signature_key)
-    }
-
-    /// Checks a `key` that the line [lists](Self::lists). Returns the signer's name if the line has
-    /// one, or the reason for refusing the key. `now` is in seconds since 1970.
+    /// Checks a signature by the line's key, or by a `certificate` that the line's key issued.
+    /// Returns the signer's name if there is one, or the reason for refusing the signature. `now` is
+    /// in seconds since 1970.
     pub fn grant(
         &self,
-        key: &KeyData,
+        certificate: Option<&Certificate>,
         wanted: Option<&str>,
         now: u64,
     ) -> Result<Option<String>, String> {
         self.check_options(now)?;
-        match (key.certificate(), self.options.is_authority) {
+        match (certificate, self.options.is_authority) {
             (None, false) => self.own_name(wanted),
             (None, true) => Err("a cert-authority signs only certificates".into()),
             (Some(_), false) => Err("the certificate's issuer is not a cert-authority".into()),
@@ -66,9 +60,10 @@ impl Line {
         certificate: &Certificate,
         wanted: Option<&str>,
     ) -> Result<String, String> {
-        let names: Vec<&str> = (certificate.valid_principals().iter().map(String::as_str))
+        let names: Vec<_> = (certificate.principals.iter())
             .filter(|name| self.principals.as_ref().is_some_and(|list| list.matches(name)))
-            .filter(|&name| wanted.is_none_or(|wanted| name == wanted))
+            .filter(|&name| wanted.is_none_or(|wanted| name == wanted.as_bytes()))
+            .map(|name| String::from_utf8_lossy(name))
             .collect();
         if names.is_empty() {
             return Err("the certificate is for nobody who is accepted".into());
@@ -78,15 +73,15 @@ impl Line {
 }
 
 fn check_certificate(certificate: &Certificate, now: u64) -> Result<(), &'static str> {
-    if certificate.verify_signature().is_err() {
+    if !certificate.is_signed_by_its_authority() {
         Err("the authority's signature on the certificate cannot be verified")
-    } else if !certificate.cert_type().is_user() {
+    } else if !certificate.is_for_user {
         Err("the certificate is a host's, and not a user's")
-    } else if now < certificate.valid_after() {
+    } else if now < certificate.validity.start {
         Err("the certificate is not valid yet")
-    } else if now >= certificate.valid_before() {
+    } else if now >= certificate.validity.end {
         Err("the certificate has expired")
-    } else if !certificate.critical_options().is_empty() {
+    } else if certificate.has_critical_options {
         // Critical options restrict a login to one command or address. The holder of such a
         // certificate is not meant to sign files.
         Err("the certificate has critical options")

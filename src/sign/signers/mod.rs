@@ -19,10 +19,8 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use ssh_key::public::KeyData;
-
 use super::read_small;
-use super::signature::fingerprint;
+use super::signature::{Signature, fingerprint};
 use crate::error::{Error, Result, escaped, quoted};
 use line::Line;
 
@@ -79,26 +77,28 @@ impl Signers {
         Ok(Self { path: path.into(), lines })
     }
 
-    /// Finds the signer who may sign files with `key` at the time `now`. If `wanted` is set, only
+    /// Finds the signer who may make `signature` at the time `now`. If `wanted` is set, only
     /// that name is accepted. The error text continues a sentence that starts with "the signature".
     pub fn find(
         &self,
-        key: &KeyData,
+        signature: &Signature,
         wanted: Option<&str>,
         now: SystemTime,
     ) -> Result<Signer, String> {
         let now = now.duration_since(UNIX_EPOCH).unwrap_or_default().as_secs();
-        let (fingerprint, file) = (fingerprint(key), quoted(&self.path));
+        let (fingerprint, file) = (fingerprint(signature.claimed_key()), quoted(&self.path));
+        let certificate = signature.certificate();
+        let listed = certificate.map_or(signature.claimed_key(), |it| &it.authority);
         let mut refusal = None;
-        for (number, line) in self.lines.iter().filter(|(_, line)| line.lists(key)) {
-            match line.grant(key, wanted, now) {
+        for (number, line) in self.lines.iter().filter(|(_, line)| line.key == *listed) {
+            match line.grant(certificate, wanted, now) {
                 Ok(name) => return Ok(Signer { name, fingerprint }),
                 Err(why) => {
                     refusal.get_or_insert(format!("line {number} of {file} refuses: {why}"));
                 }
             }
         }
-        let kind = if key.is_certificate() { "a certificate for the key" } else { "the key" };
+        let kind = if certificate.is_some() { "a certificate for the key" } else { "the key" };
         let refusal = refusal.unwrap_or_else(|| format!("{file} does not list"));
         Err(format!("names {kind} {fingerprint}, which {refusal}"))
     }

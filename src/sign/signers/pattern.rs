@@ -13,15 +13,20 @@ impl PatternList {
         &self.0
     }
 
-    pub fn matches(&self, name: &str) -> bool {
+    pub fn matches(&self, name: impl AsRef<[u8]>) -> bool {
+        let name = name.as_ref();
+        // Bytes of the list that were not UTF-8 are lost, and they might have excluded this name.
+        if self.0.contains(char::REPLACEMENT_CHARACTER) && str::from_utf8(name).is_err() {
+            return false;
+        }
         let mut is_named = false;
         for pattern in self.0.split(',') {
             match pattern.strip_prefix('!') {
-                Some(excluded) if glob_matches(excluded.as_bytes(), name.as_bytes()) => {
+                Some(excluded) if glob_matches(excluded.as_bytes(), name) => {
                     return false;
                 }
                 Some(_) => {}
-                None => is_named |= glob_matches(pattern.as_bytes(), name.as_bytes()),
+                None => is_named |= glob_matches(pattern.as_bytes(), name),
             }
         }
         is_named

@@ -15,15 +15,16 @@ use crate::arguments::Flag;
 use crate::command::{exit_cannot_run, stored_command};
 use crate::exit::{FAILURE, fail};
 use crate::modes::installer::extract_to_temporary;
-use crate::run::{Cleanup, Run};
+use crate::run::{Before, Cleanup, Run};
 
-pub const CLEANUP: Cleanup = Cleanup { now: clean_up, after_app };
+pub const BEFORE: Before = Before { or_exit: before_or_exit, run: before };
+pub const CLEANUP: Cleanup = Cleanup { now: clean_up, after_app, anywhere };
 
 /// Runs the `--before` program. If the program fails, this exits with the program's status, after
 /// removing the directory `prepared` if it is empty.
 #[inline(never)]
 #[allow(unsafe_code, reason = "only the caller knows that no other thread runs")]
-pub fn before(run: &Run, prepared: Option<&Target>) {
+fn before_or_exit(run: &Run, prepared: Option<&Target>) {
     if run.has(Flag::Noexec) {
         return;
     }
@@ -32,7 +33,7 @@ pub fn before(run: &Run, prepared: Option<&Target>) {
         unsafe { os::load_deferred_parts() };
     }
     let interruptions = Interruptions::hold();
-    let outcome = extract_and_run_before(run, interruptions);
+    let outcome = before(run, interruptions);
     if matches!(outcome, Ok(exit) if exit.is_success()) && !interruptions.arrived() {
         return interruptions.release();
     }
@@ -43,40 +44,76 @@ pub fn before(run: &Run, prepared: Option<&Target>) {
 }
 
 /// The program runs in a private directory, so that its failure leaves no trace in the target.
-fn extract_and_run_before(run: &Run, interruptions: Interruptions) -> Result<Exit> {
-    let program = run.archive.index.sections.byte_strings(Tag::Before).next().unwrap_or_default();
-    let archive = run.archive.with_only(without(program, b"./").unwrap_or_default());
-    let mut hook_run = Run { archive, ..*run };
+#[inline(never)]
+fn before(run: &Run, interruptions: Interruptions) -> Result<Exit> {
+    run_alone(run, Tag::Before, run.arguments.rest, interruptions)
+}
+
+/// Extracts only the program of section `tag` to a temporary directory, and runs it there.
+#[inline(never)]
+fn run_alone(
+    run: &Run,
+    tag: Tag,
+    arguments: &[&'static [u8]],
+    interruptions: Interruptions,
+) -> Result<Exit> {
+    let mut hook_run = Run { archive: run.archive.with_only(packed_path(run, tag)), ..*run };
     hook_run.arguments.set(Flag::Quiet);
     let target = extract_to_temporary(&hook_run, interruptions)?;
     // If Ctrl-C came before the child process exists, the child would never receive it.
     let outcome = if interruptions.arrived() {
         Err(run.archive.source.undecodable(DecodeError::Interrupted))
     } else {
-        run_hook(run, Tag::Before, run.arguments.rest, target.path, interruptions)
+        run_hook(run, tag, arguments, target.path, interruptions)
     };
     remove_tree(&CURRENT_DIRECTORY, target.path);
     outcome
 }
 
+/// The path of a hook's program in the archive. It is empty for a program of the user's machine.
+#[inline(never)]
+fn packed_path<'a>(run: &Run<'a>, tag: Tag) -> &'a [u8] {
+    let program = run.archive.index.sections.byte_strings(tag).next().unwrap_or_default();
+    without(program, b"./").unwrap_or_default()
+}
+
 #[inline(never)]
 fn clean_up(run: &Run, tree: &[u8], interruptions: Interruptions) {
+    clean_up_in(run, Some(tree), interruptions);
+}
+
+#[inline(never)]
+fn anywhere(run: &Run, tree: Option<&[u8]>, interruptions: Interruptions) -> bool {
+    let program = packed_path(run, Tag::Cleanup);
+    let has_program = |tree: &&[u8]| {
+        let status = CURRENT_DIRECTORY.follow(tree).and_then(|tree| tree.status_of(program));
+        program.is_empty() || status.is_ok()
+    };
+    clean_up_in(run, tree.filter(has_program), interruptions)
+}
+
+/// Without a `tree`, the program is extracted alone.
+#[inline(never)]
+fn clean_up_in(run: &Run, tree: Option<&[u8]>, interruptions: Interruptions) -> bool {
     if run.has(Flag::Noexec) {
-        return;
+        return false;
     }
     // The signal that interrupted the work must not interrupt the cleanup too.
     let pending = interruptions.set_aside();
-    let failure = match run_hook(run, Tag::Cleanup, &[], tree, interruptions) {
+    let outcome = match tree {
+        Some(tree) => run_hook(run, Tag::Cleanup, &[], tree, interruptions),
+        None => run_alone(run, Tag::Cleanup, &[], interruptions),
+    };
+    let failure = match outcome {
         Ok(exit) if exit.is_success() => None,
         Ok(exit) => {
             Some(Message::new("the cleanup ended with status %").number(exit.code().into()))
         }
         Err(error) => Some(error),
     };
-    if let Some(failure) = failure {
-        (run.options().warn)(failure);
-    }
+    let has_succeeded = failure.map(run.options().warn).is_none();
     pending.put_back();
+    has_succeeded
 }
 
 #[inline(never)]

@@ -21,7 +21,7 @@ This archive is encrypted. It asks for the passphrase before it shows more help,
 ";
 
 const INPUT_IS_TAKEN: &str = "\
-cannot read the passphrase from \"-\": that interruptions the archive
+cannot read the passphrase from \"-\": that held the archive
 hint: name a file";
 
 /// `prefix` is the prefix of the mode's options: `--` or `--pack-`.
@@ -53,7 +53,7 @@ pub fn open(
         Err(_) if wants_help && path.is_none() => os::exit(0),
         Err(error) => fail(error, FAILURE),
     };
-    locked.open(&passphrase)
+    locked.open(&passphrase).map_err(|refusal| passphrase.explain(refusal))
 }
 
 /// Removes each use of `option` before a `--`, and returns its last value.

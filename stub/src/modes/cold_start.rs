@@ -103,7 +103,7 @@ fn extract(run: &Run, target: &Target, overwrite: Overwrite, is_done: IsDone) ->
     let progress = Progress(&|_| !interruptions.arrived());
     let options =
         Options { overwrite, is_durable, waits: true, is_done, progress, ..run.options() };
-    let outcome = target.extract(&run.archive, &options);
+    let outcome = target.extract(&run.archive, &options, (run.find_steps)());
     interruptions.release();
     outcome
 }

@@ -45,16 +45,20 @@ pub fn run(run: &mut Run) -> Result<()> {
     run.show_label();
     run.ask_permission(None)?;
     let interruptions = Interruptions::hold();
-    let outcome = if run.arguments.target.is_some() || run.has(Flag::Keep) {
-        plain::extract_to_target(run, interruptions)
-            .and_then(|target| install(run, &target, interruptions))
-    } else {
-        extract_to_temporary(run, interruptions).and_then(|target| {
-            let outcome = install(run, &target, interruptions);
-            remove_tree(&CURRENT_DIRECTORY, target.path);
-            outcome
-        })
+    let is_kept = run.arguments.target.is_some() || run.has(Flag::Keep);
+    let extracted = match is_kept {
+        true => plain::extract_to_target(run, interruptions),
+        false => extract_to_temporary(run, interruptions),
     };
+    let extracted = extracted.inspect_err(|_| run.clean_up_after_failure(interruptions));
+    let outcome = extracted.and_then(|target| {
+        let outcome = run_command(run, &target, interruptions);
+        run.clean_up(&target, interruptions);
+        if !is_kept {
+            remove_tree(&CURRENT_DIRECTORY, target.path);
+        }
+        outcome
+    });
     match outcome {
         Ok(exit) => exit.repeat(),
         Err(error) => {
@@ -79,9 +83,9 @@ pub fn extract_to_temporary(run: &Run, interruptions: Interruptions) -> Result<T
     })
 }
 
-/// Runs the command in `target`, and then the `--cleanup` program.
+/// Runs the command in `target`.
 #[inline(never)]
-pub fn install(run: &Run, target: &Target, interruptions: Interruptions) -> Result<Exit> {
+pub fn run_command(run: &Run, target: &Target, interruptions: Interruptions) -> Result<Exit> {
     let tree = os::absolute(target.path);
     let mut command = stored_command(run, tree);
     // Programs that trust `PWD`, such as make, would otherwise work in the user's directory.
@@ -89,12 +93,10 @@ pub fn install(run: &Run, target: &Target, interruptions: Interruptions) -> Resu
         command.environment.set(b"PWD", tree);
     }
     // If Ctrl-C came before the child process exists, the child would never receive it.
-    let outcome = if interruptions.arrived() {
+    if interruptions.arrived() {
         Err(run.archive.source.undecodable(DecodeError::Interrupted))
     } else {
         let outcome = command.run(&target.directory, interruptions, exit_cannot_run);
         outcome.map_err(|error| Message::cannot("run", command.program, error))
-    };
-    run.clean_up(target, interruptions);
-    outcome
+    }
 }

@@ -47,8 +47,9 @@ pub fn extract(run: &Run) -> Result<()> {
     run.ask_permission(None)?;
     let interruptions = Interruptions::hold();
     let outcome = extract_to_target(run, interruptions);
-    if let Ok(target) = &outcome {
-        run.clean_up(target, interruptions);
+    match &outcome {
+        Ok(target) => run.clean_up(target, interruptions),
+        Err(_) => run.clean_up_after_failure(interruptions),
     }
     interruptions.release();
     run.say(Message::new("extracted to \"%\"\n").name(outcome?.path));

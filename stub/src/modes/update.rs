@@ -5,13 +5,13 @@ use alloc::boxed::Box;
 
 use pack_core::codec::Progress;
 use pack_core::extract::update::{Deflate, Outcome, Updater};
-use pack_core::extract::{Options, Target};
+use pack_core::extract::{Duty, OptionalSteps, Options, Pending, Target};
 use pack_core::format::section::Tag;
 use pack_core::message::{Message, Result};
-use pack_core::os::{self, Interruptions, Invocation};
+use pack_core::os::{self, Exit, Interruptions, Invocation};
 use pack_core::{example_call, with_modes};
 
-use super::installer::install;
+use super::installer::run_command;
 use crate::arguments::{Flag, Syntax};
 use crate::exit::{WRONG_USAGE, check_printed, fail};
 use crate::progress::Bar;
@@ -34,7 +34,7 @@ const SYNTAX: Syntax = Syntax {
         " --target app\n",
     ),
     conflict_hint: "",
-    summary: |archive| match Updater::new(archive, None) {
+    summary: |archive| match Updater::new(archive, None, OptionalSteps::default()) {
         Ok(updater) => updater.with_changes(archive.summary()),
         Err(error) => error,
     },
@@ -50,7 +50,7 @@ pub fn run(run: &mut Run, deflate: Option<Deflate>) -> Result<()> {
             WRONG_USAGE,
         );
     }
-    let updater = Updater::new(&run.archive, deflate)?;
+    let updater = Updater::new(&run.archive, deflate, (run.find_steps)())?;
     if run.has(Flag::List) && !run.has(Flag::Help) && !run.has(Flag::Info) {
         return check_printed(updater.print_list());
     }
@@ -64,18 +64,32 @@ pub fn run(run: &mut Run, deflate: Option<Deflate>) -> Result<()> {
         run.show_label();
     }
     let target = updater.open_target(run.choose_target())?;
-    // Check first that the update applies. Otherwise the user would be asked for consent, or the
-    // `--before` program would stop a service, for nothing.
-    if run.has(Flag::Check) || run.ask_consent.is_some() || run.before.is_some() {
-        let outcome = updater.examine(&target, &run.options())?;
-        if run.has(Flag::Check) || outcome == Outcome::UpToDate {
-            report(run, outcome, "\"%\" can be updated\n", &target);
-            return Ok(());
-        }
-        run.invocation = with_target(run.invocation, &target);
-        run.ask_permission(None)?;
+    if run.has(Flag::Check) {
+        report(run, updater.examine(&target, &run.options())?, "\"%\" can be updated\n", &target);
+        return Ok(());
     }
-    apply(run, &updater, &target, has_command && !run.has(Flag::Noexec))
+    // The user is not asked for consent to an update that will not apply.
+    if run.ask_consent.is_some()
+        && !run.has(Flag::Accept)
+        && updater.examine(&target, &Options { warn: &|_| {}, ..run.options() })?
+            == Outcome::Applies
+    {
+        run.obtain_consent()?;
+    }
+    run.invocation = with_target(run.invocation, &target);
+
+    let interruptions = Interruptions::hold();
+    let outcome = updater.lock(&target).and_then(|pending| {
+        let mut job = Job { run, updater: &updater, target: &target, pending, interruptions };
+        let outcome = job.update();
+        job.finish();
+        outcome
+    });
+    if let Ok(Some(exit)) = outcome {
+        exit.repeat();
+    }
+    interruptions.release();
+    outcome.map(drop)
 }
 
 /// Sets `PACK_TARGET`. The `--before` program runs in another directory, and has no other way to
@@ -86,35 +100,91 @@ fn with_target(invocation: &Invocation, target: &Target) -> &'static Invocation 
     Box::leak(Box::new(Invocation { environment, ..*invocation }))
 }
 
-fn apply(run: &Run, updater: &Updater, target: &Target, runs_command: bool) -> Result<()> {
-    let interruptions = Interruptions::hold();
-    let bar = if run.has(Flag::Quiet) { None } else { Bar::start(run.archive.index.decoded_size) };
-    let watch = |bytes: usize| {
-        bar.iter().for_each(|bar| bar.advance(bytes as u64));
-        !interruptions.arrived()
-    };
-    let (options, mut command_outcome) =
-        (Options { progress: Progress(&watch), ..run.options() }, None);
-    let outcome = updater.apply(target, &options, &mut || {
-        bar.iter().for_each(Bar::erase);
-        report(run, Outcome::Applies, "updated \"%\"\n", target);
-        if runs_command {
-            command_outcome = Some(install(run, target, interruptions));
-        } else {
-            run.clean_up(target, interruptions);
+/// An update in progress, with the target locked.
+struct Job<'a> {
+    run: &'a Run<'a>,
+    updater: &'a Updater<'a>,
+    target: &'a Target<'a>,
+    pending: Pending<'a>,
+    interruptions: Interruptions,
+}
+
+impl Job<'_> {
+    /// Runs the `--before` program, the update and the command, as far as each is needed. Returns
+    /// the exit status of the program that decides this run's status, if there is one.
+    fn update(&mut self) -> Result<Option<Exit>> {
+        let (run, runs_programs) = (self.run, !self.run.has(Flag::Noexec));
+        let has = |tag| runs_programs && run.archive.index.sections.has(tag);
+        let mut outcome = Outcome::Applies;
+        if let Some(before) = run.before.filter(|_| runs_programs) {
+            // The program may stop a service, which must not happen for nothing.
+            outcome = self.change(None)?;
+            if outcome == Outcome::Applies || self.pending.has(Duty::Command) {
+                if has(Tag::Cleanup) {
+                    self.pending.add(Duty::Cleanup)?;
+                }
+                let exit = (before.run)(run, self.interruptions)?;
+                if !exit.is_success() {
+                    return Ok(Some(exit));
+                }
+            }
         }
-        // If an interruption kept the command from starting, the next run starts it.
-        !(matches!(command_outcome, Some(Err(_))) && interruptions.arrived())
-    });
-    if let Some(Ok(exit)) = command_outcome {
-        exit.repeat();
+        if outcome == Outcome::Applies {
+            outcome = self.change(Some(match (has(Tag::Command), has(Tag::Cleanup)) {
+                (true, true) => &[Duty::Command, Duty::Cleanup],
+                (true, false) => &[Duty::Command],
+                (false, true) => &[Duty::Cleanup],
+                (false, false) => &[],
+            }))?;
+        }
+        if !runs_programs || !self.pending.has(Duty::Command) {
+            report(run, outcome, "updated \"%\"\n", self.target);
+            self.pending.warn_of_command(run.options().warn);
+            return Ok(None);
+        }
+        let template = match outcome {
+            Outcome::Applies => "updated \"%\"\n",
+            Outcome::UpToDate => "\"%\" has the new files; running the unfinished command again\n",
+        };
+        run.say(Message::new(template).name(self.target.path));
+        if has(Tag::Cleanup) {
+            self.pending.add(Duty::Cleanup)?;
+        }
+        let exit = run_command(run, self.target, self.interruptions)?;
+        if exit.is_success() {
+            self.pending.fulfil(Duty::Command)?;
+        }
+        Ok(Some(exit))
     }
-    drop(bar);
-    interruptions.release();
-    if outcome? == Outcome::UpToDate {
-        report(run, Outcome::UpToDate, "", target);
+
+    /// Applies the update, and leaves `duties` pending. With `None`, only tells whether it applies.
+    #[inline(never)]
+    fn change(&mut self, duties: Option<&[Duty]>) -> Result<Outcome> {
+        let (run, interruptions) = (self.run, self.interruptions);
+        let is_silent = run.has(Flag::Quiet) || duties.is_none();
+        let bar = if is_silent { None } else { Bar::start(run.archive.index.decoded_size) };
+        let watch = |bytes: usize| {
+            bar.iter().for_each(|bar| bar.advance(bytes as u64));
+            !interruptions.arrived()
+        };
+        let options = &Options { progress: Progress(&watch), ..run.options() };
+        match duties {
+            Some(duties) => self.updater.apply(self.target, options, &mut self.pending, duties),
+            None => self.updater.prepare(self.target, options, &mut self.pending),
+        }
     }
-    command_outcome.transpose().map(drop)
+
+    /// Runs the `--cleanup` program if it is pending, whatever has happened, and unlocks the target.
+    fn finish(mut self) {
+        if let Some(cleanup) = self.run.cleanup.filter(|_| self.pending.has(Duty::Cleanup)) {
+            let has_succeeded =
+                (cleanup.anywhere)(self.run, Some(self.target.path), self.interruptions);
+            if has_succeeded && let Err(error) = self.pending.fulfil(Duty::Cleanup) {
+                (self.run.options().warn)(error);
+            }
+        }
+        self.pending.close();
+    }
 }
 
 /// Reports that the target is up to date if it is, and prints the template `otherwise` if not.

@@ -48,18 +48,18 @@ fn a_second_host_waits_and_keeps_the_files_that_the_first_host_extracted() {
         return;
     }
     let sandbox = app("stat -c %i \"$0\"");
-    // The script acts as the first host: it holds the lock on the marker file.
-    let inodes = sandbox.ok(r#"exits 137 traced -e inject=pwrite64:signal=KILL ./tool
+    // The script acts as the first host: it holds the lock on the journal.
+    let inodes = sandbox.ok(r#"exits 137 traced -e inject=pwrite64:signal=KILL:when=4 ./tool
         tree=$(echo home/.cache/pack/*)
-        marker=$(echo $tree/.pack-????????????????)
-        exec 9<$marker; flock 9
-        ./tool 9<&- >second &
-        await "grep -q -- '-> FLOCK.* $! ' /proc/locks"
+        journal=$tree/.pack-journal
+        exec 9<$journal; flock 9
+        traced -e trace=flock ./tool 9<&- >second &
+        await "grep -q 'LOCK_NB.*EAGAIN' trace"
 
         rm -r $tree/.pack-*-*
         cp -a in/* $tree
         stat -c %i $tree/run
-        rm $marker; exec 9<&-
+        rm $journal; exec 9<&-
 
         wait $!
         same_contents in $tree

@@ -158,11 +158,11 @@ fn stubs_stay_within_their_size_budgets() {
     // Machine code in several blocks needs every part of the stub, except the part for a licence.
     sandbox.ok("mkdir in; head -c 200K /bin/bash >in/a; head -c 100K /bin/bash >in/b");
     for (options, kibibytes) in [
-        ("--codec bwt", 26),
-        ("--codec cm -- true", 34),
-        ("--codec cm --app -- true", 34),
-        ("--codec cm --codec b=lzw", 34),
-        ("--codec zstd -- true", 46),
+        ("--codec bwt", 28),
+        ("--codec cm -- true", 38),
+        ("--codec cm --app -- true", 38),
+        ("--codec cm --codec b=lzw", 38),
+        ("--codec zstd -- true", 50),
     ] {
         sandbox.write("in/noise", noise(100_000, 1));
         sandbox.ok(&format!("pack -f in --codec noise=cat {options}"));

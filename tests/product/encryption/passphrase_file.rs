@@ -52,7 +52,7 @@ fn no_mode_or_launcher_passes_the_passphrase_option_to_the_command() {
             sandbox.exits(2, &format!("{start} {option}"), "needs a file");
         }
     }
-    sandbox.fails("cat x.run | sh -s -- --pack-passphrase-file -", "that held the archive");
+    sandbox.fails("cat x.run | sh -s -- --pack-passphrase-file -", "that holds the archive");
     sandbox.ok("pack makeself --encrypt --passphrase-file pw in m.run Label ./run; mkdir more; touch more/new");
     sandbox.ok("pack makeself --append --passphrase-file pw more m.run; exits 1 grep -qa 'Date of packaging: [A-Z]' m.run");
     assert_eq!(sandbox.ok("./m.run --quiet --passphrase-file pw -- a"), "[a]");

@@ -80,7 +80,7 @@ fn a_file_that_cannot_be_put_back_is_kept_and_named() {
         "in undoing it: cannot extract \"a\"",
     );
 
-    sandbox.ok("cmp old/a out/.pack-*");
+    sandbox.ok("cmp old/a out/.pack-*-000001");
 }
 
 #[test]

@@ -96,9 +96,8 @@ fn the_guides_commands_print_what_it_shows() {
 
 #[test]
 fn the_other_pages_examples_print_what_they_show() {
-    for name in
-        ["archives", "compression", "installers-and-apps", "launchers", "makeself", "single-files"]
-    {
+    let pages = "archives compression installers-and-apps launchers makeself single-files updates";
+    for name in pages.split(' ') {
         let steps = follow(&format!("docs/{name}.md"), &Sandbox::new(), Input::Fixed);
 
         assert!(steps > 0, "{name} has no example");

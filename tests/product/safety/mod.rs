@@ -6,3 +6,4 @@ mod damage;
 mod limits;
 mod output_files;
 mod permissions;
+mod replaced_files;

@@ -2,5 +2,6 @@
 
 mod allowed_signers;
 mod fixtures;
+mod openssh;
 mod sign;
 mod verify;

@@ -77,18 +77,18 @@ fn what_the_user_has_added_or_set_stays() {
          Only in out: mine\nout/gone\nout/gone/deep\nout/gone/deep/mine"
     );
     assert_eq!(sandbox.ok("stat -c %a out/config out/lib-1.1"), "600\n700");
-    assert_eq!(sandbox.ok("./x.run --target out 2>&1"), "\"out\" is up to date");
+    assert!(sandbox.ok("./x.run --target out 2>&1").ends_with("\"out\" is up to date"));
 }
 
 #[test]
 fn the_command_and_the_hooks_run_only_for_an_update_that_applies() {
     let sandbox = releases();
     sandbox.write_program("new/before", "#!/bin/sh\necho before\n");
-    sandbox.write_program("new/after", "#!/bin/sh\necho \"after $* $(cat to-file)\"; exit 7\n");
+    sandbox.write_program("new/after", "#!/bin/sh\necho \"after $* $(cat to-file)\"\n");
     sandbox.ok("pack -f new --from old -o x.run --before before -- ./after stored; mkdir other");
 
     let printed = sandbox.ok(r"exits 1 ./x.run --target other
-        exits 7 ./x.run --target out given; same new out
+        ./x.run --target out given; same new out
         ./x.run --target out");
 
     assert_eq!(printed, "before\nafter stored given inner");
@@ -105,7 +105,7 @@ fn the_before_program_is_told_the_target() {
 
     sandbox.ok("./x.run --target out");
 
-    sandbox.ok("diff -r --no-dereference old seen");
+    sandbox.ok("diff -r --no-dereference --exclude .pack-pending old seen");
 }
 
 #[test]

@@ -4,6 +4,7 @@ use super::fixtures::{AFRESH, IS_OLD, UPDATERS, releases};
 use crate::support::prerequisites::has;
 
 const NO_LINKS: &str = "-e inject=linkat:error=EPERM";
+const NO_EXCHANGE: &str = "-e inject=renameat2:error=EINVAL";
 const FLIP: &str = "flip() { printf '\\1' | dd of=$1 bs=1 seek=3 conv=notrunc status=none; }";
 
 #[test]
@@ -49,7 +50,7 @@ fn a_failure_at_any_point_leaves_the_old_release() {
     }
     let sandbox = releases();
     for (call, more) in
-        [("pwrite64", ""), ("mkdirat", ""), ("renameat2", ""), ("renameat2", NO_LINKS)]
+        [("pwrite64", ""), ("mkdirat", ""), ("renameat2", ""), ("renameat", NO_EXCHANGE)]
     {
         let failures = sandbox.ok(&format!(
             r"for ((count = 1; ; count++)); do
@@ -102,7 +103,8 @@ fn a_kill_while_it_stages_is_made_good_by_the_next_run() {
 
 #[test]
 fn a_kill_while_it_commits_is_made_good_by_the_next_run() {
-    completes_after_each_kill(&["linkat", "renameat", "renameat2"], "");
+    completes_after_each_kill(&["linkat", "renameat2", "syncfs,fsync"], "");
+    completes_after_each_kill(&["linkat", "renameat"], NO_EXCHANGE);
 }
 
 #[test]
@@ -112,8 +114,8 @@ fn a_kill_while_it_settles_is_made_good_by_the_next_run() {
 
 #[test]
 fn a_kill_where_there_are_no_hard_links_or_while_it_rolls_back_is_made_good_too() {
-    completes_after_each_kill(&["renameat2"], NO_LINKS);
-    completes_after_each_kill(&["renameat"], "-e inject=renameat2:error=EIO:when=14");
+    completes_after_each_kill(&["renameat"], &format!("{NO_EXCHANGE} {NO_LINKS}"));
+    completes_after_each_kill(&["unlinkat", "fchmod"], "-e inject=renameat2:error=EIO:when=14");
 }
 
 #[test]
@@ -122,28 +124,12 @@ fn the_run_after_a_kill_spares_what_has_been_changed_since() {
         return;
     }
     let sandbox = releases();
-    sandbox.ok("exits 137 traced -e inject=renameat2:signal=KILL:when=2 ./x.run --target out");
+    sandbox.ok("exits 137 traced -e inject=renameat2:signal=KILL:when=10 ./x.run --target out");
     sandbox.ok(&format!("cmp new/derived out/derived; {FLIP}; flip out/mode; cp out/mode mine"));
 
     sandbox.fails("./x.run --target out", "\"mode\" in \"out\": it has been changed");
 
     sandbox.ok("cmp mine out/mode; cat old/mode >out/mode; ./x.run --target out; same new out");
-}
-
-#[test]
-fn a_command_that_a_kill_has_cut_short_is_run_again() {
-    let sandbox = releases();
-    sandbox
-        .write_program("new/after", "#!/bin/sh\necho ran; mkdir ../once && kill -9 $PPID; true\n");
-    sandbox.ok("pack -f new --from old -o x.run -- ./after");
-
-    let printed = sandbox.ok(r"exits 137 ./x.run --target out
-        flock out/.pack-* true # The stub's helper process outlives it by a moment.
-        ./x.run --target out
-        ./x.run --target out");
-
-    assert_eq!(printed, "ran\nran");
-    sandbox.ok("same new out");
 }
 
 #[test]

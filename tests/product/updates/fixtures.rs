@@ -56,3 +56,28 @@ pub const AFRESH: &str = "chmod -R u+w out; rm -r out; cp -a old out";
 pub const IS_OLD: &str = r"diff -r --no-dereference old out
     facts() { find $1 -type d -printf '%P %m\n' -o -printf '%P %m %n %T@\n' | sort; }
     diff <(facts old) <(facts out)";
+
+/// Small releases `v1`, `v2` and `v3`, and `out`, a copy of `v1`. Each has a `program` of its own.
+/// `library` changes in `v2`, and `notes` and `logs/` never change.
+pub fn three_releases() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.ok(r"for number in 1 2 3; do
+            mkdir -p v$number/logs
+            echo program $number >v$number/program
+            echo library 2 >v$number/library
+            echo notes >v$number/notes
+        done
+        echo library 1 >v1/library
+        touch -d @1000 v?/*
+        cp -a v1 out");
+    sandbox
+}
+
+/// Shell code that defines `held CALL COUNT COMMAND...`. It starts a command, and returns once that
+/// has stopped after its COUNTth CALL. `resume` lets the command go on, and returns its status.
+pub const HELD: &str = r#"held() {
+        traced -e inject=$1:signal=STOP:when=$2 "${@:3}" &
+        await 'grep -qs "stopped by SIGSTOP" trace'
+    }
+    resume() { pkill -CONT -s 0; wait $!; }
+"#;

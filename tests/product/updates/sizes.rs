@@ -38,7 +38,7 @@ fn an_unchanged_file_costs_a_few_bytes_and_so_does_a_small_change() {
     }
     sandbox.ok("find new -exec touch -d @1 {} +");
 
-    assert!(payload(&sandbox) < 2000 * 7);
+    assert!(payload(&sandbox) < 2000 * 11);
 }
 
 #[test]

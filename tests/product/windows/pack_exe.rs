@@ -317,3 +317,17 @@ fn makeself_and_kit_write_files_for_linux() {
     assert_eq!(sandbox.ok("sh in.run --quiet; diff -r ours theirs"), "ran\ncleaned");
     assert!(!paths(&sandbox, "in.run").contains(&"sub/x".into()));
 }
+
+#[test]
+fn a_replaced_archive_gives_no_warning_and_leaves_no_other_file() {
+    let Some(sandbox) = sandbox().filter(|_| has("ssh-keygen")) else { return };
+    sandbox.ok(r"mkdir out; exe in -o out/x.exe; ssh-keygen -q -t ed25519 -a 1 -N word -f key
+        printf '\357\273\277word\r\n' >pw");
+
+    let said = sandbox.ok("exec 2>&1; exe -qf in -o out/x.exe; exe add -q out/x.exe pw
+        exe sign -q --key key --passphrase-file pw out/x.exe");
+
+    assert_eq!(said, "");
+    assert_eq!(sandbox.names("out"), ["x.exe"]);
+    sandbox.ok("pack verify --key key.pub out/x.exe");
+}

@@ -1,12 +1,14 @@
 //! The optional features of an extractor. `pack` has them all, and a stub has only those that its
 //! archive needs. Each is a function pointer, so that the stub's build can leave its code out.
 
-use super::placeholders::{self, Filling};
+use super::names::check_case;
+use super::open::Archive;
+use super::placeholders;
 use super::rebuild::{Rebuild, rebuild};
 use crate::format::block::Decoders;
 use crate::format::section::Sections;
 use crate::message::Result;
-use crate::os::{affordable_threads, run_on};
+use crate::os::{Directory, affordable_threads, run_on};
 
 /// Runs a job on several threads, and returns how many it used. The two numbers are the most threads
 /// to start, and the bytes of memory that each needs.
@@ -16,15 +18,9 @@ pub type Spread = fn(usize, usize, &(dyn Fn() + Sync)) -> usize;
 /// name in that cache.
 pub type NameInCache = fn(&[u8], &[u8]) -> &'static [u8];
 
-/// For archives whose files have placeholders for the target's path.
-#[derive(Clone, Copy)]
-pub struct Relocation {
-    pub(crate) fill_placeholders: fn(Filling) -> Result<()>,
-}
-
-impl Relocation {
-    pub const ENABLED: Self = Self { fill_placeholders: placeholders::fill };
-}
+/// Takes the target, and a name in lower case that is there. Returns whether the target ignores case,
+/// and fails if the archive's names then clash.
+pub type CheckCase = fn(&Archive, &Directory, &[u8]) -> Result<bool>;
 
 /// Some fields are functions that return a feature. They are called when the feature is needed,
 /// because an app's stub may unpack it only then.
@@ -35,7 +31,8 @@ pub struct Features {
     pub spread: fn() -> Option<Spread>,
     /// For archives with expanded blocks.
     pub rebuild: fn() -> Option<Rebuild>,
-    pub relocation: fn() -> Option<Relocation>,
+    /// For archives with names that differ only in case.
+    pub case_check: fn() -> Option<CheckCase>,
     pub name_in_cache: Option<NameInCache>,
     /// Checks the limits that protect `pack` from a forged archive. A stub trusts its own archive.
     pub accepts: fn(&Sections) -> bool,
@@ -46,7 +43,7 @@ impl Features {
         decoders: Decoders::ALL,
         spread: || Some(spread),
         rebuild: || Some(rebuild),
-        relocation: || Some(Relocation::ENABLED),
+        case_check: || Some(check_case),
         name_in_cache: Some(placeholders::name_in_cache),
         accepts: |sections| sections.are_within_limit(),
     };

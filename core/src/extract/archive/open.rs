@@ -106,6 +106,11 @@ impl Source<'_> {
 }
 
 impl Archive<'_> {
+    /// Tells this archive from others.
+    pub(crate) fn id(&self) -> u64 {
+        self.envelope.index.checksum
+    }
+
     /// The name of the running app's entry in the cache at `cache`.
     #[inline(never)]
     pub fn name_in_cache(&self, cache: &[u8]) -> &[u8] {

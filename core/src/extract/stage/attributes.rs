@@ -1,9 +1,12 @@
 //! Modes and times, and what some file systems cannot keep.
 
+use alloc::vec::Vec;
 use core::sync::atomic::{AtomicU8, Ordering};
 
+use crate::format::index::{Entry, Index};
 use crate::message::Message;
-use crate::os::{self, Handle};
+use crate::os::{self, Handle, SpinLock};
+use crate::text::{append, append_escaped};
 use crate::time::Time;
 
 pub const OWNER_ALL: u16 = 0o700;
@@ -31,13 +34,38 @@ const WARNINGS: [(Loss, &str); 4] = [
     (Loss::Symlinks, "symlinks, which are left out"),
 ];
 
-/// The kinds that have been refused, by any thread.
+/// What a run could not keep, as noted by any thread.
 #[derive(Default)]
-pub struct Losses(AtomicU8);
+pub struct Losses {
+    /// A bit for each [`Loss`].
+    kinds: AtomicU8,
+    /// A line for each thing that a replaced file had, and its successor lacks.
+    dropped: SpinLock<Dropped>,
+}
+
+#[derive(Default)]
+struct Dropped {
+    lines: Vec<u8>,
+    /// Room for a path, which is used again because the stub never frees memory.
+    path: Vec<u8>,
+}
 
 impl Losses {
     pub fn note(&self, kind: Loss) {
-        self.0.fetch_or(1 << kind as u8, Ordering::Relaxed);
+        self.kinds.fetch_or(1 << kind as u8, Ordering::Relaxed);
+    }
+
+    #[inline(never)]
+    pub fn note_dropped(&self, index: &Index, entry: &Entry, what: &str, detail: &[u8]) {
+        self.dropped.with(|Dropped { lines, path }| {
+            path.clear();
+            index.append_path(path, entry);
+            append(lines, b"\n  \"");
+            append_escaped(lines, path);
+            append(lines, b"\": ");
+            append(lines, what.as_bytes());
+            append_escaped(lines, detail);
+        });
     }
 
     /// Whether a call did its work. A file system that cannot do such things is noted, and no error.
@@ -59,10 +87,16 @@ impl Losses {
         self.tolerate(Loss::Times, file.set_modified(modified)).map(drop)
     }
 
-    /// Warns once of each kind that `target` has refused.
+    /// Warns once of each kind that `target` has refused, and once of all that was dropped.
     #[inline(always)]
-    pub fn report(self, target: &[u8], warn: &dyn Fn(Message)) {
-        let noted = self.0.into_inner();
+    pub fn report(&self, target: &[u8], warn: &dyn Fn(Message)) {
+        self.dropped.with(|Dropped { lines, .. }| {
+            if !lines.is_empty() {
+                let template = "replaced files in \"%\" have not kept these settings:%";
+                warn(Message::new(template).name(target).bytes(lines));
+            }
+        });
+        let noted = self.kinds.load(Ordering::Relaxed);
         for (kind, what) in &WARNINGS {
             if noted & 1 << *kind as u8 != 0 {
                 warn(Message::new("\"%\" cannot keep %").name(target).text(what));

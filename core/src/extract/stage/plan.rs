@@ -1,17 +1,18 @@
 //! What is to become of each entry, and the name that it has on disk meanwhile.
 
+use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Deref;
 
 use super::attributes::Losses;
 use crate::extract::archive::Archive;
 use crate::extract::options::Options;
-use crate::format::index::{Entry, ROOT};
-use crate::message::Message;
+use crate::format::index::Entry;
+use crate::message::{Message, Result};
 use crate::os::{Directory, Error};
 use crate::text::write_digits;
 
-/// An entry's state. The survey chooses the first, and committing moves it on.
+/// What is done for an entry. The survey chooses this.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Action {
     /// It is not wanted, or cannot be made here.
@@ -29,9 +30,6 @@ pub enum Action {
     Replace,
     /// As `Replace`, if that turns out to have the same content.
     ReplaceIfSame,
-    Added,
-    /// Committed. What it replaced has the temporary name now.
-    Replaced,
 }
 
 impl Action {
@@ -39,9 +37,32 @@ impl Action {
         matches!(self, Self::Add | Self::Replace | Self::ReplaceIfSame)
     }
 
+    pub fn replaces(self) -> bool {
+        matches!(self, Self::Replace | Self::ReplaceIfSame)
+    }
+
     pub fn was_there(self) -> bool {
         matches!(self, Self::Keep | Self::Renew(_))
     }
+}
+
+/// The [optional steps](super::optional) that the running program has.
+#[derive(Clone, Copy, Default)]
+pub struct OptionalSteps {
+    pub links: Option<Links>,
+    pub relocation: Option<Relocation>,
+}
+
+/// For archives with symlinks or hard links.
+#[derive(Clone, Copy)]
+pub struct Links {
+    pub(crate) make: fn(&mut Plan) -> Result<()>,
+}
+
+/// For archives whose files have placeholders for the target's path.
+#[derive(Clone, Copy)]
+pub struct Relocation {
+    pub(crate) fill: fn(&Plan) -> Result<()>,
 }
 
 /// One extraction.
@@ -50,8 +71,11 @@ pub struct Plan<'a> {
     pub root: &'a Directory,
     pub root_path: &'a [u8],
     pub options: &'a Options<'a>,
-    /// An earlier run on this target was killed.
+    pub steps: OptionalSteps,
+    /// An earlier run of this archive was killed, so the files in the way may be its own.
     pub is_resuming: bool,
+    /// Find out which replaced files change: those keep the action `Replace`.
+    pub compares_replaced: bool,
     /// For each entry.
     pub actions: Vec<Action>,
     pub losses: Losses,
@@ -66,18 +90,25 @@ pub enum Name<'a> {
 }
 
 impl Name<'_> {
-    /// The names depend on the archive alone, so that a later run finds those of a killed one.
+    /// The name of a staged entry, and after the commit of what it has replaced. It depends only on
+    /// the archive and the entry, so that a later run finds it even if a power cut took the journal.
     #[inline(never)]
-    fn temporary(archive: &Archive, number: u32, length: usize) -> Self {
-        let mut name: TemporaryName = *b".pack-0000000000000000-000000~";
-        write_digits(&mut name[6..22], archive.envelope.index.checksum, 16);
-        write_digits(&mut name[23..29], number.into(), 16);
-        Self::Temporary(name, length)
+    pub fn temporary(archive: u64, number: u32) -> Self {
+        Self::with_length(archive, number, 29)
     }
 
-    /// The file that stands in the target while the archive is extracted.
-    pub fn of_marker(archive: &Archive) -> Self {
-        Self::temporary(archive, ROOT as u32, 22)
+    /// A third name, for file systems that cannot swap two.
+    #[inline(never)]
+    pub fn spare(archive: u64, number: u32) -> Self {
+        Self::with_length(archive, number, 30)
+    }
+
+    #[inline(never)]
+    fn with_length(archive: u64, number: u32, length: usize) -> Self {
+        let mut name: TemporaryName = *b".pack-0000000000000000-000000~";
+        write_digits(&mut name[6..22], archive, 16);
+        write_digits(&mut name[23..29], number.into(), 16);
+        Self::Temporary(name, length)
     }
 }
 
@@ -94,6 +125,36 @@ impl Deref for Name<'_> {
 }
 
 impl<'a> Plan<'a> {
+    /// A plan in which every entry has the action `Keep`.
+    #[inline(always)]
+    pub fn new(
+        archive: &'a Archive,
+        root: &'a Directory,
+        root_path: &'a [u8],
+        options: &'a Options,
+        steps: OptionalSteps,
+    ) -> Self {
+        Self {
+            archive,
+            root,
+            root_path,
+            options,
+            steps,
+            is_resuming: false,
+            compares_replaced: false,
+            actions: vec![Action::Keep; archive.index.entries.len()],
+            losses: Losses::default(),
+        }
+    }
+
+    /// How many entries are written.
+    pub fn count_written(&self) -> usize {
+        self.actions
+            .iter()
+            .filter(|&&action| action.is_staged() || action == Action::Inside)
+            .count()
+    }
+
     pub fn entry(&self, number: u32) -> &'a Entry<'a> {
         self.archive.index.entry(number)
     }
@@ -104,12 +165,7 @@ impl<'a> Plan<'a> {
     }
 
     pub fn staged_name(&self, entry: &Entry) -> Name<'a> {
-        Name::temporary(self.archive, entry.number, 29)
-    }
-
-    /// A third name, for file systems that cannot swap two.
-    pub fn spare_name(&self, entry: &Entry) -> Name<'a> {
-        Name::temporary(self.archive, entry.number, 30)
+        Name::temporary(self.archive.id(), entry.number)
     }
 
     #[inline(never)]
@@ -128,10 +184,13 @@ impl<'a> Plan<'a> {
 
     #[inline(never)]
     pub fn failure(&self, entry: &Entry, error: Error) -> Message {
-        let message = Message::new("cannot extract \"%\": % in \"%\"")
-            .name(&self.archive.index.path(entry))
-            .error(error)
-            .name(self.root_path);
+        let message =
+            cannot_extract(&self.archive.index.path(entry), self.root_path, error.for_new_name());
         if error == Error::EXISTS { message.then(self.options.conflict_hint) } else { message }
     }
+}
+
+#[inline(never)]
+pub fn cannot_extract(path: &[u8], target: &[u8], error: Error) -> Message {
+    Message::new("cannot extract \"%\": % in \"%\"").name(path).error(error).name(target)
 }

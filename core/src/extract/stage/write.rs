@@ -3,48 +3,36 @@
 //! An entry in a directory that was there gets a temporary name. All below a new directory gets its
 //! real one at once, so that a whole new tree is committed by one rename.
 
-use super::attributes::{Loss, OWNER_ALL};
-use super::cursor::Cursor;
+use super::attributes::OWNER_ALL;
+use super::cursor::{Cursor, Order, for_each};
 use super::plan::{Action, Plan};
-use crate::extract::archive::Filling;
+use crate::extract::journal::{PART, each_part};
+use crate::extract::options::Overwrite;
 use crate::extract::remove::remove_tree;
 use crate::format::index::{Entry, EntryKind, Piece};
 use crate::message::Result;
-use crate::os::{self, Access, Error, File};
+use crate::os::{self, Access, Error, File, SETGID, SETUID};
 
-/// Bytes that are copied or compared at a time.
-const STEP: usize = 32 << 10;
-
-/// Makes directories, symlinks, and the files that several threads will write to.
+/// Makes directories, and the files that several threads will write to.
 pub fn prepare(plan: &Plan, at: &mut Cursor, entry: &Entry, action: Action) -> os::Result<Action> {
     // Nearly every entry is a file of one piece, for which `write` does all that there is to do.
     if action == Action::Inside && entry.is_one_piece {
         return Ok(action);
     }
     let (parent, name) = (at.parent(plan, entry)?, &*plan.name_on_disk(entry));
-    if action != Action::Inside {
-        // A killed run may have left these, even beside a directory that it has committed.
-        remove_tree(parent, &plan.staged_name(entry));
-        if plan.is_resuming {
-            remove_tree(parent, &plan.spare_name(entry));
-        }
+    if action.is_staged() {
+        // A power cut can leave this name without the journal that lists it.
+        remove_tree(parent, name);
     }
     match entry.kind {
         _ if action.was_there() => {}
-        EntryKind::Directory => parent.make_directory(name, OWNER_ALL)?,
-        EntryKind::Symlink => {
-            let made = parent.make_symlink(name, entry.target);
-            if !plan.losses.tolerate(Loss::Symlinks, made)? {
-                return Ok(Action::Skip);
-            }
-            plan.losses.tolerate(Loss::Times, parent.set_modified_of(name, entry.modified))?;
-        }
+        EntryKind::Directory => parent.make_directory(name, OWNER_ALL).map_err(as_clash)?,
         EntryKind::File if !entry.is_one_piece => {
-            let file = parent.open(name, creation(entry))?;
+            let file = open(plan, at, entry, creation(entry))?;
             file.extend_to(entry.size)?;
             file.close()?;
         }
-        EntryKind::File | EntryKind::HardLink => {}
+        _ => {}
     }
     Ok(action)
 }
@@ -62,40 +50,49 @@ pub fn piece(plan: &Plan, at: &mut Cursor, piece: &Piece, bytes: &[u8]) -> Resul
     write().map_err(|error| plan.failure(entry, error))
 }
 
-/// Writes the target's path into the staged files that have placeholders for it.
-pub fn fill_placeholders(plan: &Plan) -> Result<()> {
-    let (archive, mut at) = (plan.archive, Cursor::default());
-    let Some(relocation) = (archive.source.features.relocation)() else { return Ok(()) };
-    (relocation.fill_placeholders)(Filling {
-        index: &archive.index,
-        name: archive.source.name,
-        target_path: plan.root_path,
-        warn: plan.options.warn,
-        write: &mut |entry, offset, text| {
-            let written = text.ok_or(Error::NAME_TOO_LONG).and_then(|text| {
-                let file = open(plan, &mut at, entry, Access::Write)?;
-                file.write_all_at(text, offset)?;
-                finish_file(plan, entry, file)
-            });
-            written.map_err(|error| plan.failure(entry, error))
-        },
-    })
+/// Once all bytes are written: takes the optional steps, and then finishes each file.
+pub fn complete(plan: &mut Plan) -> Result<()> {
+    if let Some(relocation) = plan.steps.relocation {
+        (relocation.fill)(plan)?;
+    }
+    if let Some(links) = plan.steps.links {
+        (links.make)(plan)?;
+    }
+    for_each(plan, Order::ParentsFirst, seal)
 }
 
-/// Finishes the files of several pieces, makes the hard links, and makes sure of what may be
-/// replaced only by its like.
-pub fn seal(plan: &Plan, at: &mut Cursor, entry: &Entry, action: Action) -> os::Result<Action> {
-    match entry.kind {
-        EntryKind::File if !entry.is_one_piece => {
-            finish_file(plan, entry, open(plan, at, entry, Access::Write)?)?;
-        }
-        EntryKind::HardLink => link_or_copy(plan, at, entry)?,
-        _ => {}
+/// Finishes a file of several pieces, and makes sure of what may be replaced only by its like.
+fn seal(plan: &Plan, at: &mut Cursor, entry: &Entry, action: Action) -> os::Result<Action> {
+    if entry.kind == EntryKind::File && !entry.is_one_piece {
+        finish_file(plan, entry, open(plan, at, entry, Access::Write)?)?;
     }
-    if action == Action::ReplaceIfSame && !is_same(plan, at, entry)? {
-        return Err(Error::EXISTS);
+    if action != Action::ReplaceIfSame {
+        return Ok(action);
     }
-    Ok(action)
+    if entry.kind != EntryKind::Symlink && !is_same(plan, at, entry)? {
+        return when_different(plan);
+    }
+    // An app with --pack-target comes here at each start, which should not have to sync.
+    let old = at.parent(plan, entry)?.status_of(entry.name)?;
+    let has_mode = old.mode == plan.mode_of(entry) || entry.kind == EntryKind::Symlink;
+    let is_identical = has_mode
+        && old.modified == entry.modified
+        && plan.options.overwrite == Overwrite::Identical;
+    Ok(if is_identical { Action::Skip } else { action })
+}
+
+/// The action for an entry that was to be replaced only by its like, and has turned out to differ.
+pub(super) fn when_different(plan: &Plan) -> os::Result<Action> {
+    if plan.options.overwrite == Overwrite::Files {
+        Ok(Action::Replace)
+    } else {
+        Err(Error::EXISTS)
+    }
+}
+
+/// A staged entry's name is free, unless the file system takes another entry's name for the same.
+pub(super) fn as_clash(error: Error) -> Error {
+    if error == Error::EXISTS { Error::NAME_CLASH } else { error }
 }
 
 /// Directories get their modes last: a read-only one would refuse its own files.
@@ -114,58 +111,29 @@ pub fn finish_directory(plan: &Plan, at: &mut Cursor, entry: &Entry) -> os::Resu
 
 #[inline(never)]
 pub fn open(plan: &Plan, at: &mut Cursor, entry: &Entry, access: Access) -> os::Result<File> {
-    at.parent(plan, entry)?.open_despite_mode(&plan.name_on_disk(entry), access)
+    at.parent(plan, entry)?.open_despite_mode(&plan.name_on_disk(entry), access).map_err(as_clash)
 }
 
-fn creation(entry: &Entry) -> Access {
+pub(super) fn creation(entry: &Entry) -> Access {
     const OWNER_MAY_RUN: u16 = 0o100;
     if entry.mode & OWNER_MAY_RUN == 0 { Access::Create } else { Access::CreateProgram }
 }
 
+/// [`inherit`](super::inherit) adds the setuid and setgid bits later.
 #[inline(never)]
 pub fn finish_file(plan: &Plan, entry: &Entry, file: File) -> os::Result<()> {
-    plan.losses.set_attributes(&file, plan.mode_of(entry), entry.modified)?;
+    let mode = plan.mode_of(entry) & !(SETUID | SETGID);
+    plan.losses.set_attributes(&file, mode, entry.modified)?;
     file.close()
 }
 
-#[inline(never)]
-fn link_or_copy(plan: &Plan, at: &mut Cursor, entry: &Entry) -> os::Result<()> {
-    let (original, mut at_original) = (plan.entry(entry.original), Cursor::default());
-    let linked = at_original.parent(plan, original)?.link(
-        &plan.name_on_disk(original),
-        at.parent(plan, entry)?,
-        &plan.name_on_disk(entry),
-    );
-    if plan.losses.tolerate(Loss::HardLinks, linked)? {
-        return Ok(());
-    }
-    let copy = open(plan, at, entry, creation(original))?;
-    let source = open(plan, &mut at_original, original, Access::Read)?;
-    each_step(&source, &mut |bytes, offset| copy.write_all_at(bytes, offset))?;
-    finish_file(plan, original, copy)
-}
-
-/// Whether what has the entry's real name, and its kind and size, has its content too.
+/// Whether the file that has the entry's real name, and its size, has its contents too.
 fn is_same(plan: &Plan, at: &mut Cursor, entry: &Entry) -> os::Result<bool> {
     let parent = at.parent(plan, entry)?;
-    if entry.kind == EntryKind::Symlink {
-        return Ok(parent.read_symlink(entry.name)? == entry.target);
-    }
     let (old, mut same) = (parent.open_despite_mode(entry.name, Access::Read)?, true);
-    each_step(&open(plan, at, entry, Access::Read)?, &mut |new_bytes, offset| {
-        let old_bytes = &mut [0; STEP][..new_bytes.len()];
+    each_part(&open(plan, at, entry, Access::Read)?, &mut |new_bytes, offset| {
+        let old_bytes = &mut [0; PART][..new_bytes.len()];
         old.read_exact_at(old_bytes, offset).map(|()| same &= old_bytes == new_bytes)
     })?;
     Ok(same)
-}
-
-/// Hands a whole file to `take`, each part with its offset.
-#[inline(never)]
-fn each_step(file: &File, take: &mut dyn FnMut(&[u8], u64) -> os::Result<()>) -> os::Result<()> {
-    let (mut buffer, mut offset) = ([0; STEP], 0);
-    while let count @ 1.. = file.read(&mut buffer)? {
-        take(&buffer[..count], offset)?;
-        offset += count as u64;
-    }
-    Ok(())
 }

@@ -1,84 +1,122 @@
 //! Tells whether the target is the new release already.
+//!
+//! Nothing in the target records which updates it has had, so the files must show it. The answer
+//! matters, because an update that applies also runs its command.
 
-use super::plan::{DIFFERS, Side, Stepped, UpdatePlan, is_that_symlink, kind_of, look};
+use super::plan::{Found, Side, UpdatePlan};
 use crate::extract::stage::Action;
-use crate::extract::stage::{Cursor, Order};
 use crate::format::index::{Entry, EntryKind};
-use crate::os::Kind;
+use crate::format::section::Tag;
 
+/// What one path says about the update.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Strictness {
-    /// For a target that may be the old release too, since not every update changes a file's bytes.
-    Exact,
-    /// Passes over what some file systems cannot keep: modes, times and links.
-    Contents,
+enum Sign {
+    Nothing,
+    /// It holds what only the new release has.
+    Done,
+    /// It holds what only the old release has.
+    ToDo,
+    /// It lacks something that a user may have undone, or that a file system cannot keep: a mode, a
+    /// time, a link or a side file. That counts only if no path is `Done`.
+    MinorToDo,
+    /// It holds what neither release has.
+    Edited,
 }
 
 impl UpdatePlan<'_> {
+    /// A command that has not yet succeeded may have edited the new files. So if there is one, an
+    /// edited file does not hide that the update was applied.
     #[inline(never)]
-    pub fn is_current(&mut self, strictness: Strictness) -> bool {
-        let update = self.update;
-        self.new.actions.fill(Action::Keep);
-        self.old.actions.fill(Action::Keep);
-        let mut is_there =
-            |plans: &UpdatePlan, at: &mut Cursor, new: &Entry, _| find(plans, at, new, strictness);
-        self.walk(Side::New, Order::ParentsFirst, &mut is_there).is_ok()
-            && self.walk(Side::Old, Order::ParentsFirst, &mut miss).is_ok()
-            && (self.hash_files(Side::New, &|new| update.writes(new)))
-                .is_ok_and(|hash| hash == update.new_hash)
-    }
-}
-
-fn find(plans: &UpdatePlan, at: &mut Cursor, new: &Entry, strictness: Strictness) -> Stepped {
-    let (plan, is_kept) = (&plans.new, plans.update.old.keeps(new));
-    let Some(found) = look(plan, at, new, new.name)? else {
-        let may_lack = new.kind == EntryKind::Symlink && strictness == Strictness::Contents;
-        return if may_lack { Ok(Action::Keep) } else { Err(DIFFERS) };
-    };
-    let has_contents = found.kind == kind_of(new)
-        && match new.kind {
-            _ if is_kept => true,
-            EntryKind::File => found.size == new.size,
-            EntryKind::Symlink => is_that_symlink(plan, at, new),
-            EntryKind::Directory | EntryKind::HardLink => true,
-        };
-    let mut is_exact = || {
-        let has_mode = match new.kind {
-            EntryKind::Symlink => true,
-            EntryKind::Directory => !plans.gives_mode(new) || found.mode == plan.mode_of(new),
-            _ => is_kept || found.mode == plan.mode_of(new),
-        };
-        let original = plan.entry(new.original);
-        let has_links = match new.kind {
-            _ if is_kept => true,
-            EntryKind::File => found.names == plans.names_of(new),
-            EntryKind::HardLink => look(plan, at, original, original.name)
-                .is_ok_and(|it| it.is_some_and(|original| original.identity == found.identity)),
-            _ => true,
-        };
-        has_mode && has_links && found.modified == new.modified
-    };
-    let is_current = has_contents && (strictness == Strictness::Contents || is_exact());
-    if is_current { Ok(Action::Keep) } else { Err(DIFFERS) }
-}
-
-/// Fails for an entry that is to be removed, and is there.
-fn miss(plans: &UpdatePlan, at: &mut Cursor, old: &Entry, _: Action) -> Stepped {
-    if plans.old.action(old.parent) == Action::Skip {
-        return Ok(Action::Skip);
-    }
-    if plans.successor(old).is_some() {
-        return Ok(if plans.update.old.action(old).goes() { Action::Skip } else { Action::Keep });
-    }
-    match look(&plans.old, at, old, old.name)? {
-        None => Ok(Action::Skip),
-        // A directory stays for the files that the user has added, but not without any.
-        Some(found) if found.kind == Kind::Directory && old.kind == EntryKind::Directory => {
-            let mut is_empty = true;
-            let directory = at.parent(&plans.old, old)?.open_directory(old.name)?;
-            directory.each_name(&mut |_| is_empty = false);
-            if is_empty { Err(DIFFERS) } else { Ok(Action::Keep) }
+    pub fn is_current(&self, has_pending_command: bool) -> bool {
+        let mut signs = 0;
+        for new in self.entries(Side::New) {
+            signs |= 1 << self.sign_of_new(new) as u8;
         }
-        Some(_) => Err(DIFFERS),
+        for old in self.entries(Side::Old).iter().filter(|old| self.successor(old).is_none()) {
+            signs |= 1 << self.sign_of_removed(old) as u8;
+        }
+        let has = |sign: Sign| signs & 1 << sign as u8 != 0;
+        !has(Sign::ToDo)
+            && if has(Sign::Done) {
+                has_pending_command || !has(Sign::Edited)
+            } else {
+                !has(Sign::MinorToDo) && !has(Sign::Edited)
+            }
+    }
+
+    fn sign_of_new(&self, new: &Entry) -> Sign {
+        let (old, found) = (self.predecessor(new), self.found(Side::New, new));
+        let old_found = old.map(|old| self.found(Side::Old, old));
+        let if_exact = || if self.is_exact(new) { Sign::Nothing } else { Sign::MinorToDo };
+        if let Some(side_file) = self.side_file(new) {
+            return if side_file.action == Action::ReplaceIfSame {
+                Sign::Done
+            } else {
+                Sign::MinorToDo
+            };
+        }
+        if found == Found::Missing
+            && new.kind == EntryKind::Symlink
+            && old_found != Some(Found::Same)
+        {
+            return Sign::MinorToDo;
+        }
+        if let Some(old) = old.filter(|_| self.update.old.keeps(new)) {
+            return match old_found {
+                Some(Found::Same) => if_exact(),
+                Some(Found::Missing) if !self.detail(Side::Old, old).is_config => Sign::Edited,
+                _ => Sign::Nothing,
+            };
+        }
+        let is_old = old_found.map_or(found == Found::Missing, |it| it == Found::Same);
+        match (is_old, found) {
+            (true, Found::Same) => if_exact(),
+            (true, _) => Sign::ToDo,
+            // The user may have made this directory.
+            (false, Found::Same) if old.is_none() && new.kind == EntryKind::Directory => {
+                Sign::Nothing
+            }
+            (false, Found::Same) => Sign::Done,
+            (false, _) => Sign::Edited,
+        }
+    }
+
+    fn sign_of_removed(&self, old: &Entry) -> Sign {
+        let seen = self.seen(Side::Old, old.number);
+        match (seen.found, old.kind) {
+            // A directory stays for the files that the user has added, but not without any.
+            (Found::Same, EntryKind::Directory) if seen.names > 0 => Sign::Nothing,
+            (Found::Same, EntryKind::Directory) => Sign::MinorToDo,
+            (Found::Same, _) => Sign::ToDo,
+            (Found::Hidden, _) | (Found::Missing, EntryKind::Symlink) => Sign::Nothing,
+            _ if self.detail(Side::Old, old).is_config => Sign::Nothing,
+            (Found::Missing, _) => Sign::Done,
+            _ => Sign::Edited,
+        }
+    }
+
+    fn runs_programs(&self) -> bool {
+        [Tag::Command, Tag::Before, Tag::Cleanup]
+            .into_iter()
+            .any(|tag| self.new.archive.index.sections.has(tag))
+    }
+
+    /// Whether an entry with the right contents also has the mode, the time and the links that the
+    /// update would give it. A directory's time changes with every new file, so it must not make a
+    /// program run again.
+    fn is_exact(&self, new: &Entry) -> bool {
+        let seen = self.seen(Side::New, new.number);
+        if self.update.old.keeps(new) {
+            return match new.kind {
+                EntryKind::Directory => {
+                    seen.mode == self.mode_for(new, seen.mode)
+                        && (seen.modified == new.modified || self.runs_programs())
+                }
+                _ => !self.gets_new_time(new, seen.names),
+            };
+        }
+        let is_linked = seen.identity == self.seen(Side::New, new.original).identity
+            && seen.names == self.updater.names[new.original as usize];
+        is_linked && seen.modified == new.modified && seen.mode == self.mode_for(new, seen.mode)
     }
 }

@@ -3,83 +3,81 @@
 use alloc::vec::Vec;
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::plan::{DIFFERS, Fault, Side, UpdatePlan};
 use crate::codec::{Buffer, DecodeError};
-use crate::extract::stage::Cursor;
-use crate::extract::stage::Plan;
+use crate::extract::stage::{Cursor, Plan};
 use crate::format::index::Entry;
-use crate::format::update::{CHUNK, Digest, Hash, hash};
+use crate::format::update::{CHUNK, Digest, FileDigest, Hash, hash};
 use crate::message::Result;
-use crate::os::{self, Access, File, FirstError};
+use crate::os::{self, Access, File, FirstError, SpinLock};
 
+/// A part of a file. An empty file has one, which adds nothing to a digest.
 struct Chunk<'a> {
     entry: &'a Entry<'a>,
     offset: u64,
-    hash: FirstError<Hash>,
+    hash: SpinLock<os::Result<Hash>>,
 }
 
 /// Chunks that are hashed in one round, which bounds the memory.
 const ROUND: usize = 1 << 14;
 
-impl UpdatePlan<'_> {
-    /// The hash of the chosen files of one release, whose sizes have been seen to be right. Old files
-    /// must have their fingerprints too.
-    #[inline(never)]
-    pub fn hash_files(&self, side: Side, is_chosen: &dyn Fn(&Entry) -> bool) -> Result<Hash> {
-        let (mut digest, mut chunks) = (Digest::default(), Vec::new());
-        for entry in self.plan(side).archive.index.entries.iter().filter(|entry| is_chosen(entry)) {
-            for number in 0..entry.size.div_ceil(CHUNK) {
-                if chunks.len() == ROUND {
-                    self.hash_round(side, &mut chunks, &mut digest)?;
-                }
-                chunks.push(Chunk { entry, offset: number * CHUNK, hash: FirstError::default() });
+/// A thread is started for this many bytes, or for as many as the opening of its files is worth.
+const BYTES_FOR_A_THREAD: u64 = 1 << 20;
+const BYTES_FOR_OPENING: u64 = 4 << 10;
+
+/// The digest of all `files`, and of each. An entry's size must be that of its file on the disk.
+#[inline(never)]
+pub fn hash_files(plan: &Plan, files: &[Entry]) -> Result<(Hash, Vec<os::Result<FileDigest>>)> {
+    let mut all = files.iter().flat_map(|entry| {
+        (0..entry.size.div_ceil(CHUNK).max(1)).map(move |number| (entry, number * CHUNK))
+    });
+    let (mut digest, mut outcomes, mut error) = (Digest::default(), Vec::new(), None);
+    let mut round = Vec::new();
+    loop {
+        round.clear();
+        for (entry, offset) in all.by_ref().take(ROUND) {
+            round.push(Chunk { entry, offset, hash: SpinLock::new(Ok(Hash::default())) });
+        }
+        if round.is_empty() {
+            return Ok((digest.finish(), outcomes));
+        }
+        hash_chunks(plan, &round)?;
+        for Chunk { entry, offset, hash } in &round {
+            match hash.with(|hash| *hash) {
+                Ok(hash) if entry.size > 0 => digest.add_chunk(&hash),
+                hash => error = error.or(hash.err()),
+            }
+            if offset + CHUNK >= entry.size {
+                let file = digest.end_file(entry.size);
+                outcomes.push(error.take().map_or(Ok(file), Err));
             }
         }
-        self.hash_round(side, &mut chunks, &mut digest)?;
-        Ok(digest.finish())
     }
+}
 
-    #[inline(never)]
-    fn hash_round(&self, side: Side, chunks: &mut Vec<Chunk>, digest: &mut Digest) -> Result<()> {
-        let plan = self.plan(side);
-        let (next, source) = (AtomicUsize::new(0), plan.archive.source);
-        let bytes: u64 = chunks.iter().map(Chunk::length).sum();
-        share_work(plan, (bytes / (1 << 20)) as usize, CHUNK as usize, &|failure| {
-            let mut buffer =
-                Buffer::zeroed(CHUNK as usize).map_err(|error| source.undecodable(error))?;
-            let mut at = Cursor::default();
-            while let Some(chunk) = chunks.get(next.fetch_add(1, Relaxed)) {
-                if failure() || !plan.options.progress.0(0) {
-                    return Err(source.undecodable(DecodeError::Interrupted));
-                }
-                let hashed = chunk.read(plan, &mut at, &mut buffer);
-                hashed.map_err(|error| self.failure(side, chunk.entry, Fault::System(error)))?;
+fn hash_chunks(plan: &Plan, chunks: &[Chunk]) -> Result<()> {
+    let (next, source) = (AtomicUsize::new(0), plan.archive.source);
+    let work: u64 = chunks.iter().map(|chunk| chunk.length() + BYTES_FOR_OPENING).sum();
+    share_work(plan, (work / BYTES_FOR_A_THREAD) as usize, CHUNK as usize, &|failure| {
+        let mut buffer =
+            Buffer::zeroed(CHUNK as usize).map_err(|error| source.undecodable(error))?;
+        let mut at = Cursor::default();
+        while let Some(chunk) = chunks.get(next.fetch_add(1, Relaxed)) {
+            if failure() || !plan.options.progress.0(0) {
+                return Err(source.undecodable(DecodeError::Interrupted));
             }
-            Ok(())
-        })?;
-        for Chunk { entry, offset, hash } in chunks.drain(..) {
-            digest.add_chunk(&hash.into_inner().unwrap_or_default());
-            if offset + CHUNK >= entry.size {
-                let fingerprint = digest.end_file();
-                if side == Side::Old && fingerprint != self.update.old.fingerprint(entry) {
-                    return Err(self.failure(side, entry, DIFFERS));
-                }
-            }
+            let bytes = &mut buffer[..chunk.length() as usize];
+            let file = open_to_read(plan, &mut at, chunk.entry);
+            let hashed =
+                file.and_then(|file| file.read_exact_at(bytes, chunk.offset)).map(|()| hash(bytes));
+            chunk.hash.with(|hash| *hash = hashed);
         }
         Ok(())
-    }
+    })
 }
 
 impl Chunk<'_> {
     fn length(&self) -> u64 {
         CHUNK.min(self.entry.size - self.offset)
-    }
-
-    fn read(&self, plan: &Plan, at: &mut Cursor, buffer: &mut [u8]) -> os::Result<()> {
-        let bytes = &mut buffer[..self.length() as usize];
-        open_to_read(plan, at, self.entry)?.read_exact_at(bytes, self.offset)?;
-        self.hash.offer(hash(bytes));
-        Ok(())
     }
 }
 
@@ -91,16 +89,16 @@ pub fn open_to_read(plan: &Plan, at: &mut Cursor, entry: &Entry) -> os::Result<F
 /// A thread's work. It can ask whether another has failed.
 type Job<'a> = &'a (dyn Fn(&(dyn Fn() -> bool + Sync)) -> Result<()> + Sync);
 
-/// Runs `job` on up to `most` threads, each of which needs `memory`, and returns the first error.
+/// Runs `job` on up to `limit` threads, each of which needs `memory`, and returns the first error.
 #[inline(never)]
-pub fn share_work(plan: &Plan, most: usize, memory: usize, job: Job) -> Result<()> {
+pub fn share_work(plan: &Plan, limit: usize, memory: usize, job: Job) -> Result<()> {
     let failure = FirstError::default();
     let work: &(dyn Fn() + Sync) = &|| {
         if let Err(error) = job(&|| failure.is_taken()) {
             failure.offer(error);
         }
     };
-    let threads = plan.options.threads.map_or(usize::MAX, usize::from).min(most);
+    let threads = plan.options.threads.map_or(usize::MAX, usize::from).min(limit);
     match (plan.archive.source.features.spread)() {
         Some(spread) if threads > 1 => drop(spread(threads, memory, work)),
         _ => work(),

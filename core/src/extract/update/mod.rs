@@ -1,26 +1,32 @@
 //! Applies an update: makes a tree of the old release into the new one, or leaves it as it is.
 //!
-//! It is an extraction with more to check and to undo, and works on both releases at once (`plan`):
+//! An update is an extraction that works on two releases at once (`plan`). [`Updater`] takes it
+//! through these steps, and the [journal](super::journal) makes them safe against a kill:
 //!
-//! 1. **Survey** (`survey`, `hash`): is the tree the old release? Or is it `current` already?
-//! 2. **Stage** (`patch`): make the new files from the old, under temporary names.
-//! 3. **Commit** (`commit`): give them their names, and set aside what goes.
-//! 4. **Settle** (`settle`): remove that, and give what stays its new time.
+//! 1. **Recover** (`recovery`): if a run was killed in the target, keep or undo what it did.
+//! 2. **Survey** (`survey`, `hash`, `config`): compare the target with both releases.
+//! 3. **Judge**: is the target the new release already (`current`)? Does anything keep the update
+//!    from applying (`findings`)?
+//! 4. **Change** (`change`, `patch`): stage the new files, look again at the old ones, and commit.
+//! 5. **Settle** (`settle`): give the entries that stay their new times.
 //!
-//! The `transaction` notes in the marker how far it has come. A run that is killed before the third
-//! step has changed nothing that counts, and after a later kill the next run goes on from there.
+//! The programs that an update runs afterwards are tracked by [`Pending`](super::Pending).
 
-mod commit;
+mod change;
+mod config;
 mod current;
+mod findings;
 mod hash;
 mod inflate;
 mod listing;
 mod patch;
 mod plan;
+mod recovery;
 mod settle;
 mod survey;
 mod transaction;
 
 pub use inflate::{Deflate, inflate};
 pub use listing::{Change, Changed};
+pub(super) use plan::cannot_update;
 pub use transaction::{Outcome, Updater};

@@ -4,11 +4,10 @@ use alloc::vec::Vec;
 use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use super::hash::{open_to_read, share_work};
-use super::plan::{Fault, Side, UpdatePlan};
+use super::plan::{Side, UpdatePlan};
 use crate::codec::{Buffer, DecodeError, Progress, patch};
 use crate::extract::archive::BlockReader;
-use crate::extract::stage;
-use crate::extract::stage::Cursor;
+use crate::extract::stage::{self, Cursor};
 use crate::format::checksum::checksum;
 use crate::format::index::Piece;
 use crate::format::limits;
@@ -26,7 +25,7 @@ impl UpdatePlan<'_> {
     #[inline(never)]
     pub fn apply_patches(&self) -> Result<()> {
         let patches = &self.update.patches;
-        let memory = patches.iter().fold(1, |most, patch| patch.memory.max(most));
+        let memory = patches.iter().fold(1, |largest, patch| patch.memory.max(largest));
         let done: Vec<AtomicBool> = patches.iter().map(|_| AtomicBool::new(false)).collect();
         let apply_on = |threads| {
             let next = AtomicUsize::new(0);
@@ -93,7 +92,8 @@ impl UpdatePlan<'_> {
                     self.write(&mut at, &output, bytes)?;
                     continue;
                 }
-                let deflate = self.deflate.ok_or(DecodeError::Damaged).map_err(undecodable)?;
+                let deflate =
+                    self.updater.deflate.ok_or(DecodeError::Damaged).map_err(undecodable)?;
                 let rebuilt = (deflate.rebuild)(bytes, progress).map_err(undecodable)?;
                 if rebuilt.len() != output.length {
                     return Err(undecodable(DecodeError::Damaged));
@@ -141,10 +141,10 @@ impl UpdatePlan<'_> {
         let mut read = |bytes: &mut [u8]| {
             let file = open_to_read(&self.old, at, old);
             let outcome = file.and_then(|file| file.read_exact_at(bytes, part.offset));
-            outcome.map_err(|error| self.failure(Side::Old, old, Fault::System(error)))
+            outcome.map_err(|error| self.failure(Side::Old, old, error))
         };
         let Reading::Inflated(length) = part.reading else { return read(room) };
-        let deflate = self.deflate.ok_or(DecodeError::Damaged).map_err(undecodable)?;
+        let deflate = self.updater.deflate.ok_or(DecodeError::Damaged).map_err(undecodable)?;
         let mut deflated = Buffer::zeroed(length).map_err(undecodable)?;
         read(&mut deflated)?;
         (deflate.inflate)(&deflated, room).map_err(undecodable)

@@ -1,127 +1,146 @@
-//! The two releases, each with a plan for its entries in the one target.
-//!
-//! The new plan's actions are those of any extraction, and an entry that stays is skipped. In the old
-//! plan an entry is skipped once it is known to be gone, and `Inside` if it goes with its directory.
+//! The two releases, and what the target holds of each.
 
 use alloc::vec::Vec;
 
-use super::inflate::Deflate;
-use crate::extract::stage::{Action, Plan};
-use crate::extract::stage::{Cursor, Order};
-use crate::format::index::{Entry, EntryKind, ROOT};
-use crate::format::update::Update;
-use crate::message::{Message, Result};
-use crate::os::{self, Error, Kind, Status};
+use super::config::SideFile;
+use super::transaction::Updater;
+use crate::extract::stage::Plan;
+use crate::format::index::{Entry, EntryKind};
+use crate::format::update::{Action as OldAction, Detail, Update};
+use crate::message::Message;
+use crate::os::{Error, Kind};
+use crate::time::Time;
 
 pub struct UpdatePlan<'a> {
+    pub updater: &'a Updater<'a>,
     pub update: &'a Update<'a>,
+    /// Only for reading: all its entries have the action `Keep`.
     pub old: Plan<'a>,
+    /// Its actions are those of any extraction. An entry that stays is skipped.
     pub new: Plan<'a>,
-    /// For each new file, how many names the release gives it.
-    pub names: Vec<u32>,
-    pub deflate: Option<Deflate>,
+    /// For each entry of the old release, and of the new release.
+    pub seen: [Vec<Seen>; 2],
+    /// The old files that are read, replaced or removed have the right digest. Only this proves that
+    /// they are the old release's: a fingerprint just tells which one is not.
+    pub has_old_digest: bool,
+    pub side_files: Vec<SideFile>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Side {
-    Old,
-    New,
+    Old = 0,
+    New = 1,
 }
 
-/// Why a step has failed for an entry.
-#[derive(Clone, Copy)]
-pub enum Fault {
-    System(Error),
-    /// How the target differs there from the release that is expected.
-    Mismatch(&'static str),
+/// What the target holds at an entry's path.
+#[derive(Clone, Copy, PartialEq, Default)]
+pub enum Found {
+    /// It has the entry's kind and contents.
+    #[default]
+    Same,
+    Changed,
+    Missing,
+    Unreadable(Error),
+    /// Its directory is not there, or is something else.
+    Hidden,
 }
 
-pub const MISSING: Fault = Fault::Mismatch("it is missing");
-pub const DIFFERS: Fault = Fault::Mismatch("it has been changed");
-pub const IN_THE_WAY: Fault = Fault::Mismatch("something is there already");
-
-impl From<Error> for Fault {
-    fn from(error: Error) -> Self {
-        Self::System(error)
-    }
+/// What the survey has seen at an entry's path.
+#[derive(Clone, Copy, Default)]
+pub struct Seen {
+    pub found: Found,
+    /// The update reads, replaces or removes this old entry, or works below it.
+    pub is_touched: bool,
+    pub mode: u16,
+    /// The number of hard links to a file, or of names in a directory that goes.
+    pub names: u32,
+    pub size: u64,
+    pub identity: u64,
+    pub modified: Time,
+    /// The journal's checksum of an old entry that goes.
+    pub checksum: u64,
 }
-
-/// Does something about one entry, and returns its next state.
-pub type Step<'a> = &'a mut dyn FnMut(&UpdatePlan, &mut Cursor, &Entry, Action) -> Stepped;
-pub type Stepped = core::result::Result<Action, Fault>;
 
 impl<'a> UpdatePlan<'a> {
     pub fn plan(&self, side: Side) -> &Plan<'a> {
         if side == Side::Old { &self.old } else { &self.new }
     }
 
-    /// Takes `step` for each entry of one release but its root.
+    /// The entries of a release, without its root.
     #[inline(never)]
-    pub fn walk(&mut self, side: Side, order: Order, step: Step) -> Result<()> {
-        let (mut cursor, mut outcome) = (Cursor::default(), Ok(()));
-        let count = self.plan(side).actions.len() as u32;
-        for turn in 1..count {
-            let number = if order == Order::ParentsFirst { turn } else { count - turn };
-            let (entry, action) = (self.plan(side).entry(number), self.plan(side).action(number));
-            match step(self, &mut cursor, entry, action) {
-                Ok(next) if side == Side::Old => self.old.actions[number as usize] = next,
-                Ok(next) => self.new.actions[number as usize] = next,
-                Err(fault) if order == Order::ParentsFirst => {
-                    return Err(self.failure(side, entry, fault));
-                }
-                Err(fault) if outcome.is_ok() => outcome = Err(self.failure(side, entry, fault)),
-                Err(_) => {}
-            }
-        }
-        outcome
+    pub fn entries(&self, side: Side) -> &'a [Entry<'a>] {
+        self.plan(side).archive.index.below_root()
     }
 
     #[inline(never)]
-    pub fn failure(&self, side: Side, entry: &Entry, fault: Fault) -> Message {
-        let path = self.plan(side).archive.index.path(entry);
-        let message = Message::new("cannot update \"%\" in \"%\": %");
-        let message = message.name(&path).name(self.new.root_path);
-        match fault {
-            Fault::System(error) => message.error(error),
-            Fault::Mismatch(how) => self.with_release(message.text(how)),
-        }
+    pub fn seen(&self, side: Side, number: u32) -> &Seen {
+        &self.seen[side as usize][number as usize]
     }
 
-    /// Adds to an error which release the target should have been.
     #[inline(never)]
-    pub fn with_release(&self, error: Message) -> Message {
-        let template = "\nhint: this update is for the release \"%\", as that was packed";
-        error.then(template).name(self.update.release)
+    pub fn seen_mut(&mut self, side: Side, number: u32) -> &mut Seen {
+        &mut self.seen[side as usize][number as usize]
     }
 
-    /// The new entry that takes the place of an old one.
+    pub fn found(&self, side: Side, entry: &Entry) -> Found {
+        self.seen(side, entry.number).found
+    }
+
+    #[inline(never)]
+    pub fn detail(&self, side: Side, entry: &Entry) -> &'a Detail<'a> {
+        let details = &self.update.details;
+        &(if side == Side::Old { &details.old } else { &details.new })[entry.number as usize]
+    }
+
+    pub fn action(&self, old: &Entry) -> OldAction {
+        self.update.old.action(old)
+    }
+
+    /// The new entry that has the path of an old one.
     #[inline(never)]
     pub fn successor(&self, old: &Entry) -> Option<&'a Entry<'a>> {
         Some(self.new.entry(self.update.old.new_counterpart(old)?))
     }
 
-    pub fn names_of(&self, new: &Entry) -> u32 {
-        self.names[new.original as usize]
+    /// The old entry that has the path of a new one.
+    pub fn predecessor(&self, new: &Entry) -> Option<&'a Entry<'a>> {
+        self.update.old.old_counterpart(new)
     }
 
-    /// The root of either release, which is the target.
-    pub fn root(&self, side: Side) -> &'a Entry<'a> {
-        self.plan(side).entry(ROOT as u32)
+    /// Whether a new entry of another kind takes the place of this old directory.
+    pub fn gives_way(&self, old: &Entry) -> bool {
+        self.action(old) == OldAction::DirectoryGoes && self.successor(old).is_some()
+    }
+
+    /// Whether an old entry lies in a directory that gives way, and so goes with that directory.
+    #[inline(never)]
+    pub fn goes_with_parent(&self, old: &Entry) -> bool {
+        let parent = self.old.entry(old.parent);
+        parent.depth > 0 && (self.gives_way(parent) || self.goes_with_parent(parent))
+    }
+
+    /// The path that an entry has in its release.
+    #[inline(never)]
+    pub fn path(&self, side: Side, entry: &Entry) -> Vec<u8> {
+        let index =
+            if side == Side::Old { &self.updater.old.index } else { &self.updater.new.index };
+        index.path(index.entry(entry.number))
+    }
+
+    pub fn failure(&self, side: Side, entry: &Entry, error: Error) -> Message {
+        cannot_update(&self.path(side, entry), self.new.root_path, error)
     }
 }
 
-/// What has `name` in the directory of `entry`, if anything.
 #[inline(never)]
-pub fn look(
-    plan: &Plan,
-    at: &mut Cursor,
-    entry: &Entry,
-    name: &[u8],
-) -> os::Result<Option<Status>> {
-    match at.parent(plan, entry)?.status_of(name) {
-        Err(Error::NOT_FOUND) => Ok(None),
-        found => found.map(Some),
-    }
+pub fn cannot_update(path: &[u8], target: &[u8], error: Error) -> Message {
+    refusal(path, target).error(error)
+}
+
+/// The start of an error about one path. Its `%` is for the reason.
+#[inline(never)]
+pub fn refusal(path: &[u8], target: &[u8]) -> Message {
+    Message::new("cannot update \"%\" in \"%\": %").name(path).name(target)
 }
 
 #[inline(never)]
@@ -131,11 +150,4 @@ pub fn kind_of(entry: &Entry) -> Kind {
         EntryKind::Directory => Kind::Directory,
         EntryKind::Symlink => Kind::Symlink,
     }
-}
-
-/// Whether what has the name of a symlink's entry is that symlink.
-#[inline(never)]
-pub fn is_that_symlink(plan: &Plan, at: &mut Cursor, entry: &Entry) -> bool {
-    let target = at.parent(plan, entry).and_then(|parent| parent.read_symlink(entry.name));
-    target.is_ok_and(|target| target == entry.target)
 }

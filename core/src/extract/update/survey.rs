@@ -1,167 +1,181 @@
-//! Makes sure that the target is the old release, or what a killed run has left of it, and decides
-//! on an action for each entry. It changes nothing.
+//! Compares the target with both releases, entry by entry. It changes nothing.
 
 use alloc::vec;
+use alloc::vec::Vec;
 
-use super::plan::{
-    DIFFERS, Fault, IN_THE_WAY, MISSING, Side, Stepped, UpdatePlan, is_that_symlink, kind_of, look,
-};
-use crate::extract::stage::Action;
-use crate::extract::stage::{Cursor, Order};
-use crate::format::index::{Entry, EntryKind};
-use crate::format::update::Action as OldAction;
-use crate::message::{Message, Result};
-use crate::os::Kind;
+use super::hash::hash_files;
+use super::plan::{Found, Seen, Side, UpdatePlan, kind_of};
+use super::transaction::Updater;
+use crate::extract::archive::Archive;
+use crate::extract::journal::checksum_of;
+use crate::extract::options::Options;
+use crate::extract::stage::{Cursor, Plan};
+use crate::extract::target::Target;
+use crate::format::index::{Entry, EntryKind, ROOT};
+use crate::format::update::{FileDigest, Hash};
+use crate::message::Result;
+use crate::os::{self, Error};
 
-/// How far a run has come.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Phase {
-    /// The old release is whole.
-    Staging = 0,
-    /// Each new entry is there, under its temporary name or its real one.
-    Committing = 1,
-    /// The new release is whole.
-    Settling = 2,
-}
-
-impl UpdatePlan<'_> {
+impl<'a> UpdatePlan<'a> {
+    /// Surveys the target. `releases` are the old and the new release, with the names to look for.
     #[inline(never)]
-    pub fn survey(&mut self, phase: Phase) -> Result<()> {
-        if phase != Phase::Staging {
-            self.walk(Side::New, Order::ParentsFirst, &mut find_left_new)?;
-        }
-        self.survey_old(phase)?;
-        if phase == Phase::Staging {
-            self.walk(Side::New, Order::ParentsFirst, &mut make_way)?;
-        }
-        let update = self.update;
-        let is_hashed = |old: &Entry| match update.old.action(old) {
-            OldAction::IsRead => phase == Phase::Staging,
-            action => action.is_hashed() && self.old.action(old.number) != Action::Skip,
+    pub fn survey(
+        updater: &'a Updater,
+        releases: [&'a Archive; 2],
+        target: &'a Target,
+        options: &'a Options,
+    ) -> Result<Self> {
+        let [old, new] = releases;
+        let steps = updater.steps;
+        let mut plan = Self {
+            updater,
+            update: &updater.update,
+            old: Plan::new(old, &target.directory, target.path, options, steps),
+            new: Plan::new(new, &target.directory, target.path, options, steps),
+            seen: releases.map(|release| vec![Seen::default(); release.index.entries.len()]),
+            has_old_digest: false,
+            side_files: Vec::new(),
         };
-        let (is_right, why) = match phase {
-            Phase::Staging => {
-                let hash = self.hash_files(Side::Old, &is_hashed)?;
-                (hash == update.old_hash, "one of its files has been changed")
+        plan.seen_mut(Side::Old, ROOT as u32).mode =
+            target.directory.status().map_or(0, |it| it.mode);
+        plan.mark_touched();
+        for side in [Side::Old, Side::New] {
+            let mut at = Cursor::default();
+            for entry in plan.entries(side) {
+                let mut seen = *plan.seen(side, entry.number);
+                seen.found = match plan.look_at(side, &mut at, entry, &mut seen) {
+                    Ok(found) => found,
+                    Err(Error::NOT_FOUND) => Found::Missing,
+                    Err(error) => Found::Unreadable(error.for_new_name()),
+                };
+                *plan.seen_mut(side, entry.number) = seen;
             }
-            Phase::Committing => {
-                self.hash_files(Side::Old, &|old| is_hashed(old) && self.is_in_place(old))?;
-                let hash = self.hash_files(Side::New, &|new| update.writes(new))?;
-                (hash == update.new_hash, "the files of an interrupted run have been changed")
-            }
-            Phase::Settling => return Ok(()),
-        };
-        let refusal = Message::new("cannot update \"%\": %").name(self.new.root_path).text(why);
-        if is_right { Ok(()) } else { Err(self.with_release(refusal)) }
+        }
+        plan.compare_old_files()?;
+        plan.compare_new_files()?;
+        plan.find_side_files()?;
+        Ok(plan)
     }
 
-    /// Whether an old entry that was found has its own name still.
-    fn is_in_place(&self, old: &Entry) -> bool {
-        self.old.action(old.number) != Action::Replaced
+    fn mark_touched(&mut self) {
+        for new in self.entries(Side::New).iter().filter(|new| !self.update.old.keeps(new)) {
+            if let Some(parent) = self.predecessor(self.new.entry(new.parent)) {
+                self.seen_mut(Side::Old, parent.number).is_touched = true;
+            }
+        }
+        for old in self.entries(Side::Old).iter().rev() {
+            let action = self.action(old);
+            if action.goes() || action.is_hashed() || self.seen(Side::Old, old.number).is_touched {
+                self.seen_mut(Side::Old, old.number).is_touched = true;
+                self.seen_mut(Side::Old, old.parent).is_touched = true;
+            }
+        }
     }
 
-    fn survey_old(&mut self, phase: Phase) -> Result<()> {
-        // How many of its old entries each directory still holds.
-        let mut present = vec![0u32; self.old.actions.len()];
-        self.walk(Side::Old, Order::ParentsFirst, &mut |plans, at, old, _| {
-            let action = find_old(plans, at, old, phase)?;
-            present[old.parent as usize] += u32::from(action != Action::Skip);
-            Ok(action)
-        })?;
-        self.walk(Side::Old, Order::ParentsFirst, &mut |plans, at, old, action| {
-            let gives_way = plans.update.old.action(old).goes() && plans.successor(old).is_some();
-            let goes_whole = action == Action::Inside || action == Action::Keep && gives_way;
-            if old.kind == EntryKind::Directory && goes_whole {
-                let mut names = 0;
-                at.parent(&plans.old, old)?
-                    .open_directory(old.name)?
-                    .each_name(&mut |_| names += 1);
-                if names != present[old.number as usize] {
-                    return Err(Fault::Mismatch("it is to go, and holds files of your own"));
+    /// Compares all but the bytes of a file.
+    fn look_at(
+        &self,
+        side: Side,
+        at: &mut Cursor,
+        entry: &Entry,
+        seen: &mut Seen,
+    ) -> os::Result<Found> {
+        let (plan, is_old) = (self.plan(side), side == Side::Old);
+        match self.seen(side, entry.parent).found {
+            Found::Same => {}
+            Found::Missing if is_old && self.action(plan.entry(entry.parent)).goes() => {
+                return Ok(Found::Missing);
+            }
+            _ => return Ok(Found::Hidden),
+        }
+        let parent = at.parent(plan, entry)?;
+        let status = parent.status_of(entry.name)?;
+        let os::Status { mode, names, size, identity, modified, .. } = status;
+        *seen = Seen { mode, names, size, identity, modified, ..*seen };
+        let goes = is_old && self.action(entry).goes();
+        let is_same = status.kind == kind_of(entry)
+            && match entry.kind {
+                EntryKind::Directory => true,
+                EntryKind::Symlink => {
+                    let staying = if is_old && !goes { self.successor(entry) } else { None };
+                    parent
+                        .read_symlink(entry.name)
+                        .is_ok_and(|it| it == staying.unwrap_or(entry).target)
                 }
+                _ if is_old && !self.action(entry).is_hashed() => {
+                    self.detail(side, entry).check.first().is_none_or(|&low| low == size as u8)
+                }
+                EntryKind::File => size == entry.size || !is_old && self.update.old.keeps(entry),
+                EntryKind::HardLink => size == self.seen(side, entry.original).size,
+            };
+        if is_same && goes {
+            // This comes before the hashes, so any write after them changes the checksum.
+            let is_renamed = entry.kind != EntryKind::Directory || self.gives_way(entry);
+            if is_renamed && !self.goes_with_parent(entry) {
+                seen.checksum = checksum_of(parent, entry.name);
             }
-            Ok(action)
-        })
-    }
-}
-
-fn find_old(plans: &UpdatePlan, at: &mut Cursor, old: &Entry, phase: Phase) -> Stepped {
-    let (plan, tree) = (&plans.old, &plans.update.old);
-    let (action, parent) = (tree.action(old), plan.entry(old.parent));
-    let is_resuming = phase != Phase::Staging;
-    if matches!(plan.action(parent.number), Action::Skip | Action::Replaced) {
-        return Ok(Action::Skip);
-    }
-    if is_resuming && action.goes() {
-        let successor = plans.successor(old).map(|new| plans.new.action(new.number));
-        let is_aside = look(plan, at, old, &plan.spare_name(old))?.is_some();
-        let is_done = phase == Phase::Settling && old.kind != EntryKind::Directory;
-        match successor {
-            // A second link may have been made, and then the first still counts.
-            Some(Action::Replace) if look(plan, at, old, old.name)?.is_some() => {}
-            _ if is_aside => return Ok(Action::Replaced),
-            Some(Action::Added | Action::Keep) => return Ok(Action::Skip),
-            _ if is_done => return Ok(Action::Skip),
-            _ => {}
+            if entry.kind == EntryKind::Directory {
+                seen.names = 0;
+                parent.open_directory(entry.name)?.each_name(&mut |_| seen.names += 1);
+            }
         }
+        Ok(if is_same { Found::Same } else { Found::Changed })
     }
-    let found = match look(plan, at, old, old.name)? {
-        Some(found) => found,
-        // Windows and some file systems never had it.
-        None if old.kind == EntryKind::Symlink || is_resuming => return Ok(Action::Skip),
-        None => return Err(MISSING),
-    };
-    let is_same = found.kind == kind_of(old)
-        && match action {
-            OldAction::IsRead if is_resuming => true,
-            OldAction::SymlinkGoes => is_that_symlink(plan, at, old),
-            _ => !action.is_hashed() || found.size == old.size,
+
+    fn compare_old_files(&mut self) -> Result<()> {
+        let update = self.update;
+        let is_in_digest = |old: &Entry| {
+            update.old.action(old).is_hashed() && !update.details.old[old.number as usize].is_config
         };
-    let goes_with_parent = plan.action(parent.number) == Action::Inside
-        || tree.action(parent).goes() && plans.successor(parent).is_some();
-    match is_same {
-        false if phase == Phase::Settling => Ok(Action::Skip),
-        false => Err(DIFFERS),
-        true if goes_with_parent => Ok(Action::Inside),
-        true => Ok(Action::Keep),
+        let digest = self.compare_files(Side::Old, &is_in_digest)?;
+        self.has_old_digest = digest == update.details.old_hash.unwrap_or(update.old_hash);
+        let has_check_value =
+            |old: &Entry| !update.details.old[old.number as usize].check.is_empty();
+        self.compare_files(Side::Old, &has_check_value).map(drop)
     }
-}
 
-/// What to do about a new entry, once the old ones have been found.
-fn make_way(plans: &UpdatePlan, at: &mut Cursor, new: &Entry, _: Action) -> Stepped {
-    if !plans.new.action(new.parent).was_there() {
-        return Ok(Action::Inside);
+    fn compare_new_files(&mut self) -> Result<()> {
+        let update = self.update;
+        let digest = self.compare_files(Side::New, &|new| update.writes(new))?;
+        // Without details, one digest tells whether all written files are there.
+        let are_trusted = update.details.are_known || digest == update.new_hash;
+        for new in self.entries(Side::New) {
+            let original = self.new.entry(new.original);
+            let is_same = self.found(Side::New, original) == Found::Same
+                && (are_trusted || !update.writes(original));
+            if !is_same && self.found(Side::New, new) == Found::Same {
+                self.seen_mut(Side::New, new.number).found = Found::Changed;
+            }
+        }
+        Ok(())
     }
-    let is_directory = new.kind == EntryKind::Directory;
-    match plans.update.old.old_counterpart(new) {
-        Some(old) if plans.old.action(old.number) == Action::Skip => Ok(Action::Add),
-        Some(old) if plans.update.old.action(old).goes() => Ok(Action::Replace),
-        Some(_) => Ok(if is_directory { Action::Keep } else { Action::Skip }),
-        None => match look(&plans.new, at, new, new.name)? {
-            None => Ok(Action::Add),
-            Some(found) if is_directory && found.kind == Kind::Directory => Ok(Action::Keep),
-            Some(_) => Err(IN_THE_WAY),
-        },
-    }
-}
 
-/// How far a killed run has come with a new entry.
-fn find_left_new(plans: &UpdatePlan, at: &mut Cursor, new: &Entry, _: Action) -> Stepped {
-    let (plan, tree) = (&plans.new, &plans.update.old);
-    match plan.action(new.parent) {
-        Action::Keep => {}
-        Action::Skip => return Ok(Action::Skip),
-        _ => return Ok(Action::Inside),
+    /// Hashes the chosen files that may still be the same, and returns the digest of them all.
+    #[inline(never)]
+    fn compare_files(&mut self, side: Side, is_chosen: &dyn Fn(&Entry) -> bool) -> Result<Hash> {
+        let mut files = Vec::new();
+        for entry in self.entries(side) {
+            let seen = self.seen(side, entry.number);
+            if is_chosen(entry) && seen.found == Found::Same {
+                files.push(Entry { size: seen.size, ..*entry });
+            }
+        }
+        let (digest, outcomes) = hash_files(self.plan(side), &files)?;
+        for (entry, outcome) in files.iter().zip(outcomes) {
+            self.seen_mut(side, entry.number).found = match outcome {
+                Ok(digest) if self.matches(side, entry, &digest) => Found::Same,
+                Ok(_) | Err(Error::ENDS_EARLY) => Found::Changed,
+                Err(error) => Found::Unreadable(error),
+            };
+        }
+        Ok(digest)
     }
-    if look(plan, at, new, &plan.staged_name(new))?.is_some() {
-        let replaces = tree.old_counterpart(new).is_some() && !tree.keeps(new);
-        return Ok(if replaces { Action::Replace } else { Action::Add });
+
+    /// Whether a file with this digest has the contents of `entry`.
+    #[inline(never)]
+    pub fn matches(&self, side: Side, entry: &Entry, digest: &FileDigest) -> bool {
+        let has_fingerprint = side == Side::Old && self.action(entry).is_hashed();
+        digest.check.starts_with(self.detail(side, entry).check)
+            && (!has_fingerprint || digest.fingerprint == self.update.old.fingerprint(entry))
     }
-    let is_there = look(plan, at, new, new.name)?.is_some_and(|found| found.kind == kind_of(new));
-    Ok(match new.kind {
-        EntryKind::Directory if is_there => Action::Keep,
-        EntryKind::Symlink if !is_that_symlink(plan, at, new) => Action::Skip,
-        _ if is_there && !tree.keeps(new) => Action::Added,
-        _ => Action::Skip,
-    })
 }

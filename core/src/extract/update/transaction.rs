@@ -1,20 +1,18 @@
 //! Takes an update through its steps, to a commit or a rollback.
 
 use alloc::vec;
+use alloc::vec::Vec;
 
-use super::current::Strictness;
 use super::inflate::Deflate;
 use super::patch::HOLE;
-use super::plan::UpdatePlan;
-use super::survey::Phase;
-use crate::codec::DecodeError;
-use crate::extract::archive::Archive;
-use crate::extract::marker::Marker;
-use crate::extract::names::check_names;
+use super::plan::{UpdatePlan, cannot_update};
+use super::recovery::{KilledRun, Recovery};
+use crate::extract::archive::{Archive, check_names};
+use crate::extract::journal::{Journal, Opening};
 use crate::extract::options::{Options, Overwrite};
-use crate::extract::stage;
-use crate::extract::stage::{Action, Plan};
-use crate::extract::stage::{Order, for_each};
+use crate::extract::pending::{Duty, Pending};
+use crate::extract::stage::OptionalSteps;
+use crate::extract::stage::attributes::Loss;
 use crate::extract::target::Target;
 use crate::format::index::{EntryKind, ROOT};
 use crate::format::update::Update;
@@ -26,7 +24,10 @@ pub struct Updater<'a> {
     pub update: Update<'a>,
     pub(super) old: Archive<'a>,
     pub(super) new: Archive<'a>,
-    deflate: Option<Deflate>,
+    /// For each new file, how many names the release gives it.
+    pub(super) names: Vec<u32>,
+    pub(super) deflate: Option<Deflate>,
+    pub(super) steps: OptionalSteps,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -38,7 +39,11 @@ pub enum Outcome {
 
 impl<'a> Updater<'a> {
     #[inline(never)]
-    pub fn new(archive: &Archive<'a>, deflate: Option<Deflate>) -> Result<Self> {
+    pub fn new(
+        archive: &Archive<'a>,
+        deflate: Option<Deflate>,
+        steps: OptionalSteps,
+    ) -> Result<Self> {
         let update = Update::parse(&archive.index).map_err(|it| archive.source.undecodable(it))?;
         let mut old = archive.index.clone();
         let mut new = old.clone();
@@ -50,8 +55,12 @@ impl<'a> Updater<'a> {
                 entry.is_one_piece = output.length as u64 == entry.size && output.length < HOLE;
             }
         }
+        let mut names = vec![0; new.entries.len()];
+        for entry in new.entries.iter().filter(|entry| entry.kind != EntryKind::Directory) {
+            names[entry.original as usize] += 1;
+        }
         let [old, new] = [old, new].map(|index| Archive { index, ..*archive });
-        Ok(Self { update, old, new, deflate })
+        Ok(Self { update, old, new, names, deflate, steps })
     }
 
     /// Opens `chosen`, or else the directory that the old release extracted to.
@@ -70,159 +79,164 @@ impl<'a> Updater<'a> {
         Ok(Target::existing(directory, path))
     }
 
-    /// Tells what [`Self::apply`] would find, and changes nothing.
+    /// Tells what [`Self::apply`] would find, with the same warnings, and changes nothing.
     #[inline(never)]
     pub fn examine(&self, target: &Target, options: &Options) -> Result<Outcome> {
-        self.with_plans(target, options, &mut |plans, marker| {
-            plans.look_first(marker).map(|it| it.0)
-        })
+        let pending = Pending::open(&self.new, target, Opening::Existing)?;
+        let mut journal = Journal::new(&self.new, target, options, cannot_update);
+        journal.lock(&self.new, Opening::Existing)?;
+        let killed = KilledRun::examine(&mut journal);
+        let undone;
+        let releases = if killed.choose(self, target, options)? == Recovery::Undo {
+            undone = killed.as_if_undone(self);
+            undone.each_ref()
+        } else {
+            [&self.old, &self.new]
+        };
+        let plan = UpdatePlan::survey(self, releases, target, options)?;
+        let outcome = plan.judge(&pending)?;
+        plan.warn_of_differences(outcome == Outcome::UpToDate);
+        if outcome == Outcome::UpToDate {
+            pending.warn_of_command(options.warn);
+        }
+        Ok(outcome)
     }
 
-    /// Updates the target, or leaves it as it was. Once it is updated, `afterwards` is called. Until
-    /// that has returned true, the update is left to be completed, with another such call.
-    #[inline(never)]
+    /// Keeps other updates out of the target, until the result is closed.
+    pub fn lock<'t>(&self, target: &'t Target) -> Result<Pending<'t>> {
+        Pending::open(&self.new, target, Opening::CreateDespiteMode)
+    }
+
+    /// Recovers from a killed run, and tells whether the update applies. It does not apply it.
+    pub fn prepare(
+        &self,
+        target: &Target,
+        options: &Options,
+        pending: &mut Pending,
+    ) -> Result<Outcome> {
+        self.run(target, options, pending, None)
+    }
+
+    /// Updates the target, or leaves it as it was. If it is updated, `duties` are left pending.
     pub fn apply(
         &self,
         target: &Target,
         options: &Options,
-        afterwards: &mut dyn FnMut() -> bool,
+        pending: &mut Pending,
+        duties: &[Duty],
     ) -> Result<Outcome> {
-        self.with_plans(target, options, &mut |plans, marker| {
-            let (Outcome::Applies, phase) = plans.look_first(marker)? else {
-                return Ok(Outcome::UpToDate);
-            };
-            plans.open_root();
-            let outcome = plans.change(marker, phase);
-            if outcome.is_ok() {
-                if afterwards() {
-                    marker.take_away();
-                }
-                plans.settle_root();
-                core::mem::take(&mut plans.new.losses).report(target.path, options.warn);
-            } else {
-                plans.close_root();
-            }
-            outcome.map(|()| Outcome::Applies)
-        })
+        self.run(target, options, pending, Some(duties))
     }
 
     #[inline(never)]
-    fn with_plans(
+    fn run(
         &self,
         target: &Target,
         options: &Options,
-        work: &mut dyn FnMut(&mut UpdatePlan, &mut Marker) -> Result<Outcome>,
+        pending: &mut Pending,
+        duties: Option<&[Duty]>,
     ) -> Result<Outcome> {
         let options = &Options { overwrite: Overwrite::Nothing, conflict_hint: "", ..*options };
-        let mut names = vec![0; self.new.index.entries.len()];
-        for entry in self.new.index.entries.iter().filter(|it| it.kind != EntryKind::Directory) {
-            names[entry.original as usize] += 1;
+        let mut journal = Journal::new(&self.new, target, options, cannot_update);
+        journal.lock(&self.new, Opening::CreateDespiteMode)?;
+        journal.moves_running_programs = true;
+        let outcome = self.run_with(&mut journal, target, options, pending, duties);
+        journal.close(true);
+        outcome
+    }
+
+    fn run_with(
+        &self,
+        journal: &mut Journal,
+        target: &Target,
+        options: &Options,
+        pending: &mut Pending,
+        duties: Option<&[Duty]>,
+    ) -> Result<Outcome> {
+        let (killed, was_interrupted) = (KilledRun::examine(journal), journal.is_own());
+        if killed.evidence.is_finished {
+            pending.cancel_all_but(journal.writer(), options.warn);
         }
-        let [old, new] = [&self.old, &self.new].map(|archive| Plan {
-            archive,
-            root: &target.directory,
-            root_path: target.path,
-            options,
-            is_resuming: false,
-            actions: vec![Action::Keep; archive.index.entries.len()],
-            losses: Default::default(),
-        });
-        let mut plans = UpdatePlan { update: &self.update, old, new, names, deflate: self.deflate };
-        work(&mut plans, &mut Marker::new(&self.new, &target.directory))
+        let recovery = killed.choose(self, target, options)?;
+        if recovery != Recovery::Leave {
+            journal.recover_update(recovery == Recovery::Undo)?;
+        }
+        let plan = UpdatePlan::survey(self, [&self.old, &self.new], target, options)?;
+        let outcome = plan.judge(pending)?;
+        if outcome == Outcome::UpToDate {
+            if was_interrupted {
+                plan.settle();
+            }
+            plan.warn_of_differences(true);
+            return Ok(outcome);
+        }
+        journal.check_case(&self.new)?;
+        pending.require_file()?;
+        journal.require_file()?;
+        let Some(duties) = duties else { return Ok(outcome) };
+        if recovery == Recovery::Leave {
+            journal.recover_update(false)?;
+        }
+
+        // From here on, an edited configuration file's entry has the name of its side file.
+        let mut release = Archive { index: self.new.index.clone(), ..self.new };
+        for side_file in &plan.side_files {
+            release.index.entries[side_file.number as usize].name = side_file.name;
+        }
+        let mut plan = plan;
+        plan.new.archive = &release;
+        plan.change(journal, pending, duties).map(|()| outcome)
     }
 }
 
 impl UpdatePlan<'_> {
-    /// Without a marker from an earlier run, this leaves not even a changed time.
     #[inline(never)]
-    fn look_first(&mut self, marker: &mut Marker) -> Result<(Outcome, Phase)> {
-        let mut phase = Phase::Staging;
-        if marker.was_left {
-            self.lock(marker)?;
-            let phases = [Phase::Committing, Phase::Settling];
-            phase =
-                phases.into_iter().find(|&it| marker.noted_phase() == it as u8).unwrap_or(phase);
-        } else if self.is_current(Strictness::Exact) {
-            return Ok((Outcome::UpToDate, phase));
+    fn judge(&self, pending: &Pending) -> Result<Outcome> {
+        if self.is_current(pending.has(Duty::Command)) {
+            return Ok(Outcome::UpToDate);
         }
-        match self.survey(phase) {
-            Ok(()) => Ok((Outcome::Applies, phase)),
-            Err(_) if phase == Phase::Staging && self.is_current(Strictness::Contents) => {
-                Ok((Outcome::UpToDate, phase))
+        self.refuse_obstacles().map(|()| Outcome::Applies)
+    }
+
+    fn change(
+        &mut self,
+        journal: &mut Journal,
+        pending: &mut Pending,
+        duties: &[Duty],
+    ) -> Result<()> {
+        let (warn, earlier_duties) = (self.new.options.warn, pending.duties());
+        let outcome = self
+            .stage(journal)
+            .and_then(|()| {
+                pending.set(duties.iter().fold(earlier_duties, |all, &duty| all | duty as u8))
+            })
+            .and_then(|()| self.commit(journal));
+        let outcome = match outcome {
+            Ok(()) => {
+                pending.cancel_all_but(journal.writer(), warn);
+                Ok(())
             }
-            Err(error) => Err(error),
-        }
-    }
-
-    fn lock(&self, marker: &mut Marker) -> Result<()> {
-        let refusal = Message::new("cannot update \"%\": another run is doing so");
-        if marker.lock(false) { Ok(()) } else { Err(refusal.name(self.new.root_path)) }
-    }
-
-    #[inline(never)]
-    fn note_phase(&self, marker: &Marker, phase: Phase) -> Result<()> {
-        let noted = marker.note_phase(phase as u8);
-        noted.map_err(|error| Message::cannot("update", self.new.root_path, error))
-    }
-
-    fn change(&mut self, marker: &mut Marker, phase: Phase) -> Result<()> {
-        if !marker.was_left {
-            self.lock(marker)?;
-            if marker.noted_phase() != Phase::Staging as u8 {
-                let template =
-                    "cannot update \"%\": another run has just been killed\nhint: try again";
-                return Err(Message::new(template).name(self.new.root_path));
-            }
-        }
-        let mut outcome = self.open_directories();
-        if phase == Phase::Staging {
-            outcome = outcome
-                .and_then(|()| self.note_phase(marker, Phase::Staging))
-                .and_then(|()| self.stage())
-                .and_then(|()| self.note_phase(marker, Phase::Committing));
-        }
-        let commits = outcome.is_ok();
-        if phase != Phase::Settling {
-            outcome = outcome
-                .and_then(|()| self.commit())
-                .and_then(|()| self.note_phase(marker, Phase::Settling));
-        }
-        if let Err(error) = outcome {
-            // What a killed run has committed may have been in use since, so that is not undone.
-            let undone = (phase == Phase::Staging).then(|| self.roll_back(marker, commits));
-            self.close_directories();
-            let hint = "\nhint: the target is partly updated; run this again to complete it";
-            return Err(match undone {
-                Some(Ok(())) => error,
-                Some(Err(stuck)) => {
-                    error.then("\nand in undoing it: %").bytes(stuck.as_bytes()).then(hint)
+            Err(error) => match journal.undo_unchanged() {
+                Ok(()) => pending.set(earlier_duties).and(Err(error)),
+                Err(stuck) => {
+                    let template = "\nand in undoing it: %\nhint: the target is partly updated; run this again to complete it";
+                    return Err(error.then(template).bytes(stuck.as_bytes()));
                 }
-                None => error.then(hint),
-            });
-        }
+            },
+        };
         // By now the target is whole, so a name that is left over is no reason to fail.
-        if let Err(stuck) = self.settle() {
-            (self.new.options.warn)(stuck);
+        if let Err(stuck) = journal.discard() {
+            warn(stuck);
         }
-        Ok(())
-    }
-
-    fn stage(&mut self) -> Result<()> {
-        for_each(&mut self.new, Order::ParentsFirst, stage::write::prepare)?;
-        self.apply_patches()?;
-        for_each(&mut self.new, Order::ParentsFirst, stage::write::seal)?;
-        for_each(&mut self.new, Order::ChildrenFirst, stage::write::close)?;
-        let goes_on = self.new.options.progress.advance(0);
-        goes_on.map_err(|_| self.new.archive.source.undecodable(DecodeError::Interrupted))
-    }
-
-    fn roll_back(&mut self, marker: &mut Marker, was_committing: bool) -> Result<()> {
-        if was_committing {
-            self.undo_commit()?;
-            self.note_phase(marker, Phase::Staging)?;
+        if journal.close_directories(outcome.is_ok()).is_err() {
+            self.new.losses.note(Loss::Modes);
         }
-        self.remove_staged();
-        marker.take_away();
-        Ok(())
+        if outcome.is_ok() {
+            self.settle();
+            self.warn_of_differences(false);
+            self.new.losses.report(self.new.root_path, warn);
+        }
+        journal.forget_finished();
+        outcome
     }
 }

@@ -1,12 +1,14 @@
-//! Writes the section of an update.
+//! Writes the two sections of an update.
 
 use alloc::vec::Vec;
 
-use super::Hash;
+use super::details::{check_length, has_changed_bits};
 use super::old_tree::Action;
 use super::patches::{OldPart, Reading};
+use super::{FileDigest, Hash};
 use crate::codec::patch::STREAMS;
 use crate::format::index::write::{put_byte_string, put_number, put_string, zigzag};
+use crate::format::section::Tag;
 
 pub struct OldEntry<'a> {
     pub depth: usize,
@@ -14,11 +16,18 @@ pub struct OldEntry<'a> {
     pub action: Action,
     /// The number of the new entry with its path, and the size that the index gives that.
     pub counterpart: Option<(u32, u64)>,
-    /// These two count only if it is hashed.
-    pub size: u64,
-    pub fingerprint: u16,
+    /// `None` for a directory or a symlink.
+    pub file: Option<FileRecord>,
+    /// The bits in which its mode differs from its counterpart's.
+    pub changed_bits: u16,
     /// A symlink's.
     pub target: &'a [u8],
+}
+
+pub struct FileRecord {
+    pub size: u64,
+    pub digest: FileDigest,
+    pub is_config: bool,
 }
 
 #[derive(Default)]
@@ -34,7 +43,8 @@ pub struct PatchRecord {
     pub expansions: Vec<usize>,
 }
 
-/// Takes old entries in the order of an index, and patches in theirs.
+/// Takes the old entries and then the written files, each in the order of an index. It takes the
+/// patches in their own order.
 #[derive(Default)]
 pub struct UpdateWriter {
     actions: Vec<u8>,
@@ -42,6 +52,9 @@ pub struct UpdateWriter {
     sizes: Vec<u8>,
     fingerprints: Vec<u8>,
     patches: Vec<u8>,
+    modes: Vec<u8>,
+    checks: Vec<u8>,
+    config_marks: Vec<u8>,
     next_counterpart: u32,
     next_depth: usize,
 }
@@ -64,11 +77,26 @@ impl UpdateWriter {
         self.next_depth = entry.depth + 1;
         if entry.action == Action::SymlinkGoes {
             put_string(&mut self.names, entry.target);
-        } else if entry.action.is_hashed() {
-            let counterpart_size = entry.counterpart.map_or(0, |(_, size)| size);
-            put_number(&mut self.sizes, zigzag(entry.size as i64 - counterpart_size as i64));
-            self.fingerprints.extend(entry.fingerprint.to_le_bytes());
         }
+        if has_changed_bits(entry.action, entry.counterpart.is_some()) {
+            put_number(&mut self.modes, entry.changed_bits.into());
+        }
+        let Some(file) = &entry.file else { return };
+        if entry.action.is_hashed() {
+            let counterpart_size = entry.counterpart.map_or(0, |(_, size)| size);
+            put_number(&mut self.sizes, zigzag(file.size as i64 - counterpart_size as i64));
+            self.fingerprints.extend(file.digest.fingerprint.to_le_bytes());
+        }
+        self.add_details(file, entry.action.is_hashed());
+    }
+
+    pub fn add_written(&mut self, file: &FileRecord) {
+        self.add_details(file, false);
+    }
+
+    fn add_details(&mut self, file: &FileRecord, is_hashed: bool) {
+        self.checks.extend(&file.digest.check[..check_length(is_hashed, file.is_config)]);
+        self.config_marks.push(file.is_config.into());
     }
 
     pub fn add_patch(&mut self, patch: &PatchRecord) {
@@ -98,12 +126,41 @@ impl UpdateWriter {
         put_byte_string(table, &expansions);
     }
 
-    pub fn finish(self, release: &[u8], old_hash: &Hash, new_hash: &Hash) -> Vec<u8> {
-        let Self { actions, names, sizes, fingerprints, patches, .. } = &self;
-        let mut section = Vec::new();
-        for string in [release, old_hash, new_hash, actions, names, sizes, fingerprints, patches] {
-            put_byte_string(&mut section, string);
-        }
-        section
+    /// The sections, each with its tag. The old hashes are with and without the configuration files.
+    pub fn finish(
+        self,
+        release: &[u8],
+        [old_hash, without_config]: &[Hash; 2],
+        new_hash: &Hash,
+    ) -> [(Tag, Vec<u8>); 2] {
+        let Self {
+            actions, names, sizes, fingerprints, patches, modes, checks, config_marks, ..
+        } = &self;
+        let marked = config_marks.iter().rposition(|&mark| mark != 0).map_or(0, |at| at + 1);
+        let without_config = if without_config == old_hash { &[][..] } else { without_config };
+        let section = |strings: &[&[u8]]| {
+            let mut section = Vec::new();
+            strings.iter().for_each(|string| put_byte_string(&mut section, string));
+            section
+        };
+        [
+            (
+                Tag::Update,
+                section(&[
+                    release,
+                    old_hash,
+                    new_hash,
+                    actions,
+                    names,
+                    sizes,
+                    fingerprints,
+                    patches,
+                ]),
+            ),
+            (
+                Tag::UpdateDetails,
+                section(&[modes, checks, &config_marks[..marked], without_config]),
+            ),
+        ]
     }
 }

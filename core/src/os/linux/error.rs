@@ -10,7 +10,7 @@ pub type Result<T> = core::result::Result<T, Error>;
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Error(NonZeroU32);
 
-const REASONS: [(u32, &str); 17] = [
+const REASONS: [(u32, &str); 19] = [
     (EPERM, "operation not permitted"),
     (ENOENT, "no such file or directory"),
     (EIO, "input/output error"),
@@ -27,6 +27,8 @@ const REASONS: [(u32, &str); 17] = [
     (ENAMETOOLONG, "name too long"),
     (ELOOP, "too many symbolic links"),
     (ENODATA, "it ends early"),
+    (ENOTUNIQ, "another name differs from it only in case"),
+    (EILSEQ, "the file system cannot hold that name"),
     (EDQUOT, "disk quota exceeded"),
 ];
 
@@ -35,7 +37,9 @@ impl Error {
     pub const BROKEN_PIPE: Self = Self::new(EPIPE);
     pub const ENDS_EARLY: Self = Self::new(ENODATA);
     pub const EXISTS: Self = Self::new(EEXIST);
+    pub const IN_USE: Self = Self::new(ETXTBSY);
     pub const IS_DIRECTORY: Self = Self::new(EISDIR);
+    pub const NAME_CLASH: Self = Self::new(ENOTUNIQ);
     pub const NAME_TOO_LONG: Self = Self::new(ENAMETOOLONG);
     pub const NOT_EMPTY: Self = Self::new(ENOTEMPTY);
     pub const NOT_FOUND: Self = Self::new(ENOENT);
@@ -55,6 +59,12 @@ impl Error {
     /// A description, for the common errors only.
     pub fn reason(self) -> Option<&'static str> {
         REASONS.iter().find(|(number, _)| *number == self.number()).map(|(_, reason)| *reason)
+    }
+
+    /// The meaning of this error when it comes from creating or renaming an entry. FAT and exFAT
+    /// report a forbidden character as `EINVAL`.
+    pub fn for_new_name(self) -> Self {
+        if self.number() == EINVAL { Self::new(EILSEQ) } else { self }
     }
 
     /// Whether the disk is full, or the user's quota is used up.

@@ -24,11 +24,20 @@ pub use process::resources::affordable_threads;
 pub use process::signals::Interruptions;
 pub use process::supervise::Exit;
 pub use process::usage::is_in_use;
-pub use process::{exit, file_clock, group_id, random, umask, user_id};
+pub use process::{exit, file_clock, group_id, pause, random, umask, user_id};
 pub use terminal::ask_secret;
 
-/// Linux accepts every name that the format allows, and never treats two names as the same.
-pub const NAME_RULES: Option<super::name_rules::NameRules> = None;
+/// Linux accepts every name that the format allows. Where a file system ignores case, each has its
+/// own table of letters, and they agree only on ASCII.
+pub const NAME_RULES: super::name_rules::NameRules = super::name_rules::NameRules {
+    always_ignores_case: false,
+    refusal: |_| None,
+    fingerprint: |name| {
+        let add =
+            |hash, byte: &u8| crate::format::checksum::checksum(&[byte.to_ascii_uppercase()], hash);
+        name.iter().fold(0, add)
+    },
+};
 pub const HOW_TO_BE_ROOT: &str = "must be run as root\nhint: run it with sudo";
 
 /// Linux has no dialogs: messages go to the terminal.

@@ -25,7 +25,13 @@ pub const FILE_TRAVERSE: u32 = 0x20;
 pub const FILE_READ_ATTRIBUTES: u32 = 0x80;
 pub const FILE_WRITE_ATTRIBUTES: u32 = 0x100;
 pub const DELETE: u32 = 0x1_0000;
+pub const READ_CONTROL: u32 = 0x2_0000;
+pub const WRITE_DAC: u32 = 0x4_0000;
 pub const SYNCHRONIZE: u32 = 0x10_0000;
+
+pub const FILE_SHARE_READ: u32 = 0x1;
+pub const FILE_SHARE_WRITE: u32 = 0x2;
+pub const FILE_SHARE_DELETE: u32 = 0x4;
 
 pub const FILE_OPEN: u32 = 1;
 pub const FILE_CREATE: u32 = 2;
@@ -198,6 +204,14 @@ unsafe extern "win64" {
         pattern: usize,
         restart: bool,
     ) -> NTSTATUS;
+    pub fn NtQuerySecurityObject(
+        handle: HANDLE,
+        parts: u32,
+        descriptor: *mut c_void,
+        capacity: u32,
+        length: &mut u32,
+    ) -> NTSTATUS;
+    pub fn NtSetSecurityObject(handle: HANDLE, parts: u32, descriptor: *const c_void) -> NTSTATUS;
     pub fn NtOpenProcessToken(process: HANDLE, access: u32, token: &mut HANDLE) -> NTSTATUS;
     pub fn NtQueryInformationToken(
         token: HANDLE,
@@ -243,6 +257,7 @@ unsafe extern "win64" {
         done: &mut u32,
         at: Option<&mut Overlapped>,
     ) -> BOOL;
+    pub safe fn FlushFileBuffers(file: HANDLE) -> BOOL;
     pub fn LockFileEx(
         file: HANDLE,
         flags: u32,

@@ -22,6 +22,7 @@ const LOCK_VIOLATION: u32 = 33;
 const HANDLE_EOF: u32 = 38;
 const HANDLE_DISK_FULL: u32 = 39;
 const NOT_SUPPORTED: u32 = 50;
+const DUP_NAME: u32 = 52;
 const FILE_EXISTS: u32 = 80;
 const INVALID_PARAMETER: u32 = 87;
 const BROKEN_PIPE: u32 = 109;
@@ -45,13 +46,14 @@ const DISK_QUOTA_EXCEEDED: u32 = 1295;
 
 const STATUS_FILE_IS_A_DIRECTORY: NTSTATUS = 0xc000_00ba_u32 as NTSTATUS;
 
-const REASONS: [(u32, &str); 17] = [
+const REASONS: [(u32, &str); 18] = [
     (FILE_NOT_FOUND, "no such file or directory"),
     (ACCESS_DENIED, "permission denied"),
     (NOT_ENOUGH_MEMORY, "out of memory"),
     (WRITE_PROTECT, "read-only file system"),
     (SHARING_VIOLATION, "another program is using it"),
     (HANDLE_EOF, "it ends early"),
+    (DUP_NAME, "another name differs from it only in case"),
     (DISK_FULL, "no space left on device"),
     (INVALID_NAME, "not a valid name"),
     (BAD_ARGUMENTS, "a script's argument cannot hold a line end"),
@@ -70,14 +72,15 @@ impl Error {
     pub const BROKEN_PIPE: Self = Self::new(BROKEN_PIPE);
     pub const ENDS_EARLY: Self = Self::new(HANDLE_EOF);
     pub const EXISTS: Self = Self::new(ALREADY_EXISTS);
+    pub const IN_USE: Self = Self::new(SHARING_VIOLATION);
     pub const IS_DIRECTORY: Self = Self::new(DIRECTORY_NOT_SUPPORTED);
+    pub const NAME_CLASH: Self = Self::new(DUP_NAME);
     pub const NAME_TOO_LONG: Self = Self::new(FILENAME_EXCED_RANGE);
     pub const NOT_EMPTY: Self = Self::new(DIR_NOT_EMPTY);
     pub const NOT_FOUND: Self = Self::new(FILE_NOT_FOUND);
     pub const NO_MEMORY: Self = Self::new(NOT_ENOUGH_MEMORY);
 
     pub(super) const BAD_ARGUMENT: Self = Self::new(BAD_ARGUMENTS);
-    pub(super) const IN_USE: Self = Self::new(SHARING_VIOLATION);
     pub(super) const IS_A_LINK: Self = Self::new(STOPPED_ON_SYMLINK);
     pub(super) const NOT_A_DIRECTORY: Self = Self::new(DIRECTORY);
     pub(super) const UNSUPPORTED: Self = Self::new(NOT_SUPPORTED);
@@ -106,6 +109,11 @@ impl Error {
     /// A description, for the common errors only.
     pub fn reason(self) -> Option<&'static str> {
         REASONS.iter().find(|(number, _)| *number == self.number()).map(|(_, reason)| *reason)
+    }
+
+    /// The meaning of this error when it comes from creating or renaming an entry.
+    pub fn for_new_name(self) -> Self {
+        self
     }
 
     /// Whether the disk is full, or the user's quota is used up.

@@ -35,7 +35,7 @@ pub use process::interruptions::Interruptions;
 pub use process::supervise::Exit;
 pub use process::usage::is_in_use;
 pub use process::{
-    HOW_TO_BE_ROOT, affordable_threads, exit, file_clock, group_id, random, umask, user_id,
+    HOW_TO_BE_ROOT, affordable_threads, exit, file_clock, group_id, pause, random, umask, user_id,
 };
 pub use runtime::{dialogs, own};
 

@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::Deref;
 
+use linux_raw_sys::errno::EAGAIN;
 use linux_raw_sys::general::*;
 
 use super::file::File;
@@ -41,7 +42,7 @@ pub enum Access {
 
 impl Directory {
     #[inline(never)]
-    fn open_with(&self, name: &[u8], flags: u32) -> Result<i32> {
+    pub(super) fn open_with(&self, name: &[u8], flags: u32) -> Result<i32> {
         let mode = if flags == Access::CreateProgram as u32 { 0o700 } else { 0o600 };
         // SAFETY: flags and mode are plain numbers.
         let opened =
@@ -214,6 +215,31 @@ impl Directory {
             },
             outcome => outcome,
         }
+    }
+
+    /// Waits until a file's contents, or a directory's names, would survive a power cut.
+    #[inline(never)]
+    pub fn sync_entry(&self, name: &[u8]) -> Result<()> {
+        let file = self.open_despite_mode(name, Access::ReadInPlace)?;
+        file.sync().and(file.close())
+    }
+
+    /// Whether some process has the file `name` open for writing. False if that cannot be known.
+    pub fn is_being_written(&self, name: &[u8]) -> bool {
+        let Ok(file) = self.open(name, Access::ReadInPlace) else { return false };
+        let control = |command: u32, value: u32| {
+            // SAFETY: both commands below take a number.
+            unsafe { plain(__NR_fcntl, [file.raw(), command as usize, value as usize]) }
+        };
+        // A writer that arrives during the lease sends us a signal. SIGIO would kill this process.
+        // The kernel refuses a read lease while the file is open for writing. A network file system
+        // also refuses it whenever the server has not delegated the file.
+        control(F_SETSIG, SIGURG).is_ok()
+            && control(F_SETLEASE, F_RDLCK) == Err(Error::new(EAGAIN))
+            && file.volume_record().is_ok_and(|volume| {
+                ![NFS_SUPER_MAGIC, CIFS_SUPER_MAGIC, SMB2_SUPER_MAGIC]
+                    .contains(&(volume.f_type as u32))
+            })
     }
 
     /// Swaps two entries atomically. Only local file systems can do that.

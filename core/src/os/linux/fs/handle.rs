@@ -2,7 +2,7 @@
 
 use core::mem::MaybeUninit;
 
-use linux_raw_sys::errno::{EAGAIN, EINTR};
+use linux_raw_sys::errno::{EAGAIN, EINTR, ENOSYS};
 use linux_raw_sys::general::*;
 
 use super::path::CPath;
@@ -80,6 +80,7 @@ impl Handle {
             owner: record.st_uid,
             group: record.st_gid,
             identity: record.st_ino as u64,
+            device: record.st_dev as u64,
             names: record.st_nlink as u32,
         })
     }
@@ -109,21 +110,37 @@ impl Handle {
         outcome != Err(Error::new(EAGAIN))
     }
 
+    /// Waits until this file's contents, or this directory's names, would survive a power cut.
+    pub fn sync(&self) -> Result<()> {
+        // SAFETY: `fsync` takes only a descriptor.
+        unsafe { self.call_plain(__NR_fsync, 0) }
+    }
+
     /// Waits until everything written to this file system would survive a power cut.
+    #[inline(never)]
     pub fn sync_volume(&self) -> Result<()> {
+        // The kernel reports success without asking the program that serves a FUSE mount.
+        if self.volume_record()?.f_type as u32 == FUSE_SUPER_MAGIC {
+            return Err(Error::new(ENOSYS));
+        }
         // SAFETY: `syncfs` takes only a descriptor.
         unsafe { self.call_plain(__NR_syncfs, 0) }
+    }
+
+    #[inline(always)]
+    pub(in crate::os) fn volume_record(&self) -> Result<statfs> {
+        let mut record = MaybeUninit::<statfs>::uninit();
+        // SAFETY: the call fills one `statfs`, which is read only if it did.
+        unsafe {
+            call(__NR_fstatfs, [self.raw(), record.as_mut_ptr() as usize])?;
+            Ok(record.assume_init())
+        }
     }
 
     /// Describes the file system that holds this file.
     pub fn volume(&self) -> Result<Volume> {
         const ST_NOEXEC: i64 = 8;
-        let mut record = MaybeUninit::<statfs>::uninit();
-        // SAFETY: the call fills one `statfs`, which is read only if it did.
-        let record = unsafe {
-            call(__NR_fstatfs, [self.raw(), record.as_mut_ptr() as usize])?;
-            record.assume_init_ref()
-        };
+        let record = self.volume_record()?;
         let unit = record.f_bsize.max(record.f_frsize) as u64;
         // File systems without a fixed size report no blocks at all.
         let blocks = if record.f_blocks == 0 { u64::MAX } else { record.f_bfree as u64 };

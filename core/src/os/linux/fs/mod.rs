@@ -3,5 +3,6 @@
 pub mod directory;
 pub mod file;
 pub mod handle;
+mod metadata;
 pub mod path;
 pub mod places;

@@ -101,6 +101,13 @@ pub fn random() -> u64 {
     number
 }
 
+/// Sleeps for a short time, between two attempts at something.
+pub fn pause(milliseconds: u32) {
+    let time = Time { seconds: 0, nanoseconds: i64::from(milliseconds) * 1_000_000 };
+    // SAFETY: the kernel reads one timespec, and the second pointer is null.
+    unsafe { unchecked(__NR_nanosleep, [&raw const time as usize, 0]) };
+}
+
 /// The current time on the clock that stamps files. Any later change gets this time or a later one.
 pub fn file_clock() -> Time {
     let mut now = Time::default();

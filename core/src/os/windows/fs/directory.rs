@@ -142,10 +142,10 @@ impl Directory {
     pub fn make_directory(&self, name: &[u8], mode: u16) -> Result<()> {
         let is_private = self.raw() == CURRENT && mode & 0o077 == 0;
         let how = OpenOptions {
-            access: FILE_READ_ATTRIBUTES,
             disposition: FILE_CREATE,
             options: FILE_DIRECTORY_FILE,
             is_private,
+            ..OpenOptions::no_follow(FILE_READ_ATTRIBUTES)
         };
         // For the root of a drive or a network share, the error is not "already exists".
         open(self.raw(), name, how)
@@ -189,6 +189,23 @@ impl Directory {
             }
             outcome => outcome,
         }
+    }
+
+    /// Waits until a file's contents, or a directory's names, would survive a power cut.
+    pub fn sync_entry(&self, name: &[u8]) -> Result<()> {
+        // For a directory, this is the right to add a file.
+        match self.open_with_retries(name, OpenOptions::no_follow(FILE_WRITE_DATA))?.sync() {
+            // Wine and some network shares cannot flush a directory.
+            Err(_) if name == b"." => Ok(()),
+            outcome => outcome,
+        }
+    }
+
+    /// Whether some process has the file `name` open for writing.
+    pub fn is_being_written(&self, name: &[u8]) -> bool {
+        let sharing = FILE_SHARE_READ | FILE_SHARE_DELETE;
+        let how = OpenOptions { sharing, ..OpenOptions::no_follow(FILE_READ_DATA) };
+        matches!(open(self.raw(), name, how), Err(Error::IN_USE))
     }
 
     pub fn set_directory_mode(&self, _: &[u8], _: u16) -> Result<()> {

@@ -107,6 +107,11 @@ impl Handle {
         succeeded(unsafe { LockFileEx(self.0, EXCLUSIVE | flags, 0, 1, 0, &mut at) })
     }
 
+    /// Waits until this file's contents would survive a power cut. The handle needs write access.
+    pub fn sync(&self) -> Result<()> {
+        succeeded(FlushFileBuffers(self.0))
+    }
+
     /// Only administrators may flush a whole volume.
     pub fn sync_volume(&self) -> Result<()> {
         Err(Error::UNSUPPORTED)
@@ -165,6 +170,7 @@ fn status_from(record: &NetworkOpen, names: u32) -> Status {
         owner: 0,
         group: 0,
         identity: 0,
+        device: 0,
         names,
     }
 }

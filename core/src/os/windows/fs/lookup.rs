@@ -33,14 +33,24 @@ pub struct OpenOptions {
     pub access: u32,
     pub disposition: u32,
     pub options: u32,
+    /// What other processes may do while the file is open.
+    pub sharing: u32,
     /// A new file or directory gets [`PRIVATE`] access rights, instead of inheriting them.
     pub is_private: bool,
 }
 
 impl OpenOptions {
-    /// Opens an existing entry. If that is a link, opens the link and not its target.
+    /// Opens an existing entry. If that is a link, opens the link and not its target. Other
+    /// processes can still read, write and remove the open file.
     pub const fn no_follow(access: u32) -> Self {
-        Self { access, disposition: FILE_OPEN, options: FILE_OPEN_REPARSE_POINT, is_private: false }
+        let sharing = FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE;
+        Self {
+            access,
+            disposition: FILE_OPEN,
+            options: FILE_OPEN_REPARSE_POINT,
+            sharing,
+            is_private: false,
+        }
     }
 }
 
@@ -122,10 +132,8 @@ unsafe fn with_name_after(
     }))
 }
 
-/// Other processes can still read, write and remove the open file.
 #[inline(never)]
 pub fn open(root: HANDLE, name: &[u8], how: OpenOptions) -> Result<Handle> {
-    const SHARE_ALL: u32 = 7;
     let (access, options) = (how.access | SYNCHRONIZE, how.options | FILE_SYNCHRONOUS_IO_NONALERT);
     let mut handle = 0;
     with_name(root, name, &mut |object| {
@@ -140,7 +148,7 @@ pub fn open(root: HANDLE, name: &[u8], how: OpenOptions) -> Result<Handle> {
                 &mut [0; 2],
                 0,
                 FILE_ATTRIBUTE_NORMAL,
-                SHARE_ALL,
+                how.sharing,
                 how.disposition,
                 options,
                 0,

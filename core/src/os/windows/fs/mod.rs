@@ -4,6 +4,7 @@ pub mod directory;
 pub mod file;
 pub mod handle;
 pub mod lookup;
+mod metadata;
 pub mod path;
 pub mod places;
 mod rename;

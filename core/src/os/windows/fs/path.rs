@@ -10,8 +10,8 @@ use crate::os::windows::api::{GetFullPathNameW, RtlUpcaseUnicodeChar};
 use crate::os::windows::wide::{each_unit, path_from, wide};
 use crate::text::{join, without};
 
-pub const NAME_RULES: Option<NameRules> =
-    Some(NameRules { refusal: windows_names::refusal, fingerprint });
+pub const NAME_RULES: NameRules =
+    NameRules { always_ignores_case: true, refusal: windows_names::refusal, fingerprint };
 
 fn fingerprint(name: &[u8]) -> u64 {
     let mut hash = 0;

@@ -27,6 +27,11 @@ pub fn exit(code: u32) -> ! {
     ExitProcess(code)
 }
 
+/// Sleeps for a short time, between two attempts at something.
+pub fn pause(milliseconds: u32) {
+    Sleep(milliseconds);
+}
+
 /// 0, like root, if the process has administrator rights; otherwise 1.
 pub fn user_id() -> u32 {
     const TOKEN_QUERY: u32 = 8;

@@ -24,13 +24,14 @@ const MODES: [&str; 3] = [".part.plain", ".part.installer", ".part.app"];
 /// An app also has this slot. The app unpacks it only when it has to extract its files.
 const COLD_START: &str = ".part.cold_start";
 /// These parts own the whole extractor. Extractor code that any other part uses goes into the base.
-const EXTRACTOR_OWNERS: [&str; 11] = [
+const EXTRACTOR_OWNERS: [&str; 12] = [
     ".part.plain",
     ".part.installer",
     ".part.makeself",
     ".part.update",
     COLD_START,
     ".part.before",
+    ".part.cleanup",
     ".part.bwt",
     ".part.cm",
     ".part.filters",

@@ -74,8 +74,18 @@ pub fn write_windows_stub(toolchain: &Toolchain, directory: &Path) -> Result<()>
 /// How much a piece counts when the compression model is fitted. The pieces of small archives count
 /// most, because the stub is a large share of such an archive.
 fn weight_of(piece: &Piece) -> u64 {
-    const PARTS_OF_SMALL_ARCHIVES: [&str; 8] =
-        ["plain", "installer", "app", "cold_start", "cm", "bwt", "filters", "threads"];
+    const PARTS_OF_SMALL_ARCHIVES: [&str; 10] = [
+        "plain",
+        "installer",
+        "app",
+        "cold_start",
+        "cm",
+        "bwt",
+        "filters",
+        "x86_filter",
+        "relocation_filter",
+        "threads",
+    ];
     if PARTS_OF_SMALL_ARCHIVES.iter().any(|part| piece.is_needed_by(part)) { 12 } else { 1 }
 }
 

@@ -109,9 +109,9 @@ impl Toolchain {
             .args(["--features", features, "--target", &self.target, "--target-dir"])
             .arg(&self.work)
             // LLVM's own threshold for "z" is too low: some inlining makes code smaller.
-            .args(["--", "-Cllvm-args=-inline-threshold=25"])
+            .args(["--", "-Cllvm-args=-inline-threshold=15"])
             // Code that repeats itself compresses better than code that keeps values in registers.
-            .arg("-Cllvm-args=-disable-machine-cse")
+            .args(["-Cllvm-args=-disable-machine-cse", "-Cllvm-args=-disable-machine-licm"])
             .env("RUSTC", &self.rustc)
             .env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"))
             .env_remove("ZSTD_SYS_USE_PKG_CONFIG")

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use pack_core::codec::Progress;
 use pack_core::extract::update::{Outcome, Updater};
 use pack_core::extract::{Archive, OptionalSteps, Options, Overwrite, Target};
+use pack_core::format::section::Tag;
 use pack_core::message::{Cause, Message};
 use pack_core::os;
 
@@ -70,7 +71,11 @@ impl Request {
         let target = open_target(&updater, chosen)?;
         let mut pending = updater.lock(&target).map_err(wrong_release)?;
         let outcome = updater.apply(&target, &options, &mut pending, &[]);
-        if outcome.is_ok() {
+        if matches!(outcome, Ok(Outcome::Applies)) && archive.index.sections.has(Tag::Command) {
+            (options.warn)(Message::new(
+                "the update has a command, which pack does not run\nhint: start it yourself, since the update will now find nothing to do",
+            ));
+        } else if outcome.is_ok() {
             pending.warn_of_command(options.warn);
         }
         pending.close();

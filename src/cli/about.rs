@@ -68,7 +68,7 @@ fn rows(platform: &str, program: impl Fn(&Parts) -> Vec<u8>) -> String {
     let mut rows = String::new();
     for (mode, part) in MODES {
         for set in CODEC_SETS {
-            let filters = (!set.is_empty()).then_some(Part::Filters);
+            let filters = Part::all_filters().filter(|_| !set.is_empty());
             let cold_start = (part == Part::App).then_some(Part::ColdStart);
             let parts = Parts::decoders(set.iter().copied()).with([part, Part::Threads]);
             let regions = set.contains(&Codec::Lzmix).then_some(Part::Regions);

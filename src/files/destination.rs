@@ -1,10 +1,13 @@
 //! The path that output goes to. It is checked before any work is done.
 
+use std::ffi::OsString;
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use super::input::is_standard;
+use pack_core::format::checksum::checksum;
+
 use crate::error::{Error, ErrorKind, Result, Term, Text, text};
 use crate::host::{self, FileId, Metadata};
 
@@ -51,6 +54,12 @@ impl Destination {
     /// Whether writing would replace the file that `other` describes.
     pub fn is(&self, other: &Metadata) -> bool {
         other.is_file() && self.existing.is_some() && self.existing == FileId::of(other)
+    }
+
+    /// The name that the output has until it is complete. It is the same in every run.
+    pub fn temporary_name(&self) -> OsString {
+        let name = self.path.file_name().unwrap_or_default().as_encoded_bytes();
+        format!(".pack-{:016x}", checksum(name, 0)).into()
     }
 
     pub(super) fn directory(&self) -> &Path {

@@ -85,7 +85,7 @@ impl<'a> Output<'a> {
         let failed = cannot("write", destination.path());
         let replaces = destination.force && host::symlink_metadata(destination.path()).is_ok();
         let sync = |file: &File| if replaces { host::sync(file).map_err(failed) } else { Ok(()) };
-        let (file, temporary) = match staging {
+        let (file, mut temporary) = match staging {
             Staging::Streamed => return host::close(file).map(|()| None).map_err(failed),
             Staging::Spooled => return copy_to_stream(file, destination).map(|()| None),
             Staging::Named(temporary) => (file, temporary),
@@ -99,6 +99,7 @@ impl<'a> Output<'a> {
             access.grant(&file, temporary.path(), destination.path()).map_err(failed)?;
         sync(&file)?;
         // Close the file before it replaces a good one: a write error may show only at the close.
+        temporary.unlock().map_err(failed)?;
         host::close(file).map_err(failed)?;
         if destination.force {
             host::rename_over(temporary.path(), destination.path()).map_err(failed)?;

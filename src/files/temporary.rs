@@ -6,10 +6,9 @@
 
 use std::fs::{self, File, OpenOptions};
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Duration;
 
-use pack_core::format::checksum::checksum;
 use tempfile::TempPath;
 
 use super::destination::Destination;
@@ -19,28 +18,36 @@ use crate::host::{self, Access, FileId};
 /// about to be locked.
 const TIME_TO_LOCK: Duration = Duration::from_secs(60);
 
+/// A live run releases its lock just before the rename, and needs less than this for that rename.
+const TIME_TO_RENAME: Duration = Duration::from_millis(500);
+
 /// The file is removed when this is dropped, unless [`Self::keep`] is called.
 pub struct Temporary {
     path: TempPath,
-    _lock: File,
+    lock: Option<File>,
 }
 
 impl Temporary {
     /// Creates an empty file beside the destination.
     pub fn create(destination: &Destination, access: Access) -> io::Result<(File, Self)> {
         let (file, path) = with_free_name(destination, |path| host::create_new(path, access))?;
-        Ok((file.try_clone()?, Self { path, _lock: locked(file) }))
+        Ok((file.try_clone()?, Self { path, lock: Some(locked(file)) }))
     }
 
     /// Gives a name to a file from [`host::create_unnamed`].
     pub fn name(file: &File, destination: &Destination) -> io::Result<Self> {
         let lock = locked(file.try_clone()?);
         let ((), path) = with_free_name(destination, |path| host::give_name(file, path))?;
-        Ok(Self { path, _lock: lock })
+        Ok(Self { path, lock: Some(lock) })
     }
 
     pub fn path(&self) -> &Path {
         &self.path
+    }
+
+    /// Closes the second handle, which holds the lock. Either close may report a write error.
+    pub fn unlock(&mut self) -> io::Result<()> {
+        self.lock.take().map_or(Ok(()), host::close)
     }
 
     /// For a file that has been renamed.
@@ -60,7 +67,7 @@ fn with_free_name<T>(
     destination: &Destination,
     make: impl Fn(&Path) -> io::Result<T>,
 ) -> io::Result<(T, TempPath)> {
-    let usual = usual_path(destination)?;
+    let usual = std::path::absolute(destination.directory().join(destination.temporary_name()))?;
     let _ = remove_if_abandoned(&usual);
     match make(&usual) {
         Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
@@ -69,11 +76,6 @@ fn with_free_name<T>(
         }
         made => Ok((made?, TempPath::try_from_path(usual)?)),
     }
-}
-
-fn usual_path(destination: &Destination) -> io::Result<PathBuf> {
-    let name = destination.path().file_name().unwrap_or_default().as_encoded_bytes();
-    std::path::absolute(destination.directory().join(format!(".pack-{:016x}", checksum(name, 0))))
 }
 
 fn remove_if_abandoned(path: &Path) -> io::Result<()> {
@@ -86,7 +88,8 @@ fn remove_if_abandoned(path: &Path) -> io::Result<()> {
     let file = OpenOptions::new().read(true).write(true).open(path);
     let file = file.or_else(|_| host::open_without_waiting(path))?;
     file.try_lock()?;
-    // Another run may have removed the file just before the lock, and made its own.
+    std::thread::sleep(TIME_TO_RENAME);
+    // By now the name may belong to the file of another run.
     let (opened, named) = (host::file_metadata(&file)?, host::symlink_metadata(path)?);
     if FileId::of(&opened) == FileId::of(&named) { fs::remove_file(path) } else { Ok(()) }
 }

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use pack_core::codec::{Codec, Filter};
+use pack_core::codec::{Codec, Filter, Transform};
 use pack_core::format::block::BlockHeader;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -48,8 +48,9 @@ pub enum Part {
     Gui,
     /// Decoding several blocks at once.
     Threads,
-    /// Undoing the filters for machine code.
+    /// Undoing the filters for machine code. It calls the parts for their transforms.
     Filters,
+    Transform(Transform),
     /// Rebuilding the deflate streams of expanded blocks.
     Deflate,
     /// Undoing the region filter.
@@ -57,7 +58,15 @@ pub enum Part {
     Decoder(Codec),
 }
 
+/// Copying fewer stored bytes than this takes less time than starting a thread saves.
+const WORTH_A_THREAD: u64 = 256 << 10;
+
 impl Part {
+    /// The parts that undo any filter for machine code.
+    pub fn all_filters() -> impl Iterator<Item = Self> {
+        Transform::ALL.into_iter().map(Self::Transform).chain([Self::Filters])
+    }
+
     fn slot(self) -> &'static str {
         match self {
             Self::Plain => "plain",
@@ -83,6 +92,9 @@ impl Part {
             Self::Gui => "gui",
             Self::Deflate => "deflate",
             Self::Filters => "filters",
+            Self::Transform(Transform::X86) => "x86_filter",
+            Self::Transform(Transform::Arm64) => "arm64_filter",
+            Self::Transform(Transform::Relocations) => "relocation_filter",
             Self::Regions => "regions",
             Self::Decoder(codec) => codec.name(),
         }
@@ -118,9 +130,15 @@ impl Parts {
             Filter::REGIONS => Some(Part::Regions),
             _ => Some(Part::Filters),
         };
+        let transforms = blocks.iter().flat_map(|block| block.filter.transforms());
+        let (stored, coded): (Vec<&BlockHeader>, Vec<_>) =
+            blocks.iter().partition(|block| block.codec == Codec::Cat);
+        let stored_length: u64 = stored.iter().map(|block| u64::from(block.length)).sum();
+        let shares_work = coded.len() > 1 || blocks.len() > 1 && stored_length >= WORTH_A_THREAD;
         self.with(blocks.iter().map(|block| Part::Decoder(block.codec)))
             .with(blocks.iter().filter_map(for_filter))
-            .with((blocks.len() > 1).then_some(Part::Threads))
+            .with(transforms.map(Part::Transform))
+            .with(shares_work.then_some(Part::Threads))
     }
 
     pub fn has(&self, part: Part) -> bool {

@@ -103,6 +103,22 @@ impl Comparison {
         Ok(true)
     }
 
+    /// Whether a file that users do not edit is written or removed. Only such a file shows later
+    /// that the update has been applied. `rewritten` is as for [`Self::new`].
+    pub fn leaves_a_trace(&self, [old, new]: [&Tree; 2], rewritten: Option<u32>) -> bool {
+        let is_written = |(number, node): (u32, &Node)| {
+            let is_new = self.old_counterparts[number as usize].is_none_or(|old| self.goes(old));
+            is_new
+                && is_evidence(node, self.config.new[number as usize])
+                && Some(number) != rewritten
+        };
+        let is_removed = |(number, node): (u32, &Node)| {
+            self.new_counterparts[number as usize].is_none()
+                && is_evidence(node, self.config.old[number as usize])
+        };
+        new.numbered().any(is_written) || old.numbered().any(is_removed)
+    }
+
     pub fn goes(&self, old: u32) -> bool {
         self.actions[old as usize].goes()
     }
@@ -156,4 +172,9 @@ fn are_same([old, new]: [&Files; 2], number: u32, counterpart: u32) -> Result<bo
         }
     }
     Ok(true)
+}
+
+/// Users make directories themselves, and edit configuration files.
+fn is_evidence(node: &Node, is_config: bool) -> bool {
+    !is_config && !matches!(node.kind, NodeKind::Directory)
 }

@@ -94,6 +94,13 @@ impl Update {
             let hint =
                 text!["give ", Term::From, " the old release, and the new release as the input"];
             observer.warn(Warning::new(message).hint(hint));
+        } else if recipe.mode.command().is_some()
+            && !comparison.leaves_a_trace([old.tree, new.tree], before)
+        {
+            let message = "the update changes only directories or configuration files, which users \
+                change too, so its command may run twice or never";
+            let hint = "change another file too, such as one that holds the version";
+            observer.warn(Warning::new(message).hint(hint));
         }
         let compression = &recipe.compression;
         let streams = &deflated::find_changed(old, new, comparison, compression.preset)?;

@@ -8,7 +8,7 @@
 //! Other code must call a part only through its slot. The build fails otherwise.
 #![allow(unsafe_code, reason = "a slot needs a link section and a volatile read")]
 
-use pack_core::codec::{self, Codec, Decode, Filter};
+use pack_core::codec::{self, Codec, Decode, Filter, Transform, UndoTransform};
 use pack_core::extract::{
     self, CheckCase, Features, Links, NameInCache, Opened, OptionalSteps, Rebuild, Relocation,
     Spread,
@@ -28,7 +28,7 @@ pub type OpenArchive = fn(&mut Invocation) -> pack_core::os::Result<File>;
 type Unlock = fn(File, &mut Invocation) -> Result<Opened<'static>>;
 
 macro_rules! parts {
-    ($($name:ident: $kind:ty = $function:path;)*) => {$(
+    ($($name:ident: $kind:ty = $function:expr;)*) => {$(
         pub fn $name() -> Option<$kind> {
             #[unsafe(link_section = concat!(".part.", stringify!($name)))]
             static SLOT: Option<$kind> = Some($function);
@@ -93,7 +93,10 @@ parts! {
     links: Links = Links::ENABLED;
     threads: Spread = extract::spread;
     deflate: Rebuild = extract::rebuild;
-    filters: UndoFilter = Filter::undo;
+    filters: UndoFilter = undo_filter;
+    x86_filter: UndoTransform = Transform::X86.undoer();
+    arm64_filter: UndoTransform = Transform::Arm64.undoer();
+    relocation_filter: UndoTransform = Transform::Relocations.undoer();
     regions: codec::regions::DecodeRegions = codec::regions::decode;
     cm: Decode = codec::cm::decode;
     cm2: Decode = codec::cm2::decode;
@@ -103,6 +106,18 @@ parts! {
     lzw: Decode = codec::lzw::decode;
     lz77: Decode = codec::lz77::decode;
     lzmix: Decode = codec::lzmix::decode;
+}
+
+#[inline(never)]
+fn undo_filter(filter: Filter, block: &mut [u8]) {
+    for transform in filter.transforms() {
+        let undo = match transform {
+            Transform::X86 => x86_filter(),
+            Transform::Arm64 => arm64_filter(),
+            Transform::Relocations => relocation_filter(),
+        };
+        undo.inspect(|undo| undo(block));
+    }
 }
 
 #[inline(never)]

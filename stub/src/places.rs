@@ -40,10 +40,11 @@ pub fn first_usable(
 pub fn make_temporary_directory(place: &[u8], mode: u16) -> Result<Target<'static>> {
     let mut path = join(&[place, &[SEPARATOR], b"pack."]);
     append_digits(&mut path, os::random(), 16, 16);
-    let path = path.leak();
-    match CURRENT_DIRECTORY.make_directory(path, mode).and_then(|()| CURRENT_DIRECTORY.enter(path))
-    {
-        Ok(directory) => Ok(Target::existing(directory, path)),
-        Err(error) => Err(Message::cannot("extract to", place, error)),
-    }
+    make_directory(path.leak(), mode).map_err(|error| Message::cannot("extract to", place, error))
+}
+
+/// Fails if `path` exists.
+pub fn make_directory(path: &'static [u8], mode: u16) -> os::Result<Target<'static>> {
+    CURRENT_DIRECTORY.make_directory(path, mode)?;
+    Ok(Target::existing(CURRENT_DIRECTORY.enter(path)?, path))
 }

@@ -60,7 +60,7 @@ pub use effort::Effort;
 #[cfg(feature = "encode")]
 pub use encoder::Encoder;
 pub use error::DecodeError;
-pub use filter::{Filter, regions};
+pub use filter::{Filter, Transform, UndoTransform, regions};
 pub use progress::Progress;
 pub use registry::{Codec, Decode};
 pub use zeroable::Zeroable;

@@ -151,7 +151,16 @@ impl<'a> Pending<'a> {
     }
 
     fn failure(&self, error: os::Error) -> Message {
-        super::update::cannot_update(&self.file.name, self.target.path, error)
+        if !self.file.exists() {
+            return Message::cannot("update", self.target.path, error);
+        }
+        let message = super::update::cannot_update(&self.file.name, self.target.path, error);
+        match error {
+            os::Error::ACCESS => {
+                message.then("\nhint: another user has started an update here, and must finish it")
+            }
+            _ => message,
+        }
     }
 }
 

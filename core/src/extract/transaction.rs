@@ -116,12 +116,13 @@ fn commit(plan: &Plan, journal: &mut Journal) -> Result<()> {
     if !plan.options.progress.0(0) {
         return Err(plan.archive.source.undecodable(DecodeError::Interrupted));
     }
+    journal.commit()?;
+    sync(journal)?;
     if replaces && plan.compares_replaced {
         let changes = plan.actions.contains(&Action::Replace);
         pending::cancel(plan.root, plan.root_path, changes, plan.options.warn);
     }
-    journal.commit()?;
-    sync(journal)
+    Ok(())
 }
 
 fn tidy_up(plan: &mut Plan, journal: &mut Journal, outcome: Result<()>) -> Result<()> {

@@ -95,7 +95,7 @@ impl<'a> Exclusions<'a> {
                 is_excluded = true;
             }
         }
-        if !is_excluded && is_leftover(name) {
+        if !is_excluded && is_leftover(name, || tree.source(parent)) {
             self.leftover.get_or_insert_with(|| tree.source(parent).join(name));
             return true;
         }

@@ -36,6 +36,8 @@ struct Walker<'a> {
     input: &'a Input,
     follows_symlinks: bool,
     destination: &'a Destination,
+    /// A killed run may have left its output under this name.
+    temporary_name: OsString,
     observer: &'a dyn Observer,
     exclusions: Exclusions<'a>,
     tree: Tree,
@@ -62,6 +64,7 @@ pub fn walk(
         // Most users of Windows are not allowed to make symlinks.
         follows_symlinks: input.selection.follow || rules.os == Os::Windows,
         destination,
+        temporary_name: destination.temporary_name(),
         observer,
         exclusions: Exclusions::new(&input.selection, patterns, observer),
         tree: Tree { nodes: Vec::new(), inputs: HashMap::new(), overlays: HashMap::new(), times },
@@ -207,7 +210,7 @@ impl Walker<'_> {
     /// The kind of the latest node, or `None` if it is left out. A directory's children become
     /// pending.
     fn kind_of(&mut self, number: u32, metadata: &Metadata) -> Result<Option<NodeKind>> {
-        if self.destination.is(metadata) {
+        if self.destination.is(metadata) || *self.tree.node(number).name == *self.temporary_name {
             return Ok(None);
         }
         let id = FileId::of(metadata);

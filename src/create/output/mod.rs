@@ -262,7 +262,7 @@ impl Writer<'_> {
                     .copied()
                     .map(Part::Decoder),
             )
-            .with((has_code || self.plan.total > WORTH_MOVING).then_some(Part::Filters))
+            .with(Part::all_filters().filter(|_| has_code || self.plan.total > WORTH_MOVING))
             .with(may_have_regions.then_some(Part::Regions))
             .with(has_several_blocks.then_some(Part::Threads))
     }

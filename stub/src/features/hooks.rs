@@ -9,12 +9,15 @@ use pack_core::format::section::Tag;
 use pack_core::format::template::expand;
 use pack_core::message::{Message, Result};
 use pack_core::os::{self, CURRENT_DIRECTORY, Command, Exit, Interruptions};
-use pack_core::text::{push_slice, without};
+use pack_core::platform::SEPARATOR;
+use pack_core::text::{join, push_slice, without};
 
 use crate::arguments::Flag;
 use crate::command::{exit_cannot_run, stored_command};
 use crate::exit::{FAILURE, fail};
-use crate::modes::installer::extract_to_temporary;
+use crate::modes::installer::{extract_to_temporary, fill_temporary};
+use crate::parts;
+use crate::places::make_directory;
 use crate::run::{Before, Cleanup, Run};
 
 pub const BEFORE: Before = Before { or_exit: before_or_exit, run: before };
@@ -59,7 +62,12 @@ fn run_alone(
 ) -> Result<Exit> {
     let mut hook_run = Run { archive: run.archive.with_only(packed_path(run, tag)), ..*run };
     hook_run.arguments.set(Flag::Quiet);
-    let target = extract_to_temporary(&hook_run, interruptions)?;
+    let is_secret_update =
+        run.archive.index.sections.has(Tag::Update) && parts::decryption().is_some();
+    let target = match is_secret_update {
+        true => extract_into_target(&hook_run, interruptions),
+        false => extract_to_temporary(&hook_run, interruptions),
+    }?;
     // If Ctrl-C came before the child process exists, the child would never receive it.
     let outcome = if interruptions.arrived() {
         Err(run.archive.source.undecodable(DecodeError::Interrupted))
@@ -68,6 +76,20 @@ fn run_alone(
     };
     remove_tree(&CURRENT_DIRECTORY, target.path);
     outcome
+}
+
+/// An encrypted update puts no plain bytes in the temporary directory, so it extracts a hook inside
+/// its target. The update has locked that target, so the name need not be random.
+fn extract_into_target(run: &Run, interruptions: Interruptions) -> Result<Target<'static>> {
+    let tree = run.invocation.environment.get(b"PACK_TARGET");
+    let path = &*join(&[tree, &[SEPARATOR], b".pack-hook"]).leak();
+    remove_tree(&CURRENT_DIRECTORY, path);
+    let target =
+        make_directory(path, 0o700).map_err(|error| Message::cannot("extract to", tree, error));
+    target.and_then(|target| fill_temporary(run, target, interruptions)).or_else(|refusal| {
+        (run.options().warn)(refusal.then("; the hook runs from the temporary directory"));
+        extract_to_temporary(run, interruptions)
+    })
 }
 
 /// The path of a hook's program in the archive. It is empty for a program of the user's machine.

@@ -21,7 +21,7 @@ This archive is encrypted. It asks for the passphrase before it shows more help,
 ";
 
 const INPUT_IS_TAKEN: &str = "\
-cannot read the passphrase from \"-\": that held the archive
+cannot read the passphrase from \"-\": that holds the archive
 hint: name a file";
 
 /// `prefix` is the prefix of the mode's options: `--` or `--pack-`.

@@ -23,7 +23,7 @@ const SYNTAX: Syntax = Syntax {
         with_modes!("  --setuid      restore setuid and setgid bits\n"),
         "  --accept      accept the licence, if there is one\n",
         "  --list, --info, --check, --quiet, --help\n",
-        "NAME is the packed directory's name; without one, the files go to the current directory.\n",
+        "NAME is the name that the files were packed under, or else the current directory.\n",
         "Example, for the command's own options: ",
         example_call!("x"),
         " -- --help\n",
@@ -71,16 +71,25 @@ pub fn run(run: &mut Run) -> Result<()> {
 #[inline(always)]
 pub fn extract_to_temporary(run: &Run, interruptions: Interruptions) -> Result<Target<'static>> {
     first_usable(run, &os::TEMPORARY, os::TEMPORARY_VARIABLE, &|_, place| {
-        let target = make_temporary_directory(place, 0o700)?;
-        let checked = target.check_volume(&run.archive);
-        if let Err(error) =
-            checked.and_then(|()| run.extract(&target, run.options(), interruptions))
-        {
-            remove_tree(&CURRENT_DIRECTORY, target.path);
-            return Err(error);
-        }
-        Ok(target)
+        fill_temporary(run, make_temporary_directory(place, 0o700)?, interruptions)
     })
+}
+
+/// Extracts to a directory that was made for this run, and removes that directory after a failure.
+#[inline(never)]
+pub fn fill_temporary(
+    run: &Run,
+    target: Target<'static>,
+    interruptions: Interruptions,
+) -> Result<Target<'static>> {
+    let checked = target.check_volume(&run.archive);
+    match checked.and_then(|()| run.extract(&target, run.options(), interruptions)) {
+        Ok(()) => Ok(target),
+        Err(error) => {
+            remove_tree(&CURRENT_DIRECTORY, target.path);
+            Err(error)
+        }
+    }
 }
 
 /// Runs the command in `target`.

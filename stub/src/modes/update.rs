@@ -25,7 +25,7 @@ const SYNTAX: Syntax = Syntax {
         "Updates the files of an earlier release, then runs its command, if any, with ARGs.\n",
         "  --target DIR  where the earlier release is\n",
         "  --check       only test this file, and whether it can update DIR\n",
-        "  --noexec      do not run the command\n",
+        "  --noexec      run neither the command nor the hooks\n",
         with_modes!("  --setuid      restore setuid and setgid bits\n"),
         "  --accept      accept the licence, if there is one\n",
         "  --list, --info, --quiet, --help\n",
@@ -68,20 +68,13 @@ pub fn run(run: &mut Run, deflate: Option<Deflate>) -> Result<()> {
         report(run, updater.examine(&target, &run.options())?, "\"%\" can be updated\n", &target);
         return Ok(());
     }
-    // The user is not asked for consent to an update that will not apply.
-    if run.ask_consent.is_some()
-        && !run.has(Flag::Accept)
-        && updater.examine(&target, &Options { warn: &|_| {}, ..run.options() })?
-            == Outcome::Applies
-    {
-        run.obtain_consent()?;
-    }
+    let consent = obtain_consent(run, &updater, &target);
     run.invocation = with_target(run.invocation, &target);
 
     let interruptions = Interruptions::hold();
     let outcome = updater.lock(&target).and_then(|pending| {
         let mut job = Job { run, updater: &updater, target: &target, pending, interruptions };
-        let outcome = job.update();
+        let outcome = consent.and_then(|()| job.update());
         job.finish();
         outcome
     });
@@ -90,6 +83,16 @@ pub fn run(run: &mut Run, deflate: Option<Deflate>) -> Result<()> {
     }
     interruptions.release();
     outcome.map(drop)
+}
+
+/// The user is not asked for consent to an update that will not apply.
+fn obtain_consent(run: &Run, updater: &Updater, target: &Target) -> Result<()> {
+    let silent = &Options { warn: &|_| {}, ..run.options() };
+    let must_ask = run.ask_consent.is_some() && !run.has(Flag::Accept);
+    if must_ask && updater.examine(target, silent)? == Outcome::Applies {
+        run.obtain_consent()?;
+    }
+    Ok(())
 }
 
 /// Sets `PACK_TARGET`. The `--before` program runs in another directory, and has no other way to

@@ -155,7 +155,7 @@ fn a_requested_codec_that_is_not_used_adds_no_decoder() {
 #[test]
 fn stubs_stay_within_their_size_budgets() {
     let sandbox = Sandbox::new();
-    // Machine code in several blocks needs every part of the stub, except the part for a licence.
+    // Machine code needs a filter, and noise needs a second block.
     sandbox.ok("mkdir in; head -c 200K /bin/bash >in/a; head -c 100K /bin/bash >in/b");
     for (options, kibibytes) in [
         ("--codec bwt", 28),

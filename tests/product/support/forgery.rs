@@ -90,7 +90,8 @@ impl Forgery {
     /// Writes the archive as `x.run`, with a real stub that has every codec.
     pub fn write(self, sandbox: &Sandbox) {
         let donor = Sandbox::new();
-        donor.ok(&format!("pack in -o x.run {}", file_for_each(&donor, &CODECS)));
+        let options = file_for_each(&donor, &CODECS);
+        donor.ok(&format!("ln -s cat in/link; pack in -o x.run {options}"));
         let stub = &donor.read("x.run")[..donor.info("x.run", "stub_size") as usize];
         sandbox.write_program("x.run", self.behind(stub));
     }

@@ -135,3 +135,59 @@ fn the_command_may_extract_another_archive_into_the_target() {
 
     sandbox.ok("cmp v3/program out/program");
 }
+
+#[test]
+fn a_pending_command_does_not_run_on_an_older_release_that_was_restored() {
+    let sandbox = three_releases();
+    sandbox.ok("rm v2/notes; pack v2 --from v1 -o x.run -- sh -c 'echo ran; false'");
+    sandbox.ok("exits 1 ./x.run --target out; echo 0 | tee out/program out/library");
+
+    let outcome = sandbox.run("./x.run --target out");
+
+    assert!(outcome.stdout.is_empty() && outcome.stderr.contains("it has been changed"));
+}
+
+#[test]
+fn an_overwrite_that_fails_leaves_the_command_pending() {
+    if !has("strace") {
+        return;
+    }
+    let sandbox = with_programs();
+    sandbox.ok("echo exit 1 >then-command; exits 1 ./x.run --target out; pack v1");
+
+    sandbox.ok(
+        "exits 1 traced -e inject=renameat2:error=EIO:when=1 ./v1.run --target out --overwrite",
+    );
+
+    assert_eq!(run(&sandbox, ""), "before command cleanup 0");
+}
+
+#[test]
+fn the_command_of_an_update_that_changes_only_a_mode_runs_once() {
+    let sandbox = three_releases();
+    sandbox.ok("cp -a v1 new; chmod +x new/program; pack new --from v1 -o x.run -- sh -c 'echo ran; touch notes'");
+
+    assert_eq!([(); 2].map(|()| run(&sandbox, "")), ["ran 0", "0"]);
+}
+
+#[test]
+fn pack_warns_if_the_files_cannot_show_that_the_command_has_run() {
+    let sandbox = three_releases();
+    let pack = "pack -qf v3 --from v2 -o x.run";
+
+    sandbox.exits(0, &format!("{pack} --config program -- true"), "may run twice or never");
+    assert_eq!(sandbox.ok(&format!("{pack} --config notes -- true 2>&1")), "");
+    sandbox.exits(0, "pack extract x.run --target v2", "a command, which pack does not run");
+}
+
+#[test]
+fn the_hook_of_an_encrypted_update_is_not_in_the_temporary_directory() {
+    let sandbox = three_releases();
+    sandbox.write_program("v2/stop", "#!/bin/sh\nls -A $TMPDIR\necho stopped\n");
+    sandbox.ok("echo secret >key; pack v2 --from v1 --before stop --encrypt --passphrase-file key");
+
+    let printed = sandbox.ok("./v2.run --passphrase-file key --target out");
+
+    assert_eq!(printed, "stopped");
+    sandbox.ok("diff -r v2 out");
+}

@@ -83,7 +83,7 @@ fn the_users_file_outlasts_a_release_that_adds_or_drops_it() {
 
     let said = sandbox.ok("./x.run --target out 2>&1");
 
-    assert!(said.contains("\"dropped.conf\" has been edited") && !said.contains("notes"), "{said}");
+    assert!(said.contains("\"dropped.conf\" has been edited") && !said.contains("notes.new"), "{said}");
     assert_eq!(
         sandbox.ok("cd out; cat dropped.conf added.conf added.conf.new notes"),
         "mine\nmine\nnew\nmine"
@@ -107,4 +107,12 @@ fn a_pattern_that_can_have_no_effect_is_reported() {
     sandbox.exits(0, "pack v2 --from v1 --config '*.ini'", "--config \"*.ini\" matches no file");
     sandbox.exits(0, "pack -f v2 --from v1 --config second", "\"second\": it has hard links");
     sandbox.exits(2, "pack -f v2 --config notes", "--config is for an update");
+}
+
+#[test]
+fn a_configuration_file_that_differs_and_is_not_touched_is_named() {
+    let sandbox = three_releases();
+    sandbox.ok("cp v2/program out; pack v3 --from v2 --config library -o x.run");
+
+    sandbox.exits(0, "./x.run --target out", "stay as they are:\n  \"library\"");
 }

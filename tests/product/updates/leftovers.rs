@@ -68,13 +68,13 @@ fn overwriting_with_a_whole_release_removes_what_was_left() {
 }
 
 #[test]
-fn an_edit_since_the_kill_is_kept_and_the_rest_goes_back_to_the_old_release() {
+fn an_edit_since_the_kill_is_kept_and_is_the_only_obstacle() {
     let Some(sandbox) = half_updated() else { return };
     sandbox.ok("echo program X >out/program");
 
     sandbox.fails("./1-2.run --target out", "\"program\" in \"out\": it has been changed");
 
-    sandbox.ok("grep X out/program; diff -r --exclude program v1 out");
+    sandbox.ok("grep X out/program; cp v1/program out; ./1-2.run --target out; diff -r v2 out");
 }
 
 #[test]
@@ -133,4 +133,46 @@ fn root_obeys_another_users_journal_only_in_that_users_directories() {
     );
 
     sandbox.ok("chown 4242 out; ./1-2.run --target out; diff -r v2 out");
+}
+
+/// Releases `v1` and `v2` of the files `a`, `b` and `c`, the update `x.run`, and `out`, in which that
+/// update was killed before it renamed `c`.
+fn killed_before_the_last_rename() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.ok(r"mkdir v1 v2
+        for name in a b c; do echo $name 1 >v1/$name; echo $name 2 >v2/$name; done
+        pack v2 --from v1 -o x.run
+        cp -a v1 out
+        exits 137 traced -e inject=renameat2:signal=KILL:when=3 ./x.run --target out");
+    sandbox
+}
+
+#[test]
+fn a_refused_update_undoes_nothing_in_a_tree_that_has_moved_on() {
+    if !has("strace") {
+        return;
+    }
+    for change in ["cp v2/* out; echo c 3 >out/c", "echo edited >>out/a"] {
+        let sandbox = killed_before_the_last_rename();
+        let before = sandbox.ok(&format!("{change}; cat out/*"));
+
+        sandbox.fails("./x.run --target out", "it has been changed");
+
+        assert_eq!(sandbox.ok("cat out/*"), before);
+        sandbox.ok("cp v2/a out; cp v1/c out; ./x.run --target out; diff -r v2 out");
+    }
+}
+
+#[test]
+fn a_mode_that_is_changed_after_a_kill_is_no_obstacle_and_is_kept() {
+    if !has("strace") {
+        return;
+    }
+    for files in ["out/?", "out/? out/.pack-*-*"] {
+        let sandbox = killed_before_the_last_rename();
+
+        sandbox.ok(&format!("chmod 600 {files}; ./x.run --target out"));
+
+        assert_eq!(sandbox.ok("diff -r v2 out; stat -c %a out/*"), "600\n600\n600");
+    }
 }

@@ -147,3 +147,19 @@ fn a_file_that_another_user_has_planted_in_a_shared_directory_passes_nothing_on(
 
     assert_eq!(sandbox.ok("./v2.run --overwrite --target out; stat -c %u out/program"), "0");
 }
+
+#[test]
+fn another_users_file_in_a_sticky_directory_passes_nothing_on_and_a_warning_says_so() {
+    if !is_root() {
+        return;
+    }
+    for command in ["./x.run", "./v2.run --overwrite"] {
+        let sandbox = three_releases();
+        sandbox.ok("chmod 4755 v?/program; pack v2 --from v1 -o x.run; pack v2");
+        sandbox.ok("chmod 1777 out; chown 4242 out/program; chmod 4755 out/program");
+
+        sandbox.exits(0, &format!("{command} --target out --setuid"), "owner or group");
+
+        assert_eq!(sandbox.ok("stat -c '%u %a' out/program"), "0 755");
+    }
+}

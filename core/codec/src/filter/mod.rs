@@ -19,6 +19,17 @@ use address::Direction;
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Filter(u8);
 
+/// One step of a [`Filter`], with its bit in the filter's byte.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+#[repr(u8)]
+pub enum Transform {
+    X86 = Branches::X86 as u8,
+    Arm64 = Branches::Arm64 as u8,
+    Relocations = RELOCATIONS,
+}
+
+pub type UndoTransform = fn(&mut [u8]);
+
 /// The instruction set whose relative addresses are made absolute.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 enum Branches {
@@ -79,11 +90,25 @@ impl Filter {
         self.branches().convert(block, Direction::ToAbsolute);
     }
 
-    #[inline(never)]
     pub fn undo(self, block: &mut [u8]) {
-        self.branches().convert(block, Direction::ToRelative);
-        if self.has_relocations() {
-            relocations::undo(block);
+        self.transforms().for_each(|transform| transform.undoer()(block));
+    }
+
+    /// The filter's transforms, in the order in which they are undone.
+    #[inline(always)]
+    pub fn transforms(self) -> impl Iterator<Item = Transform> {
+        Transform::ALL.into_iter().filter(move |&transform| self.0 & transform as u8 != 0)
+    }
+}
+
+impl Transform {
+    pub const ALL: [Self; 3] = [Self::X86, Self::Arm64, Self::Relocations];
+
+    pub const fn undoer(self) -> UndoTransform {
+        match self {
+            Self::X86 => |block| x86::convert(block, Direction::ToRelative),
+            Self::Arm64 => |block| arm64::convert(block, 0, Direction::ToRelative),
+            Self::Relocations => |block| relocations::undo(block),
         }
     }
 }

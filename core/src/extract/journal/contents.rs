@@ -17,14 +17,22 @@ pub const PART: usize = 32 << 10;
 /// Gets a directory, a name in it, and what has that name.
 type Visit<'a> = &'a mut dyn FnMut(&Directory, &[u8], &Status) -> os::Result<()>;
 
-/// The checksum of the kind, the mode and the contents of `name`, and of everything below it.
+/// This many top bits of a checksum are for modes and owners, and the others for the contents.
+const SETTINGS_BITS: u32 = 16;
+
+/// Whether two checksums are of the same contents, whatever the modes and owners are.
+pub fn is_same_version(one: u64, other: u64) -> bool {
+    (one ^ other) << SETTINGS_BITS == 0
+}
+
+/// The checksum of the kind, mode, owner and contents of `name`, and of everything below it.
 #[inline(never)]
 pub fn checksum_of(parent: &Directory, name: &[u8]) -> u64 {
     let (mut total, mut is_top) = (0u64, true);
     let outcome = each_below(parent, name, 0, &mut |parent, name, status| {
         // The top name is left out, so that a rename does not change the checksum.
         let own_name = if core::mem::take(&mut is_top) { b"" } else { name };
-        let mut sum = checksum(own_name, u64::from(status.mode) | (status.kind as u64) << 16);
+        let mut sum = checksum(own_name, status.kind as u64);
         match status.kind {
             Kind::Symlink => sum = checksum(&parent.read_symlink(name)?, sum),
             Kind::File => {
@@ -37,7 +45,9 @@ pub fn checksum_of(parent: &Directory, name: &[u8]) -> u64 {
             _ => {}
         }
         // A sum does not depend on the order in which a directory lists its names.
-        total = total.wrapping_add(sum);
+        let owners = u64::from(status.owner) << 32 | u64::from(status.group);
+        let settings = checksum(&status.mode.to_le_bytes(), owners) << (64 - SETTINGS_BITS);
+        total = total.wrapping_add(sum ^ settings);
         Ok(())
     });
     match outcome {

@@ -1,12 +1,12 @@
 //! An update's part of the recovery. Its records have checksums, which show how far a killed run has
 //! come, and what has been edited or restored since.
 
-use super::contents::{MISSING, checksum_of};
+use super::contents::{MISSING, checksum_of, is_same_version};
 use super::{Change, Journal, OnError, State};
 use crate::extract::stage::Name;
 use crate::extract::stage::attributes::working_mode;
 use crate::message::Result;
-use crate::os::user_id;
+use crate::os::{self, Directory, Kind, SETGID, SETUID, user_id};
 
 /// What the files on the disk say about a killed run.
 #[derive(Clone, Copy, Default)]
@@ -17,6 +17,8 @@ pub struct Evidence {
     pub is_finished: bool,
     /// Someone wrote to an old file while it was being replaced. Only undoing keeps that write.
     pub has_late_write: bool,
+    /// Someone changed a new file after its rename, so undoing cannot bring back the old release.
+    pub has_edited_new_file: bool,
 }
 
 impl Journal<'_> {
@@ -24,8 +26,8 @@ impl Journal<'_> {
     /// path of each, and the name under which its old version lies.
     #[inline(never)]
     pub fn examine(&mut self, found_done: &mut dyn FnMut(&[u8], Name<'static>)) -> Evidence {
-        let (mut has_old, mut has_done, mut has_other, mut has_late_write) =
-            (false, false, false, false);
+        let [mut has_old, mut has_done, mut has_other] = [false; 3];
+        let [mut has_late_write, mut has_edited_new_file] = [false; 2];
         self.distrust();
         let _ = self.walk(OnError::Continue, Change::is_rename, &mut |record, parent, name| {
             if record.new == 0 {
@@ -35,13 +37,19 @@ impl Journal<'_> {
             let aside_name = if has_spare { record.spare_name() } else { record.temporary_name() };
             let (real, aside) = (checksum_of(parent, name), checksum_of(parent, &aside_name));
             let is_between_steps = has_spare && real == MISSING;
-            record.is_done = real == record.new
-                && aside != real
+            let is_old = |checksum| is_same_version(checksum, record.old);
+            // If only the mode changes, the two versions have the same contents.
+            let is_new =
+                is_same_version(real, record.new) && real != record.old || real == record.new;
+            let is_edited = !is_new && !is_old(real) && is_old(aside) && ![MISSING, record.new].contains(&aside);
+            record.is_done = is_new
+                && ![real, record.new].contains(&aside)
                 && (aside == MISSING) == (record.old == MISSING);
-            has_old |= is_between_steps || real == record.old && real != record.new;
+            has_old |= is_between_steps || is_old(real) && !is_new;
             has_done |= record.is_done;
-            has_other |= real != record.new;
-            has_late_write |= record.is_done && aside != record.old;
+            has_other |= !is_new && !is_edited;
+            has_late_write |= record.is_done && !is_old(aside);
+            has_edited_new_file |= is_edited && !is_between_steps;
             if record.is_done || is_between_steps {
                 found_done(record.path, aside_name);
             }
@@ -53,6 +61,7 @@ impl Journal<'_> {
             is_half_done: !is_committed && has_old || has_late_write,
             is_finished: !has_old && !has_late_write && (is_committed || has_done && !has_other),
             has_late_write,
+            has_edited_new_file,
         }
     }
 
@@ -91,10 +100,18 @@ impl Journal<'_> {
         self.start()
     }
 
-    /// As [`Self::undo`], but a new file that has been changed since its rename stays.
+    /// As [`Self::undo`], but a new file that has been edited since its rename stays. If only its
+    /// mode has been changed, the old file gets that mode.
     pub fn undo_unchanged(&mut self) -> Result<()> {
         let _ = self.walk(OnError::Continue, Change::is_rename, &mut |record, parent, name| {
-            record.is_done = record.is_done && checksum_of(parent, name) == record.new;
+            if !record.is_done {
+                return Ok(());
+            }
+            let found = checksum_of(parent, name);
+            record.is_done = is_same_version(found, record.new);
+            if record.is_done && found != record.new && record.change == Change::Replace {
+                pass_mode(parent, name, &record.temporary_name())?;
+            }
             Ok(())
         });
         self.undo()
@@ -123,4 +140,13 @@ impl Journal<'_> {
             }
         })
     }
+}
+
+/// Gives the file `to` the mode of the file `from`, but no setuid or setgid bit that it lacks.
+fn pass_mode(parent: &Directory, from: &[u8], to: &[u8]) -> os::Result<()> {
+    let (model, own) = (parent.status_of(from)?, parent.status_of(to)?);
+    if model.kind != Kind::File || own.kind != Kind::File || own.names > 1 {
+        return Ok(());
+    }
+    parent.open_metadata(to)?.set_mode(model.mode & (own.mode | !(SETUID | SETGID)))
 }

@@ -221,7 +221,7 @@ impl<'a> Journal<'a> {
         }
     }
 
-    /// Keeps only the records that are still unfinished, which are those with the change `Discard`.
+    /// Drops all records except those whose temporary name could not be removed yet.
     #[inline(never)]
     pub fn forget_finished(&mut self) {
         let mut unfinished = join(&[&[0; HEADER_SIZE]]);

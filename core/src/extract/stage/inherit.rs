@@ -45,15 +45,16 @@ pub fn finish(
     let inherits = inherits && parent.status_of(entry.name).is_ok_and(|old| old.kind == own.kind);
     let old = if inherits { parent.open_metadata(entry.name).ok() } else { None };
     match old.as_ref().and_then(|file| Some((file, Settings::of(file).ok()?))) {
-        // In a directory such as /tmp, anyone could have put a file there in order to become the
-        // owner of ours.
-        Some((file, old)) if old.owner == own.owner || Settings::of(parent)?.mode & STICKY == 0 => {
-            let merged = merge(old.mode);
+        Some((file, old)) => {
+            // In a directory such as /tmp, anyone could have put a file there in order to become the
+            // owner of ours.
+            let is_trusted = old.owner == own.owner || Settings::of(parent)?.mode & STICKY == 0;
+            let merged = merge(old.mode).filter(|_| is_trusted);
             let mode = merged.unwrap_or(mode | old.mode & entry.mode & (SETUID | SETGID));
             let heir = Heir { plan, entry, staged: &staged };
             // A hard link shares all this with its first name, which has been finished already.
             if entry.kind != EntryKind::HardLink {
-                heir.take_over(file, old, own, mode)?;
+                heir.take_over(is_trusted.then_some(file), old, own, mode)?;
             }
             heir.note_differences(old, merged)?;
         }
@@ -96,21 +97,24 @@ struct Heir<'a> {
 }
 
 impl Heir<'_> {
-    /// The owner comes first, because changing it removes capabilities and the setuid bit.
+    /// The owner comes first, because changing it removes capabilities and the setuid bit. Without
+    /// `old_file`, only the mode is set.
     fn take_over(
         &self,
-        old_file: &File,
+        old_file: Option<&File>,
         old: Settings,
         own: Settings,
         mut mode: u16,
     ) -> os::Result<()> {
-        if !own.has_owner_of(old) {
+        if old_file.is_some() && !own.has_owner_of(old) {
             give_away(self.entry, self.staged, old.owner, old.group);
         }
         if old.kind == Kind::Symlink {
             return Ok(());
         }
-        self.staged.copy_attributes(old_file, &mut |name| self.note("attribute ", name));
+        if let Some(old_file) = old_file {
+            self.staged.copy_attributes(old_file, &mut |name| self.note("attribute ", name));
+        }
         if mode & (SETUID | SETGID) != 0 && !Settings::of(self.staged)?.has_owner_of(old) {
             // These bits would now lend someone else's rights.
             mode &= !(SETUID | SETGID);
@@ -137,9 +141,10 @@ impl Heir<'_> {
     }
 }
 
-/// Changes the owner of what this run has staged for `entry`, as far as the user may. The owner of
-/// the directory could have put one of root's files under the temporary name, but could not have
-/// given that file the entry's time.
+/// Changes the owner of what this run has staged for `entry`, as far as the user may.
+///
+/// The modification time proves that the file is the staged one. The owner of the directory could
+/// have put one of root's files under the temporary name, but could not have set that file's time.
 #[inline(never)]
 pub fn give_away(entry: &Entry, staged: &File, owner: u32, group: u32) {
     if staged

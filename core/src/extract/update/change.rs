@@ -75,7 +75,7 @@ impl UpdatePlan<'_> {
             Found::Missing if !is_kept || new.kind == EntryKind::Symlink => Action::Add,
             _ if is_kept => Action::Skip,
             _ if is_old => Action::Replace,
-            // It seems to be the new version already, which staging makes sure of.
+            // It seems to be the new version already. Only comparing it with the staged file proves that.
             _ => Action::ReplaceIfSame,
         }
     }
@@ -162,7 +162,7 @@ impl UpdatePlan<'_> {
     }
 
     /// The bits in which the two releases' modes for a path differ, if that is known.
-    fn changed_bits(&self, new: &Entry) -> Option<u16> {
+    pub fn changed_bits(&self, new: &Entry) -> Option<u16> {
         let old = self.predecessor(new)?;
         if self.action(old) == OldAction::Stays || new.kind == EntryKind::Symlink {
             return Some(0);

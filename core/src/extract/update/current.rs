@@ -14,10 +14,12 @@ enum Sign {
     Nothing,
     /// It holds what only the new release has.
     Done,
+    /// It lacks what only the old release has. A still older release may have lacked that too.
+    Gone,
     /// It holds what only the old release has.
     ToDo,
     /// It lacks something that a user may have undone, or that a file system cannot keep: a mode, a
-    /// time, a link or a side file. That counts only if no path is `Done`.
+    /// time, a link or a side file. That counts only if no path is `Done` or `Gone`.
     MinorToDo,
     /// It holds what neither release has.
     Edited,
@@ -37,17 +39,23 @@ impl UpdatePlan<'_> {
         }
         let has = |sign: Sign| signs & 1 << sign as u8 != 0;
         !has(Sign::ToDo)
-            && if has(Sign::Done) {
-                has_pending_command || !has(Sign::Edited)
-            } else {
-                !has(Sign::MinorToDo) && !has(Sign::Edited)
-            }
+            && (!has(Sign::Edited) || has(Sign::Done) && has_pending_command)
+            && (!has(Sign::MinorToDo) || has(Sign::Done) || has(Sign::Gone))
+    }
+
+    /// Whether the path of `new` holds what neither release has.
+    pub fn is_edited(&self, new: &Entry) -> bool {
+        self.sign_of_new(new) == Sign::Edited
     }
 
     fn sign_of_new(&self, new: &Entry) -> Sign {
         let (old, found) = (self.predecessor(new), self.found(Side::New, new));
         let old_found = old.map(|old| self.found(Side::Old, old));
-        let if_exact = || if self.is_exact(new) { Sign::Nothing } else { Sign::MinorToDo };
+        let if_exact = || match self.is_exact(new) {
+            _ if self.has_new_mode(new) => Sign::Gone,
+            true => Sign::Nothing,
+            false => Sign::MinorToDo,
+        };
         if let Some(side_file) = self.side_file(new) {
             return if side_file.action == Action::ReplaceIfSame {
                 Sign::Done
@@ -90,9 +98,18 @@ impl UpdatePlan<'_> {
             (Found::Same, _) => Sign::ToDo,
             (Found::Hidden, _) | (Found::Missing, EntryKind::Symlink) => Sign::Nothing,
             _ if self.detail(Side::Old, old).is_config => Sign::Nothing,
-            (Found::Missing, _) => Sign::Done,
+            (Found::Missing, _) => Sign::Gone,
             _ => Sign::Edited,
         }
+    }
+
+    /// Whether the releases differ in the mode of `new`, and the target has the new mode. That shows
+    /// better than any time that the programs have run.
+    fn has_new_mode(&self, new: &Entry) -> bool {
+        let mode = self.seen(Side::New, new.number).mode;
+        self.runs_programs()
+            && self.changed_bits(new).is_some_and(|bits| bits & 0o777 != 0)
+            && mode == self.mode_for(new, mode)
     }
 
     fn runs_programs(&self) -> bool {

@@ -38,7 +38,9 @@ impl UpdatePlan<'_> {
             let why = match finding {
                 Finding::Untouched | Finding::KeptConfig => return,
                 Finding::InTheWay => Ok("something is there already"),
-                Finding::HoldsOwnFiles => Ok("it is to go, and holds files of your own"),
+                Finding::HoldsOwnFiles => {
+                    Ok("the new release has no such directory, but it holds files of your own")
+                }
                 Finding::Obstacle(Found::Unreadable(error)) => Err(error),
                 Finding::Obstacle(Found::Missing) => Ok("it is missing"),
                 Finding::Obstacle(_) => Ok("it has been changed"),
@@ -71,7 +73,13 @@ impl UpdatePlan<'_> {
         let template = "\nhint: this update is for the release \"%\", as that was packed\n\
             hint: to go on, restore that release's files and move your own aside, \
             or overwrite them with the whole new release";
-        error.then(template).name(self.update.release)
+        let error = error.then(template).name(self.update.release);
+        match self.update.details.old.iter().any(|old| old.is_config) {
+            true => error.then(
+                "\nhint: overwriting replaces edited configuration files too, so copy them first",
+            ),
+            false => error,
+        }
     }
 
     /// Warns of the files that differ and stay. If the target `is_current`, this update's own
@@ -82,7 +90,7 @@ impl UpdatePlan<'_> {
         let mut list = None;
         self.each_finding(&mut |side, entry, finding| {
             let is_staying = side == Side::Old && !self.action(entry).goes();
-            if finding == Finding::KeptConfig && !is_current {
+            if finding == Finding::KeptConfig {
                 let template =
                     "\"%\" has been edited, so it stays, although the new release lacks it";
                 warn(Message::new(template).name(&self.path(side, entry)));
@@ -103,10 +111,17 @@ impl UpdatePlan<'_> {
             warn(list.then("\nhint: if nobody edited them, an earlier update was skipped"));
         }
         for side_file in self.side_files.iter().filter(|_| !is_current) {
-            let path = self.path(Side::New, self.new.entry(side_file.number));
-            let template =
-                "\"%\" has been edited, so it stays; the new version goes beside it, as \"%\"";
-            warn(Message::new(template).name(&path).name(side_file.name));
+            let new = self.new.entry(side_file.number);
+            let template = match self.found(Side::New, new) {
+                Found::Missing => "\"%\" has been removed, so the new version is written as \"%\"",
+                _ => "\"%\" has been edited, so it stays; the new version goes beside it, as \"%\"",
+            };
+            warn(Message::new(template).name(&self.path(Side::New, new)).name(side_file.name));
+        }
+        let written = self.entries(Side::New).iter().filter(|new| !self.update.old.keeps(new));
+        for new in written.filter(|new| is_current && self.is_edited(new)) {
+            let template = "\"%\" has been changed since the update, and stays as it is";
+            warn(Message::new(template).name(&self.path(Side::New, new)));
         }
     }
 
@@ -152,9 +167,8 @@ impl UpdatePlan<'_> {
         if self.detail(Side::Old, old).is_config && action != OldAction::IsRead {
             match self.successor(old) {
                 None => return (seen.found != Found::Missing).then_some(Finding::KeptConfig),
-                Some(new) if !action.goes() || self.detail(Side::New, new).is_config => {
-                    return None;
-                }
+                Some(_) if !action.goes() => return Some(Finding::Untouched),
+                Some(new) if self.detail(Side::New, new).is_config => return None,
                 Some(_) => {}
             }
         }

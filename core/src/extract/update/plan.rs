@@ -52,7 +52,7 @@ pub struct Seen {
     /// The update reads, replaces or removes this old entry, or works below it.
     pub is_touched: bool,
     pub mode: u16,
-    /// The number of hard links to a file, or of names in a directory that goes.
+    /// For a file, its number of hard links. For a directory that goes, the number of entries in it.
     pub names: u32,
     pub size: u64,
     pub identity: u64,

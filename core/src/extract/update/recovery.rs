@@ -5,6 +5,7 @@
 //! It goes on from the tree that is closer to its old release.
 
 use alloc::vec::Vec;
+use core::cmp::Ordering;
 
 use super::plan::UpdatePlan;
 use super::transaction::Updater;
@@ -19,10 +20,11 @@ use crate::message::Result;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Recovery {
     /// Keep the tree as it stands, and remove the killed run's temporary files.
-    Keep,
+    CleanUp,
+    /// Take back the killed run's renames, and then remove its temporary files.
     Undo,
     /// This update will change nothing. Leave everything for the update that was killed.
-    Leave,
+    Postpone,
 }
 
 /// The renames that a killed run has made.
@@ -47,29 +49,33 @@ impl KilledRun {
         target: &Target,
         options: &Options,
     ) -> Result<Recovery> {
-        let Evidence { is_half_done, is_finished, has_late_write } = self.evidence;
+        let Evidence { is_half_done, is_finished, has_late_write, has_edited_new_file } =
+            self.evidence;
         if has_late_write {
             return Ok(Recovery::Undo);
         }
         if is_finished || self.renames.is_empty() {
-            return Ok(Recovery::Keep);
+            return Ok(Recovery::CleanUp);
         }
         let standing = UpdatePlan::survey(updater, [&updater.old, &updater.new], target, options)?;
         if standing.is_current(false) && !(is_half_done && self.is_own) {
-            return Ok(if is_half_done { Recovery::Leave } else { Recovery::Keep });
+            return Ok(if is_half_done { Recovery::Postpone } else { Recovery::CleanUp });
         }
         let [old, new] = self.as_if_undone(updater);
         let undone = UpdatePlan::survey(updater, [&old, &new], target, options)?;
-        Ok(
-            if undone.count_differences() < standing.count_differences() + usize::from(is_half_done)
-            {
-                Recovery::Undo
-            } else if standing.refuse_obstacles().is_err() {
-                Recovery::Leave
-            } else {
-                Recovery::Keep
-            },
-        )
+        let is_closer = match undone.count_differences().cmp(&standing.count_differences()) {
+            Ordering::Equal => is_half_done,
+            order => order == Ordering::Less,
+        };
+        if !is_closer {
+            let applies = standing.refuse_obstacles().is_ok();
+            return Ok(if applies { Recovery::CleanUp } else { Recovery::Postpone });
+        }
+        // An update that will be refused may only repair a tree that is surely between two releases.
+        if !is_half_done || has_edited_new_file {
+            undone.refuse_obstacles()?;
+        }
+        Ok(Recovery::Undo)
     }
 
     /// The two releases, in which each path that was renamed has the name of its old version.

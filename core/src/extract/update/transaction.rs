@@ -158,7 +158,7 @@ impl<'a> Updater<'a> {
             pending.cancel_all_but(journal.writer(), options.warn);
         }
         let recovery = killed.choose(self, target, options)?;
-        if recovery != Recovery::Leave {
+        if recovery != Recovery::Postpone {
             journal.recover_update(recovery == Recovery::Undo)?;
         }
         let plan = UpdatePlan::survey(self, [&self.old, &self.new], target, options)?;
@@ -174,7 +174,7 @@ impl<'a> Updater<'a> {
         pending.require_file()?;
         journal.require_file()?;
         let Some(duties) = duties else { return Ok(outcome) };
-        if recovery == Recovery::Leave {
+        if recovery == Recovery::Postpone {
             journal.recover_update(false)?;
         }
 

@@ -10,3 +10,7 @@ pub const SEPARATOR: u8 = if IS_WINDOWS { b'\\' } else { b'/' };
 
 /// Whether the system has Unix permission bits.
 pub const HAS_MODES: bool = !IS_WINDOWS;
+
+/// Whether a directory cannot be renamed while a file below it is open, nor removed while a process
+/// works in it.
+pub const LOCKS_DIRECTORIES: bool = IS_WINDOWS;

@@ -62,6 +62,7 @@ terms! {
     From: "--from", "`update_from()`";
     Gitignore: "--gitignore", "`gitignore()`";
     Gui: "--gui", "`gui()`";
+    HideConsole: "--hide-console", "`hide_console()`";
     Icon: "--icon", "`icon()`";
     Label: "--label", "`label()`";
     Launcher: "--launcher", "`launcher()`";

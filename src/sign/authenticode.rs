@@ -16,6 +16,10 @@ pub fn has_authenticode(file: &File) -> bool {
     security_directory(file).is_some_and(|entry| entry != [0; 8])
 }
 
+pub fn is_windows_program(file: &File) -> bool {
+    security_directory(file).is_some()
+}
+
 fn security_directory(file: &File) -> Option<[u8; 8]> {
     field(file, 0).filter(|magic| magic == b"MZ")?;
     let pe_header = u64::from(u32::from_le_bytes(field(file, PE_HEADER_POINTER)?));

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Write;
 use std::path::Path;
 
-use super::authenticode::has_authenticode;
+use super::authenticode::{has_authenticode, is_windows_program};
 use super::digest::Covered;
 use super::locate::{Ending, MAX_DETACHED_BYTES, Tail, detached_path, warn_of_stale_detached};
 use super::private_key::PrivateKey;
@@ -14,6 +14,7 @@ use crate::encode::Observer;
 use crate::error::{Error, Result, Term, cannot, quoted, text};
 use crate::files::{Destination, Output, in_place_of, lock};
 use crate::host::{Access, Metadata};
+use crate::stubs::check_program_length;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Form {
@@ -68,7 +69,11 @@ impl<'a> Signable<'a> {
         let covered = Covered { file: &self.file, path: self.path, length: self.length };
         let mut copy = |piece: &[u8]| if is_appended { write(piece) } else { Ok(()) };
         let digest = covered.digest(PrivateKey::HASH, &mut copy, observer)?;
-        write(key.sign(&digest)?.as_bytes())?;
+        let signature = key.sign(&digest)?;
+        if is_appended && is_windows_program(&self.file) {
+            check_program_length(self.path, self.length + signature.len() as u64)?;
+        }
+        write(signature.as_bytes())?;
         if let Some(warning) = output.commit()? {
             observer.warn(warning);
         }

@@ -21,7 +21,7 @@ pub use launcher::Launcher;
 pub use part::{Part, Parts};
 pub use platform::{Cpu, Os};
 pub use prebuilt::Stubs;
-pub use windows::{Appearance, WindowsStub};
+pub use windows::{Appearance, WindowsStub, check_program_length};
 
 /// The files that build.rs has written, in one directory for each platform.
 static STUBS: Dir = include_dir!("$OUT_DIR/stubs");

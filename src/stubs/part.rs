@@ -46,6 +46,8 @@ pub enum Part {
     ColdStart,
     /// Dialogs in place of a console, on Windows.
     Gui,
+    /// On Windows, a cache that only administrators can write to.
+    AdminCache,
     /// Decoding several blocks at once.
     Threads,
     /// Undoing the filters for machine code. It calls the parts for their transforms.
@@ -90,6 +92,7 @@ impl Part {
             Self::Links => "links",
             Self::Readable => "readable",
             Self::Gui => "gui",
+            Self::AdminCache => "admin_cache",
             Self::Deflate => "deflate",
             Self::Filters => "filters",
             Self::Transform(Transform::X86) => "x86_filter",

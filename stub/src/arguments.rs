@@ -1,8 +1,11 @@
 //! Parses the archive's own options, and separates them from the arguments for its command.
 
+use alloc::vec::Vec;
+
 use pack_core::extract::Archive;
 use pack_core::message::Message;
-use pack_core::text::without;
+use pack_core::os::Invocation;
+use pack_core::text::{push_slice, without};
 
 use crate::exit::{WRONG_USAGE, fail};
 
@@ -106,4 +109,20 @@ pub fn value_of(
         [b'=', value @ ..] => Some(value),
         _ => None,
     }
+}
+
+/// Removes each use of `option` before a `--`, and returns its last value, which is a file.
+pub fn take_option(invocation: &mut Invocation, option: &[u8]) -> Option<&'static [u8]> {
+    let (mut rest, mut kept) = (invocation.arguments, Vec::new());
+    let (mut path, mut is_past_options) = (None, false);
+    while let Some(&argument) = rest.split_off_first() {
+        is_past_options |= argument == b"--";
+        match if is_past_options { None } else { value_of(argument, option, &mut rest) } {
+            Some([]) => fail(Message::new("% needs a file").bytes(option), WRONG_USAGE),
+            Some(value) => path = Some(value),
+            None => push_slice(&mut kept, argument),
+        }
+    }
+    invocation.arguments = kept.leak();
+    path
 }

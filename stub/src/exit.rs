@@ -14,9 +14,10 @@ pub fn fail(error: Message, code: u32) -> ! {
     os::exit(code)
 }
 
-/// Shows a message in a dialog, if the archive uses dialogs.
+/// Writes a message to the log and shows it in a dialog, as far as the archive uses those.
 #[inline(always)]
 pub fn show(severity: Severity, message: &Message) {
+    os::log(severity, message.as_bytes());
     if let Some(dialogs) = os::dialogs() {
         (dialogs.show_message)(severity, message.as_bytes());
     }

@@ -19,6 +19,7 @@ mod places;
 mod progress;
 mod run;
 mod start;
+mod system;
 
 #[cfg(not(feature = "windows"))]
 mod launcher;

@@ -50,7 +50,8 @@ macro_rules! absent {
 cfg_select! {
     feature = "windows" => {
         parts! {
-            gui: fn(&Invocation) = crate::features::gui::start;
+            gui: fn(&Invocation) = crate::system::start_gui;
+            admin_cache: fn(bool) -> &'static [pack_core::os::Place] = pack_core::os::own::cache_for_administrators;
         }
         absent! {
             makeself: Mode;
@@ -71,9 +72,6 @@ cfg_select! {
             name_in_cache: NameInCache = extract::name_in_cache;
             case_check: CheckCase = extract::check_case;
             readable: MakeReadable = crate::features::readable::make_readable;
-        }
-        absent! {
-            gui: fn(&Invocation);
         }
     }
 }

@@ -1,14 +1,14 @@
 //! One run of an archive, and the steps that all modes share.
 
-use pack_core::codec::Progress;
+use pack_core::codec::{DecodeError, Progress};
 use pack_core::extract::{Archive, OptionalSteps, Options, Overwrite, Target};
 use pack_core::format::index::ROOT;
 use pack_core::format::section::Tag;
 use pack_core::message::{Message, Result};
-use pack_core::os::{self, Command, Exit, Interruptions, Invocation, Place, Severity};
+use pack_core::os::{self, Command, Dialogs, Exit, Interruptions, Invocation, Place, Severity};
 
 use crate::arguments::{Arguments, Flag, Syntax};
-use crate::exit::{FAILURE, check_printed, finish, show};
+use crate::exit::{check_printed, finish, show};
 use crate::progress::Bar;
 
 /// Shows a licence, and fails unless the user accepts it. The `&str` is the prefix of the mode's
@@ -112,24 +112,43 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Prints a status message, unless `--quiet` was given.
+    /// Prints a status message, unless `--quiet` was given. The log gets it in any case.
     #[inline(never)]
     pub fn say(&self, message: Message) {
-        if !self.has(Flag::Quiet) {
+        if self.has(Flag::Quiet) {
+            os::log(Severity::Info, message.as_bytes());
+        } else {
             show(Severity::Info, &message);
             message.tell();
         }
     }
 
-    /// The value of `--target`. Without it, an archive with dialogs asks, and exits if the user
-    /// cancels.
+    /// Reports what has become of `target`, at the end of a run. A dialog shows the `sentence`, and
+    /// anything else gets the `line`. The `%` in both stands for the target's path.
     #[inline(always)]
-    pub fn choose_target(&self) -> Option<&'static [u8]> {
-        self.arguments.target.or_else(|| {
-            let choose = os::dialogs()?.choose_directory;
-            let suggestion = os::absolute(self.archive.index.entries[ROOT].name);
-            Some(choose(suggestion).unwrap_or_else(|| os::exit(FAILURE)))
-        })
+    pub fn report(&self, line: &'static str, sentence: &'static str, target: &Target) {
+        let Some(dialogs) = os::dialogs() else {
+            return self.say(Message::new(line).name(target.path));
+        };
+        let sentence = Message::new(sentence).name(os::absolute(target.path));
+        os::log(Severity::Info, sentence.as_bytes());
+        (dialogs.show_result)(sentence.as_bytes(), target.path);
+    }
+
+    /// The value of `--target`. Without it, an archive with dialogs asks.
+    #[inline(always)]
+    pub fn choose_target(&self) -> Result<Option<&'static [u8]>> {
+        let (None, Some(dialogs)) = (self.arguments.target, os::dialogs()) else {
+            return Ok(self.arguments.target);
+        };
+        let suggestion = os::absolute(self.archive.index.entries[ROOT].name);
+        (dialogs.choose_directory)(suggestion).map(Some).ok_or_else(|| self.cancel(dialogs))
+    }
+
+    /// Interrupts the run, because the user has cancelled a dialog.
+    pub fn cancel(&self, dialogs: &Dialogs) -> Message {
+        (dialogs.cancel)();
+        self.archive.source.undecodable(DecodeError::Interrupted)
     }
 
     /// Prints the label, unless dialogs show it as their title.

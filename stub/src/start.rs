@@ -7,15 +7,13 @@ use pack_core::os::{self, Invocation};
 
 use crate::arguments::Arguments;
 use crate::run::Run;
-use crate::{exit, parts};
+use crate::{exit, parts, system};
 
 #[allow(unsafe_code, reason = "the linker finds it by its name")]
 #[unsafe(no_mangle)]
 #[allow(improper_ctypes_definitions, reason = "both sides are Rust")]
 extern "C" fn archive_main(invocation: &mut Invocation) -> ! {
-    if let Some(start_dialogs) = parts::gui() {
-        start_dialogs(invocation);
-    }
+    system::prepare(invocation);
     let file = match parts::script().or(parts::pipe()) {
         Some(open_archive) => open_archive(invocation),
         None => os::open_own_file(invocation.program),
@@ -27,8 +25,10 @@ extern "C" fn archive_main(invocation: &mut Invocation) -> ! {
         None => Opened::new(file, name, parts::features()),
     };
     let opened = opened.unwrap_or_else(|error| exit_unreadable(error));
+    let archive = opened.archive().unwrap_or_else(|error| exit_unreadable(error));
+    system::adapt_to(&archive, invocation);
     let mut run = Run {
-        archive: opened.archive().unwrap_or_else(|error| exit_unreadable(error)),
+        archive,
         invocation,
         arguments: Arguments::default(),
         ask_consent: parts::license(),

@@ -36,6 +36,8 @@ pub struct Options<'a> {
     pub is_done: IsDone,
     /// Sync the files before they get their names, even if they replace nothing.
     pub is_durable: bool,
+    /// The target is a new temporary directory, which the caller removes after a failure.
+    pub is_scratch: bool,
     /// The most threads to use, if fewer than the machine affords.
     pub threads: Option<NonZeroUsize>,
     pub progress: Progress<'a>,
@@ -55,6 +57,7 @@ impl Options<'_> {
         waits: false,
         is_done: |_, _| false,
         is_durable: false,
+        is_scratch: false,
         threads: None,
         progress: Progress::UNWATCHED,
         warn: &|_| {},

@@ -6,13 +6,15 @@ use super::stage::attributes::working_mode;
 use super::stage::{Action, Plan};
 use crate::format::index::{Entry, EntryKind};
 use crate::os::{self, Error, Kind};
+use crate::platform::LOCKS_DIRECTORIES;
 
 /// Decides what is to become of an entry.
 pub fn survey(plan: &Plan, cursor: &mut Cursor, entry: &Entry, _: Action) -> os::Result<Action> {
     if !entry.is_wanted {
         return Ok(Action::Skip);
     }
-    if !plan.action(entry.parent).was_there() {
+    // Where a scanner can block a rename, none is made without need.
+    if !plan.action(entry.parent).was_there() || LOCKS_DIRECTORIES && plan.options.is_scratch {
         return Ok(Action::Inside);
     }
     let parent = cursor.parent(plan, entry)?;

@@ -22,6 +22,8 @@ pub enum Tag {
     /// Other users may read the extracted tree.
     Readable = 8,
     Sizes = 9,
+    /// On Windows, the command and the hooks get a console without a window.
+    HiddenConsole = 10,
     Pieces = 11,
     License = 13,
     Command = 15,

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-/// Chooses the icon of a message box.
+/// How serious a message is.
 #[derive(Clone, Copy)]
 pub enum Severity {
     Info,
@@ -10,11 +10,30 @@ pub enum Severity {
     Error,
 }
 
+impl Severity {
+    /// What a message starts with in a log.
+    pub fn prefix(self) -> &'static [u8] {
+        match self {
+            Self::Info => b"",
+            Self::Warning => b"warning: ",
+            Self::Error => b"error: ",
+        }
+    }
+}
+
+/// The exit code after the user has cancelled. Windows Installer uses it too, so deployment tools
+/// know it.
+pub const CANCELLED: u32 = 1602;
+
 /// The functions that show dialogs. All calls go through this table, so that an archive without
 /// dialogs does not carry their code.
 pub struct Dialogs {
     pub set_title: fn(&[u8]),
     pub show_message: fn(Severity, &[u8]),
+    /// Shows a sentence, and offers to open the folder that it is about.
+    pub show_result: fn(&[u8], &[u8]),
+    /// Acts like Ctrl-C, but with the exit code [`CANCELLED`].
+    pub cancel: fn(),
     /// Asks a yes-or-no question.
     pub confirm: fn(&[u8]) -> bool,
     /// Shows a licence, and returns whether the user accepted it.
@@ -23,7 +42,7 @@ pub struct Dialogs {
     pub ask_secret: fn(&[u8]) -> Option<Vec<u8>>,
     /// Lets the user change a suggested path. Returns `None` if the user cancels.
     pub choose_directory: fn(&[u8]) -> Option<&'static [u8]>,
-    /// Opens a progress bar. Its Cancel button acts like Ctrl-C.
+    /// Opens a progress bar. Its Cancel button calls `cancel`.
     pub open_progress: fn(),
     /// Takes the number of bytes done, and the total.
     pub set_progress: fn(u64, u64),

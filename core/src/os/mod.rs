@@ -44,7 +44,7 @@ cfg_select! {
     }
 }
 
-pub use dialogs::{Dialogs, Severity};
+pub use dialogs::{CANCELLED, Dialogs, Severity};
 pub use environment::{Environment, Invocation};
 pub use status::{Kind, SETGID, SETUID, STICKY, Status, Volume};
 pub use sync::{FirstError, SpinLock};
@@ -54,6 +54,6 @@ pub use system::{
     Access, CACHES, CURRENT_DIRECTORY, Command, Directory, Distrust, Error, Exit, File,
     HOW_TO_BE_ROOT, Handle, Interruptions, NAME_RULES, Place, Result, STDERR, STDIN, STDOUT,
     TEMPORARY, TEMPORARY_VARIABLE, absolute, affordable_threads, ask_secret, dialogs, exit,
-    file_clock, group_id, is_in_use, is_separator, open_own_file, open_private, pause, random,
-    split_path, umask, user_id,
+    file_clock, group_id, is_console_attended, is_in_use, is_separator, log, open_own_file,
+    open_private, pause, random, split_path, umask, user_id,
 };

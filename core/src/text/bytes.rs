@@ -62,3 +62,9 @@ pub fn after<'a>(mut text: &'a [u8], key: &[u8]) -> Option<&'a [u8]> {
         text = text.split_first()?.1;
     }
 }
+
+/// Whether `word` is in `list`, ignoring the case of ASCII letters.
+#[inline(never)]
+pub fn is_one_of(word: &[u8], list: &[&[u8]]) -> bool {
+    list.iter().any(|listed| listed.eq_ignore_ascii_case(word))
+}

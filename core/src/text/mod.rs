@@ -6,6 +6,8 @@ mod bytes;
 mod escape;
 mod number;
 
-pub use bytes::{after, append, contains, cut, fields, join, push_slice, until, without};
+pub use bytes::{
+    after, append, contains, cut, fields, is_one_of, join, push_slice, until, without,
+};
 pub use escape::{append_escaped, append_escaped_lines, unescaped};
 pub use number::{append_decimal, append_digits, leading_number, write_digits};

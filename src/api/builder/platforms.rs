@@ -54,4 +54,11 @@ impl Builder {
         self.options.windows.gui = gui;
         self
     }
+
+    /// With [`gui`](Self::gui), runs the command and the hooks without a console window of their own.
+    #[must_use]
+    pub fn hide_console(mut self, hide: bool) -> Self {
+        self.options.windows.hide_console = hide;
+        self
+    }
 }

@@ -159,6 +159,9 @@ pub struct Windows {
     /// Show dialogs instead of a console window
     #[arg(long, help_heading = WINDOWS)]
     pub gui: bool,
+    /// With --gui, run the command and the hooks without a console window of their own
+    #[arg(long, help_heading = WINDOWS)]
+    pub hide_console: bool,
 }
 
 /// What the command gets as its own name.

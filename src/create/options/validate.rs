@@ -7,8 +7,8 @@ use pack_core::encryption::Passphrase;
 use super::{Command, Input, Linux, Mode, Options, Recipe, System, Windows};
 use crate::encode::Observer;
 use crate::error::Term::{
-    Admin, App, Arch, Argv0, BundleLibs, Env, Gui, Icon, LauncherElf, OsLinux, OsWindows,
-    ProductVersion, Readable,
+    Admin, App, Arch, Argv0, BundleLibs, Env, Gui, HideConsole, Icon, LauncherElf, OsLinux,
+    OsWindows, ProductVersion, Readable,
 };
 use crate::error::{Error, Result, Term, Text, text};
 use crate::host;
@@ -46,7 +46,11 @@ impl Options {
 
     fn for_linux(&self) -> Result<Linux, Text> {
         if self.windows != Windows::default() || self.launcher == Some(Launcher::Exe) {
-            return Err(text![all_of(&[Icon, ProductVersion, Admin, Gui]), " need ", OsWindows]);
+            return Err(text![
+                all_of(&[Icon, ProductVersion, Admin, Gui, HideConsole]),
+                " need ",
+                OsWindows
+            ]);
         }
         let cpus = cpus_or_own(&self.arch);
         let has_several_cpus = cpus.len() > 1;
@@ -69,6 +73,14 @@ impl Options {
         if self.arch.iter().any(|&cpu| cpu != Cpu::X86_64) {
             let why = "archives for Windows are for x86_64, which Windows 11 also runs on ARM64";
             return Err(why.into());
+        }
+        if self.windows.hide_console && !self.windows.gui {
+            return Err(text![
+                HideConsole,
+                " needs ",
+                Gui,
+                ": without it, the command shares the archive's console"
+            ]);
         }
         Ok(self.windows.clone())
     }

@@ -11,6 +11,7 @@ use pack_core::format::envelope::{self, ENCRYPTED_VERSION, HEADER_SIZE, LOCK_SIZ
 
 use crate::error::{Error, Result, cannot};
 use crate::host;
+use crate::stubs::check_program_length;
 
 pub struct Draft<'a> {
     pub file: &'a File,
@@ -22,6 +23,7 @@ pub struct Draft<'a> {
     /// The hash of an app's blocks, for the app's name in the cache.
     pub hash: Option<blake3::Hasher>,
     pub encryption: Option<Encryption>,
+    pub is_for_windows: bool,
 }
 
 impl Draft<'_> {
@@ -76,6 +78,9 @@ impl Draft<'_> {
     /// Writes `parts` one after another from `offset` on, and returns where they end.
     fn write_at(&self, mut offset: u64, parts: &[&[u8]]) -> Result<u64> {
         for part in parts {
+            if self.is_for_windows {
+                check_program_length(self.path, offset + part.len() as u64)?;
+            }
             host::write_all_at(self.file, part, offset).map_err(cannot("write", self.path))?;
             offset += part.len() as u64;
         }
@@ -123,5 +128,24 @@ impl Encryption {
         let (lock, cipher) = Lock::new(passphrase, Costs::DEFAULT, &salt)
             .map_err(|_| Error::cannot("encrypt", path, "out of memory"))?;
         Ok(Self { lock, cipher })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_an_archive_for_windows_must_stay_below_4_gib() {
+        let (file, path) = (&tempfile::tempfile().unwrap(), Path::new("x"));
+        let write_to = |length: u64, is_for_windows| {
+            let (headers, hash, encryption) = (Vec::new(), None, None);
+            let draft =
+                Draft { file, path, start: 0, end: 0, headers, hash, encryption, is_for_windows };
+            draft.write_at(length - 1, &[b"x"]).map_err(|error| error.to_string())
+        };
+
+        assert!(write_to((1 << 32) - 1, true).is_ok() && write_to(1 << 32, false).is_ok());
+        assert!(write_to(1 << 32, true).unwrap_err().contains("4 GiB"));
     }
 }

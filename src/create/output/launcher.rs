@@ -69,6 +69,9 @@ impl Launchers {
             Platform::Linux { .. } => None,
             Platform::Windows(appearance) => appearance.is_gui.then_some(Part::Gui),
         };
+        let is_elevated = matches!(&platform, Platform::Windows(appearance)
+            if settings.has(Tag::NeedsRoot) || appearance::asks_for_elevation(&appearance.resources));
+        let admin_cache = (is_elevated && features.has(Part::App)).then_some(Part::AdminCache);
         let stubs = match platform {
             Platform::Linux { launcher, cpus } => PlatformStubs::Linux(
                 launcher,
@@ -80,12 +83,17 @@ impl Launchers {
         };
         let is_encrypted = features.has(Part::Decryption);
         let comment = if is_encrypted { String::new() } else { date_comment(settings) };
-        Ok(Self { features: features.with(for_platform), stubs, comment })
+        Ok(Self { features: features.with(for_platform).with(admin_cache), stubs, comment })
     }
 
     /// Whether each of these launchers has `feature`.
     pub fn has(&self, feature: Part) -> bool {
         self.features.has(feature)
+    }
+
+    /// Whether the archive is a Windows program, whose length has a limit.
+    pub fn are_for_windows(&self) -> bool {
+        matches!(self.stubs, PlatformStubs::Windows(..))
     }
 
     /// The bytes that `decoders` add to the launcher.

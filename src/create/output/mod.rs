@@ -191,6 +191,7 @@ impl Writer<'_> {
             headers: Vec::new(),
             hash: (is_app && encryption.is_none()).then(blake3::Hasher::new),
             encryption,
+            is_for_windows: self.launchers.are_for_windows(),
         };
         let layout = self.write_blocks(&mut written, expanded, observer)?;
         if rebuilder.is_some() {

@@ -13,7 +13,7 @@ use std::path::Path;
 use pack_core::format::section::{Sections, Tag};
 
 use super::input::{Libraries, Tree, text_file};
-use super::options::{Argv0, Mode, Recipe};
+use super::options::{Argv0, Mode, Recipe, System};
 use crate::encode::Observer;
 use crate::error::Result;
 use crate::host;
@@ -22,7 +22,7 @@ pub use cache_name::{app_name, cache_name, encrypted_cache_name};
 pub use program::{Programs, is_in_archive};
 
 /// The sections that do not depend on the files, and that `pack add` therefore keeps.
-pub const INDEPENDENT_OF_FILES: [Tag; 11] = [
+pub const INDEPENDENT_OF_FILES: [Tag; 12] = [
     Tag::Label,
     Tag::HelpText,
     Tag::License,
@@ -33,6 +33,7 @@ pub const INDEPENDENT_OF_FILES: [Tag; 11] = [
     Tag::NeedsRoot,
     Tag::CallersName,
     Tag::Readable,
+    Tag::HiddenConsole,
     Tag::Makeself,
 ];
 
@@ -70,6 +71,10 @@ impl Settings {
             (Tag::NeedsRoot, flag(prompts.need_root)),
             (Tag::CallersName, flag(command.is_some_and(|it| it.argv0 == Argv0::Caller))),
             (Tag::Readable, flag(command.is_some_and(|it| it.readable))),
+            (
+                Tag::HiddenConsole,
+                flag(matches!(&recipe.system, System::Windows(it) if it.hide_console)),
+            ),
             (Tag::Placeholders, libraries.placeholders.clone()),
         ]))
     }

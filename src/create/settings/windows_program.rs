@@ -49,8 +49,9 @@ pub fn resolve(program: &mut OsString, tree: &mut Tree, observer: &dyn Observer)
         .iter()
         .find_map(|root| given.strip_prefix(root))
         .unwrap_or(&given);
-    let Some(node) =
-        EXTENSIONS.iter().find_map(|extension| file_at(&format!("{path}{extension}"), tree))
+    let named_in_full = is_runnable(&folded(OsStr::new(path))).then_some(&"");
+    let mut extensions = named_in_full.into_iter().chain(&EXTENSIONS);
+    let Some(node) = extensions.find_map(|extension| file_at(&format!("{path}{extension}"), tree))
     else {
         if given.contains('/') || given.is_empty() {
             return Err(refuse("it is not in the archive").hint(
@@ -64,7 +65,7 @@ pub fn resolve(program: &mut OsString, tree: &mut Tree, observer: &dyn Observer)
         return Ok(());
     };
     let name = folded(&tree.node(node).name);
-    if !EXTENSIONS.iter().any(|extension| !extension.is_empty() && name.ends_with(extension)) {
+    if !is_runnable(&name) {
         let interpreter = INTERPRETERS.iter().find(|(extension, _)| name.ends_with(extension));
         return Err(refuse("Windows runs only .exe, .com, .bat and .cmd files").hint(
             match interpreter {
@@ -84,6 +85,10 @@ pub fn resolve(program: &mut OsString, tree: &mut Tree, observer: &dyn Observer)
     // check.
     tree.nodes[node as usize].mode |= 0o100;
     Ok(())
+}
+
+fn is_runnable(folded_name: &str) -> bool {
+    EXTENSIONS.iter().any(|extension| !extension.is_empty() && folded_name.ends_with(extension))
 }
 
 fn file_at(path: &str, tree: &Tree) -> Option<u32> {

@@ -121,7 +121,14 @@ pub fn set_security(
     part: OBJECT_SECURITY_INFORMATION,
     security: &Security,
 ) -> io::Result<()> {
+    // These are bits of the control field, which is the upper half of the first number.
+    const AUTO_INHERIT_REQUIRED: u32 = 0x100 << 16;
+    const AUTO_INHERITED: u32 = 0x400 << 16;
     let (path, mut words) = (long_form(path)?, security.0.clone());
+    // Otherwise Windows clears the second bit, and the file stops following its directory.
+    if words[0] & AUTO_INHERITED != 0 {
+        words[0] |= AUTO_INHERIT_REQUIRED;
+    }
     // SAFETY: the path is terminated, and `words` holds a whole descriptor.
     succeeded(unsafe { SetFileSecurityW(path.as_ptr(), part, words.as_mut_ptr().cast()) })
 }

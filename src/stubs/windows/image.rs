@@ -7,6 +7,7 @@ use pack_core::format::envelope::{ELF_LENGTH_AT, WINDOWS_MARK};
 
 use super::imports::Imports;
 use super::layout::{Addresses, IMAGE_BASE, Layout};
+use super::resources;
 use super::sections::{Sections, Segment};
 
 const PAGE: u32 = 4096;
@@ -44,7 +45,8 @@ pub fn write(sections: &Sections, appearance: &Appearance) -> Vec<u8> {
         layout.stored_size_of(Segment::Variables),
     );
     let tables = writer.reserve_idata_section(imports.to_bytes(0).len() as u32);
-    let resources = writer.reserve_rsrc_section(appearance.resources.build(0).len() as u32);
+    let resources = writer
+        .reserve_rsrc_section(resources::to_bytes(appearance.resources.root(), 0).len() as u32);
     let directories = [
         (pe::IMAGE_DIRECTORY_ENTRY_IMPORT, tables, imports.descriptors()),
         (pe::IMAGE_DIRECTORY_ENTRY_IAT, tables, imports.addresses()),
@@ -80,7 +82,7 @@ pub fn write(sections: &Sections, appearance: &Appearance) -> Vec<u8> {
     writer.write_section(tables.file_offset, &imports.to_bytes(tables.virtual_address));
     writer.write_section(
         resources.file_offset,
-        &appearance.resources.build(resources.virtual_address),
+        &resources::to_bytes(appearance.resources.root(), resources.virtual_address),
     );
     writer.write_reloc_section();
     file

@@ -3,13 +3,16 @@
 //! build.rs compiles the stub to an object file, in which each function and constant has its own
 //! section. [`sections`] reads that file and finds the needed sections, [`layout`] gives them
 //! addresses and applies their relocations, and [`image`] writes a PE file with the [`imports`] and
-//! resources. The file has no compressed or self-modifying code, which virus scanners would find
+//! [`resources`]. The file has no compressed or self-modifying code, which virus scanners would find
 //! suspicious.
 
 mod image;
 mod imports;
 mod layout;
+mod resources;
 mod sections;
+
+use std::path::Path;
 
 pub use image::Appearance;
 
@@ -17,6 +20,15 @@ use super::STUBS;
 use super::part::Parts;
 use crate::error::{Error, Result};
 use sections::Sections;
+
+/// Refuses to write an archive for Windows that would have this `length`.
+pub fn check_program_length(path: &Path, length: u64) -> Result<()> {
+    if u32::try_from(length).is_ok() {
+        return Ok(());
+    }
+    Err(Error::cannot("write", path, "Windows does not start a program of 4 GiB or more")
+        .hint("compress it harder, or pack the files into several archives"))
+}
 
 pub struct WindowsStub(Sections);
 

@@ -15,7 +15,7 @@ use pack_core::text::{join, push_slice, without};
 use crate::arguments::Flag;
 use crate::command::{exit_cannot_run, stored_command};
 use crate::exit::{FAILURE, fail};
-use crate::modes::installer::{extract_to_temporary, fill_temporary};
+use crate::modes::installer::{extract_to_temporary, fill_temporary, remove_temporary};
 use crate::parts;
 use crate::places::make_directory;
 use crate::run::{Before, Cleanup, Run};
@@ -74,7 +74,7 @@ fn run_alone(
     } else {
         run_hook(run, tag, arguments, target.path, interruptions)
     };
-    remove_tree(&CURRENT_DIRECTORY, target.path);
+    remove_temporary(target);
     outcome
 }
 

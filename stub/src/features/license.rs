@@ -6,19 +6,17 @@ use pack_core::message::{Message, Result};
 use pack_core::os::{self, STDIN};
 use pack_core::text::append_escaped_lines;
 
-use crate::exit::FAILURE;
-
 #[inline(never)]
 pub fn ask(license: &[u8], option_prefix: &str) -> Result<()> {
     let mut text = Vec::new();
     append_escaped_lines(&mut text, license);
     if let Some(dialogs) = os::dialogs() {
         // A user who declines needs no error dialog.
-        return if (dialogs.ask_consent)(&text) { Ok(()) } else { os::exit(FAILURE) };
+        return if (dialogs.ask_consent)(&text) { Ok(()) } else { os::exit(os::CANCELLED) };
     }
     Message::new("%\n").bytes(&text).tell();
     // Piped input is meant for the command, and does not count as consent.
-    if STDIN.is_terminal() && confirm("Accept this licence?") {
+    if STDIN.is_terminal() && os::is_console_attended() && confirm("Accept this licence?") {
         return Ok(());
     }
     let template = "the licence was not accepted\nhint: answer on a terminal, or pass %accept";

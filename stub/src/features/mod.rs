@@ -1,8 +1,6 @@
 //! Optional steps that the modes share. An archive carries a step only if it was packed with the
 //! option for that step, such as `--license` or `--before`.
 
-#[cfg(feature = "windows")]
-pub mod gui;
 pub mod hooks;
 pub mod license;
 #[cfg(not(feature = "windows"))]

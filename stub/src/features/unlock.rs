@@ -4,16 +4,14 @@
 //! `passphrase-file` option is removed from the arguments, so neither the mode nor the command sees
 //! it.
 
-use alloc::vec::Vec;
-
 use pack_core::encryption::Passphrase;
 use pack_core::extract::{Features, Locked, Opened};
 use pack_core::message::{Message, Result};
 use pack_core::os::{self, File, Invocation, STDIN};
-use pack_core::text::{join, push_slice, without};
+use pack_core::text::{join, without};
 
-use crate::arguments::value_of;
-use crate::exit::{FAILURE, WRONG_USAGE, fail};
+use crate::arguments::take_option;
+use crate::exit::{FAILURE, fail};
 
 const HELP: &str = "\
 This archive is encrypted. It asks for the passphrase before it shows more help, unless you pass:
@@ -54,20 +52,4 @@ pub fn open(
         Err(error) => fail(error, FAILURE),
     };
     locked.open(&passphrase).map_err(|refusal| passphrase.explain(refusal))
-}
-
-/// Removes each use of `option` before a `--`, and returns its last value.
-fn take_option(invocation: &mut Invocation, option: &[u8]) -> Option<&'static [u8]> {
-    let (mut rest, mut kept) = (invocation.arguments, Vec::new());
-    let (mut path, mut is_past_options) = (None, false);
-    while let Some(&argument) = rest.split_off_first() {
-        is_past_options |= argument == b"--";
-        match if is_past_options { None } else { value_of(argument, option, &mut rest) } {
-            Some([]) => fail(Message::new("% needs a file").bytes(option), WRONG_USAGE),
-            Some(value) => path = Some(value),
-            None => push_slice(&mut kept, argument),
-        }
-    }
-    invocation.arguments = kept.leak();
-    path
 }

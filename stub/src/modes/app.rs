@@ -16,6 +16,7 @@ use pack_core::text::without;
 use crate::command::{exit_cannot_run, stored_command};
 use crate::places::first_usable;
 use crate::run::Run;
+use crate::system;
 
 /// The prefix of the archive's own options. All other arguments go to the program.
 pub const PREFIX: &str = "--pack-";
@@ -48,7 +49,7 @@ pub fn start(run: &Run, tree: &[u8]) -> ! {
 #[inline(never)]
 pub fn ensure_in_cache(run: &Run) -> Result<&'static [u8]> {
     let has_consent = Cell::new(false);
-    let entry = first_usable(run, &os::CACHES, "PACK_CACHE_DIR", &|place, cache| {
+    let entry = first_usable(run, system::caches(), "PACK_CACHE_DIR", &|place, cache| {
         let entry = open_entry(place, cache, run.archive.name_in_cache(cache), true)?;
         let is_ready = || is_intact(&run.archive.index, &entry.directory);
         if is_ready() {

@@ -6,12 +6,13 @@ use pack_core::extract::cache::{expire_versions, is_intact, open_entry};
 use pack_core::extract::{IsDone, Options, Overwrite, Target, remove_tree};
 use pack_core::message::{Message, Result};
 use pack_core::os::{self, CURRENT_DIRECTORY, Interruptions, Place};
-use pack_core::with_modes;
+use pack_core::{on_windows, with_modes};
 
 use super::app::{PREFIX, ensure_in_cache, start};
 use crate::arguments::{Flag, Syntax};
 use crate::exit::{FAILURE, check_printed, fail};
 use crate::run::{ColdStart, Run};
+use crate::system;
 
 const SYNTAX: Syntax = Syntax {
     prefix: PREFIX,
@@ -27,6 +28,7 @@ const SYNTAX: Syntax = Syntax {
         with_modes!("  setuid      restore setuid and setgid bits\n"),
         "  check       verify this file, and repair the cached files\n",
         "  clean       remove the cached files\n",
+        on_windows!("  log FILE    append the file's own messages to FILE\n"),
         "  list, info, quiet, help\n",
         "Example: tool --pack-list\n",
     ),
@@ -111,7 +113,7 @@ fn extract(run: &Run, target: &Target, overwrite: Overwrite, is_done: IsDone) ->
 /// Calls `act` on this app's entry in each cache that has one, while holding the entry's lock.
 #[inline(never)]
 fn for_each_cache_entry(run: &Run, act: fn(&Run, &Target) -> Result<()>) -> Result<()> {
-    for place in &os::CACHES {
+    for place in system::caches() {
         if let Some(cache) = place.path(run.invocation.environment)
             && let Ok(entry) = open_entry(place, cache, run.archive.name_in_cache(cache), false)
         {

@@ -1,16 +1,17 @@
 //! The installer mode: extracts to a temporary directory, runs the command there, and cleans up.
 
 use pack_core::codec::DecodeError;
-use pack_core::extract::{Target, remove_tree};
+use pack_core::extract::{Options, Target, remove_tree};
 use pack_core::message::{Message, Result};
 use pack_core::os::{self, CURRENT_DIRECTORY, Exit, Interruptions};
-use pack_core::{example_call, with_modes};
+use pack_core::{example_call, on_windows, with_modes};
 
 use super::plain;
 use crate::arguments::{Flag, Syntax};
 use crate::command::{exit_cannot_run, stored_command};
 use crate::places::{first_usable, make_temporary_directory};
 use crate::run::Run;
+use crate::system;
 
 const SYNTAX: Syntax = Syntax {
     help: concat!(
@@ -22,6 +23,7 @@ const SYNTAX: Syntax = Syntax {
         "  --overwrite   replace existing files\n",
         with_modes!("  --setuid      restore setuid and setgid bits\n"),
         "  --accept      accept the licence, if there is one\n",
+        on_windows!("  --pack-log FILE  append the messages to FILE\n"),
         "  --list, --info, --check, --quiet, --help\n",
         "NAME is the name that the files were packed under, or else the current directory.\n",
         "Example, for the command's own options: ",
@@ -55,7 +57,8 @@ pub fn run(run: &mut Run) -> Result<()> {
         let outcome = run_command(run, &target, interruptions);
         run.clean_up(&target, interruptions);
         if !is_kept {
-            remove_tree(&CURRENT_DIRECTORY, target.path);
+            system::wait_for_second_stage(&target, interruptions);
+            remove_temporary(target);
         }
         outcome
     });
@@ -71,7 +74,11 @@ pub fn run(run: &mut Run) -> Result<()> {
 #[inline(always)]
 pub fn extract_to_temporary(run: &Run, interruptions: Interruptions) -> Result<Target<'static>> {
     first_usable(run, &os::TEMPORARY, os::TEMPORARY_VARIABLE, &|_, place| {
-        fill_temporary(run, make_temporary_directory(place, 0o700)?, interruptions)
+        fill_temporary(
+            run,
+            make_temporary_directory(place, system::temporary_mode())?,
+            interruptions,
+        )
     })
 }
 
@@ -83,13 +90,22 @@ pub fn fill_temporary(
     interruptions: Interruptions,
 ) -> Result<Target<'static>> {
     let checked = target.check_volume(&run.archive);
-    match checked.and_then(|()| run.extract(&target, run.options(), interruptions)) {
+    let options = Options { is_scratch: true, ..run.options() };
+    match checked.and_then(|()| run.extract(&target, options, interruptions)) {
         Ok(()) => Ok(target),
         Err(error) => {
-            remove_tree(&CURRENT_DIRECTORY, target.path);
+            remove_temporary(target);
             Err(error)
         }
     }
+}
+
+/// The directory is closed first, because some file systems keep an open one.
+#[inline(never)]
+pub fn remove_temporary(target: Target) {
+    let path = target.path;
+    drop(target);
+    remove_tree(&CURRENT_DIRECTORY, path);
 }
 
 /// Runs the command in `target`.

@@ -3,10 +3,10 @@
 use pack_core::extract::{Options, Overwrite, Target};
 use pack_core::message::{Cause, Message, Result};
 use pack_core::os::{self, Dialogs, Interruptions};
-use pack_core::{example_call, with_modes};
+use pack_core::{example_call, on_windows, with_modes};
 
 use crate::arguments::{Flag, Syntax};
-use crate::exit::{FAILURE, WRONG_USAGE, fail};
+use crate::exit::{WRONG_USAGE, fail};
 use crate::run::Run;
 
 pub const SYNTAX: Syntax = Syntax {
@@ -19,6 +19,8 @@ pub const SYNTAX: Syntax = Syntax {
         "  --overwrite   replace existing files\n",
         with_modes!("  --setuid      restore setuid and setgid bits\n"),
         "  --accept      accept the licence, if there is one\n",
+        on_windows!("  --log FILE    append the messages to FILE\n"),
+        on_windows!("  /S, /quiet, /silent and -y mean --quiet: ask nothing\n"),
         "  --list, --info, --check, --quiet, --help\n",
         "Example: ",
         example_call!("x"),
@@ -52,7 +54,7 @@ pub fn extract(run: &Run) -> Result<()> {
         Err(_) => run.clean_up_after_failure(interruptions),
     }
     interruptions.release();
-    run.say(Message::new("extracted to \"%\"\n").name(outcome?.path));
+    run.report("extracted to \"%\"\n", "The files have been extracted to \"%\".", &outcome?);
     Ok(())
 }
 
@@ -73,13 +75,13 @@ fn extract_with_dialogs<'a>(
     dialogs: &Dialogs,
     interruptions: Interruptions,
 ) -> Result<Target<'a>> {
-    let target = Target::make(&run.archive, run.choose_target())?;
+    let target = Target::make(&run.archive, run.choose_target()?)?;
     let options = Options { conflict_hint: "", ..run.options() };
     match run.extract(&target, options, interruptions) {
         Err(conflict) if conflict.cause() == Some(Cause::System(os::Error::EXISTS)) => {
             let question = conflict.then("\n\nReplace the files that are there?");
             if !(dialogs.confirm)(question.as_bytes()) {
-                os::exit(FAILURE);
+                return Err(run.cancel(dialogs));
             }
             run.extract(
                 &target,

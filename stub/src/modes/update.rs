@@ -9,7 +9,7 @@ use pack_core::extract::{Duty, OptionalSteps, Options, Pending, Target};
 use pack_core::format::section::Tag;
 use pack_core::message::{Message, Result};
 use pack_core::os::{self, Exit, Interruptions, Invocation};
-use pack_core::{example_call, with_modes};
+use pack_core::{example_call, on_windows, with_modes};
 
 use super::installer::run_command;
 use crate::arguments::{Flag, Syntax};
@@ -28,6 +28,7 @@ const SYNTAX: Syntax = Syntax {
         "  --noexec      run neither the command nor the hooks\n",
         with_modes!("  --setuid      restore setuid and setgid bits\n"),
         "  --accept      accept the licence, if there is one\n",
+        on_windows!("  --pack-log FILE  append the messages to FILE\n"),
         "  --list, --info, --quiet, --help\n",
         "Example: ",
         example_call!("x"),
@@ -63,9 +64,12 @@ pub fn run(run: &mut Run, deflate: Option<Deflate>) -> Result<()> {
     } else {
         run.show_label();
     }
-    let target = updater.open_target(run.choose_target())?;
+    let target = updater.open_target(run.choose_target()?)?;
     if run.has(Flag::Check) {
-        report(run, updater.examine(&target, &run.options())?, "\"%\" can be updated\n", &target);
+        match updater.examine(&target, &run.options())? {
+            Outcome::Applies => run.say(Message::new("\"%\" can be updated\n").name(target.path)),
+            Outcome::UpToDate => report(run, Outcome::UpToDate, &target),
+        }
         return Ok(());
     }
     let consent = obtain_consent(run, &updater, &target);
@@ -141,7 +145,7 @@ impl Job<'_> {
             }))?;
         }
         if !runs_programs || !self.pending.has(Duty::Command) {
-            report(run, outcome, "updated \"%\"\n", self.target);
+            report(run, outcome, self.target);
             self.pending.warn_of_command(run.options().warn);
             return Ok(None);
         }
@@ -149,12 +153,15 @@ impl Job<'_> {
             Outcome::Applies => "updated \"%\"\n",
             Outcome::UpToDate => "\"%\" has the new files; running the unfinished command again\n",
         };
-        run.say(Message::new(template).name(self.target.path));
+        // A dialog would hold up the command.
+        if os::dialogs().is_none() {
+            run.say(Message::new(template).name(self.target.path));
+        }
         if has(Tag::Cleanup) {
             self.pending.add(Duty::Cleanup)?;
         }
         let exit = run_command(run, self.target, self.interruptions)?;
-        if exit.is_success() {
+        if exit.is_complete() {
             self.pending.fulfil(Duty::Command)?;
         }
         Ok(Some(exit))
@@ -190,9 +197,11 @@ impl Job<'_> {
     }
 }
 
-/// Reports that the target is up to date if it is, and prints the template `otherwise` if not.
 #[inline(never)]
-fn report(run: &Run, outcome: Outcome, otherwise: &'static str, target: &Target) {
-    let template = if outcome == Outcome::UpToDate { "\"%\" is up to date\n" } else { otherwise };
-    run.say(Message::new(template).name(target.path));
+fn report(run: &Run, outcome: Outcome, target: &Target) {
+    let (line, sentence) = match outcome {
+        Outcome::Applies => ("updated \"%\"\n", "The files in \"%\" have been updated."),
+        Outcome::UpToDate => ("\"%\" is up to date\n", "The files in \"%\" are up to date."),
+    };
+    run.report(line, sentence, target);
 }

@@ -83,7 +83,10 @@ fn the_users_file_outlasts_a_release_that_adds_or_drops_it() {
 
     let said = sandbox.ok("./x.run --target out 2>&1");
 
-    assert!(said.contains("\"dropped.conf\" has been edited") && !said.contains("notes.new"), "{said}");
+    assert!(
+        said.contains("\"dropped.conf\" has been edited") && !said.contains("notes.new"),
+        "{said}"
+    );
     assert_eq!(
         sandbox.ok("cd out; cat dropped.conf added.conf added.conf.new notes"),
         "mine\nmine\nnew\nmine"

@@ -1,13 +1,8 @@
 //! Installers and apps on Windows.
 
-use super::wine;
+use super::wine::{self, SETUP};
 use crate::support::prerequisites::has;
 use crate::support::sandbox::Sandbox;
-
-/// Sets `here` to the Windows path of the sandbox. Defines `in_tmp COMMAND`, which runs a command
-/// with the sandbox's `tmp` as TEMP.
-const SETUP: &str =
-    r#"here=Z:${PWD//\//\\}; in_tmp() { win in/probe.exe set TEMP "$here\\tmp" :: "$@"; }"#;
 
 #[test]
 fn arguments_arrive_as_they_were_typed() {

@@ -7,7 +7,11 @@ use crate::support::sandbox::Sandbox;
 const OK: u16 = 1;
 const CANCEL: u16 = 2;
 const YES: u16 = 6;
+const NO: u16 = 7;
 const ACCEPT: u16 = 101;
+
+/// The lowest byte of 1602.
+const CANCELLED: u8 = 0x42;
 
 /// Packs and runs an archive, which must exit with `code`. Each of `answers` is a button to press
 /// and a text to type. Returns the text of the dialogs. The label, and so the title of the dialogs,
@@ -34,7 +38,7 @@ fn a_double_click_asks_for_consent_and_a_folder() {
     let said =
         answer_dialogs(&sandbox, "--license licence", 0, &[(ACCEPT, ""), (OK, "chosen"), (OK, "")]);
 
-    for expected in ["[Первое.\nSecond.\n", "\\in]", "[extracted to \"chosen\"]"] {
+    for expected in ["[Первое.\nSecond.\n", "\\in]", "\\chosen\".]", "[&Open folder]"] {
         assert!(said.contains(expected), "{expected}\n{said}");
     }
     sandbox.ok("diff -r in chosen");
@@ -45,8 +49,8 @@ fn declining_or_cancelling_writes_nothing() {
     let Some(sandbox) = wine::sandbox() else { return };
     sandbox.write("licence", "Terms.\n");
 
-    answer_dialogs(&sandbox, "--license licence --name out", 1, &[(CANCEL, "")]);
-    answer_dialogs(&sandbox, "--name out", 1, &[(CANCEL, "")]);
+    answer_dialogs(&sandbox, "--license licence --name out", CANCELLED, &[(CANCEL, "")]);
+    answer_dialogs(&sandbox, "--name out", CANCELLED, &[(CANCEL, "")]);
 
     assert!(!sandbox.path("out").exists());
 }
@@ -77,8 +81,8 @@ fn cancelling_the_progress_dialog_rolls_back() {
     let Some(sandbox) = wine::sandbox() else { return };
     sandbox.write("in/slow", text(4_000_000, 1));
 
-    // 0x3a is the lowest byte of STATUS_CONTROL_C_EXIT.
-    let said = answer_dialogs(&sandbox, "--codec cm --name out", 0x3a, &[(OK, ""), (CANCEL, "")]);
+    let said =
+        answer_dialogs(&sandbox, "--codec cm --name out", CANCELLED, &[(OK, ""), (CANCEL, "")]);
 
     assert!(said.contains("Extracting the files"), "{said}");
     assert!(!sandbox.path("out").exists());
@@ -95,4 +99,25 @@ fn a_passphrase_is_asked_for_in_a_dialog() {
         sandbox.ok("exits 5 win secret.exe & win in/probe.exe answer secret.exe 1 Größe; wait $!");
 
     assert!(said.contains("Passphrase for"), "{said}");
+}
+
+#[test]
+fn declining_to_replace_files_still_runs_the_cleanup() {
+    let Some(sandbox) = wine::sandbox() else { return };
+    sandbox.write("out/probe.exe", "old");
+    sandbox.write("in/hook.cmd", "@echo ran>>%USER_PWD%\\hooks\r\n");
+    let options = "--name out --hide-console --before hook --cleanup hook";
+
+    answer_dialogs(&sandbox, options, CANCELLED, &[(OK, ""), (NO, "")]);
+
+    assert_eq!(sandbox.ok("wc -l <hooks; cat out/*"), "2\nold");
+}
+
+#[test]
+fn variables_and_quotes_in_a_typed_folder_are_understood() {
+    let Some(sandbox) = wine::sandbox() else { return };
+
+    answer_dialogs(&sandbox, "", 0, &[(OK, r#"'"%OS%\sub"'"#), (OK, "")]);
+
+    sandbox.ok("diff -r in Windows_NT/sub");
 }

@@ -1,6 +1,6 @@
 //! How an archive for Windows stores and extracts files, and which names it refuses.
 
-use super::wine;
+use super::wine::{self, SETUP};
 use crate::support::fixtures::CODECS;
 use crate::support::forgery::Forgery;
 use crate::support::samples::text;
@@ -198,4 +198,50 @@ fn a_deflated_file_is_rebuilt() {
 
     sandbox.ok("diff -r in out");
     assert!(sandbox.info("in.exe", "payload_size") < sandbox.size("in/text.gz"));
+}
+
+#[test]
+fn the_current_directory_may_be_a_junction() {
+    let Some(sandbox) = wine::sandbox() else { return };
+    sandbox.write("go.cmd", "@cd junction\r\n@..\\files.exe\r\n@..\\update.exe\r\n");
+    sandbox.ok(r"mkdir real; ln -s real junction; echo 1 | tee a >b
+        pack --os windows a b -o files.exe
+        echo 2 >b
+        pack --os windows a b --from files.exe -o update.exe");
+
+    sandbox.ok("win cmd /c go.cmd");
+
+    assert_eq!(sandbox.ok("cat real/*"), "1\n2");
+}
+
+#[test]
+fn a_file_that_is_held_for_seconds_is_waited_for() {
+    let Some(sandbox) = wine::sandbox() else { return };
+    sandbox.ok("cp -r in out; echo old >out/a; echo new >in/a; pack --os windows in");
+
+    sandbox.ok(r"win in/probe.exe scan 'out\a' :: in.exe --target out --overwrite");
+
+    sandbox.ok("diff -r in out");
+}
+
+#[test]
+fn directories_that_cannot_be_renamed_are_no_obstacle() {
+    let Some(sandbox) = wine::sandbox() else { return };
+    sandbox.ok(r"cp -a in updated; mkdir -p in/a/b/c/d/e/f in/a/empty; echo 1 | tee in/a/1 >in/a/b/c/d/e/f/2
+        find in -exec touch -d @1000 {} +
+        pack --os windows in
+        pack --os windows in --from updated -o update.exe
+        pack --os windows in -o setup.exe -- probe exit 0");
+    let strictly = r"export FAULT=rename; in_tmp 'in\probe.exe' strict ::";
+
+    for (archive, target) in [("in.exe", "out"), ("update.exe", "updated")] {
+        sandbox.ok(&format!(
+            "{SETUP}; {strictly} {archive} --target {target} | grep 'code 0$' | wc -l | grep 2"
+        ));
+
+        sandbox.ok(&format!("diff -r in {target}"));
+        assert_eq!(sandbox.ok(&format!("find {target}/a -printf '%Ts\\n' | uniq")), "1000");
+    }
+    // An installer renames nothing at all.
+    assert_eq!(sandbox.ok(&format!("{SETUP}; {strictly} setup.exe; ls -A tmp")), "code 0\ncode 0");
 }

@@ -38,7 +38,7 @@ fn an_archive_is_an_ordinary_program_that_needs_no_elevation() {
     let dlls: Vec<_> =
         headers.lines().filter_map(|line| line.strip_prefix("\tDLL Name: ")).collect();
     assert_eq!(dlls, ["kernel32.dll", "ntdll.dll"]);
-    assert!(sandbox.info("in.exe", "stub_size") <= 96 << 10);
+    assert!(sandbox.info("in.exe", "stub_size") <= 112 << 10);
     sandbox.ok("grep -q 'level=\"asInvoker\"' in.exe; cmp in.exe again.exe");
 }
 
@@ -108,4 +108,22 @@ fn an_archive_runs_and_passes_the_check_after_authenticode_signing() {
 
     sandbox.ok("osslsigncode verify -CAfile cert.pem signed.exe; pack check signed.exe");
     sandbox.ok("win signed.exe --check; win signed.exe --target out; diff -r in out");
+}
+
+#[test]
+fn resources_are_aligned_even_after_an_icon_of_odd_length() {
+    let Some(sandbox) = wine::sandbox() else { return };
+    let mut odd = icon(0xff12_3456);
+    odd.push(0);
+    // This is the low byte of the image's length.
+    odd[14] += 1;
+    sandbox.write("a.ico", odd);
+
+    sandbox.ok("pack --os windows in --icon a.ico --product-version 1.2");
+
+    let addresses =
+        sandbox.ok(&format!("{TOOLS}-objdump -p in.exe | grep -oP 'Leaf: Addr: 0x\\K\\w+'"));
+    let offsets: Vec<_> =
+        addresses.lines().map(|it| u32::from_str_radix(it, 16).unwrap() % 4).collect();
+    assert_eq!(offsets, [0; 4]);
 }

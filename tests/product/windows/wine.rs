@@ -8,6 +8,11 @@ use crate::support::sandbox::Sandbox;
 
 pub const COMPILER: &str = "x86_64-w64-mingw32-gcc";
 
+/// Sets `here` to the Windows path of the sandbox. Defines `in_tmp COMMAND`, which runs a command
+/// with the sandbox's `tmp` as TEMP.
+pub const SETUP: &str =
+    r#"here=Z:${PWD//\//\\}; in_tmp() { win in/probe.exe set TEMP "$here\\tmp" :: "$@"; }"#;
+
 /// A sandbox in which the shell function `win` runs a Windows program. It holds `in/probe.exe`,
 /// which is compiled from probe.c.
 pub fn sandbox() -> Option<Sandbox> {
@@ -32,6 +37,7 @@ fn shared_directory() -> &'static PathBuf {
         Sandbox::new().ok(&format!(
             "mkdir -p '{0}/tmp'; ln -s '{0}' .wine
             {COMPILER} -municode -O1 -s '{1}/tests/product/windows/probe.c' -o .wine/probe.exe
+            {COMPILER} -shared -O1 -s '{1}/tests/product/windows/strict.c' -o .wine/strict.dll -lntdll
             win reg add 'HKCU\\Software\\Wine\\Drivers' /v Graphics /d null /f
             with_wine wineserver -k
             with_wine wineserver -w

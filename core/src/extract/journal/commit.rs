@@ -70,10 +70,8 @@ fn toggle(
     match (record.change, record.is_done) {
         (Change::Add, false) | (Change::Remove, true) => names.rename(Temporary, Real)?,
         (Change::Add, true) | (Change::Remove, false) => names.rename(Real, Temporary)?,
-        _ => match parent.exchange(&temporary, name) {
-            Err(error) if error.is_unsupported() || moves_running && error == Error::IN_USE => {
-                names.swap_in_steps()?
-            }
+        _ => match parent.exchange(&temporary, name, moves_running) {
+            Err(error) if error.is_unsupported() => names.swap_in_steps()?,
             outcome => outcome?,
         },
     }
@@ -115,7 +113,7 @@ impl Names<'_> {
     /// Fails if `to` is taken.
     #[inline(never)]
     fn rename(&self, from: Which, to: Which) -> os::Result<()> {
-        self.parent.rename(self.names[from as usize], self.parent, self.names[to as usize])
+        self.parent.rename_tree(self.names[from as usize], self.names[to as usize])
     }
 
     #[inline(never)]
@@ -128,6 +126,7 @@ impl Names<'_> {
         let (parent, [real, temporary, spare]) = (self.parent, self.names);
         // With a second link the real name is never missing, but no directory can be renamed over it.
         if parent.status_of(temporary)?.kind == Kind::Directory
+            || parent.is_pinned(real)
             || parent.link(real, parent, spare).is_err()
         {
             self.rename_over(Real, Spare)?;

@@ -41,7 +41,10 @@ impl Journal<'_> {
             // If only the mode changes, the two versions have the same contents.
             let is_new =
                 is_same_version(real, record.new) && real != record.old || real == record.new;
-            let is_edited = !is_new && !is_old(real) && is_old(aside) && ![MISSING, record.new].contains(&aside);
+            let is_edited = !is_new
+                && !is_old(real)
+                && is_old(aside)
+                && ![MISSING, record.new].contains(&aside);
             record.is_done = is_new
                 && ![real, record.new].contains(&aside)
                 && (aside == MISSING) == (record.old == MISSING);

@@ -22,7 +22,7 @@ pub enum Action {
     /// A directory that is there already, and had this mode. It is open to its owner for now, and
     /// takes the archive's mode and time at the end.
     Renew(u16),
-    /// It gets its real name at once, within a directory that is staged.
+    /// It gets its real name at once, within a directory that is staged or temporary.
     Inside,
     /// Staged, and its real name is free.
     Add,

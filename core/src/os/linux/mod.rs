@@ -45,6 +45,15 @@ pub const fn dialogs() -> Option<&'static super::Dialogs> {
     None
 }
 
+/// Someone is behind every terminal.
+pub const fn is_console_attended() -> bool {
+    true
+}
+
+/// Archives for Linux have no log: their caller can redirect the messages.
+#[inline(always)]
+pub const fn log(_: super::Severity, _: &[u8]) {}
+
 pub mod own {
     pub use super::process::piped::Piped;
     pub use super::process::set_umask;
@@ -64,5 +73,13 @@ macro_rules! example_call {
 macro_rules! with_modes {
     ($text:literal) => {
         $text
+    };
+}
+
+/// For `concat!` in help texts: keeps the text only on Windows.
+#[macro_export]
+macro_rules! on_windows {
+    ($text:literal) => {
+        ""
     };
 }

@@ -13,6 +13,8 @@ pub type BOOL = i32;
 pub type NTSTATUS = i32;
 
 pub const INFINITE: u32 = u32::MAX;
+pub const WAIT_TIMEOUT: u32 = 0x102;
+pub const LOAD_LIBRARY_SEARCH_SYSTEM32: u32 = 0x800;
 pub const THIS_PROCESS: HANDLE = -1;
 
 pub const STD_INPUT_HANDLE: HANDLE = -10;
@@ -21,6 +23,7 @@ pub const STD_ERROR_HANDLE: HANDLE = -12;
 
 pub const FILE_READ_DATA: u32 = 0x1;
 pub const FILE_WRITE_DATA: u32 = 0x2;
+pub const FILE_APPEND_DATA: u32 = 0x4;
 pub const FILE_TRAVERSE: u32 = 0x20;
 pub const FILE_READ_ATTRIBUTES: u32 = 0x80;
 pub const FILE_WRITE_ATTRIBUTES: u32 = 0x100;
@@ -99,7 +102,8 @@ pub struct Basic {
 pub struct Standard {
     pub sizes: [u64; 2],
     pub links: u32,
-    pub flags: [u8; 2],
+    pub is_removed: u8,
+    pub is_directory: u8,
 }
 
 /// `FILE_NETWORK_OPEN_INFORMATION`.
@@ -146,9 +150,20 @@ pub struct ProcessInformation {
 
 #[repr(C)]
 pub struct SecurityAttributes {
-    pub length: u32,
-    pub descriptor: usize,
-    pub inherits: BOOL,
+    length: u32,
+    descriptor: *const u32,
+    inherits: BOOL,
+}
+
+impl SecurityAttributes {
+    /// For a handle that child processes inherit. `descriptor` may be empty.
+    pub fn inherited(descriptor: &'static [u32]) -> Self {
+        Self {
+            length: size_of::<Self>() as u32,
+            descriptor: if descriptor.is_empty() { core::ptr::null() } else { descriptor.as_ptr() },
+            inherits: 1,
+        }
+    }
 }
 
 #[link(name = "ntdll")]
@@ -230,6 +245,11 @@ unsafe extern "win64" {
     pub safe fn ExitProcess(code: u32) -> !;
     pub safe fn Sleep(milliseconds: u32);
     pub safe fn GetCurrentProcessId() -> u32;
+    pub safe fn ProcessIdToSessionId(process: u32, session: &mut u32) -> BOOL;
+    pub safe fn GetTickCount64() -> u64;
+    pub safe fn GetLocalTime(time: &mut [u16; 8]);
+    pub fn LoadLibraryExW(name: *const u16, reserved: usize, flags: u32) -> HANDLE;
+    pub fn GetProcAddress(module: HANDLE, name: *const u8) -> *const c_void;
     pub safe fn GetStdHandle(which: u32) -> HANDLE;
     pub fn CloseHandle(handle: HANDLE) -> BOOL;
     pub safe fn WaitForSingleObject(handle: HANDLE, milliseconds: u32) -> u32;
@@ -290,7 +310,7 @@ unsafe extern "win64" {
         name: *const u16,
         access: u32,
         sharing: u32,
-        security: usize,
+        security: &SecurityAttributes,
         disposition: u32,
         flags: u32,
         template: HANDLE,
@@ -302,6 +322,7 @@ unsafe extern "win64" {
         done: &mut u32,
         reserved: usize,
     ) -> BOOL;
+    pub safe fn GetConsoleWindow() -> HANDLE;
     pub fn GetConsoleProcessList(ids: *mut u32, capacity: u32) -> u32;
     pub safe fn SetConsoleCtrlHandler(handler: extern "win64" fn(u32) -> BOOL, add: BOOL) -> BOOL;
 

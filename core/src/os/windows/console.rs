@@ -3,12 +3,14 @@
 use alloc::vec::Vec;
 
 use super::api::*;
+use super::attendance::is_console_attended;
 use super::error::{Error, Result, succeeded};
-use super::fs::file::File;
-use super::fs::handle::Handle;
+use super::fs::file::{File, GENERIC_READ_AND_WRITE, OPEN_EXISTING, open_by_path};
+use super::process::exit;
 use super::process::interruptions::Interruptions;
 use super::runtime::dialogs;
-use super::wide::{append_utf8, wide};
+use super::wide::append_utf8;
+use crate::os::CANCELLED;
 use crate::text::until;
 
 const ENABLE_PROCESSED_INPUT: u32 = 1;
@@ -17,11 +19,14 @@ const ENABLE_ECHO_INPUT: u32 = 4;
 
 const MAX_LINE: usize = 4096;
 
-/// Shows `prompt`, and returns the answer without its line end. It fails if there is no console.
+/// Shows `prompt`, and returns the answer without its line end. It fails if nobody could answer.
 pub fn ask_secret(prompt: &[u8]) -> Result<Vec<u8>> {
     if let Some(dialogs) = dialogs() {
         // A user who cancels needs no error dialog.
-        return Ok((dialogs.ask_secret)(prompt).unwrap_or_else(|| ExitProcess(1)));
+        return Ok((dialogs.ask_secret)(prompt).unwrap_or_else(|| exit(CANCELLED)));
+    }
+    if !is_console_attended() {
+        return Err(Error::UNSUPPORTED);
     }
     let (input, output) = (console(b"CONIN$")?, console(b"CONOUT$")?);
     let (mut original, mut units, mut count) = (0, [0; MAX_LINE], 0);
@@ -52,22 +57,5 @@ pub fn ask_secret(prompt: &[u8]) -> Result<Vec<u8>> {
 
 /// Opens the console, even if the standard streams are redirected.
 fn console(name: &[u8]) -> Result<File> {
-    const GENERIC_READ_AND_WRITE: u32 = 0xc000_0000;
-    const SHARE_READ_AND_WRITE: u32 = 3;
-    const OPEN_EXISTING: u32 = 3;
-    const INVALID_HANDLE_VALUE: HANDLE = -1;
-    let name = wide(name);
-    // SAFETY: the name is terminated.
-    let handle = unsafe {
-        CreateFileW(
-            name.as_ptr(),
-            GENERIC_READ_AND_WRITE,
-            SHARE_READ_AND_WRITE,
-            0,
-            OPEN_EXISTING,
-            0,
-            0,
-        )
-    };
-    succeeded((handle != INVALID_HANDLE_VALUE).into()).map(|()| File(Handle(handle)))
+    open_by_path(name, GENERIC_READ_AND_WRITE, OPEN_EXISTING)
 }

@@ -41,9 +41,11 @@ const DIRECTORY_NOT_SUPPORTED: u32 = 336;
 const STOPPED_ON_SYMLINK: u32 = 681;
 const ELEVATION_REQUIRED: u32 = 740;
 const TOO_MANY_LINKS: u32 = 1142;
+const CANCELLED: u32 = 1223;
 const USER_MAPPED_FILE: u32 = 1224;
 const DISK_QUOTA_EXCEEDED: u32 = 1295;
 
+const STATUS_DELETE_PENDING: NTSTATUS = 0xc000_0056_u32 as NTSTATUS;
 const STATUS_FILE_IS_A_DIRECTORY: NTSTATUS = 0xc000_00ba_u32 as NTSTATUS;
 
 const REASONS: [(u32, &str); 18] = [
@@ -81,6 +83,8 @@ impl Error {
     pub const NO_MEMORY: Self = Self::new(NOT_ENOUGH_MEMORY);
 
     pub(super) const BAD_ARGUMENT: Self = Self::new(BAD_ARGUMENTS);
+    pub(super) const DECLINED: Self = Self::new(CANCELLED);
+    pub(super) const NEEDS_ELEVATION: Self = Self::new(ELEVATION_REQUIRED);
     pub(super) const IS_A_LINK: Self = Self::new(STOPPED_ON_SYMLINK);
     pub(super) const NOT_A_DIRECTORY: Self = Self::new(DIRECTORY);
     pub(super) const UNSUPPORTED: Self = Self::new(NOT_SUPPORTED);
@@ -141,6 +145,8 @@ pub fn succeeded(answer: BOOL) -> Result<()> {
 pub fn check(status: NTSTATUS) -> Result<()> {
     match status {
         0.. => Ok(()),
+        // On FAT and on network shares, a removed file keeps its name until everyone has closed it.
+        STATUS_DELETE_PENDING => Err(Error::IN_USE),
         STATUS_FILE_IS_A_DIRECTORY => Err(Error::IS_DIRECTORY),
         _ => Err(Error::new(RtlNtStatusToDosError(status))),
     }

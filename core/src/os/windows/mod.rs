@@ -5,11 +5,15 @@
 //! owners and symlinks are not supported.
 
 mod api;
+mod attendance;
 mod console;
 mod error;
 mod fs;
+mod late_import;
+mod log;
 pub mod memory;
 mod process;
+mod security;
 mod wide;
 
 cfg_select! {
@@ -23,6 +27,7 @@ cfg_select! {
     }
 }
 
+pub use attendance::is_console_attended;
 pub use console::ask_secret;
 pub use error::{Error, Result};
 pub use fs::directory::{Access, CURRENT_DIRECTORY, Directory, open_own_file};
@@ -30,6 +35,7 @@ pub use fs::file::{File, STDERR, STDIN, STDOUT};
 pub use fs::handle::Handle;
 pub use fs::path::{NAME_RULES, absolute, is_separator, split_path};
 pub use fs::places::{CACHES, Distrust, Place, TEMPORARY, TEMPORARY_VARIABLE, open_private};
+pub use log::log;
 pub use process::command::Command;
 pub use process::interruptions::Interruptions;
 pub use process::supervise::Exit;
@@ -52,5 +58,13 @@ macro_rules! example_call {
 macro_rules! with_modes {
     ($text:literal) => {
         ""
+    };
+}
+
+/// For `concat!` in help texts: keeps the text only on Windows.
+#[macro_export]
+macro_rules! on_windows {
+    ($text:literal) => {
+        $text
     };
 }

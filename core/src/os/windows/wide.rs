@@ -77,3 +77,22 @@ pub fn path_from(fill: &dyn Fn(*mut u16, u32) -> u32) -> Vec<u8> {
     append_utf8(&mut path, units.get(..length as usize).unwrap_or_default());
     path
 }
+
+/// Converts a terminated string to UTF-8 that is never freed.
+///
+/// # Safety
+/// `at` must point to a NUL-terminated string. This moves `at` past the string.
+#[inline(never)]
+#[allow(dead_code, reason = "with `std`, such strings come from there")]
+pub unsafe fn take_string(at: &mut *const u16) -> &'static [u8] {
+    let (mut length, mut text) = (0, Vec::new());
+    // SAFETY: the caller's promise. A volatile read keeps this from becoming a call to `wcslen`.
+    unsafe {
+        while at.add(length).read_volatile() != 0 {
+            length += 1;
+        }
+        append_utf8(&mut text, core::slice::from_raw_parts(*at, length));
+        *at = at.add(length + 1);
+    }
+    text.leak()
+}

@@ -16,6 +16,7 @@ use crate::stubs::Appearance;
 
 const AS_INVOKER: &str = "asInvoker";
 const AS_ADMINISTRATOR: &str = "requireAdministrator";
+const AS_HIGHEST: &str = "highestAvailable";
 
 /// With more bytes of icons, the launcher would exceed the format's limit.
 const MAX_ICON_BYTES: u32 = 8 << 20;
@@ -40,7 +41,10 @@ pub fn new(
     if let Some(path) = program {
         let own = appearance_of(&fs::read(path).map_err(cannot("read", path))?).unwrap_or_default();
         if asks_for_elevation(&own.resources) && !options.admin {
-            let message = format!("{} starts only for an administrator", quoted(path));
+            let message = format!(
+                "{} needs administrator rights, so it cannot start unattended, and does not get the archive's variables",
+                quoted(path)
+            );
             observer.warn(Warning::new(message).hint(Text::pass(Term::Admin)));
         }
         inherited = match (recipe.mode.is_app(), is_encrypted) {
@@ -64,11 +68,11 @@ pub fn new(
     Ok(Appearance { resources, is_gui: options.gui || inherited.is_gui })
 }
 
-fn asks_for_elevation(resources: &ResourceDirectory) -> bool {
+pub fn asks_for_elevation(resources: &ResourceDirectory) -> bool {
     let manifest = resources.get_manifest().ok().flatten().unwrap_or_default();
     // A manifest that was made from a template lists all levels in a comment.
     let mut live = manifest.split("-->").map(|text| text.split("<!--").next().unwrap_or(text));
-    live.any(|text| text.contains(AS_ADMINISTRATOR))
+    live.any(|text| text.contains(AS_ADMINISTRATOR) || text.contains(AS_HIGHEST))
 }
 
 fn add_icon(resources: &mut ResourceDirectory, path: &Path) -> Result<()> {

@@ -242,8 +242,21 @@ impl Directory {
             })
     }
 
-    /// Swaps two entries atomically. Only local file systems can do that.
-    pub fn exchange(&self, name: &[u8], other: &[u8]) -> Result<()> {
+    /// As [`Self::rename`] within this directory. Windows needs more to rename a whole tree.
+    #[inline(always)]
+    pub fn rename_tree(&self, name: &[u8], new: &[u8]) -> Result<()> {
+        self.rename(name, self, new)
+    }
+
+    /// Whether a rename cannot replace the file, because a program runs from it. Linux allows that.
+    #[inline(always)]
+    pub fn is_pinned(&self, _: &[u8]) -> bool {
+        false
+    }
+
+    /// Swaps two entries atomically, even a running program. Only local file systems can do that.
+    #[inline(always)]
+    pub fn exchange(&self, name: &[u8], other: &[u8], _moves_running: bool) -> Result<()> {
         // SAFETY: `renameat2` takes two directories, two names and flags.
         unsafe { self.call_with_two_names(name, self, other, __NR_renameat2, RENAME_EXCHANGE) }
     }

@@ -33,6 +33,11 @@ impl Exit {
         self.0 == 0
     }
 
+    /// Whether the command has done its work. On Windows, that takes in more than a success.
+    pub fn is_complete(self) -> bool {
+        self.is_success()
+    }
+
     fn is_stop(self) -> bool {
         self.0 & 0xff == 0x7f
     }

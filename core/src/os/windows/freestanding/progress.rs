@@ -1,12 +1,14 @@
 //! The progress dialog. It runs on its own thread, so that it stays responsive during long work.
 
+use core::cell::Cell;
 use core::sync::atomic::{AtomicBool, AtomicIsize, AtomicU64, Ordering::SeqCst};
 
 use super::threads::{Job, spawn};
-use super::window::{CANCEL, CONTENT, Control, Event, OK, SendMessageW, Window, show};
+use super::window::{CANCEL, CONTENT, Control, Event, OK, OTHER, SendMessageW, Window, show};
+use crate::message::Message;
 use crate::os::windows::api::{INFINITE, Sleep, WaitForSingleObject};
 use crate::os::windows::fs::handle::Handle;
-use crate::os::windows::process::interruptions::interrupt;
+use crate::os::windows::process::interruptions::cancel;
 
 unsafe extern "win64" {
     #[link_name = "user32.SetTimer"]
@@ -21,7 +23,7 @@ const MILLISECONDS_PER_TICK: u32 = 25;
 const TICKS_BEFORE_SHOWING: u32 = 8;
 
 static CONTROLS: [Control; 3] = [
-    Control::heading("Extracting the files..."),
+    Control { id: OTHER, ..Control::heading("Extracting the files...") },
     Control {
         class: "msctls_progress32",
         id: CONTENT,
@@ -33,11 +35,13 @@ static CONTROLS: [Control; 3] = [
 ];
 
 static IS_OPEN: AtomicBool = AtomicBool::new(false);
-static PERCENT: AtomicU64 = AtomicU64::new(0);
+/// In bytes.
+static DONE: AtomicU64 = AtomicU64::new(0);
+static TOTAL: AtomicU64 = AtomicU64::new(0);
 static THREAD: AtomicIsize = AtomicIsize::new(0);
 
 pub fn open() {
-    PERCENT.store(0, SeqCst);
+    DONE.store(0, SeqCst);
     IS_OPEN.store(true, SeqCst);
     static JOB: Job = &run;
     // SAFETY: the job is a constant.
@@ -45,7 +49,8 @@ pub fn open() {
 }
 
 pub fn set(done: u64, total: u64) {
-    PERCENT.fetch_max((done * 100 / total.max(1)).min(100), SeqCst);
+    TOTAL.store(total, SeqCst);
+    DONE.fetch_max(done.min(total), SeqCst);
 }
 
 pub fn close() {
@@ -61,16 +66,27 @@ fn run() {
             return;
         }
     }
+    let shown = Cell::new(0);
     show(&CONTROLS, &|window, event| match event {
         // SAFETY: without a procedure, the timer sends messages.
         Event::Opened => _ = unsafe { SetTimer(window, 1, MILLISECONDS_PER_TICK, 0) },
         Event::Tick if !IS_OPEN.load(SeqCst) => window.close(OK),
-        Event::Tick => {
-            let (bar, percent) = (window.control(CONTENT), PERCENT.load(SeqCst) as usize);
-            // SAFETY: this message takes a number.
-            unsafe { SendMessageW(bar, PBM_SETPOS, percent, 0) };
-        }
-        Event::Pressed(CANCEL) => interrupt(),
+        Event::Tick => update(window, &shown),
+        Event::Pressed(CANCEL) => cancel(),
         Event::Pressed(_) => {}
     });
+}
+
+/// Draws the bar and its text again, if the percentage differs from the one that is `shown`.
+fn update(window: Window, shown: &Cell<u64>) {
+    let (done, total) = (DONE.load(SeqCst), TOTAL.load(SeqCst).max(1));
+    let percent = done * 100 / total;
+    if shown.replace(percent) != percent {
+        let text = Message::new("Extracting the files... % of % MB")
+            .number(done >> 20)
+            .number(total >> 20);
+        window.control(OTHER).set_text(text.as_bytes());
+        // SAFETY: this message takes a number.
+        unsafe { SendMessageW(window.control(CONTENT), PBM_SETPOS, percent as usize, 0) };
+    }
 }

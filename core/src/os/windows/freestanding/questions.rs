@@ -3,34 +3,30 @@
 use alloc::vec::Vec;
 use core::cell::Cell;
 
+use super::folder_picker::browse;
 use super::window::{
     CANCEL, CONTENT, Control, Event, OK, OTHER, WS_BORDER, WS_TABSTOP, Window, show, title,
 };
 use crate::os::Severity;
-use crate::os::windows::api::{BOOL, HANDLE};
+use crate::os::windows::api::HANDLE;
+use crate::os::windows::fs::path::absolute;
+use crate::os::windows::late_import::with_com;
 use crate::os::windows::wide::{path_from, wide};
-use crate::text::{append, fields};
-
-/// `BROWSEINFOW`.
-#[repr(C)]
-struct BrowseInfo {
-    owner: Window,
-    root: usize,
-    name: *mut u16,
-    title: *const u16,
-    flags: u32,
-    rest: [usize; 3],
-}
+use crate::text::{append, fields, join};
 
 unsafe extern "win64" {
     #[link_name = "user32.MessageBoxW"]
     fn MessageBoxW(owner: HANDLE, text: *const u16, title: *const u16, style: u32) -> i32;
-    #[link_name = "ole32.OleInitialize"]
-    fn OleInitialize(reserved: usize) -> i32;
-    #[link_name = "shell32.SHBrowseForFolderW"]
-    fn SHBrowseForFolderW(info: &BrowseInfo) -> usize;
-    #[link_name = "shell32.SHGetPathFromIDListEx"]
-    fn SHGetPathFromIDListEx(folder: usize, out: *mut u16, capacity: u32, options: u32) -> BOOL;
+    #[link_name = "shell32.ShellExecuteW"]
+    fn ShellExecuteW(
+        owner: HANDLE,
+        verb: *const u16,
+        path: *const u16,
+        arguments: usize,
+        directory: usize,
+        show: i32,
+    ) -> HANDLE;
+    fn ExpandEnvironmentStringsW(text: *const u16, out: *mut u16, capacity: u32) -> u32;
 }
 
 const MB_YESNO: u32 = 0x4;
@@ -45,6 +41,9 @@ const ES_MULTILINE: u32 = 0x4;
 const ES_PASSWORD: u32 = 0x20;
 const ES_AUTOHSCROLL: u32 = 0x80;
 const ES_READONLY: u32 = 0x800;
+const SS_NOPREFIX: u32 = 0x80;
+/// Breaks a line even within a long word, such as a path.
+const SS_EDITCONTROL: u32 = 0x2000;
 const WS_VSCROLL: u32 = 0x20_0000;
 
 /// The first focusable control gets the focus. That is Decline, so Enter alone does not accept.
@@ -62,7 +61,7 @@ static LICENCE: [Control; 4] = [
 ];
 
 static SECRET: [Control; 4] = [
-    Control { id: OTHER, ..Control::heading("") },
+    Control { id: OTHER, style: SS_NOPREFIX, ..Control::heading("") },
     Control {
         class: "Edit",
         id: CONTENT,
@@ -88,6 +87,17 @@ static FOLDER: [Control; 5] = [
     Control::button(CANCEL, "Cancel", 0, 48),
 ];
 
+static RESULT: [Control; 3] = [
+    Control {
+        id: CONTENT,
+        style: SS_NOPREFIX | SS_EDITCONTROL,
+        place: [8, 8, 304, 34],
+        ..Control::heading("")
+    },
+    Control::button(OK, "Close", 0, 48),
+    Control::button(OTHER, "&Open folder", 1, 48),
+];
+
 #[inline(never)]
 fn message_box(text: &[u8], style: u32) -> i32 {
     // SAFETY: both strings are terminated.
@@ -101,6 +111,22 @@ pub fn show_message(severity: Severity, text: &[u8]) {
         Severity::Error => MB_ICONERROR,
     };
     message_box(text.trim_ascii_end(), icon);
+}
+
+pub fn show_result(sentence: &[u8], folder: &[u8]) {
+    const SW_SHOWNORMAL: i32 = 1;
+    let opens_folder = show(&RESULT, &|window, event| match event {
+        Event::Opened => window.control(CONTENT).set_text(sentence),
+        Event::Pressed(OTHER) => window.close(OK),
+        Event::Pressed(_) => window.close(CANCEL),
+        Event::Tick => {}
+    });
+    if opens_folder {
+        // Without the backslash, Windows might run a program that has the folder's name.
+        let (verb, path) = (wide(b"explore"), wide(absolute(&join(&[folder, br"\"]))));
+        // SAFETY: both strings are terminated.
+        with_com(|| unsafe { ShellExecuteW(0, verb.as_ptr(), path.as_ptr(), 0, 0, SW_SHOWNORMAL) });
+    }
 }
 
 pub fn confirm(question: &[u8]) -> bool {
@@ -142,12 +168,12 @@ pub fn choose_directory(suggestion: &[u8]) -> Option<&'static [u8]> {
         match event {
             Event::Opened => field.set_text(suggestion),
             Event::Pressed(OTHER) => {
-                if let path @ [_, ..] = &browse(window)[..] {
+                if let Some(path) = browse(window, typed_path(field)) {
                     field.set_text(path);
                 }
             }
             Event::Pressed(OK) => {
-                if let path @ [_, ..] = field.text().leak().trim_ascii() {
+                if let path @ [_, ..] = typed_path(field) {
                     chosen.set(Some(path));
                     window.close(OK);
                 }
@@ -159,29 +185,14 @@ pub fn choose_directory(suggestion: &[u8]) -> Option<&'static [u8]> {
     chosen.get()
 }
 
-/// Shows the system's folder picker. The result is empty if the user cancels.
-fn browse(owner: Window) -> Vec<u8> {
-    /// `BIF_RETURNONLYFSDIRS` and `BIF_NEWDIALOGSTYLE`.
-    const FLAGS: u32 = 0x41;
-    let mut name = [0; 260];
-    let info = BrowseInfo {
-        owner,
-        root: 0,
-        name: name.as_mut_ptr(),
-        title: title(),
-        flags: FLAGS,
-        rest: [0; _],
-    };
-    // SAFETY: `name` has the required `MAX_PATH` units, and `SHGetPathFromIDListEx` writes within
-    // `capacity`.
-    unsafe {
-        OleInitialize(0);
-        let folder = SHBrowseForFolderW(&info);
-        path_from(&|out, capacity| {
-            let is_found = folder != 0 && SHGetPathFromIDListEx(folder, out, capacity, 0) != 0;
-            (0..capacity)
-                .take_while(|&at| is_found && out.add(at as usize).read_volatile() != 0)
-                .count() as u32
-        })
-    }
+/// The path in the text field. It may have `%VARIABLES%`, and the quotes of Explorer's "Copy as path".
+fn typed_path(field: Window) -> &'static [u8] {
+    let typed = field.text();
+    let ([b'"', path @ .., b'"'] | path) = typed.trim_ascii();
+    // SAFETY: the text is terminated, and the function writes at most as many units as it is told.
+    // Its result counts the NUL.
+    path_from(&|out, capacity| unsafe {
+        ExpandEnvironmentStringsW(wide(path).as_ptr(), out, capacity).saturating_sub(1)
+    })
+    .leak()
 }

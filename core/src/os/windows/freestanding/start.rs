@@ -3,10 +3,11 @@
 use alloc::vec::Vec;
 
 use crate::os::environment::{Environment, Invocation};
+use crate::os::windows::api::LOAD_LIBRARY_SEARCH_SYSTEM32;
 use crate::os::windows::fs::file::STDERR;
 use crate::os::windows::process::command_line::split_own;
 use crate::os::windows::process::exit;
-use crate::os::windows::wide::{append_utf8, path_from};
+use crate::os::windows::wide::{path_from, take_string};
 use crate::text::push_slice;
 
 core::arch::global_asm!(include_str!("../../memory_x86_64.s"));
@@ -26,7 +27,6 @@ unsafe extern "win64" {
 #[unsafe(no_mangle)]
 extern "win64" fn windows_start() -> ! {
     // Archives are often run from the Downloads directory, which may hold untrusted DLLs.
-    const LOAD_LIBRARY_SEARCH_SYSTEM32: u32 = 0x800;
     SetDefaultDllDirectories(LOAD_LIBRARY_SEARCH_SYSTEM32);
 
     let (mut variables, mut arguments) = (Vec::new(), Vec::new());
@@ -34,10 +34,10 @@ extern "win64" fn windows_start() -> ! {
     // `GetModuleFileNameW` writes within `capacity`.
     let program = unsafe {
         let mut at = GetEnvironmentStringsW();
-        while let variable @ [_, ..] = string(&mut at) {
+        while let variable @ [_, ..] = take_string(&mut at) {
             push_slice(&mut variables, variable);
         }
-        for typed in split_own(string(&mut GetCommandLineW())) {
+        for typed in split_own(take_string(&mut GetCommandLineW())) {
             push_slice(&mut arguments, typed.argument);
         }
         &*path_from(&|out, capacity| GetModuleFileNameW(0, out, capacity)).leak()
@@ -49,22 +49,6 @@ extern "win64" fn windows_start() -> ! {
         arguments,
         environment: Environment(variables.leak()),
     })
-}
-
-/// # Safety
-/// `at` must point to a NUL-terminated string. This moves `at` past the string.
-#[inline(never)]
-unsafe fn string(at: &mut *const u16) -> &'static [u8] {
-    let (mut length, mut text) = (0, Vec::new());
-    // SAFETY: the caller's promise. A volatile read keeps this from becoming a call to `wcslen`.
-    unsafe {
-        while at.add(length).read_volatile() != 0 {
-            length += 1;
-        }
-        append_utf8(&mut text, core::slice::from_raw_parts(*at, length));
-        *at = at.add(length + 1);
-    }
-    text.leak()
 }
 
 #[panic_handler]

@@ -10,12 +10,12 @@ use crate::os::windows::api::{BOOL, HANDLE};
 use crate::os::windows::fs::path::split_path;
 use crate::os::windows::wide::{path_from, wide};
 
-type Procedure = unsafe extern "win64" fn(Window, u32, usize, isize) -> isize;
+pub type Procedure = unsafe extern "win64" fn(Window, u32, usize, isize) -> isize;
 type Handler<'a> = &'a dyn Fn(Window, Event);
 
 unsafe extern "win64" {
-    #[link_name = "comctl32.InitCommonControls"]
-    safe fn InitCommonControls();
+    #[link_name = "comctl32.InitCommonControlsEx"]
+    safe fn InitCommonControlsEx(size_and_classes: &[u32; 2]) -> BOOL;
     #[link_name = "shell32.ExtractIconW"]
     fn ExtractIconW(module: HANDLE, file: *const u16, number: u32) -> HANDLE;
     #[link_name = "user32.DialogBoxIndirectParamW"]
@@ -97,7 +97,9 @@ impl Control {
 }
 
 pub fn prepare(program: &[u8]) {
-    InitCommonControls();
+    /// `ICC_STANDARD_CLASSES` and `ICC_PROGRESS_CLASS`.
+    const CLASSES: u32 = 0x4020;
+    InitCommonControlsEx(&[8, CLASSES]);
     set_title(split_path(program).1);
     // SAFETY: the path is terminated.
     ICON.store(unsafe { ExtractIconW(0, wide(program).as_ptr(), 0) }, Relaxed);

@@ -5,13 +5,13 @@ use core::ops::Deref;
 
 use super::file::File;
 use super::handle::Handle;
-use super::lookup::{
-    CURRENT, OpenOptions, open, retry_until_unloaded, with_retries, with_whole_path,
-};
+use super::lookup::{CURRENT, OpenOptions, is_the_directory_itself, open, with_whole_path};
 use super::path::without_verbatim_prefix;
+use super::retry::{BRIEF, LONG, Patience, SHORT, is_held_open};
 use crate::os::status::{Kind, Status};
 use crate::os::windows::api::*;
 use crate::os::windows::error::{Error, Result, check};
+use crate::os::windows::security::{PRIVATE, UNLISTED};
 use crate::os::windows::wide::{append_utf8, path_from};
 use crate::time::Time;
 
@@ -70,10 +70,19 @@ impl Directory {
         self.open(name, access)
     }
 
-    #[inline(never)]
     pub(in crate::os) fn open_with_retries(&self, name: &[u8], how: OpenOptions) -> Result<Handle> {
+        self.open_within(&LONG, name, how)
+    }
+
+    #[inline(never)]
+    pub(super) fn open_within(
+        &self,
+        patience: &Patience,
+        name: &[u8],
+        how: OpenOptions,
+    ) -> Result<Handle> {
         let mut opened = Err(Error::IN_USE);
-        let _ = with_retries(|error| error == Error::IN_USE, &mut || {
+        let _ = patience.retry(is_held_open, &mut || {
             opened = open(self.raw(), name, how);
             opened.as_ref().map(drop).map_err(|error| *error)
         });
@@ -110,9 +119,12 @@ impl Directory {
         .map(Self)
     }
 
-    /// Opens a directory so that it can also be listed or changed.
+    /// Opens a directory so that it can also be listed and, if the user may, changed.
     pub fn open_directory(&self, name: &[u8]) -> Result<Self> {
-        self.open_unless_link(name, LOOK_UP | FILE_READ_DATA | FILE_WRITE_ATTRIBUTES)
+        match self.open_unless_link(name, LOOK_UP | FILE_READ_DATA | FILE_WRITE_ATTRIBUTES) {
+            Err(Error::ACCESS) => self.open_unless_link(name, LOOK_UP | FILE_READ_DATA),
+            outcome => outcome,
+        }
     }
 
     /// Describes `name` itself, even if it is a link.
@@ -128,6 +140,9 @@ impl Directory {
     /// Wine reports a symlink of the host system only when it is queried by its full path.
     #[inline(never)]
     fn is_a_link_by_path(&self, name: &[u8], opened: &Handle) -> bool {
+        if is_the_directory_itself(name) {
+            return false;
+        }
         let mut record = NetworkOpen::default();
         // SAFETY: the name outlives the call.
         let _ = with_whole_path(self.raw(), name, &mut |object| unsafe {
@@ -137,14 +152,18 @@ impl Directory {
     }
 
     /// A directory created in an open directory inherits its access rights. A directory created by
-    /// path is private if `mode` gives the group and others no rights.
+    /// path is [`PRIVATE`] if `mode` is 0700, and [`UNLISTED`] if it is 0711.
     #[inline(never)]
     pub fn make_directory(&self, name: &[u8], mode: u16) -> Result<()> {
-        let is_private = self.raw() == CURRENT && mode & 0o077 == 0;
+        let security = match mode {
+            0o700 if self.raw() == CURRENT => PRIVATE.as_ptr(),
+            0o711 if self.raw() == CURRENT => UNLISTED.as_ptr(),
+            _ => core::ptr::null(),
+        };
         let how = OpenOptions {
             disposition: FILE_CREATE,
             options: FILE_DIRECTORY_FILE,
-            is_private,
+            security,
             ..OpenOptions::no_follow(FILE_READ_ATTRIBUTES)
         };
         // For the root of a drive or a network share, the error is not "already exists".
@@ -158,22 +177,24 @@ impl Directory {
         if self.status_of(name)?.kind == Kind::Directory {
             Err(Error::IS_DIRECTORY)
         } else {
-            retry_until_unloaded(&mut || self.remove(name))
+            // A program's file stays mapped for a moment after the program has ended.
+            SHORT.retry(|error| error == Error::ACCESS, &mut || self.remove(name, &LONG))
         }
     }
 
     pub fn remove_directory(&self, name: &[u8]) -> Result<()> {
         if self.status_of(name)?.kind == Kind::Directory {
-            self.remove(name)
+            // What holds a directory is most often a process that works in it, and may do so for long.
+            self.remove(name, &BRIEF)
         } else {
             Err(Error::NOT_A_DIRECTORY)
         }
     }
 
     #[inline(never)]
-    fn remove(&self, name: &[u8]) -> Result<()> {
+    fn remove(&self, name: &[u8], patience: &Patience) -> Result<()> {
         const AT_ONCE_EVEN_IF_READ_ONLY: u32 = 0x13;
-        let entry = self.open_with_retries(name, OpenOptions::no_follow(DELETE))?;
+        let entry = self.open_within(patience, name, OpenOptions::no_follow(DELETE))?;
         if let outcome @ (Ok(()) | Err(Error::NOT_EMPTY)) =
             entry.set(Information::DispositionEx, &AT_ONCE_EVEN_IF_READ_ONLY)
         {

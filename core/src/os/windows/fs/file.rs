@@ -6,7 +6,8 @@ use core::ops::Deref;
 use super::handle::Handle;
 use crate::os::windows::api::*;
 use crate::os::windows::error::{Error, Result, succeeded};
-use crate::os::windows::wide::each_unit;
+use crate::os::windows::runtime::dialogs;
+use crate::os::windows::wide::{each_unit, wide};
 
 pub struct File(pub(in crate::os) Handle);
 
@@ -16,6 +17,22 @@ pub static STDERR: File = File(Handle(STD_ERROR_HANDLE));
 
 /// Network drives refuse very long transfers.
 const MAX_TRANSFER: usize = 16 << 20;
+
+pub const GENERIC_READ_AND_WRITE: u32 = 0xc000_0000;
+pub const OPEN_EXISTING: u32 = 3;
+pub const OPEN_ALWAYS: u32 = 4;
+
+/// Opens a file or a device, such as `NUL`, with a handle that child processes inherit.
+#[inline(never)]
+pub fn open_by_path(path: &[u8], access: u32, disposition: u32) -> Result<File> {
+    const INVALID_HANDLE_VALUE: HANDLE = -1;
+    let (path, security) = (wide(path), &SecurityAttributes::inherited(&[]));
+    let sharing = FILE_SHARE_READ | FILE_SHARE_WRITE;
+    // SAFETY: the path is terminated.
+    let handle =
+        unsafe { CreateFileW(path.as_ptr(), access, sharing, security, disposition, 0, 0) };
+    succeeded((handle != INVALID_HANDLE_VALUE).into()).map(|()| File(Handle(handle)))
+}
 
 impl File {
     /// Returns 0 at the end.
@@ -70,9 +87,9 @@ impl File {
     /// else.
     #[inline(never)]
     pub fn write_all(&self, bytes: &[u8]) -> Result<()> {
-        // A GUI program starts without a console. Its help or listing goes to its parent's console.
+        // A GUI program starts without a console. What no dialog shows goes to its parent's console.
         const OF_THE_PARENT: u32 = u32::MAX;
-        if self.0.0 == STD_OUTPUT_HANDLE && self.raw() == 0 {
+        if self.raw() == 0 && (self.0.0 == STD_OUTPUT_HANDLE || dialogs().is_none()) {
             AttachConsole(OF_THE_PARENT);
         }
         if !self.is_terminal() {

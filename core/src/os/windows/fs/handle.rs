@@ -68,10 +68,11 @@ impl Handle {
     #[inline(never)]
     pub fn status(&self) -> Result<Status> {
         // SAFETY: `Standard` holds only integers.
-        let names =
-            unsafe { self.query(Information::Standard) }.map_or(1, |record: Standard| record.links);
+        let standard = unsafe { self.query(Information::Standard) };
+        let standard = standard.unwrap_or(Standard { links: 1, ..Standard::default() });
         // SAFETY: `NetworkOpen` holds only integers.
-        unsafe { self.query(Information::NetworkOpen) }.map(|record| status_from(&record, names))
+        unsafe { self.query(Information::NetworkOpen) }
+            .map(|record| status_from(&record, &standard))
     }
 
     pub fn set_mode(&self, _: u16) -> Result<()> {
@@ -156,7 +157,7 @@ pub fn time_from(ticks: i64) -> Time {
     }
 }
 
-fn status_from(record: &NetworkOpen, names: u32) -> Status {
+fn status_from(record: &NetworkOpen, standard: &Standard) -> Status {
     Status {
         kind: match record.attributes & FILE_ATTRIBUTE_DIRECTORY {
             0 => Kind::File,
@@ -169,8 +170,9 @@ fn status_from(record: &NetworkOpen, names: u32) -> Status {
         changed: time_from(if record.changed == 0 { i64::MAX } else { record.changed }),
         owner: 0,
         group: 0,
-        identity: 0,
+        // This only tells an open file that has been removed from the file that has its name now.
+        identity: standard.is_removed.into(),
         device: 0,
-        names,
+        names: standard.links,
     }
 }

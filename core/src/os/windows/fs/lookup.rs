@@ -1,7 +1,6 @@
 //! Opens files through ntdll: by name in an open directory, or by path from the current directory.
 
 use core::mem::MaybeUninit;
-use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::handle::Handle;
 use super::path::to_nt_path;
@@ -12,21 +11,6 @@ use crate::os::windows::wide::{MAX_PATH_UNITS, each_unit};
 /// A pseudo-handle for the current directory. With it, a name may be any path.
 pub const CURRENT: HANDLE = 0;
 
-/// Virus scanners and indexers keep a new file open for a moment.
-const RETRIES: u32 = 10;
-const MILLISECONDS_BETWEEN_RETRIES: u32 = 100;
-
-/// A security descriptor that inherits nothing, and gives all rights in a directory and below it to
-/// its owner, the system and administrators: `D:P(A;OICI;FA;;;OW)(A;OICI;FA;;;SY)(A;OICI;FA;;;BA)`.
-#[rustfmt::skip]
-static PRIVATE: [u32; 23] = [
-    0x9004_0001, 0, 0, 0, 20,
-    0x0048_0002, 3,
-    0x0014_0300, 0x001f_01ff, 0x0101, 0x0300_0000, 4,
-    0x0014_0300, 0x001f_01ff, 0x0101, 0x0500_0000, 18,
-    0x0018_0300, 0x001f_01ff, 0x0201, 0x0500_0000, 32, 544,
-];
-
 /// The parameters of `NtCreateFile`.
 #[derive(Clone, Copy)]
 pub struct OpenOptions {
@@ -35,8 +19,8 @@ pub struct OpenOptions {
     pub options: u32,
     /// What other processes may do while the file is open.
     pub sharing: u32,
-    /// A new file or directory gets [`PRIVATE`] access rights, instead of inheriting them.
-    pub is_private: bool,
+    /// The security descriptor of a new file or directory. If it is null, the rights are inherited.
+    pub security: *const u32,
 }
 
 impl OpenOptions {
@@ -49,7 +33,7 @@ impl OpenOptions {
             disposition: FILE_OPEN,
             options: FILE_OPEN_REPARSE_POINT,
             sharing,
-            is_private: false,
+            security: core::ptr::null(),
         }
     }
 }
@@ -132,13 +116,22 @@ unsafe fn with_name_after(
     }))
 }
 
+/// Whether `path` ends in a `.`, which is never a link. Windows drops that `.` from the text of the
+/// path, and would then take it for a junction that leads to the directory.
+pub fn is_the_directory_itself(path: &[u8]) -> bool {
+    matches!(path, b"." | [.., b'/' | b'\\', b'.'])
+}
+
 #[inline(never)]
 pub fn open(root: HANDLE, name: &[u8], how: OpenOptions) -> Result<Handle> {
-    let (access, options) = (how.access | SYNCHRONIZE, how.options | FILE_SYNCHRONOUS_IO_NONALERT);
+    let (access, mut options) =
+        (how.access | SYNCHRONIZE, how.options | FILE_SYNCHRONOUS_IO_NONALERT);
+    if is_the_directory_itself(name) {
+        options &= !FILE_OPEN_REPARSE_POINT;
+    }
     let mut handle = 0;
     with_name(root, name, &mut |object| {
-        let security = if how.is_private { PRIVATE.as_ptr().cast() } else { core::ptr::null() };
-        let object = &ObjectAttributes { security, ..object };
+        let object = &ObjectAttributes { security: how.security.cast(), ..object };
         // SAFETY: the name and the security descriptor outlive the call.
         unsafe {
             NtCreateFile(
@@ -157,30 +150,4 @@ pub fn open(root: HANDLE, name: &[u8], how: OpenOptions) -> Result<Handle> {
         }
     })?;
     Ok(Handle(handle))
-}
-
-/// Repeats `attempt` for up to a second, while it fails with a temporary error.
-#[inline(never)]
-pub fn with_retries(
-    is_temporary: fn(Error) -> bool,
-    attempt: &mut dyn FnMut() -> Result<()>,
-) -> Result<()> {
-    for _ in 0..RETRIES {
-        match attempt() {
-            Err(error) if is_temporary(error) => Sleep(MILLISECONDS_BETWEEN_RETRIES),
-            outcome => return outcome,
-        }
-    }
-    attempt()
-}
-
-/// Retries `remove`, because a program's files stay locked for a moment after it exits. A program
-/// that is still running gives the same error and may have many files, so after one timeout this
-/// function no longer waits.
-pub fn retry_until_unloaded(remove: &mut dyn FnMut() -> Result<()>) -> Result<()> {
-    static HAS_TIMED_OUT: AtomicBool = AtomicBool::new(false);
-    let outcome =
-        with_retries(|error| error == Error::ACCESS && !HAS_TIMED_OUT.load(Relaxed), remove);
-    HAS_TIMED_OUT.fetch_or(outcome == Err(Error::ACCESS), Relaxed);
-    outcome
 }

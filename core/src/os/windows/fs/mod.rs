@@ -8,3 +8,4 @@ mod metadata;
 pub mod path;
 pub mod places;
 mod rename;
+mod retry;

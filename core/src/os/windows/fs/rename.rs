@@ -1,28 +1,78 @@
 //! Renames and hard links.
 
+use alloc::vec::Vec;
+
 use super::directory::Directory;
-use super::lookup::{OpenOptions, with_retries};
+use super::lookup::{OpenOptions, open};
+use super::retry::{BRIEF, LONG, Patience, is_blocked};
 use crate::os::status::Kind;
 use crate::os::windows::api::{
     DELETE, FILE_WRITE_ATTRIBUTES, FILE_WRITE_DATA, HANDLE, Information,
 };
 use crate::os::windows::error::{Error, Result};
 use crate::os::windows::wide::each_unit;
+use crate::text::{append, fields};
 
 impl Directory {
     /// Creates `new` as a hard link to the file `name`.
     pub fn link(&self, name: &[u8], to: &Self, new: &[u8]) -> Result<()> {
-        self.set_name(name, to, new, Information::Link, false)
+        self.set_name(name, to, new, Information::Link, false, &LONG)
     }
 
     /// Renames, and replaces whatever has the name `new`.
     pub fn rename_over(&self, name: &[u8], to: &Self, new: &[u8]) -> Result<()> {
-        self.set_name(name, to, new, Information::Rename, true)
+        self.set_name(name, to, new, Information::Rename, true, &LONG)
     }
 
     /// Renames, but fails if `new` exists.
     pub fn rename(&self, name: &[u8], to: &Self, new: &[u8]) -> Result<()> {
-        self.set_name(name, to, new, Information::Rename, false)
+        self.set_name(name, to, new, Information::Rename, false, &LONG)
+    }
+
+    /// As [`Self::rename`] within this directory. But Windows cannot rename a directory while any
+    /// file below it is open. If that lasts, this moves the directory's entries one by one.
+    pub fn rename_tree(&self, name: &[u8], new: &[u8]) -> Result<()> {
+        self.move_tree(name, self, new)
+    }
+
+    #[inline(never)]
+    fn move_tree(&self, name: &[u8], to: &Self, new: &[u8]) -> Result<()> {
+        match self.set_name(name, to, new, Information::Rename, false, &BRIEF) {
+            Err(error) if is_blocked(error) => {
+                self.move_in_pieces(name, to, new).or_else(|_| self.rename(name, to, new))
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// Fails for anything but a directory. After a failure, the entries are moved back.
+    fn move_in_pieces(&self, name: &[u8], to: &Self, new: &[u8]) -> Result<()> {
+        let (from, modified) = (self.enter(name)?, self.status_of(name)?.modified);
+        to.make_directory(new, 0o777)?;
+        let moved = to.enter(new).and_then(|into| {
+            from.move_entries(&into).inspect_err(|_| _ = into.move_entries(&from))
+        });
+        drop(from);
+        let _ = if moved.is_ok() { self.remove_directory(name) } else { to.remove_directory(new) };
+        moved.map(|()| _ = to.set_modified_of(new, modified))
+    }
+
+    fn move_entries(&self, into: &Self) -> Result<()> {
+        // A listing may skip names if the directory changes meanwhile.
+        let mut names = Vec::new();
+        self.open_directory(b".")?.each_name(&mut |name| {
+            append(&mut names, name);
+            append(&mut names, b"/");
+        });
+        fields(&names, b'/').try_for_each(|name| self.move_tree(name, into, name))
+    }
+
+    /// Whether a rename cannot replace the file, because a program runs from it or holds it.
+    pub fn is_pinned(&self, name: &[u8]) -> bool {
+        matches!(
+            open(self.raw(), name, OpenOptions::no_follow(FILE_WRITE_DATA)),
+            Err(Error::IN_USE)
+        )
     }
 
     /// `new` must be a single component, and `to` an open directory.
@@ -34,6 +84,7 @@ impl Directory {
         new: &[u8],
         class: Information,
         replaces: bool,
+        patience: &Patience,
     ) -> Result<()> {
         #[repr(C)]
         struct NewName {
@@ -48,14 +99,9 @@ impl Directory {
             record.units[record.length as usize / 2 % 256] = unit;
             record.length += 2;
         });
-        // Asking for write access fails on a running program. A link to that program could not be
-        // removed again.
-        let access = if matches!(class, Information::Link) {
-            FILE_WRITE_DATA | FILE_WRITE_ATTRIBUTES
-        } else {
-            DELETE
-        };
-        let named = self.open_with_retries(name, OpenOptions::no_follow(access))?;
+        let access =
+            if matches!(class, Information::Link) { FILE_WRITE_ATTRIBUTES } else { DELETE };
+        let named = self.open_within(patience, name, OpenOptions::no_follow(access))?;
         // `RenameEx` also replaces a file that is read-only, or that a virus scanner is reading.
         const REPLACE_IN_ANY_CASE: u32 = 0x43;
         if replaces
@@ -65,11 +111,7 @@ impl Directory {
         {
             return Ok(());
         }
-        // A directory cannot be renamed while any file in it is open.
-        let outcome =
-            with_retries(|error| matches!(error, Error::IN_USE | Error::ACCESS), &mut || {
-                named.set(class, &record)
-            });
+        let outcome = patience.retry(is_blocked, &mut || named.set(class, &record));
         // For a rename within one directory Windows documents a null root, and a network share may
         // require it.
         if outcome.is_err_and(Error::is_unsupported) && self.raw() == to.raw() {
@@ -79,18 +121,17 @@ impl Directory {
     }
 
     /// Windows cannot swap two entries, so this always fails. The error is "unsupported", unless
-    /// `other` must not be replaced in any way: a running program could be renamed but then not
-    /// removed, and a junction was put there on purpose.
+    /// `other` must not be replaced in any way. A junction was put there on purpose. A running program
+    /// can be renamed but not removed, so it is refused unless the caller `moves_running` programs.
     #[inline(never)]
-    pub fn exchange(&self, _: &[u8], other: &[u8]) -> Result<()> {
-        Err(match self.status_of(other)?.kind {
-            Kind::Symlink => Error::IS_A_LINK,
-            _ => match self
-                .open_with_retries(other, OpenOptions::no_follow(FILE_WRITE_DATA | DELETE))
-            {
-                Err(Error::IN_USE) => Error::IN_USE,
-                _ => Error::UNSUPPORTED,
-            },
+    pub fn exchange(&self, _: &[u8], other: &[u8], moves_running: bool) -> Result<()> {
+        if self.status_of(other)?.kind == Kind::Symlink {
+            return Err(Error::IS_A_LINK);
+        }
+        let access = if moves_running { DELETE } else { DELETE | FILE_WRITE_DATA };
+        Err(match self.open_with_retries(other, OpenOptions::no_follow(access)) {
+            Err(Error::IN_USE) => Error::IN_USE,
+            _ => Error::UNSUPPORTED,
         })
     }
 }

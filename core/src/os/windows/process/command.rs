@@ -2,16 +2,19 @@
 
 use alloc::vec::Vec;
 
-use super::command_line::{for_a_program, for_a_script};
+use super::command_line::{for_a_program, for_a_script, quoted_program};
+use super::elevate::start_elevated;
+use super::streams::Streams;
 use crate::os::environment::Environment;
 use crate::os::status::Kind;
 use crate::os::windows::api::*;
+use crate::os::windows::attendance::can_ask_for_rights;
 use crate::os::windows::error::{Error, Result, succeeded};
 use crate::os::windows::fs::directory::CURRENT_DIRECTORY;
 use crate::os::windows::fs::handle::Handle;
 use crate::os::windows::fs::path::{absolute, is_separator};
 use crate::os::windows::wide::{path_from, wide};
-use crate::text::{append, fields, join, until};
+use crate::text::{append, fields, is_one_of, join, until};
 
 /// A program to start.
 pub struct Command {
@@ -28,7 +31,9 @@ pub struct Suspended {
     pub thread: Handle,
 }
 
-const EXTENSIONS: [&[u8]; 5] = [b".com", b".exe", b".bat", b".cmd", b""];
+/// In the order in which they are tried.
+const EXTENSIONS: &[&[u8]] = &[b".com", b".exe", b".bat", b".cmd", b""];
+const SCRIPTS: &[&[u8]] = &[b".bat", b".cmd"];
 
 /// Holds a batch script's command line. cmd.exe expands a `%` in its own command line, but not in
 /// the value of a variable.
@@ -36,55 +41,49 @@ const LINE_VARIABLE: &[u8] = b"PACK_LINE";
 const RUN_LINE_VARIABLE: &[u8] = br#"cmd.exe /d /e:on /v:off /s /c "%PACK_LINE%""#;
 
 impl Command {
-    /// `directory` is empty for the current one.
+    /// `directory` is empty for the current one. A program that has been elevated is running already.
     pub(in crate::os) fn start(&self, directory: &[u8]) -> Result<Suspended> {
-        const CREATE_SUSPENDED: u32 = 0x4;
-        const CREATE_UNICODE_ENVIRONMENT: u32 = 0x400;
         let (mut program, mut environment) = (self.find(directory)?, self.environment);
-        let line = if is_a_script(program) {
-            environment.set(LINE_VARIABLE, &for_a_script(program, &self.arguments)?);
+        let (is_a_script, mut directory) = (has_extension(program, SCRIPTS), directory);
+        let line = if is_a_script {
+            let mut line = for_a_script(program, &self.arguments)?;
             // SAFETY: the function writes at most as many units as it is told.
             let system = path_from(&|out, capacity| unsafe { GetSystemDirectoryW(out, capacity) });
             program = join(&[&system, br"\cmd.exe"]).leak();
+            // cmd.exe refuses to start in a network path, and would run the script in C:\Windows.
+            // `pushd` gives that path a drive letter.
+            if directory.starts_with(br"\\") {
+                line = join(&[b"pushd \"", directory, b"\" && ", &line]);
+                directory = system.leak();
+            }
+            environment.set(LINE_VARIABLE, &line);
             RUN_LINE_VARIABLE
         } else {
             // A program may look for its own files by this name.
-            &for_a_program(
-                if self.called == self.program { program } else { self.called },
-                &self.arguments,
-            )
+            let called = if self.called == self.program { program } else { self.called };
+            &join(&[&quoted_program(called), &for_a_program(program, &self.arguments)])
         };
-        let (program, mut line, block) =
-            (wide(program), wide(line), wide(&environment_block(environment)));
-        let directory = wide(absolute(directory));
-        let (startup, mut started) = (inherited_startup(), ProcessInformation::default());
-        let flags = CREATE_SUSPENDED | CREATE_UNICODE_ENVIRONMENT;
-        // SAFETY: all strings are terminated, and the line may be written to.
-        succeeded(unsafe {
-            CreateProcessW(
-                program.as_ptr(),
-                line.as_mut_ptr(),
-                0,
-                0,
-                1,
-                flags,
-                block.as_ptr(),
-                directory.as_ptr(),
-                &startup,
-                &mut started,
-            )
-        })?;
-        Ok(Suspended { process: Handle(started.process), thread: Handle(started.thread) })
+        let (path, directory) = (wide(program), wide(absolute(directory)));
+        match create_process(&path, line, environment, &directory) {
+            Err(Error::NEEDS_ELEVATION) if !is_a_script && can_ask_for_rights() => {
+                let arguments = for_a_program(program, &self.arguments);
+                let process = start_elevated(&path, arguments.trim_ascii_start(), &directory)?;
+                Ok(Suspended { process, thread: Handle(0) })
+            }
+            outcome => outcome,
+        }
     }
 
     /// The program's full path. A bare name is never looked up in the current directory, which may
     /// hold untrusted downloads.
     fn find(&self, directory: &[u8]) -> Result<&'static [u8]> {
+        let extensions =
+            if has_extension(self.program, EXTENSIONS) { &[&b""[..]] } else { EXTENSIONS };
         let in_place = |place: &[u8]| {
             let place = place.strip_prefix(b"\"").map_or(place, |quoted| until(quoted, b'"'));
             let slash: &[u8] = if place.is_empty() { b"" } else { b"/" };
             let paths =
-                EXTENSIONS.iter().map(|extension| join(&[place, slash, self.program, extension]));
+                extensions.iter().map(|extension| join(&[place, slash, self.program, extension]));
             let mut files = paths.filter(|path| {
                 CURRENT_DIRECTORY.status_of(path).is_ok_and(|found| found.kind != Kind::Directory)
             });
@@ -101,9 +100,39 @@ impl Command {
     }
 }
 
-fn is_a_script(path: &[u8]) -> bool {
-    path.last_chunk::<4>()
-        .is_some_and(|end| end.eq_ignore_ascii_case(b".cmd") || end.eq_ignore_ascii_case(b".bat"))
+/// `program` and `directory` end with a NUL.
+fn create_process(
+    program: &[u16],
+    line: &[u8],
+    environment: Environment,
+    directory: &[u16],
+) -> Result<Suspended> {
+    const CREATE_SUSPENDED: u32 = 0x4;
+    const CREATE_UNICODE_ENVIRONMENT: u32 = 0x400;
+    let (mut line, block) = (wide(line), wide(&environment_block(environment)));
+    let (streams, mut started) = (Streams::for_command(), ProcessInformation::default());
+    let flags = CREATE_SUSPENDED | CREATE_UNICODE_ENVIRONMENT | streams.creation_flags;
+    // SAFETY: all strings are terminated, and the line may be written to.
+    succeeded(unsafe {
+        CreateProcessW(
+            program.as_ptr(),
+            line.as_mut_ptr(),
+            0,
+            0,
+            1,
+            flags,
+            block.as_ptr(),
+            directory.as_ptr(),
+            &streams.startup,
+            &mut started,
+        )
+    })?;
+    Ok(Suspended { process: Handle(started.process), thread: Handle(started.thread) })
+}
+
+#[inline(never)]
+fn has_extension(path: &[u8], extensions: &[&[u8]]) -> bool {
+    path.last_chunk::<4>().is_some_and(|end| is_one_of(end, extensions))
 }
 
 /// Windows requires the variables sorted by name, ignoring case.
@@ -120,13 +149,4 @@ fn environment_block(environment: Environment) -> Vec<u8> {
         append(&mut block, b"\0");
     }
     block
-}
-
-/// The standard streams and the window settings that this process was started with.
-fn inherited_startup() -> StartupInfo {
-    let mut startup = StartupInfo::default();
-    GetStartupInfoW(&mut startup);
-    // This is `lpReserved`, which must be null.
-    startup.names[0] = 0;
-    startup
 }

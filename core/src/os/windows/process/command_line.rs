@@ -4,12 +4,14 @@ use alloc::vec::Vec;
 use core::sync::atomic::{AtomicPtr, Ordering};
 
 use crate::os::windows::error::{Error, Result};
-use crate::text::{append, contains};
+use crate::os::windows::fs::path::split_path;
+use crate::text::{append, contains, is_one_of, until, without};
 
-/// One of this process's arguments, and the raw command line from that argument to the end.
+/// One of this process's arguments.
 pub struct OwnArgument {
     pub argument: &'static [u8],
-    pub line: &'static [u8],
+    /// The argument as it was typed, with its quotes and the blanks after it.
+    typed: &'static [u8],
 }
 
 static OWN: AtomicPtr<Vec<OwnArgument>> = AtomicPtr::new(core::ptr::null_mut());
@@ -19,13 +21,13 @@ static OWN: AtomicPtr<Vec<OwnArgument>> = AtomicPtr::new(core::ptr::null_mut());
 pub fn split_own(mut line: &'static [u8]) -> &'static [OwnArgument] {
     let mut arguments = Vec::new();
     while !line.is_empty() {
-        let typed = line;
+        let start = line;
         // In the program's name, a backslash never escapes.
         let argument = take_argument(&mut line, !arguments.is_empty());
-        arguments.push(OwnArgument { argument, line: typed });
         while let [b' ' | b'\t', rest @ ..] = line {
             line = rest;
         }
+        arguments.push(OwnArgument { argument, typed: &start[..start.len() - line.len()] });
     }
     let arguments = alloc::boxed::Box::leak(arguments.into());
     OWN.store(arguments, Ordering::Relaxed);
@@ -37,14 +39,16 @@ fn take_argument(line: &mut &[u8], has_escapes: bool) -> &'static [u8] {
     let (mut argument, mut is_quoted) = (Vec::with_capacity(1), false);
     loop {
         let slashes = line.iter().take_while(|&&byte| has_escapes && byte == b'\\').count();
-        let escapes = line.get(slashes) == Some(&b'"');
+        let escapes = without(&line[slashes..], b"\"").is_some_and(|rest| {
+            !(slashes == 1 && is_quoted && !contains(&argument, b'"') && follows_a_path(rest))
+        });
         append(&mut argument, &line[..if escapes { slashes / 2 } else { slashes }]);
         *line = &line[slashes..];
         let Some(&byte) = line.first().filter(|byte| is_quoted || !b" \t".contains(byte)) else {
             return argument.leak();
         };
         *line = &line[1..];
-        if byte != b'"' || slashes % 2 == 1 {
+        if byte != b'"' || escapes && slashes % 2 == 1 {
             append(&mut argument, &[byte]);
         } else if has_escapes && is_quoted && line.first() == Some(&b'"') {
             *line = &line[1..];
@@ -55,33 +59,89 @@ fn take_argument(line: &mut &[u8], has_escapes: bool) -> &'static [u8] {
     }
 }
 
-/// The command line for a program. Some programs parse it in their own way, so the user's arguments
-/// are passed on exactly as they were typed.
-pub fn for_a_program(called: &[u8], arguments: &[&[u8]]) -> Vec<u8> {
+/// Whether a `\"` that is followed by `rest` ends a path, as in `"C:\My Tools\"`. The C runtime always
+/// takes it for a literal quote. But it ends a path if a blank follows, and the next quote, if any, opens another argument.
+fn follows_a_path(rest: &[u8]) -> bool {
+    let (unquoted, next_quote) = rest.split_at(until(rest, b'"').len());
+    let opens_an_argument = matches!(unquoted, [.., b' ' | b'\t' | b'=' | b':'])
+        && !matches!(next_quote, [_] | [_, b' ' | b'\t', ..]);
+    matches!(rest, [] | [b' ' | b'\t', ..]) && (next_quote.is_empty() || opens_an_argument)
+}
+
+/// How the user typed `argument`. `None` if it is not from this process's command line.
+fn as_typed(argument: &[u8]) -> Option<&'static [u8]> {
     // SAFETY: the pointer is null, or to a list that is never freed or changed.
-    let own = unsafe { OWN.load(Ordering::Relaxed).as_ref() }.map_or(&[][..], Vec::as_slice);
+    let own = unsafe { OWN.load(Ordering::Relaxed).as_ref() }?;
+    own.iter().find(|own| core::ptr::eq(own.argument, argument)).map(|own| own.typed)
+}
+
+/// The start of a command line.
+pub fn quoted_program(called: &[u8]) -> Vec<u8> {
     let mut line = Vec::new();
-    append_quoted(&mut line, called);
-    let is_same =
-        |(typed, argument): (&OwnArgument, &&[u8])| core::ptr::eq(typed.argument, *argument);
-    for (at, argument) in arguments.iter().enumerate() {
-        append(&mut line, b" ");
-        // Use the raw text only if the remaining arguments are exactly the end of the user's line:
-        // the stub may have removed some.
-        let rest = &arguments[at..];
-        if let Some(end) = own.len().checked_sub(rest.len()).map(|start| &own[start..])
-            && end.iter().zip(rest).all(is_same)
-        {
-            append(&mut line, end[0].line);
-            break;
+    append_escaping(&mut line, called);
+    line
+}
+
+/// The rest of the command line for `program`. Some programs parse it in their own way, so the user's
+/// arguments are passed on exactly as they were typed.
+pub fn for_a_program(program: &[u8], arguments: &[&[u8]]) -> Vec<u8> {
+    let (mut line, is_msiexec) = (Vec::new(), is_one_of(split_path(program).1, &[b"msiexec.exe"]));
+    for argument in arguments {
+        if !matches!(line.last(), Some(b' ' | b'\t')) {
+            append(&mut line, b" ");
         }
-        append_quoted(&mut line, argument);
+        let (name, value) = split_property(argument);
+        match as_typed(argument) {
+            Some(typed) => append(&mut line, typed),
+            None if is_msiexec => append_doubling(&mut line, name, value, false),
+            None => {
+                append(&mut line, name);
+                if name.is_empty() || !value.is_empty() {
+                    append_escaping(&mut line, value);
+                }
+            }
+        }
     }
     line
 }
 
+/// The command line with which cmd.exe runs a batch script. cmd.exe sees no operators within quotes.
+///
+/// A script gets `a=b` as two parameters, so most such arguments are quoted whole. But a property is
+/// not, because the script may pass it on with `%*`: that is `NAME=b`, or what was typed as `a="b"`.
+pub fn for_a_script(script: &[u8], arguments: &[&[u8]]) -> Result<Vec<u8>> {
+    let mut line = Vec::new();
+    append_doubling(&mut line, b"", script, false);
+    for argument in arguments {
+        if contains(argument, b'\n') || contains(argument, b'\r') {
+            return Err(Error::BAD_ARGUMENT);
+        }
+        append(&mut line, b" ");
+        let (name, value) = split_property(argument);
+        let typed_value = without(as_typed(argument).unwrap_or(argument), name);
+        let has_quoted_value = matches!(typed_value, Some([b'"', ..])) && !name.is_empty();
+        if has_quoted_value || typed_value.is_some() && !name.iter().any(u8::is_ascii_lowercase) {
+            append_doubling(&mut line, name, value, has_quoted_value);
+        } else {
+            append_doubling(&mut line, b"", argument, false);
+        }
+    }
+    Ok(line)
+}
+
+/// Splits `NAME=value` or `/NAME=value` after the `=`. Any other argument gets an empty name.
+/// Installers such as msiexec understand `NAME="a b"`, but not `"NAME=a b"`.
 #[inline(never)]
-fn append_quoted(line: &mut Vec<u8>, argument: &[u8]) {
+fn split_property(argument: &[u8]) -> (&[u8], &[u8]) {
+    let name = until(argument, b'=');
+    let is_property = (1..argument.len()).contains(&name.len())
+        && name.iter().all(|byte| byte.is_ascii_alphanumeric() || b"_./".contains(byte));
+    argument.split_at(if is_property { name.len() + 1 } else { 0 })
+}
+
+/// Quotes for the C runtime, which reads `\"` as a literal quote.
+#[inline(never)]
+fn append_escaping(line: &mut Vec<u8>, argument: &[u8]) {
     if !argument.is_empty() && !b" \t\"".iter().any(|&special| contains(argument, special)) {
         return append(line, argument);
     }
@@ -97,26 +157,20 @@ fn append_quoted(line: &mut Vec<u8>, argument: &[u8]) {
     }
 }
 
-/// The command line with which cmd.exe runs a batch script. cmd.exe sees no operators within
-/// quotes. A quote inside an argument is doubled, so that the quoting never ends early.
-pub fn for_a_script(script: &[u8], arguments: &[&[u8]]) -> Result<Vec<u8>> {
-    let mut line = Vec::new();
-    for argument in core::iter::once(&script).chain(arguments) {
-        if contains(argument, b'\n') || contains(argument, b'\r') {
-            return Err(Error::BAD_ARGUMENT);
-        }
-        let is_harmless =
-            |byte: &u8| byte.is_ascii_alphanumeric() || br"#$*+-./:?@\_".contains(byte);
-        let quote: &[u8] =
-            if !argument.is_empty() && argument.iter().all(is_harmless) { b"" } else { b"\"" };
-        if !line.is_empty() {
-            append(&mut line, b" ");
-        }
-        append(&mut line, quote);
-        for &byte in *argument {
-            append(&mut line, &[byte; 2][..if byte == b'"' { 2 } else { 1 }]);
-        }
-        append(&mut line, quote);
+/// Quotes for cmd.exe and msiexec. A literal quote is doubled, so that the quoting never ends early.
+/// A property's value that stands in quotes already keeps just that pair.
+#[inline(never)]
+fn append_doubling(line: &mut Vec<u8>, name: &[u8], mut value: &[u8], mut is_quoted: bool) {
+    if let ([_, ..], [b'"', inner @ .., b'"']) = (name, value) {
+        (value, is_quoted) = (inner, true);
     }
-    Ok(line)
+    let is_harmless = |byte: &u8| byte.is_ascii_alphanumeric() || br"#$*+-./:?@\_".contains(byte);
+    is_quoted |= name.is_empty() && value.is_empty() || !value.iter().all(is_harmless);
+    let quote: &[u8] = if is_quoted { b"\"" } else { b"" };
+    append(line, name);
+    append(line, quote);
+    for &byte in value {
+        append(line, &[byte; 2][..if byte == b'"' { 2 } else { 1 }]);
+    }
+    append(line, quote);
 }

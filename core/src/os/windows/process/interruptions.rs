@@ -1,15 +1,19 @@
-//! Delays the effect of Ctrl-C, Ctrl-Break and closing the console, so that the program can clean
-//! up.
+//! Delays the effect of Ctrl-C, Ctrl-Break, a Cancel button, closing the console and logging off, so
+//! that the program can clean up.
 
-use core::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use core::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
 
-use crate::os::windows::api::{BOOL, ExitProcess, INFINITE, SetConsoleCtrlHandler, Sleep};
+use super::exit_at_once;
+use crate::os::CANCELLED;
+use crate::os::windows::api::{BOOL, INFINITE, SetConsoleCtrlHandler, Sleep};
+use crate::os::windows::attendance::set_unattended;
 
 /// `STATUS_CONTROL_C_EXIT`, with which Windows itself ends an interrupted program.
 pub const INTERRUPTED: u32 = 0xc000_013a;
 
 static ARE_HELD: AtomicBool = AtomicBool::new(false);
-static HAS_ARRIVED: AtomicBool = AtomicBool::new(false);
+/// The exit code for the pending interruption; 0 if there is none.
+static PENDING: AtomicU32 = AtomicU32::new(0);
 static IS_CLOSING: AtomicBool = AtomicBool::new(false);
 
 #[derive(Clone, Copy)]
@@ -23,59 +27,65 @@ impl Interruptions {
     }
 
     pub fn arrived(self) -> bool {
-        HAS_ARRIVED.load(SeqCst)
+        PENDING.load(SeqCst) != 0
     }
 
-    /// Whether the console is closing. Windows then kills the process after five seconds.
-    pub(in crate::os) fn is_console_closing(self) -> bool {
+    /// Whether the console or the session is closing. Windows kills the process after five seconds.
+    pub(in crate::os) fn is_closing(self) -> bool {
         IS_CLOSING.load(SeqCst)
     }
 
     /// Removes a pending interruption for now, so that only later interruptions count.
     pub fn set_aside(self) -> SetAside {
-        SetAside(HAS_ARRIVED.swap(false, SeqCst))
+        SetAside(PENDING.swap(0, SeqCst))
     }
 
     /// Stops delaying interruptions. A pending interruption ends the process now.
     pub fn release(self) {
         ARE_HELD.store(false, SeqCst);
         if self.arrived() {
-            ExitProcess(INTERRUPTED);
+            exit_at_once(PENDING.load(SeqCst));
         }
     }
 }
 
-/// Whether [`Interruptions::set_aside`] has removed an interruption.
+/// The interruption that [`Interruptions::set_aside`] has removed, if any.
 #[must_use]
-pub struct SetAside(bool);
+pub struct SetAside(u32);
 
 impl SetAside {
     /// Makes the interruption pending again.
     pub fn put_back(self) {
-        HAS_ARRIVED.fetch_or(self.0, SeqCst);
+        PENDING.fetch_max(self.0, SeqCst);
     }
 }
 
-/// Acts as Ctrl-C does.
+/// Acts as Ctrl-C does, but with another exit code.
 #[allow(dead_code, reason = "with `std`, there is no Cancel button")]
-pub fn interrupt() {
-    const CTRL_C_EVENT: u32 = 0;
-    if on_interruption(CTRL_C_EVENT) == 0 {
-        ExitProcess(INTERRUPTED);
+pub fn cancel() {
+    PENDING.store(CANCELLED, SeqCst);
+    if !ARE_HELD.load(SeqCst) {
+        exit_at_once(CANCELLED);
+    }
+}
+
+/// For a handler after whose return Windows ends the process. If there is anything to clean up, this
+/// does not return, and the main thread ends the process when it is done.
+pub fn close_down() {
+    PENDING.store(INTERRUPTED, SeqCst);
+    if ARE_HELD.load(SeqCst) {
+        set_unattended();
+        IS_CLOSING.store(true, SeqCst);
+        Sleep(INFINITE);
     }
 }
 
 /// Windows calls this on a thread of its own.
 extern "win64" fn on_interruption(event: u32) -> BOOL {
     const CTRL_CLOSE_EVENT: u32 = 2;
-    HAS_ARRIVED.store(true, SeqCst);
-    if !ARE_HELD.load(SeqCst) {
-        return 0;
-    }
+    PENDING.store(INTERRUPTED, SeqCst);
     if event >= CTRL_CLOSE_EVENT {
-        IS_CLOSING.store(true, SeqCst);
-        // Windows ends the process as soon as this handler returns.
-        Sleep(INFINITE);
+        close_down();
     }
-    1
+    ARE_HELD.load(SeqCst).into()
 }

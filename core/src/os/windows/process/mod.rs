@@ -3,27 +3,52 @@
 
 pub mod command;
 pub mod command_line;
+mod elevate;
 pub mod interruptions;
+pub mod streams;
 pub mod supervise;
 pub mod usage;
 
+use interruptions::INTERRUPTED;
+
+use crate::message::Message;
 use crate::os::windows::api::*;
+use crate::os::windows::attendance::{is_alone_on_console, is_console_attended};
 use crate::os::windows::fs::file::{STDERR, STDIN};
 use crate::os::windows::fs::handle::{Handle, time_from};
+use crate::os::windows::log::log;
+use crate::os::{CANCELLED, Severity};
 use crate::time::Time;
 
 pub const HOW_TO_BE_ROOT: &str = "must be run as administrator";
 
+/// Whether an installer's exit code says that it has succeeded, perhaps with a restart to follow.
+fn is_complete(code: u32) -> bool {
+    const SUCCESS_REBOOT_INITIATED: u32 = 1641;
+    const SUCCESS_REBOOT_REQUIRED: u32 = 3010;
+    matches!(code, 0 | SUCCESS_REBOOT_INITIATED | SUCCESS_REBOOT_REQUIRED)
+}
+
 /// After a failure, waits for Enter if the console would close with this process, so that the user
 /// can read the error.
 pub fn exit(code: u32) -> ! {
-    let mut sharing = [0; 2];
-    // SAFETY: the function writes within `sharing`.
-    let is_alone = unsafe { GetConsoleProcessList(sharing.as_mut_ptr(), 2) } == 1;
-    if code != 0 && is_alone && STDIN.is_terminal() && STDERR.is_terminal() {
+    let is_failure = !is_complete(code) && code != CANCELLED && code != INTERRUPTED;
+    if is_failure
+        && is_alone_on_console()
+        && STDIN.is_terminal()
+        && STDERR.is_terminal()
+        && is_console_attended()
+    {
         let _ = STDERR.write_all(b"Press Enter to close this window. ");
         let _ = STDIN.read(&mut [0; 64]);
     }
+    exit_at_once(code)
+}
+
+#[inline(never)]
+fn exit_at_once(code: u32) -> ! {
+    let severity = if is_complete(code) { Severity::Info } else { Severity::Error };
+    log(severity, Message::new("exit code %").number(code.into()).as_bytes());
     ExitProcess(code)
 }
 

@@ -1,11 +1,12 @@
 //! Runs a command as a child process, and waits for it.
 //!
 //! The child shares the console, and so receives each Ctrl-C itself. While the child runs, a job
-//! object makes sure that it and its descendants end if this process is killed.
+//! object makes sure that it ends if this process is killed.
 
 use super::command::Command;
-use super::exit;
 use super::interruptions::{INTERRUPTED, Interruptions};
+use super::{exit, exit_at_once, is_complete};
+use crate::os::CANCELLED;
 use crate::os::windows::api::*;
 use crate::os::windows::error::{Error, Result};
 use crate::os::windows::fs::directory::{CURRENT_DIRECTORY, Directory};
@@ -14,7 +15,7 @@ use crate::os::windows::fs::lookup::CURRENT;
 
 const POLL_MILLISECONDS: u32 = 50;
 
-/// How many polls to wait for a command to exit once the console is closing, and for killed
+/// How many polls to wait for a command to exit once the console or the session is closing, and for killed
 /// processes to disappear.
 const GRACE_POLLS: u32 = 30;
 
@@ -27,13 +28,18 @@ impl Exit {
         self.0 == 0
     }
 
+    /// Whether the command has done its work, even if it asks for a restart.
+    pub fn is_complete(self) -> bool {
+        is_complete(self.0)
+    }
+
     pub fn code(self) -> u32 {
         self.0
     }
 
     /// Ends this process with the same exit status as the command.
     pub fn repeat(self) -> ! {
-        if self.0 == INTERRUPTED { ExitProcess(self.0) } else { exit(self.0) }
+        exit(self.0)
     }
 }
 
@@ -42,7 +48,7 @@ impl Command {
     /// Returns only if the command cannot start.
     pub fn exec(&self) -> Error {
         match self.run_in(b"", Interruptions::hold()) {
-            Ok(Exit(code)) => ExitProcess(code),
+            Ok(Exit(code)) => exit_at_once(code),
             Err(error) => error,
         }
     }
@@ -57,24 +63,34 @@ impl Command {
         // Windows reports a mapped drive as a network path, in which cmd.exe cannot run, and
         // reports no path for some RAM disks. In those cases use `PACK_DIR`, if it is the same
         // directory.
+        if directory.raw() == CURRENT {
+            return self.run_in(b"", held);
+        }
         let (real, pack_dir) = (directory.path(), self.environment.get(b"PACK_DIR"));
-        let uses_pack_dir = directory.raw() != CURRENT
-            && matches!(real.first(), None | Some(b'\\'))
+        let uses_pack_dir = matches!(real.first(), None | Some(b'\\'))
             && CURRENT_DIRECTORY.follow(pack_dir).is_ok_and(|there| there.path() == real);
         self.run_in(if uses_pack_dir { pack_dir } else { &real[..] }, held)
     }
 
+    /// `directory` is empty for an app, which runs in the current directory.
     #[inline(never)]
     fn run_in(&self, directory: &[u8], held: Interruptions) -> Result<Exit> {
-        let child = self.start(directory)?;
-        let job = Job::new();
+        let child = match self.start(directory) {
+            Err(Error::DECLINED) => return Ok(Exit(CANCELLED)),
+            started => started?,
+        };
+        // An installer's processes end with it. What an app starts lives on, as it would if the app's
+        // program had been killed directly.
+        let job = Job::new(if directory.is_empty() { SILENT_BREAKAWAY_OK } else { BREAKAWAY_OK });
         AssignProcessToJobObject(job.0.0, child.process.0);
         ResumeThread(child.thread.0);
         let mut grace = GRACE_POLLS;
         while WaitForSingleObject(child.process.0, POLL_MILLISECONDS) == WAIT_TIMEOUT {
-            grace = grace.saturating_sub(held.is_console_closing().into());
+            grace = grace.saturating_sub(held.is_closing().into());
             if grace == 0 {
-                TerminateJobObject(job.0.0, INTERRUPTED);
+                // An elevated command is not in the job, and cannot be ended from here.
+                job.terminate_all();
+                return Ok(Exit(INTERRUPTED));
             }
         }
         let mut code = 1;
@@ -82,24 +98,24 @@ impl Command {
         if held.arrived() && code != 0 {
             job.terminate_all();
         } else {
-            job.set_limits(BREAKAWAY_OK);
+            job.set_limits(SILENT_BREAKAWAY_OK);
         }
         Ok(Exit(code))
     }
 }
 
-const WAIT_TIMEOUT: u32 = 0x102;
 const BREAKAWAY_OK: u32 = 0x800;
+const SILENT_BREAKAWAY_OK: u32 = 0x1000;
 const KILL_ON_JOB_CLOSE: u32 = 0x2000;
 
 struct Job(Handle);
 
 impl Job {
     /// The job's processes are killed when this process ends, even if this process is killed.
-    fn new() -> Self {
+    fn new(breakaway: u32) -> Self {
         // SAFETY: both arguments are null.
         let job = Self(Handle(unsafe { CreateJobObjectW(0, 0) }));
-        job.set_limits(BREAKAWAY_OK | KILL_ON_JOB_CLOSE);
+        job.set_limits(breakaway | KILL_ON_JOB_CLOSE);
         job
     }
 

@@ -6,6 +6,7 @@
 use crate::os::windows::api::*;
 use crate::os::windows::error::Error;
 use crate::os::windows::fs::handle::Handle;
+use crate::os::windows::security::ANYONE_MAY_WAIT;
 use crate::os::windows::wide::wide;
 use crate::text::join;
 
@@ -14,13 +15,14 @@ fn event_name(entry: &[u8]) -> alloc::vec::Vec<u16> {
 }
 
 pub fn mark_as_in_use(entry: &[u8]) {
-    let inherited = SecurityAttributes {
-        length: size_of::<SecurityAttributes>() as u32,
-        descriptor: 0,
-        inherits: 1,
-    };
+    let (name, security) = (event_name(entry), SecurityAttributes::inherited(&ANYONE_MAY_WAIT));
     // SAFETY: the name is terminated. The handle stays open until this process ends.
-    unsafe { CreateEventW(&inherited, 1, 0, event_name(entry).as_ptr()) };
+    unsafe {
+        // If the event exists, creating it asks for all rights, and fails.
+        if CreateEventW(&security, 1, 0, name.as_ptr()) == 0 {
+            OpenEventW(SYNCHRONIZE, 1, name.as_ptr());
+        }
+    }
 }
 
 #[inline(never)]

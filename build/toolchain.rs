@@ -112,6 +112,8 @@ impl Toolchain {
             .args(["--", "-Cllvm-args=-inline-threshold=15"])
             // Code that repeats itself compresses better than code that keeps values in registers.
             .args(["-Cllvm-args=-disable-machine-cse", "-Cllvm-args=-disable-machine-licm"])
+            // Orders a function's basic blocks so that it needs the fewest jumps.
+            .arg("-Cllvm-args=-apply-ext-tsp-for-size")
             .env("RUSTC", &self.rustc)
             .env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"))
             .env_remove("ZSTD_SYS_USE_PKG_CONFIG")

@@ -155,7 +155,7 @@ fn is_a_command(argument: &Path, input: &Path) -> bool {
             && std::env::split_paths(&search).any(|at| host::is_program(&at.join(argument))))
 }
 
-fn is_named_like_an_archive(argument: &OsStr) -> bool {
+pub fn is_named_like_an_archive(argument: &OsStr) -> bool {
     Path::new(argument)
         .extension()
         .is_some_and(|own| ARCHIVE_EXTENSIONS.iter().any(|it| own == *it))

@@ -71,13 +71,22 @@ impl Arguments {
                 quoted(name)
             );
             warnings.push(Warning::new(message).hint(format!(
-                "to pack it, write ./{name}; to run the subcommand, write it first, in a directory \
-                 that has no {name}"
+                "to pack it, write ./{name}; the subcommand runs only as the first word, and only in \
+                 a directory that has no {name}"
             )));
         }
         if !self.locking.encrypt && command.arguments.iter().any(|it| it == "--encrypt") {
             warnings
                 .push("the archive is not encrypted: after --, --encrypt is the command's".into());
+        }
+        if self.output.is_none()
+            && let [.., option, name] = &command.arguments[..]
+            && option == "-o"
+            && hints::is_named_like_an_archive(name)
+        {
+            let message =
+                format!("the archive is {}: after --, -o is the command's", quoted(output));
+            warnings.push(message.into());
         }
         if os.is_none() && Os::default() != Os::Windows && ends_in_exe(output) {
             warnings.push(

@@ -27,6 +27,12 @@ pub fn report(settings: &Settings, tree: &Tree, observer: &dyn Observer) {
             observer.warn(format!("the archive {error}"));
         }
     }
+    let label = String::from_utf8_lossy(settings.get(Tag::Label));
+    if label.starts_with(['\u{201c}', '\u{2018}']) && !label.contains(['\u{201d}', '\u{2019}']) {
+        let message =
+            format!("the label is only {}, and the next word is the script", quoted(&*label));
+        observer.warn(Warning::new(message).hint("a shell needs straight quotes, not curly ones"));
+    }
     for (number, node) in tree.numbered() {
         if matches!(node.kind, NodeKind::File) && node.mode & Options::SETUID_AND_SETGID != 0 {
             let name = quoted(tree.path(number));

@@ -91,3 +91,20 @@ fn deflate_streams_of_each_kind_rebuild() {
 
     assert_eq!(sandbox.ok("cd out; sha256sum -c sums").lines().count(), 20);
 }
+
+/// The update has the section with details: check values, old modes and a configuration file.
+#[test]
+fn an_update_with_details_applies_to_an_edited_tree() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(r"mkdir out; cd out
+        echo mine >app.conf; echo 1 >program; echo NOTES >notes; echo same >same
+        chmod 640 program");
+
+    let said = sandbox.ok(&format!("pack extract {GOLDEN}/config-update.run --target out 2>&1"));
+
+    assert!(said.contains("\"notes\"") && !said.contains("\"same\""), "{said}");
+    assert_eq!(
+        sandbox.ok("cd out; cat app.conf app.conf.new program; stat -c %a program"),
+        "mine\nport = 80\ntls = on\n2\n750"
+    );
+}

@@ -204,3 +204,11 @@ fn an_update_gets_a_warning_only_if_nothing_differs() {
         assert_eq!(said.contains("the update is empty"), is_empty, "{change} {options}: {said}");
     }
 }
+
+#[test]
+fn an_output_after_the_command_and_a_label_in_curly_quotes_get_warnings() {
+    let sandbox = Sandbox::with_script("");
+
+    sandbox.exits(0, "pack in -- true -o x.run", "after --, -o is the command's");
+    sandbox.exits(0, "pack makeself in m.run “My Tool” true", "straight quotes");
+}

@@ -112,3 +112,14 @@ fn an_installer_without_a_console_cleans_up_when_the_user_logs_off() {
     assert_eq!(codes, "code 0xc000013a\ncode 0");
     assert!(sandbox.names("tmp").is_empty());
 }
+
+#[test]
+fn logging_off_ends_a_dialog_and_runs_the_cleanup() {
+    let Some(sandbox) = wine::sandbox() else { return };
+    sandbox.write("in/hook.cmd", "@echo ran>>%USER_PWD%\\hooks\r\n");
+    sandbox.ok("pack --os windows --gui --hide-console --before hook --cleanup hook in");
+
+    sandbox.ok("win in/probe.exe logoff later :: in.exe & await '[ -e hooks ]'; sleep 3; touch later; wait $!");
+
+    assert_eq!(sandbox.ok("wc -l <hooks; ls -A tmp"), "2");
+}

@@ -92,3 +92,11 @@ fn an_updates_command_that_asks_for_a_restart_does_not_run_again() {
 
     assert_eq!([run(), run()], ["code 0xbc2", "code 0"]);
 }
+
+#[test]
+fn an_archive_that_is_started_hidden_shows_no_dialog() {
+    let Some(sandbox) = wine::sandbox() else { return };
+    sandbox.ok("pack --os windows --gui --name out in");
+
+    assert_eq!(sandbox.ok("win in/probe.exe hidden :: in.exe; diff -r in out"), "code 0");
+}

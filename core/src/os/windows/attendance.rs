@@ -30,7 +30,9 @@ pub fn is_desktop_attended() -> bool {
 #[inline(never)]
 pub fn is_console_attended() -> bool {
     let window = GetConsoleWindow();
-    window != 0 && !IS_UNATTENDED.load(Relaxed) && !was_started_hidden() && !is_hidden(window)
+    // The wish to hide the window has an effect only if the console was made for this process.
+    let was_made_hidden = was_started_hidden() && is_alone_on_console();
+    window != 0 && !IS_UNATTENDED.load(Relaxed) && !was_made_hidden && !is_hidden(window)
 }
 
 /// Whether someone would see Windows ask for administrator rights.
@@ -38,13 +40,13 @@ pub fn can_ask_for_rights() -> bool {
     is_desktop_attended() && (dialogs().is_some() || is_console_attended())
 }
 
-/// The wish to hide the window has an effect only if the console was made for this process.
-fn was_started_hidden() -> bool {
+/// Whether this process's parent has asked Windows to hide its first window.
+pub fn was_started_hidden() -> bool {
     const STARTF_USESHOWWINDOW: u32 = 1;
     const SW_HIDE: u16 = 0;
     let mut startup = StartupInfo::default();
     GetStartupInfoW(&mut startup);
-    startup.flags & STARTF_USESHOWWINDOW != 0 && startup.show == SW_HIDE && is_alone_on_console()
+    startup.flags & STARTF_USESHOWWINDOW != 0 && startup.show == SW_HIDE
 }
 
 /// Whether the console closes when this process ends.

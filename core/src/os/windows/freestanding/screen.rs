@@ -5,7 +5,7 @@ use core::sync::atomic::{AtomicPtr, Ordering};
 
 use super::{progress, questions, window};
 use crate::os::Dialogs;
-use crate::os::windows::attendance::is_desktop_attended;
+use crate::os::windows::attendance::{is_desktop_attended, was_started_hidden};
 use crate::os::windows::process::interruptions::cancel;
 
 static NATIVE: Dialogs = Dialogs {
@@ -26,7 +26,7 @@ static IN_USE: AtomicPtr<Dialogs> = AtomicPtr::new(core::ptr::null_mut());
 
 /// Turns dialogs on, if anyone would see them. They get the icon of `program`, and its file name as their initial title.
 pub fn use_dialogs(program: &[u8]) {
-    if !is_desktop_attended() {
+    if was_started_hidden() || !is_desktop_attended() {
         return;
     }
     window::prepare(program);

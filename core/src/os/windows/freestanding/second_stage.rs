@@ -7,6 +7,7 @@
 use alloc::vec::Vec;
 use core::ffi::c_void;
 
+use crate::os::Kind;
 use crate::os::windows::api::*;
 use crate::os::windows::fs::directory::Directory;
 use crate::os::windows::fs::handle::Handle;
@@ -18,6 +19,13 @@ use crate::text::{is_one_of, join};
 unsafe extern "win64" {
     fn K32EnumProcesses(ids: *mut u32, capacity: u32, written: &mut u32) -> BOOL;
     safe fn OpenProcess(access: u32, inherits: BOOL, id: u32) -> HANDLE;
+    safe fn GetProcessTimes(
+        process: HANDLE,
+        start: &mut u64,
+        end: &mut u64,
+        kernel: &mut u64,
+        user: &mut u64,
+    ) -> BOOL;
     fn QueryFullProcessImageNameW(
         process: HANDLE,
         flags: u32,
@@ -60,9 +68,9 @@ const INTERPRETERS: &[&[u8]] = &[
 const MAX_PROCESSES: usize = 16 << 10;
 const POLL_MILLISECONDS: u32 = 50;
 
+/// The wait ends after ten minutes for a process that may not be a second stage, or not any more.
 /// `start script.cmd` runs `cmd /k`, which stays open after a script that does not end with `exit`.
-/// So the wait for such a process ends after ten minutes.
-const POLLS_FOR_AN_OPEN_SHELL: u32 = 10 * 60_000 / POLL_MILLISECONDS;
+const POLLS_IF_UNSURE: u32 = 10 * 60_000 / POLL_MILLISECONDS;
 
 /// The extracted files.
 struct Tree<'a> {
@@ -74,7 +82,7 @@ struct Tree<'a> {
 /// Returns once no process runs from `directory`, which is at `path`, or at an interruption.
 pub fn wait_for_second_stage(directory: &Directory, path: &[u8], held: Interruptions) {
     let tree = Tree { directory, name: split_path(path).1 };
-    while let Some((process, mut polls)) = tree.find_user() {
+    while let Some((process, mut polls)) = tree.find_second_stage() {
         while WaitForSingleObject(process.0, POLL_MILLISECONDS) == WAIT_TIMEOUT {
             polls -= 1;
             if held.arrived() || polls == 0 {
@@ -86,7 +94,7 @@ pub fn wait_for_second_stage(directory: &Directory, path: &[u8], held: Interrupt
 
 impl Tree<'_> {
     /// A process that runs from this tree, and the number of polls to wait for it.
-    fn find_user(&self) -> Option<(Handle, u32)> {
+    fn find_second_stage(&self) -> Option<(Handle, u32)> {
         let (mut ids, mut length) = ([0; MAX_PROCESSES], 0);
         // SAFETY: the function writes within `ids`.
         unsafe { K32EnumProcesses(ids.as_mut_ptr(), size_of_val(&ids) as u32, &mut length) };
@@ -95,11 +103,13 @@ impl Tree<'_> {
                 Handle(OpenProcess(SYNCHRONIZE | PROCESS_QUERY_LIMITED_INFORMATION, 0, id));
             // A process that has ended stays in the list while anyone has a handle to it.
             let is_running = WaitForSingleObject(process.0, 0) == WAIT_TIMEOUT;
-            let polls = is_running.then(|| self.polls_for(&process, id))??;
+            let is_younger = start_time(process.0) > start_time(THIS_PROCESS);
+            let polls = (is_running && is_younger).then(|| self.polls_for(&process, id))??;
             Some((process, polls))
         })
     }
 
+    /// How many polls to wait for a process; `None` if it does not run from this tree.
     fn polls_for(&self, process: &Handle, id: u32) -> Option<u32> {
         let program = path_from(&|out, mut length| {
             // SAFETY: the function writes at most as many units as it is told.
@@ -115,12 +125,20 @@ impl Tree<'_> {
         }
         let [directory, line] =
             parameters(id).unwrap_or_else(|| [Vec::new(), command_line(process)]);
-        let words = || line.split(|&byte| byte == b' ' || byte == b'"');
-        let names_a_file =
-            || words().chain(line.split(|&byte| byte == b'"')).any(|word| self.has(word));
+        let words =
+            || line.split(|&byte| byte == b' ' || byte == b'"').filter(|word| !word.is_empty());
+        let mut paths = words().skip(1).chain(line.split(|&byte| byte == b'"').skip(1));
+        let is_sure = if self.is_named_in(&line) {
+            true
+        } else if (directory.is_empty() || self.is_named_in(&directory))
+            && paths.any(|path| self.has(path))
+        {
+            !directory.is_empty()
+        } else {
+            return None;
+        };
         let stays_open = words().any(|word| is_one_of(word, &[b"/k"]));
-        (self.is_named_in(&line) || self.is_named_in(&directory) && names_a_file())
-            .then_some(if stays_open { POLLS_FOR_AN_OPEN_SHELL } else { u32::MAX })
+        Some(if is_sure && !stays_open { u32::MAX } else { POLLS_IF_UNSURE })
     }
 
     #[inline(never)]
@@ -128,15 +146,25 @@ impl Tree<'_> {
         text.windows(self.name.len()).any(|part| is_one_of(part, &[self.name]))
     }
 
-    /// Whether a relative path names something in this tree. A script's extension may be left out.
+    /// Whether a relative path names a file in this tree. A script's extension may be left out.
     fn has(&self, mut path: &[u8]) -> bool {
         if let [b'.', b'\\' | b'/', rest @ ..] = path {
             path = rest;
         }
-        let exists = |extension| self.directory.status_of(&join(&[path, extension])).is_ok();
+        let exists = |extension| {
+            self.directory
+                .status_of(&join(&[path, extension]))
+                .is_ok_and(|it| it.kind == Kind::File)
+        };
         !matches!(path, [] | [b'.' | b'/' | b'\\', ..])
             && [&b""[..], b".cmd", b".bat"].into_iter().any(exists)
     }
+}
+
+fn start_time(process: HANDLE) -> u64 {
+    let mut start = 0;
+    GetProcessTimes(process, &mut start, &mut 0, &mut 0, &mut 0);
+    start
 }
 
 /// The current directory and the command line of a process, from its memory. That of an elevated

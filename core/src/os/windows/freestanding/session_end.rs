@@ -2,11 +2,13 @@
 //!
 //! Only a window learns of that. So a thread keeps one that is never shown.
 
+use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
 use super::threads::{Job, spawn};
 use super::window::{Procedure, Window};
 use crate::os::windows::api::{BOOL, HANDLE};
 use crate::os::windows::fs::handle::Handle;
-use crate::os::windows::process::interruptions::close_down;
+use crate::os::windows::process::interruptions::await_cleanup;
 use crate::os::windows::wide::wide;
 
 /// `WNDCLASSW`.
@@ -23,6 +25,9 @@ type Message = [usize; 6];
 
 unsafe extern "win64" {
     safe fn SetProcessShutdownParameters(level: u32, flags: u32) -> BOOL;
+    safe fn GetCurrentThreadId() -> u32;
+    #[link_name = "user32.PostThreadMessageW"]
+    safe fn PostThreadMessageW(thread: u32, message: u32, first: usize, second: isize) -> BOOL;
     #[link_name = "user32.RegisterClassW"]
     fn RegisterClassW(class: &Class) -> u16;
     #[link_name = "user32.CreateWindowExW"]
@@ -46,9 +51,12 @@ unsafe extern "win64" {
     safe fn GetMessageW(message: &mut Message, window: HANDLE, lowest: u32, highest: u32) -> BOOL;
 }
 
+static MAIN_THREAD: AtomicU32 = AtomicU32::new(0);
+
 pub fn watch_for_logoff() {
     const LAST_OF_ALL_PROGRAMS: u32 = 0x100;
     static JOB: Job = &run;
+    MAIN_THREAD.store(GetCurrentThreadId(), Relaxed);
     // The command is told first, so it has let go of its files by the time that we are told.
     SetProcessShutdownParameters(LAST_OF_ALL_PROGRAMS, 0);
     // SAFETY: the job is a constant.
@@ -74,9 +82,11 @@ unsafe extern "win64" fn procedure(
     first: usize,
     second: isize,
 ) -> isize {
+    const WM_QUIT: u32 = 0x12;
     const WM_ENDSESSION: u32 = 0x16;
     if message == WM_ENDSESSION && first != 0 {
-        close_down();
+        // This message ends any dialog in which the main thread is waiting.
+        await_cleanup(|| _ = PostThreadMessageW(MAIN_THREAD.load(Relaxed), WM_QUIT, 0, 0));
     }
     // SAFETY: these are the values that Windows has passed.
     unsafe { DefWindowProcW(window, message, first, second) }

@@ -7,7 +7,7 @@ use super::file::File;
 use super::handle::Handle;
 use super::lookup::{CURRENT, OpenOptions, is_the_directory_itself, open, with_whole_path};
 use super::path::without_verbatim_prefix;
-use super::retry::{BRIEF, LONG, Patience, SHORT, is_held_open};
+use super::retry::{LONG, MEDIUM, Patience, SHORT, is_held_open};
 use crate::os::status::{Kind, Status};
 use crate::os::windows::api::*;
 use crate::os::windows::error::{Error, Result, check};
@@ -178,21 +178,21 @@ impl Directory {
             Err(Error::IS_DIRECTORY)
         } else {
             // A program's file stays mapped for a moment after the program has ended.
-            SHORT.retry(|error| error == Error::ACCESS, &mut || self.remove(name, &LONG))
+            MEDIUM.retry(|error| error == Error::ACCESS, &mut || self.remove(name, &LONG))
         }
     }
 
     pub fn remove_directory(&self, name: &[u8]) -> Result<()> {
         if self.status_of(name)?.kind == Kind::Directory {
             // What holds a directory is most often a process that works in it, and may do so for long.
-            self.remove(name, &BRIEF)
+            self.remove(name, &SHORT)
         } else {
             Err(Error::NOT_A_DIRECTORY)
         }
     }
 
     #[inline(never)]
-    fn remove(&self, name: &[u8], patience: &Patience) -> Result<()> {
+    pub(super) fn remove(&self, name: &[u8], patience: &Patience) -> Result<()> {
         const AT_ONCE_EVEN_IF_READ_ONLY: u32 = 0x13;
         let entry = self.open_within(patience, name, OpenOptions::no_follow(DELETE))?;
         if let outcome @ (Ok(()) | Err(Error::NOT_EMPTY)) =

@@ -6,6 +6,7 @@ use core::ops::Deref;
 use super::handle::Handle;
 use crate::os::windows::api::*;
 use crate::os::windows::error::{Error, Result, succeeded};
+use crate::os::windows::process::interruptions::register_handler;
 use crate::os::windows::runtime::dialogs;
 use crate::os::windows::wide::{each_unit, wide};
 
@@ -91,6 +92,7 @@ impl File {
         const OF_THE_PARENT: u32 = u32::MAX;
         if self.raw() == 0 && (self.0.0 == STD_OUTPUT_HANDLE || dialogs().is_none()) {
             AttachConsole(OF_THE_PARENT);
+            register_handler();
         }
         if !self.is_terminal() {
             return self.write(bytes, None);

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::directory::Directory;
 use super::lookup::{OpenOptions, open};
-use super::retry::{BRIEF, LONG, Patience, is_blocked};
+use super::retry::{LONG, Patience, SHORT, is_blocked};
 use crate::os::status::Kind;
 use crate::os::windows::api::{
     DELETE, FILE_WRITE_ATTRIBUTES, FILE_WRITE_DATA, HANDLE, Information,
@@ -37,15 +37,20 @@ impl Directory {
 
     #[inline(never)]
     fn move_tree(&self, name: &[u8], to: &Self, new: &[u8]) -> Result<()> {
-        match self.set_name(name, to, new, Information::Rename, false, &BRIEF) {
-            Err(error) if is_blocked(error) => {
-                self.move_in_pieces(name, to, new).or_else(|_| self.rename(name, to, new))
-            }
-            outcome => outcome,
+        match self.set_name(name, to, new, Information::Rename, false, &SHORT) {
+            Err(error) if is_blocked(error) => {}
+            outcome => return outcome,
         }
+        if self.status_of(name)?.kind == Kind::Directory {
+            match self.move_in_pieces(name, to, new) {
+                Err(error) if error.is_unsupported() => {}
+                outcome => return outcome,
+            }
+        }
+        self.rename(name, to, new)
     }
 
-    /// Fails for anything but a directory. After a failure, the entries are moved back.
+    /// After a failure, the entries are moved back.
     fn move_in_pieces(&self, name: &[u8], to: &Self, new: &[u8]) -> Result<()> {
         let (from, modified) = (self.enter(name)?, self.status_of(name)?.modified);
         to.make_directory(new, 0o777)?;
@@ -53,7 +58,7 @@ impl Directory {
             from.move_entries(&into).inspect_err(|_| _ = into.move_entries(&from))
         });
         drop(from);
-        let _ = if moved.is_ok() { self.remove_directory(name) } else { to.remove_directory(new) };
+        let _ = if moved.is_ok() { self.remove(name, &LONG) } else { to.remove(new, &LONG) };
         moved.map(|()| _ = to.set_modified_of(new, modified))
     }
 
@@ -104,14 +109,11 @@ impl Directory {
         let named = self.open_within(patience, name, OpenOptions::no_follow(access))?;
         // `RenameEx` also replaces a file that is read-only, or that a virus scanner is reading.
         const REPLACE_IN_ANY_CASE: u32 = 0x43;
-        if replaces
-            && named
-                .set(Information::RenameEx, &NewName { replaces: REPLACE_IN_ANY_CASE, ..record })
-                .is_ok()
-        {
-            return Ok(());
-        }
-        let outcome = patience.retry(is_blocked, &mut || named.set(class, &record));
+        let forceful = NewName { replaces: REPLACE_IN_ANY_CASE, ..record };
+        let outcome = patience.retry(is_blocked, &mut || {
+            let is_done = replaces && named.set(Information::RenameEx, &forceful).is_ok();
+            if is_done { Ok(()) } else { named.set(class, &record) }
+        });
         // For a rename within one directory Windows documents a null root, and a network share may
         // require it.
         if outcome.is_err_and(Error::is_unsupported) && self.raw() == to.raw() {

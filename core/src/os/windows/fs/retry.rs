@@ -26,9 +26,9 @@ pub struct Patience {
 /// For an operation that must succeed.
 pub static LONG: Patience = Patience::new(20_000);
 /// For removing a program that may just have ended, or may be running still.
-pub static SHORT: Patience = Patience::new(3000);
+pub static MEDIUM: Patience = Patience::new(3000);
 /// For an operation that may fail without harm.
-pub static BRIEF: Patience = Patience::new(1000);
+pub static SHORT: Patience = Patience::new(1000);
 
 pub fn is_held_open(error: Error) -> bool {
     error == Error::IN_USE

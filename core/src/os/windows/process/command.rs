@@ -26,7 +26,8 @@ pub struct Command {
     pub environment: Environment,
 }
 
-pub struct Suspended {
+/// A new process. Its `thread` is suspended, or is null for a process that has been elevated.
+pub struct Child {
     pub process: Handle,
     pub thread: Handle,
 }
@@ -40,9 +41,12 @@ const SCRIPTS: &[&[u8]] = &[b".bat", b".cmd"];
 const LINE_VARIABLE: &[u8] = b"PACK_LINE";
 const RUN_LINE_VARIABLE: &[u8] = br#"cmd.exe /d /e:on /v:off /s /c "%PACK_LINE%""#;
 
+/// cmd.exe ignores a longer variable.
+const MAX_SCRIPT_LINE: usize = 8191;
+
 impl Command {
-    /// `directory` is empty for the current one. A program that has been elevated is running already.
-    pub(in crate::os) fn start(&self, directory: &[u8]) -> Result<Suspended> {
+    /// `directory` is empty for the current one.
+    pub(in crate::os) fn start(&self, directory: &[u8]) -> Result<Child> {
         let (mut program, mut environment) = (self.find(directory)?, self.environment);
         let (is_a_script, mut directory) = (has_extension(program, SCRIPTS), directory);
         let line = if is_a_script {
@@ -56,6 +60,9 @@ impl Command {
                 line = join(&[b"pushd \"", directory, b"\" && ", &line]);
                 directory = system.leak();
             }
+            if wide(&line).len() > MAX_SCRIPT_LINE {
+                return Err(Error::NAME_TOO_LONG);
+            }
             environment.set(LINE_VARIABLE, &line);
             RUN_LINE_VARIABLE
         } else {
@@ -68,7 +75,7 @@ impl Command {
             Err(Error::NEEDS_ELEVATION) if !is_a_script && can_ask_for_rights() => {
                 let arguments = for_a_program(program, &self.arguments);
                 let process = start_elevated(&path, arguments.trim_ascii_start(), &directory)?;
-                Ok(Suspended { process, thread: Handle(0) })
+                Ok(Child { process, thread: Handle(0) })
             }
             outcome => outcome,
         }
@@ -106,7 +113,7 @@ fn create_process(
     line: &[u8],
     environment: Environment,
     directory: &[u16],
-) -> Result<Suspended> {
+) -> Result<Child> {
     const CREATE_SUSPENDED: u32 = 0x4;
     const CREATE_UNICODE_ENVIRONMENT: u32 = 0x400;
     let (mut line, block) = (wide(line), wide(&environment_block(environment)));
@@ -127,7 +134,7 @@ fn create_process(
             &mut started,
         )
     })?;
-    Ok(Suspended { process: Handle(started.process), thread: Handle(started.thread) })
+    Ok(Child { process: Handle(started.process), thread: Handle(started.thread) })
 }
 
 #[inline(never)]

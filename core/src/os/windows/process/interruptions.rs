@@ -22,7 +22,7 @@ pub struct Interruptions(());
 impl Interruptions {
     pub fn hold() -> Self {
         ARE_HELD.store(true, SeqCst);
-        SetConsoleCtrlHandler(on_interruption, 1);
+        register_handler();
         Self(())
     }
 
@@ -60,6 +60,11 @@ impl SetAside {
     }
 }
 
+/// This must be repeated after attaching to a console, which removes all handlers.
+pub fn register_handler() {
+    SetConsoleCtrlHandler(on_interruption, 1);
+}
+
 /// Acts as Ctrl-C does, but with another exit code.
 #[allow(dead_code, reason = "with `std`, there is no Cancel button")]
 pub fn cancel() {
@@ -70,12 +75,13 @@ pub fn cancel() {
 }
 
 /// For a handler after whose return Windows ends the process. If there is anything to clean up, this
-/// does not return, and the main thread ends the process when it is done.
-pub fn close_down() {
+/// calls `wake` and does not return. The main thread ends the process when it is done.
+pub fn await_cleanup(wake: impl FnOnce()) {
     PENDING.store(INTERRUPTED, SeqCst);
     if ARE_HELD.load(SeqCst) {
         set_unattended();
         IS_CLOSING.store(true, SeqCst);
+        wake();
         Sleep(INFINITE);
     }
 }
@@ -83,9 +89,14 @@ pub fn close_down() {
 /// Windows calls this on a thread of its own.
 extern "win64" fn on_interruption(event: u32) -> BOOL {
     const CTRL_CLOSE_EVENT: u32 = 2;
+    const CTRL_LOGOFF_EVENT: u32 = 5;
+    // Only a service's processes get this event, and then it is about some other user.
+    if event == CTRL_LOGOFF_EVENT {
+        return 1;
+    }
     PENDING.store(INTERRUPTED, SeqCst);
     if event >= CTRL_CLOSE_EVENT {
-        close_down();
+        await_cleanup(|| {});
     }
     ARE_HELD.load(SeqCst).into()
 }

@@ -74,19 +74,12 @@ pub fn write_windows_stub(toolchain: &Toolchain, directory: &Path) -> Result<()>
 /// How much a piece counts when the compression model is fitted. The pieces of small archives count
 /// most, because the stub is a large share of such an archive.
 fn weight_of(piece: &Piece) -> u64 {
-    const PARTS_OF_SMALL_ARCHIVES: [&str; 10] = [
-        "plain",
-        "installer",
-        "app",
-        "cold_start",
-        "cm",
-        "bwt",
-        "filters",
-        "x86_filter",
-        "relocation_filter",
-        "threads",
+    const WEIGHTS: [(u64, &[&str]); 2] = [
+        (48, &["plain", "bwt", "filters", "x86_filter", "relocation_filter"]),
+        (12, &["installer", "app", "cold_start", "cm", "threads"]),
     ];
-    if PARTS_OF_SMALL_ARCHIVES.iter().any(|part| piece.is_needed_by(part)) { 12 } else { 1 }
+    let is_needed = |parts: &[&str]| parts.iter().any(|part| piece.is_needed_by(part));
+    WEIGHTS.into_iter().find(|(_, parts)| is_needed(parts)).map_or(1, |(weight, _)| weight)
 }
 
 /// The part of the linker script that gives each piece its section.

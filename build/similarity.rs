@@ -8,7 +8,7 @@ use std::collections::HashMap;
 const NGRAM_LENGTH: usize = 4;
 
 /// A shared n-gram counts half as much when its two occurrences are this many bytes apart.
-const HALF_WEIGHT_DISTANCE: usize = 100;
+const HALF_WEIGHT_DISTANCE: usize = 30;
 
 /// Reorders the functions at the front of `sections`. The first function stays first. Each later
 /// position gets the function that is most similar to the code just before that position.

@@ -27,7 +27,7 @@ pub const LENGTH_BITS: usize = 4;
 /// of match lengths.
 pub const END: usize = 256;
 pub const TOKENS: usize = END + 1 + 15;
-pub const CONTEXTS: usize = 12;
+pub const CONTEXTS: usize = 10;
 
 pub const MIN_MATCH: usize = 2;
 pub const MAX_MATCH: usize = MIN_MATCH + 191;

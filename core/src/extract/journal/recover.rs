@@ -29,14 +29,13 @@ impl Journal<'_> {
     fn is_superseded_by(&mut self, index: &Index) -> bool {
         let (mut path, mut is_superseded) = (Vec::new(), false);
         self.each_record(&mut |record| {
-            for entry in index.below_root() {
-                if is_superseded || !record.change.is_rename() {
-                    break;
-                }
-                path.clear();
-                index.append_path(&mut path, entry);
-                is_superseded = path == record.path;
-            }
+            is_superseded = is_superseded
+                || record.change.is_rename()
+                    && index.below_root().iter().any(|entry| {
+                        path.clear();
+                        index.append_path(&mut path, entry);
+                        path == record.path
+                    });
         });
         is_superseded && self.options.overwrite != Overwrite::Nothing
     }

@@ -6,7 +6,7 @@ use core::sync::atomic::{AtomicU8, Ordering};
 use crate::format::index::{Entry, Index};
 use crate::message::Message;
 use crate::os::{self, Handle, SpinLock};
-use crate::text::{append, append_escaped};
+use crate::text::append;
 use crate::time::Time;
 
 pub const OWNER_ALL: u16 = 0o700;
@@ -40,14 +40,7 @@ pub struct Losses {
     /// A bit for each [`Loss`].
     kinds: AtomicU8,
     /// A line for each thing that a replaced file had, and its successor lacks.
-    dropped: SpinLock<Dropped>,
-}
-
-#[derive(Default)]
-struct Dropped {
-    lines: Vec<u8>,
-    /// Room for a path, which is used again because the stub never frees memory.
-    path: Vec<u8>,
+    dropped: SpinLock<Vec<u8>>,
 }
 
 impl Losses {
@@ -57,15 +50,8 @@ impl Losses {
 
     #[inline(never)]
     pub fn note_dropped(&self, index: &Index, entry: &Entry, what: &str, detail: &[u8]) {
-        self.dropped.with(|Dropped { lines, path }| {
-            path.clear();
-            index.append_path(path, entry);
-            append(lines, b"\n  \"");
-            append_escaped(lines, path);
-            append(lines, b"\": ");
-            append(lines, what.as_bytes());
-            append_escaped(lines, detail);
-        });
+        let line = Message::new("\n  \"%\": %%").name(&index.path(entry)).text(what).name(detail);
+        self.dropped.with(|lines| append(lines, line.as_bytes()));
     }
 
     /// Whether a call did its work. A file system that cannot do such things is noted, and no error.
@@ -90,7 +76,7 @@ impl Losses {
     /// Warns once of each kind that `target` has refused, and once of all that was dropped.
     #[inline(always)]
     pub fn report(&self, target: &[u8], warn: &dyn Fn(Message)) {
-        self.dropped.with(|Dropped { lines, .. }| {
+        self.dropped.with(|lines| {
             if !lines.is_empty() {
                 let template = "replaced files in \"%\" have not kept these settings:%";
                 warn(Message::new(template).name(target).bytes(lines));

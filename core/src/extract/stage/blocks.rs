@@ -74,7 +74,7 @@ impl<'a> Batch<'a> {
         let (Ok(pieces), Ok(mut lists)) = (reserve(room), reserve(index.blocks.len())) else {
             return Err(archive.source.undecodable(DecodeError::OutOfMemory));
         };
-        while lists.len() < lists.capacity() {
+        while lists.len() < index.blocks.len().min(lists.capacity()) {
             lists.push(AtomicU32::new(first_list));
         }
         Ok(Self { archive, options, plan, pieces, lists })

@@ -1,6 +1,5 @@
 //! What is to become of each entry, and the name that it has on disk meanwhile.
 
-use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Deref;
 
@@ -134,6 +133,8 @@ impl<'a> Plan<'a> {
         options: &'a Options,
         steps: OptionalSteps,
     ) -> Self {
+        let mut actions = Vec::new();
+        actions.resize(archive.index.entries.len(), Action::Keep);
         Self {
             archive,
             root,
@@ -142,7 +143,7 @@ impl<'a> Plan<'a> {
             steps,
             is_resuming: false,
             compares_replaced: false,
-            actions: vec![Action::Keep; archive.index.entries.len()],
+            actions,
             losses: Losses::default(),
         }
     }

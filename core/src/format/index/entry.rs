@@ -73,10 +73,10 @@ pub fn is_component(name: &[u8]) -> bool {
         && name.len() <= limits::NAME
 }
 
-/// An empty `Vec` with capacity for `count` values. Lack of memory is an error, not an abort.
+/// An empty `Vec` with capacity for at least `count` values. Lack of memory is an error, not an abort.
 #[inline(always)]
 pub fn reserve<T>(count: usize) -> Result<Vec<T>, DecodeError> {
     let mut values = Vec::new();
-    values.try_reserve_exact(count).map_err(|_| DecodeError::OutOfMemory)?;
+    values.try_reserve(count).map_err(|_| DecodeError::OutOfMemory)?;
     Ok(values)
 }

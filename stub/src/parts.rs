@@ -38,7 +38,8 @@ macro_rules! parts {
     )*};
 }
 
-/// Declares the parts that exist only on the other system.
+/// Declares the parts that exist only on Linux.
+#[cfg(feature = "windows")]
 macro_rules! absent {
     ($($name:ident: $kind:ty;)*) => {$(
         pub const fn $name() -> Option<$kind> {

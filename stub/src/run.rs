@@ -5,7 +5,9 @@ use pack_core::extract::{Archive, OptionalSteps, Options, Overwrite, Target};
 use pack_core::format::index::ROOT;
 use pack_core::format::section::Tag;
 use pack_core::message::{Message, Result};
-use pack_core::os::{self, Command, Dialogs, Exit, Interruptions, Invocation, Place, Severity};
+use pack_core::os::{
+    self, Command, Dialogs, Exit, Interruptions, Invocation, Place, Purpose, Severity,
+};
 
 use crate::arguments::{Arguments, Flag, Syntax};
 use crate::exit::{check_printed, finish, show};
@@ -137,12 +139,14 @@ impl<'a> Run<'a> {
 
     /// The value of `--target`. Without it, an archive with dialogs asks.
     #[inline(always)]
-    pub fn choose_target(&self) -> Result<Option<&'static [u8]>> {
+    pub fn choose_target(&self, purpose: Purpose) -> Result<Option<&'static [u8]>> {
         let (None, Some(dialogs)) = (self.arguments.target, os::dialogs()) else {
             return Ok(self.arguments.target);
         };
         let suggestion = os::absolute(self.archive.index.entries[ROOT].name);
-        (dialogs.choose_directory)(suggestion).map(Some).ok_or_else(|| self.cancel(dialogs))
+        (dialogs.choose_directory)(purpose, suggestion)
+            .map(Some)
+            .ok_or_else(|| self.cancel(dialogs))
     }
 
     /// Interrupts the run, because the user has cancelled a dialog.

@@ -25,6 +25,13 @@ impl Severity {
 /// know it.
 pub const CANCELLED: u32 = 1602;
 
+/// What the user chooses a directory for.
+#[derive(Clone, Copy)]
+pub enum Purpose {
+    Extraction,
+    Update,
+}
+
 /// The functions that show dialogs. All calls go through this table, so that an archive without
 /// dialogs does not carry their code.
 pub struct Dialogs {
@@ -41,7 +48,7 @@ pub struct Dialogs {
     /// Asks for a line, and hides what is typed. Returns `None` if the user cancels.
     pub ask_secret: fn(&[u8]) -> Option<Vec<u8>>,
     /// Lets the user change a suggested path. Returns `None` if the user cancels.
-    pub choose_directory: fn(&[u8]) -> Option<&'static [u8]>,
+    pub choose_directory: fn(Purpose, &[u8]) -> Option<&'static [u8]>,
     /// Opens a progress bar. Its Cancel button calls `cancel`.
     pub open_progress: fn(),
     /// Takes the number of bytes done, and the total.

@@ -44,7 +44,7 @@ cfg_select! {
     }
 }
 
-pub use dialogs::{CANCELLED, Dialogs, Severity};
+pub use dialogs::{CANCELLED, Dialogs, Purpose, Severity};
 pub use environment::{Environment, Invocation};
 pub use status::{Kind, SETGID, SETUID, STICKY, Status, Volume};
 pub use sync::{FirstError, SpinLock};

@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 use pack_core::message::{Message, Result};
+use pack_core::on_windows;
 use pack_core::os::{self, STDIN};
 use pack_core::text::append_escaped_lines;
 
@@ -19,7 +20,10 @@ pub fn ask(license: &[u8], option_prefix: &str) -> Result<()> {
     if STDIN.is_terminal() && os::is_console_attended() && confirm("Accept this licence?") {
         return Ok(());
     }
-    let template = "the licence was not accepted\nhint: answer on a terminal, or pass %accept";
+    let template = concat!(
+        "the licence was not accepted\nhint: answer on a terminal, or pass %accept",
+        on_windows!(" as the first argument")
+    );
     Err(Message::new(template).text(option_prefix))
 }
 

@@ -2,7 +2,7 @@
 
 use pack_core::extract::{Options, Overwrite, Target};
 use pack_core::message::{Cause, Message, Result};
-use pack_core::os::{self, Dialogs, Interruptions};
+use pack_core::os::{self, Dialogs, Interruptions, Purpose};
 use pack_core::{example_call, on_windows, with_modes};
 
 use crate::arguments::{Flag, Syntax};
@@ -75,7 +75,7 @@ fn extract_with_dialogs<'a>(
     dialogs: &Dialogs,
     interruptions: Interruptions,
 ) -> Result<Target<'a>> {
-    let target = Target::make(&run.archive, run.choose_target()?)?;
+    let target = Target::make(&run.archive, run.choose_target(Purpose::Extraction)?)?;
     let options = Options { conflict_hint: "", ..run.options() };
     match run.extract(&target, options, interruptions) {
         Err(conflict) if conflict.cause() == Some(Cause::System(os::Error::EXISTS)) => {

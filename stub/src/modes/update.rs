@@ -8,7 +8,7 @@ use pack_core::extract::update::{Deflate, Outcome, Updater};
 use pack_core::extract::{Duty, OptionalSteps, Options, Pending, Target};
 use pack_core::format::section::Tag;
 use pack_core::message::{Message, Result};
-use pack_core::os::{self, Exit, Interruptions, Invocation};
+use pack_core::os::{self, Exit, Interruptions, Invocation, Purpose};
 use pack_core::{example_call, on_windows, with_modes};
 
 use super::installer::run_command;
@@ -64,7 +64,7 @@ pub fn run(run: &mut Run, deflate: Option<Deflate>) -> Result<()> {
     } else {
         run.show_label();
     }
-    let target = updater.open_target(run.choose_target()?)?;
+    let target = updater.open_target(run.choose_target(Purpose::Update)?)?;
     if run.has(Flag::Check) {
         match updater.examine(&target, &run.options())? {
             Outcome::Applies => run.say(Message::new("\"%\" can be updated\n").name(target.path)),

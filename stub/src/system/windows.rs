@@ -17,6 +17,9 @@ use crate::parts;
 const SILENT_SWITCHES: &[&[u8]] =
     &[b"/S", b"/quiet", b"/silent", b"/verysilent", b"/q", b"/qn", b"-y"];
 
+/// These often come with a silent switch, and turn off what an archive never does.
+const IDLE_SWITCHES: &[&[u8]] = &[b"/norestart", b"/suppressmsgboxes", b"/sp-"];
+
 /// Runs before the archive is opened, so that it also covers the passphrase and the first errors.
 pub fn prepare(invocation: &mut Invocation) {
     let (is_app, start_gui) = (parts::app().is_some(), parts::gui());
@@ -61,9 +64,14 @@ pub fn adapt_to(archive: &Archive, invocation: &mut Invocation) {
     }
     let mut arguments = Vec::new();
     for &argument in invocation.arguments {
-        let is_switch =
-            is_one_of(argument, SILENT_SWITCHES) && arguments.last() != Some(&&b"--target"[..]);
-        push_slice(&mut arguments, if is_switch { b"--quiet" } else { argument });
+        let own: &[u8] = match argument {
+            _ if arguments.last() == Some(&&b"--target"[..]) => argument,
+            _ if is_one_of(argument, IDLE_SWITCHES) => continue,
+            _ if is_one_of(argument, SILENT_SWITCHES) => b"--quiet",
+            b"/?" => b"--help",
+            _ => argument,
+        };
+        push_slice(&mut arguments, own);
     }
     invocation.arguments = arguments.leak();
 }

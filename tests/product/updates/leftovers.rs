@@ -176,3 +176,22 @@ fn a_mode_that_is_changed_after_a_kill_is_no_obstacle_and_is_kept() {
         assert_eq!(sandbox.ok("diff -r v2 out; stat -c %a out/*"), "600\n600\n600");
     }
 }
+
+/// The edit keeps the file's length and the first two bytes of its hash.
+#[test]
+fn an_edit_after_a_kill_is_found_even_if_it_keeps_the_fingerprint() {
+    if !has("strace") {
+        return;
+    }
+    let sandbox = Sandbox::new();
+    sandbox.ok(
+        r"mkdir v1 v2; echo 1 >v1/a; echo 2 >v2/a; echo 'limit = 100000' >v1/z; echo none >v2/z
+        pack v2 --from v1 -o x.run; cp -a v1 out
+        exits 137 traced -e inject=renameat2:signal=KILL:when=2 ./x.run --target out
+        cmp v2/a out/a; echo 'limit = 179257' >out/z",
+    );
+
+    sandbox.fails("./x.run --target out", "has been changed");
+
+    assert_eq!(sandbox.ok("cat out/z"), "limit = 179257");
+}

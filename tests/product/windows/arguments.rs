@@ -27,6 +27,7 @@ fn a_typed_property_passes_through_a_script_and_never_becomes_a_command() {
     sandbox.ok("pack --os windows in -- setup");
     for (typed, line) in [
         ("Dir='a b' A=1 B='' 'C=a b'", r#"Dir="a b" A=1 B="" "C=a b""#),
+        ("/v'/qn A=1' -d:'a&b'", r#"/v"/qn A=1" -d:"a&b""#),
         ("A=x&mkdir,made", r#"A="x&mkdir,made""#),
         (r"A=\'x\'&mkdir,made&\'y\'", r#"A="x""&mkdir,made&""y""#),
     ] {

@@ -121,3 +121,12 @@ fn variables_and_quotes_in_a_typed_folder_are_understood() {
 
     sandbox.ok("diff -r in Windows_NT/sub");
 }
+
+#[test]
+fn a_dialog_reports_the_failure_of_a_command_that_has_no_window() {
+    let Some(sandbox) = wine::sandbox() else { return };
+
+    let said = answer_dialogs(&sandbox, "--hide-console -- probe exit 5", 5, &[(OK, "")]);
+
+    assert!(said.contains("exit code 5."), "{said}");
+}

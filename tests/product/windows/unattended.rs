@@ -22,7 +22,7 @@ fn a_console_that_nobody_sees_asks_nothing() {
 fn an_archive_without_a_command_takes_the_silent_switches_of_other_installers() {
     let Some(sandbox) = wine::sandbox() else { return };
     sandbox.ok("pack --os windows --gui --name out in");
-    for switch in ["/S", "/quiet", "/SILENT", "-y"] {
+    for switch in ["/S", "/quiet /norestart", "/SILENT", "-y"] {
         let said = sandbox.ok(&format!("rm -rf out; win in.exe {switch} 2>&1; diff -r in out"));
 
         assert_eq!(said, "");
@@ -99,4 +99,16 @@ fn an_archive_that_is_started_hidden_shows_no_dialog() {
     sandbox.ok("pack --os windows --gui --name out in");
 
     assert_eq!(sandbox.ok("win in/probe.exe hidden :: in.exe; diff -r in out"), "code 0");
+}
+
+#[test]
+fn a_script_does_not_pause_in_a_console_that_nobody_sees() {
+    let Some(sandbox) = wine::sandbox() else { return };
+    sandbox.write("in/setup.cmd", "@pause\r\n@exit /b 3010\r\n");
+    sandbox.ok("pack --os windows in -- setup");
+
+    let codes =
+        sandbox.ok("for how in windowless hidden; do win in/probe.exe $how :: in.exe; done");
+
+    assert_eq!(codes, "code 0xbc2\ncode 0xbc2");
 }

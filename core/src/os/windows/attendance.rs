@@ -17,22 +17,34 @@ pub fn set_unattended() {
     IS_UNATTENDED.store(true, Relaxed);
 }
 
+fn is_in_session_of_services() -> bool {
+    let mut session = u32::MAX;
+    ProcessIdToSessionId(GetCurrentProcessId(), &mut session);
+    session == 0
+}
+
 /// Whether someone would see a dialog.
 #[inline(never)]
 pub fn is_desktop_attended() -> bool {
-    const SESSION_OF_SERVICES: u32 = 0;
-    let mut session = u32::MAX;
-    ProcessIdToSessionId(GetCurrentProcessId(), &mut session);
-    session != SESSION_OF_SERVICES && !IS_UNATTENDED.load(Relaxed)
+    !IS_UNATTENDED.load(Relaxed) && !is_in_session_of_services()
 }
 
 /// Whether someone would see a question on the console.
 #[inline(never)]
 pub fn is_console_attended() -> bool {
     let window = GetConsoleWindow();
-    // The wish to hide the window has an effect only if the console was made for this process.
-    let was_made_hidden = was_started_hidden() && is_alone_on_console();
-    window != 0 && !IS_UNATTENDED.load(Relaxed) && !was_made_hidden && !is_hidden(window)
+    window != 0 && !IS_UNATTENDED.load(Relaxed) && !is_console_unseen() && !is_hidden(window)
+}
+
+/// Whether it is sure, without the cost of loading user32, that nobody sees the console. For a program
+/// without a console, this is about the console that its child would get.
+pub fn is_console_unseen() -> bool {
+    match processes_on_console() {
+        0 => is_in_session_of_services(),
+        // The console was made for this process.
+        1 if was_started_hidden() || is_in_session_of_services() => true,
+        _ => GetConsoleWindow() == 0,
+    }
 }
 
 /// Whether someone would see Windows ask for administrator rights.
@@ -49,11 +61,11 @@ pub fn was_started_hidden() -> bool {
     startup.flags & STARTF_USESHOWWINDOW != 0 && startup.show == SW_HIDE
 }
 
-/// Whether the console closes when this process ends.
-pub fn is_alone_on_console() -> bool {
+/// The count includes this process, and is 0 without a console.
+pub fn processes_on_console() -> u32 {
     let mut sharing = [0; 2];
     // SAFETY: the function writes within `sharing`.
-    unsafe { GetConsoleProcessList(sharing.as_mut_ptr(), 2) == 1 }
+    unsafe { GetConsoleProcessList(sharing.as_mut_ptr(), 2) }
 }
 
 /// Only a classic console shows its text in `window`. Windows Terminal and SSH show it elsewhere, so
@@ -72,5 +84,5 @@ fn is_hidden(window: HANDLE) -> bool {
     };
     // SAFETY: the function writes at most as many units as it is told.
     let class = path_from(&|out, capacity| unsafe { get_class(window, out, capacity) });
-    class == b"ConsoleWindowClass" && (is_visible(window) == 0 || !is_desktop_attended())
+    class == b"ConsoleWindowClass" && (is_visible(window) == 0 || is_in_session_of_services())
 }

@@ -4,7 +4,7 @@ use core::cell::Cell;
 use core::sync::atomic::{AtomicBool, AtomicIsize, AtomicU64, Ordering::SeqCst};
 
 use super::threads::{Job, spawn};
-use super::window::{CANCEL, CONTENT, Control, Event, OK, OTHER, SendMessageW, Window, show};
+use super::window::{CANCEL, CONTENT, Control, Event, HEADING, OK, SendMessageW, Window, show};
 use crate::message::Message;
 use crate::os::windows::api::{INFINITE, Sleep, WaitForSingleObject};
 use crate::os::windows::fs::handle::Handle;
@@ -23,7 +23,7 @@ const MILLISECONDS_PER_TICK: u32 = 25;
 const TICKS_BEFORE_SHOWING: u32 = 8;
 
 static CONTROLS: [Control; 3] = [
-    Control { id: OTHER, ..Control::heading("Extracting the files...") },
+    Control::heading("Extracting the files..."),
     Control {
         class: "msctls_progress32",
         id: CONTENT,
@@ -82,10 +82,11 @@ fn update(window: Window, shown: &Cell<u64>) {
     let (done, total) = (DONE.load(SeqCst), TOTAL.load(SeqCst).max(1));
     let percent = done * 100 / total;
     if shown.replace(percent) != percent {
-        let text = Message::new("Extracting the files... % of % MB")
-            .number(done >> 20)
+        let text = Message::new("Extracting the files... %% of % MB")
+            .number(percent)
+            .text("%")
             .number(total >> 20);
-        window.control(OTHER).set_text(text.as_bytes());
+        window.control(HEADING).set_text(text.as_bytes());
         // SAFETY: this message takes a number.
         unsafe { SendMessageW(window.control(CONTENT), PBM_SETPOS, percent as usize, 0) };
     }

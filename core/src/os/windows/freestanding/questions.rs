@@ -5,13 +5,13 @@ use core::cell::Cell;
 
 use super::folder_picker::browse;
 use super::window::{
-    CANCEL, CONTENT, Control, Event, OK, OTHER, WS_BORDER, WS_TABSTOP, Window, show, title,
+    CANCEL, CONTENT, Control, Event, HEADING, OK, OTHER, WS_BORDER, WS_TABSTOP, Window, show, title,
 };
-use crate::os::Severity;
 use crate::os::windows::api::HANDLE;
 use crate::os::windows::fs::path::absolute;
 use crate::os::windows::late_import::with_com;
 use crate::os::windows::wide::{path_from, wide};
+use crate::os::{Purpose, Severity};
 use crate::text::{append, fields, join};
 
 unsafe extern "win64" {
@@ -61,7 +61,7 @@ static LICENCE: [Control; 4] = [
 ];
 
 static SECRET: [Control; 4] = [
-    Control { id: OTHER, style: SS_NOPREFIX, ..Control::heading("") },
+    Control { style: SS_NOPREFIX, ..Control::heading("") },
     Control {
         class: "Edit",
         id: CONTENT,
@@ -74,7 +74,7 @@ static SECRET: [Control; 4] = [
 ];
 
 static FOLDER: [Control; 5] = [
-    Control::heading("Extract the files to this &folder:"),
+    Control::heading(""),
     Control {
         class: "Edit",
         id: CONTENT,
@@ -83,7 +83,7 @@ static FOLDER: [Control; 5] = [
         text: "",
     },
     Control::button(OTHER, "&Browse...", 0, 22),
-    Control::button(OK, "Extract", 1, 48),
+    Control::button(OK, "", 1, 48),
     Control::button(CANCEL, "Cancel", 0, 48),
 ];
 
@@ -150,7 +150,7 @@ pub fn ask_consent(licence: &[u8]) -> bool {
 pub fn ask_secret(prompt: &[u8]) -> Option<Vec<u8>> {
     let answer = Cell::new(None);
     show(&SECRET, &|window, event| match event {
-        Event::Opened => window.control(OTHER).set_text(prompt),
+        Event::Opened => window.control(HEADING).set_text(prompt),
         Event::Pressed(OK) => {
             answer.set(Some(window.control(CONTENT).text()));
             window.close(OK);
@@ -161,12 +161,20 @@ pub fn ask_secret(prompt: &[u8]) -> Option<Vec<u8>> {
     answer.take()
 }
 
-pub fn choose_directory(suggestion: &[u8]) -> Option<&'static [u8]> {
+pub fn choose_directory(purpose: Purpose, suggestion: &[u8]) -> Option<&'static [u8]> {
+    let (heading, action): (&[u8], &[u8]) = match purpose {
+        Purpose::Extraction => (b"Extract the files to this &folder:", b"Extract"),
+        Purpose::Update => (b"Update the files in this &folder:", b"Update"),
+    };
     let chosen = Cell::new(None);
     show(&FOLDER, &|window, event| {
         let field = window.control(CONTENT);
         match event {
-            Event::Opened => field.set_text(suggestion),
+            Event::Opened => {
+                window.control(HEADING).set_text(heading);
+                window.control(OK).set_text(action);
+                field.set_text(suggestion);
+            }
             Event::Pressed(OTHER) => {
                 if let Some(path) = browse(window, typed_path(field)) {
                     field.set_text(path);

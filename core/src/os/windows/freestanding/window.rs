@@ -52,6 +52,7 @@ pub const CANCEL: u16 = 2;
 /// The control that holds a dialog's text, path or bar.
 pub const CONTENT: u16 = 100;
 pub const OTHER: u16 = 101;
+pub const HEADING: u16 = 102;
 
 pub const WS_TABSTOP: u32 = 0x1_0000;
 pub const WS_BORDER: u32 = 0x80_0000;
@@ -85,7 +86,7 @@ pub struct Control {
 impl Control {
     /// The line at the top of a dialog.
     pub const fn heading(text: &'static str) -> Self {
-        Self { class: "Static", id: u16::MAX, style: 0, place: [8, 8, WIDTH - 16, 10], text }
+        Self { class: "Static", id: HEADING, style: 0, place: [8, 8, WIDTH - 16, 10], text }
     }
 
     /// `column` counts from the right.

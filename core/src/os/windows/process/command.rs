@@ -70,8 +70,9 @@ impl Command {
             let called = if self.called == self.program { program } else { self.called };
             &join(&[&quoted_program(called), &for_a_program(program, &self.arguments)])
         };
+        let streams = &Streams::for_command(directory.is_empty());
         let (path, directory) = (wide(program), wide(absolute(directory)));
-        match create_process(&path, line, environment, &directory) {
+        match create_process(&path, line, environment, &directory, streams) {
             Err(Error::NEEDS_ELEVATION) if !is_a_script && can_ask_for_rights() => {
                 let arguments = for_a_program(program, &self.arguments);
                 let process = start_elevated(&path, arguments.trim_ascii_start(), &directory)?;
@@ -113,11 +114,12 @@ fn create_process(
     line: &[u8],
     environment: Environment,
     directory: &[u16],
+    streams: &Streams,
 ) -> Result<Child> {
     const CREATE_SUSPENDED: u32 = 0x4;
     const CREATE_UNICODE_ENVIRONMENT: u32 = 0x400;
     let (mut line, block) = (wide(line), wide(&environment_block(environment)));
-    let (streams, mut started) = (Streams::for_command(), ProcessInformation::default());
+    let mut started = ProcessInformation::default();
     let flags = CREATE_SUSPENDED | CREATE_UNICODE_ENVIRONMENT | streams.creation_flags;
     // SAFETY: all strings are terminated, and the line may be written to.
     succeeded(unsafe {

@@ -117,8 +117,19 @@ pub fn for_a_script(script: &[u8], arguments: &[&[u8]]) -> Result<Vec<u8>> {
             return Err(Error::BAD_ARGUMENT);
         }
         append(&mut line, b" ");
-        let (name, value) = split_property(argument);
-        let typed_value = without(as_typed(argument).unwrap_or(argument), name);
+        let typed = as_typed(argument).unwrap_or(argument);
+        let (name, value) = match until(typed, b'"') {
+            // As in `/v"a b"`.
+            start
+                if start.len() < typed.len()
+                    && start.iter().all(is_harmless)
+                    && let Some(rest) = without(argument, start) =>
+            {
+                (start, rest)
+            }
+            _ => split_property(argument),
+        };
+        let typed_value = without(typed, name);
         let has_quoted_value = matches!(typed_value, Some([b'"', ..])) && !name.is_empty();
         if has_quoted_value || typed_value.is_some() && !name.iter().any(u8::is_ascii_lowercase) {
             append_doubling(&mut line, name, value, has_quoted_value);
@@ -164,7 +175,6 @@ fn append_doubling(line: &mut Vec<u8>, name: &[u8], mut value: &[u8], mut is_quo
     if let ([_, ..], [b'"', inner @ .., b'"']) = (name, value) {
         (value, is_quoted) = (inner, true);
     }
-    let is_harmless = |byte: &u8| byte.is_ascii_alphanumeric() || br"#$*+-./:?@\_".contains(byte);
     is_quoted |= name.is_empty() && value.is_empty() || !value.iter().all(is_harmless);
     let quote: &[u8] = if is_quoted { b"\"" } else { b"" };
     append(line, name);
@@ -173,4 +183,9 @@ fn append_doubling(line: &mut Vec<u8>, name: &[u8], mut value: &[u8], mut is_quo
         append(line, &[byte; 2][..if byte == b'"' { 2 } else { 1 }]);
     }
     append(line, quote);
+}
+
+/// Whether cmd.exe takes this byte for plain text, even outside quotes.
+fn is_harmless(byte: &u8) -> bool {
+    byte.is_ascii_alphanumeric() || br"#$*+-./:?@\_".contains(byte)
 }

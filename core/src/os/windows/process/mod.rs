@@ -13,7 +13,7 @@ use interruptions::INTERRUPTED;
 
 use crate::message::Message;
 use crate::os::windows::api::*;
-use crate::os::windows::attendance::{is_alone_on_console, is_console_attended};
+use crate::os::windows::attendance::{is_console_attended, processes_on_console};
 use crate::os::windows::fs::file::{STDERR, STDIN};
 use crate::os::windows::fs::handle::{Handle, time_from};
 use crate::os::windows::log::log;
@@ -29,12 +29,16 @@ fn is_complete(code: u32) -> bool {
     matches!(code, 0 | SUCCESS_REBOOT_INITIATED | SUCCESS_REBOOT_REQUIRED)
 }
 
+/// Whether an exit code is news to the user, who has neither cancelled nor interrupted the run.
+fn is_failure(code: u32) -> bool {
+    !is_complete(code) && code != CANCELLED && code != INTERRUPTED
+}
+
 /// After a failure, waits for Enter if the console would close with this process, so that the user
 /// can read the error.
 pub fn exit(code: u32) -> ! {
-    let is_failure = !is_complete(code) && code != CANCELLED && code != INTERRUPTED;
-    if is_failure
-        && is_alone_on_console()
+    if is_failure(code)
+        && processes_on_console() == 1
         && STDIN.is_terminal()
         && STDERR.is_terminal()
         && is_console_attended()

@@ -3,6 +3,7 @@
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::os::windows::api::{GetStartupInfoW, StartupInfo};
+use crate::os::windows::attendance::is_console_unseen;
 use crate::os::windows::fs::file::{
     File, GENERIC_READ_AND_WRITE, OPEN_EXISTING, STDERR, STDIN, STDOUT, open_by_path,
 };
@@ -16,6 +17,10 @@ pub fn hide_consoles() {
     HIDES_CONSOLE.store(true, Relaxed);
 }
 
+pub fn hides_consoles() -> bool {
+    HIDES_CONSOLE.load(Relaxed)
+}
+
 /// What `CreateProcessW` needs to know.
 pub struct Streams {
     pub startup: StartupInfo,
@@ -27,9 +32,10 @@ pub struct Streams {
 impl Streams {
     /// The streams and the window settings that this process was started with.
     ///
-    /// Nobody can answer a hidden console. So there, a missing input is `NUL`, at which `pause` goes
-    /// on. A missing output is the log, or else `NUL`.
-    pub fn for_command() -> Self {
+    /// Nobody can answer a console that nobody sees. So there, input that is not redirected comes from
+    /// `NUL`, at which `pause` goes on. Output without a place goes to the log, or else to `NUL`. An app's program deals
+    /// with its user's console itself.
+    pub fn for_command(is_app: bool) -> Self {
         const CREATE_NO_WINDOW: u32 = 0x800_0000;
         const STARTF_USESHOWWINDOW: u32 = 1;
         const STARTF_USESTDHANDLES: u32 = 0x100;
@@ -37,7 +43,7 @@ impl Streams {
         GetStartupInfoW(&mut startup);
         // This is `lpReserved`, which must be null.
         startup.names[0] = 0;
-        if !HIDES_CONSOLE.load(Relaxed) {
+        if !hides_consoles() && (is_app || !is_console_unseen()) {
             return Self { startup, creation_flags: 0, _files: [None, None] };
         }
         let nothing = open_by_path(b"NUL", GENERIC_READ_AND_WRITE, OPEN_EXISTING).ok();
@@ -46,10 +52,16 @@ impl Streams {
         startup.flags = startup.flags & STARTF_USESHOWWINDOW | STARTF_USESTDHANDLES;
         startup.streams = [(&STDIN, nothing.as_ref()), (&STDOUT, output), (&STDERR, output)].map(
             |(own, stand_in)| {
-                let is_redirected = own.raw() != 0 && !own.is_terminal();
-                if is_redirected { own.raw() } else { stand_in.map_or(0, |file| file.raw()) }
+                // A console that the command shares with us keeps the output.
+                let is_kept = own.raw() != 0
+                    && (!own.is_terminal() || !hides_consoles() && !core::ptr::eq(own, &STDIN));
+                if is_kept { own.raw() } else { stand_in.map_or(0, |file| file.raw()) }
             },
         );
-        Self { startup, creation_flags: CREATE_NO_WINDOW, _files: [nothing, log] }
+        Self {
+            startup,
+            creation_flags: if hides_consoles() { CREATE_NO_WINDOW } else { 0 },
+            _files: [nothing, log],
+        }
     }
 }

@@ -5,13 +5,16 @@
 
 use super::command::Command;
 use super::interruptions::{INTERRUPTED, Interruptions};
-use super::{exit, exit_at_once, is_complete};
-use crate::os::CANCELLED;
+use super::streams::hides_consoles;
+use super::{exit, exit_at_once, is_complete, is_failure};
+use crate::message::Message;
 use crate::os::windows::api::*;
 use crate::os::windows::error::{Error, Result};
 use crate::os::windows::fs::directory::{CURRENT_DIRECTORY, Directory};
 use crate::os::windows::fs::handle::Handle;
 use crate::os::windows::fs::lookup::CURRENT;
+use crate::os::windows::runtime::dialogs;
+use crate::os::{CANCELLED, Severity};
 
 const POLL_MILLISECONDS: u32 = 50;
 
@@ -39,6 +42,12 @@ impl Exit {
 
     /// Ends this process with the same exit status as the command.
     pub fn repeat(self) -> ! {
+        // Nothing else would show that a command without a window has failed.
+        if let Some(dialogs) = dialogs().filter(|_| hides_consoles() && is_failure(self.0)) {
+            let message =
+                Message::new("The program has failed, with the exit code %.").number(self.0.into());
+            (dialogs.show_message)(Severity::Error, message.as_bytes());
+        }
         exit(self.0)
     }
 }

@@ -109,7 +109,7 @@ impl Toolchain {
             .args(["--features", features, "--target", &self.target, "--target-dir"])
             .arg(&self.work)
             // LLVM's own threshold for "z" is too low: some inlining makes code smaller.
-            .args(["--", "-Cllvm-args=-inline-threshold=15"])
+            .args(["--", "-Cllvm-args=-inline-threshold=25"])
             // Code that repeats itself compresses better than code that keeps values in registers.
             .args(["-Cllvm-args=-disable-machine-cse", "-Cllvm-args=-disable-machine-licm"])
             // Orders a function's basic blocks so that it needs the fewest jumps.

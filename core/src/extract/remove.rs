@@ -41,7 +41,6 @@ fn remove(parent: &Directory, name: &[u8], top: &Directory, depth: u32, moved: &
     } else if let Ok(directory) = parent.open_directory(name) {
         let top = if depth == 0 { &directory } else { top };
         directory.each_name(&mut |child| remove(&directory, child, top, depth + 1, moved));
-        drop(directory);
-        let _ = parent.remove_directory(name);
     }
+    let _ = parent.remove_directory(name);
 }

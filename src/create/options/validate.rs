@@ -47,7 +47,7 @@ impl Options {
     fn for_linux(&self) -> Result<Linux, Text> {
         if self.windows != Windows::default() || self.launcher == Some(Launcher::Exe) {
             return Err(text![
-                all_of(&[Icon, ProductVersion, Admin, Gui, HideConsole]),
+                all_of(&[Icon, ProductVersion, Admin, HideConsole, Gui]),
                 " need ",
                 OsWindows
             ]);

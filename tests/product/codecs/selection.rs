@@ -155,10 +155,11 @@ fn a_requested_codec_that_is_not_used_adds_no_decoder() {
 #[test]
 fn stubs_stay_within_their_size_budgets() {
     let sandbox = Sandbox::new();
-    // Machine code needs a filter, and noise needs a second block.
+    // Machine code needs a filter, noise needs a second block, and small blocks need threads.
     sandbox.ok("mkdir in; head -c 200K /bin/bash >in/a; head -c 100K /bin/bash >in/b");
     for (options, kibibytes) in [
         ("--codec bwt", 28),
+        ("--codec bwt --block-size 64K", 30),
         ("--codec cm -- true", 38),
         ("--codec cm --app -- true", 38),
         ("--codec cm --codec b=lzw", 38),

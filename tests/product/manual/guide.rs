@@ -74,7 +74,8 @@ fn follow(path: &str, sandbox: &Sandbox, input: Input) -> usize {
         let all_agree = shown.len() == printed.len()
             && shown.iter().zip(&printed).all(|(shown, printed)| agrees(shown, printed, input));
         assert!(all_agree, "$ {command}\n{}\n{path} has:\n{}", outcome.stdout, shown.join("\n"));
-        let shows_error = shown.iter().any(|line| line.starts_with("pack: "));
+        let shows_error =
+            shown.iter().any(|line| line.starts_with("pack: ") && !line.contains("warning"));
         assert_eq!(outcome.code, Some(shows_error.into()), "{command}");
     }
     steps.len()

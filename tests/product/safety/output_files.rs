@@ -35,7 +35,7 @@ fn an_error_at_close_fails_the_command_and_keeps_the_old_file() {
     ] {
         let sandbox = with_input();
         sandbox.ok(&format!(
-            r"pack compress in/f f.pk; mkdir out
+            r"pack compress in/f f.pk; mkdir out; pack {command}
             on_one_cpu strace -y -o trace -e trace=close pack {command}
             echo precious >out/d.bz2"
         ));

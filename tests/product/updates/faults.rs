@@ -19,7 +19,11 @@ fn a_tree_that_is_not_the_old_release_is_left_alone_and_the_file_named() {
         ("rm config", "config", "it is missing"),
         ("rm edited; mkfifo edited", "edited", "it has been changed"),
         ("echo mine >derived", "derived", "something is there already"),
-        (": >to-file/deep/mine", "to-file/deep", "the new release has no such directory"),
+        (
+            ": >to-file/deep/mine",
+            "to-file/deep",
+            "the new release has no such directory, but it holds files of your own",
+        ),
         ("mv source ..; ln -s ../source .", "source", "it has been changed"),
         ("mv gone ..; ln -s ../gone .", "gone", "it has been changed"),
     ] {

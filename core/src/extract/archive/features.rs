@@ -5,14 +5,11 @@ use super::names::check_case;
 use super::open::Archive;
 use super::placeholders;
 use super::rebuild::{Rebuild, rebuild};
+use super::threads::{Spread, spread};
 use crate::format::block::Decoders;
 use crate::format::section::Sections;
 use crate::message::Result;
-use crate::os::{Directory, affordable_threads, run_on};
-
-/// Runs a job on several threads, and returns how many it used. The two numbers are the most threads
-/// to start, and the bytes of memory that each needs.
-pub type Spread = fn(usize, usize, &(dyn Fn() + Sync)) -> usize;
+use crate::os::Directory;
 
 /// Takes the stored name of an app that has placeholders, and the path of a cache. Returns the app's
 /// name in that cache.
@@ -47,11 +44,4 @@ impl Features {
         name_in_cache: Some(placeholders::name_in_cache),
         accepts: |sections| sections.are_within_limit(),
     };
-}
-
-#[inline(never)]
-pub fn spread(limit: usize, memory_each: usize, job: &(dyn Fn() + Sync)) -> usize {
-    let threads = limit.min(affordable_threads(memory_each));
-    run_on(threads, job);
-    threads
 }

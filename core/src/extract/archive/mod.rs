@@ -15,9 +15,10 @@ mod placeholders;
 mod rebuild;
 mod select;
 mod tar_stream;
+mod threads;
 
 pub use appended::Appended;
-pub use features::{CheckCase, Features, NameInCache, Spread, spread};
+pub use features::{CheckCase, Features, NameInCache};
 pub use locate::{Payload, find_payload};
 pub use locked::Locked;
 pub use names::{check_case, check_names};
@@ -25,3 +26,4 @@ pub use open::{Archive, BlockReader, Opened};
 pub use placeholders::{Filling, fill, name_in_cache};
 pub use rebuild::{Rebuild, rebuild};
 pub use tar_stream::Contents;
+pub use threads::{Job, Spread, spread};

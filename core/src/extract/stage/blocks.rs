@@ -7,11 +7,10 @@ use super::cursor::Cursor;
 use super::plan::Plan;
 use super::write;
 use crate::codec::{DecodeError, Progress};
-use crate::extract::archive::{Archive, BlockReader};
+use crate::extract::archive::{Archive, BlockReader, Job};
 use crate::extract::options::Options;
 use crate::format::index::{Piece, reserve};
-use crate::message::{Cause, Result};
-use crate::os::FirstError;
+use crate::message::Result;
 
 /// Pieces that are held at once, beyond one for each entry. An archive with more is extracted in
 /// several batches, and may have a block decoded for each.
@@ -88,36 +87,17 @@ impl<'a> Batch<'a> {
             let list = self.lists[piece.block as usize].get_mut();
             *next = core::mem::replace(list, number as u32).min(END_OF_LIST);
         }
-        let mut threads =
-            self.options.threads.map_or(usize::MAX, usize::from).min(self.lists.len());
-        let outcome = loop {
-            let outcome = self.decode_on(&mut threads);
-            // The estimate of free memory can be wrong. Fewer threads need less, so try again.
-            match &outcome {
-                Err(error) if threads > 1 && error.cause() == OUT_OF_MEMORY => threads /= 2,
-                _ => break outcome,
+        let Options { threads, progress, .. } = *self.options;
+        let outcome = match (self.archive.source.features.spread)() {
+            Some(spread) => {
+                let limit = threads.map_or(usize::MAX, usize::from).min(self.lists.len());
+                let job: Job = &|next, progress| self.take_blocks(next, progress);
+                spread(limit, self.archive.index.memory_per_thread(), progress, job)
             }
+            None => self.take_blocks(&AtomicUsize::new(0), progress),
         };
         self.pieces.clear();
         outcome
-    }
-
-    /// Lowers `threads` to the number that it used.
-    fn decode_on(&self, threads: &mut usize) -> Result<()> {
-        let (next, failure) = (AtomicUsize::new(0), FirstError::default());
-        let watch = |bytes| self.options.progress.0(bytes) && !failure.is_taken();
-        let job: &(dyn Fn() + Sync) = &|| {
-            if let Err(error) = self.take_blocks(&next, Progress(&watch)) {
-                failure.offer(error);
-            }
-        };
-        match (self.archive.source.features.spread)() {
-            Some(spread) if *threads > 1 => {
-                *threads = spread(*threads, self.archive.index.memory_per_thread(), job);
-            }
-            _ => job(),
-        }
-        failure.into_inner().map_or(Ok(()), Err)
     }
 
     /// One thread's work. A block is marked as done only when all its pieces are written, so a
@@ -153,5 +133,3 @@ impl<'a> Batch<'a> {
         }
     }
 }
-
-const OUT_OF_MEMORY: Option<Cause> = Some(Cause::Decoding(DecodeError::OutOfMemory));

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use crate::codec::{Buffer, DecodeError};
+use crate::codec::{Buffer, DecodeError, Progress};
 use crate::extract::stage::{Cursor, Plan};
 use crate::format::index::Entry;
 use crate::format::update::{CHUNK, Digest, FileDigest, Hash, hash};
@@ -93,15 +93,17 @@ type Job<'a> = &'a (dyn Fn(&(dyn Fn() -> bool + Sync)) -> Result<()> + Sync);
 #[inline(never)]
 pub fn share_work(plan: &Plan, limit: usize, memory: usize, job: Job) -> Result<()> {
     let failure = FirstError::default();
-    let work: &(dyn Fn() + Sync) = &|| {
+    // These jobs cannot be repeated, so `spread` must not see their errors.
+    let work = |_: &AtomicUsize, _: Progress| {
         if let Err(error) = job(&|| failure.is_taken()) {
             failure.offer(error);
         }
+        Ok(())
     };
     let threads = plan.options.threads.map_or(usize::MAX, usize::from).min(limit);
     match (plan.archive.source.features.spread)() {
-        Some(spread) if threads > 1 => drop(spread(threads, memory, work)),
-        _ => work(),
-    }
+        Some(spread) => spread(threads, memory, Progress::UNWATCHED, &work),
+        None => work(&AtomicUsize::new(0), Progress::UNWATCHED),
+    }?;
     failure.into_inner().map_or(Ok(()), Err)
 }

@@ -52,7 +52,7 @@ impl Model {
         let guess = |code| vec![if code < FIRST_TOKEN_CODE { 4 } else { 7 }; symbols_of(code)];
         Self {
             classes: core::array::from_fn(|byte| {
-                Class::new(usize::from(matches!(byte, 0x80..=0x8f)), [byte % CONTEXTS; 2])
+                Class::new(usize::from(matches!(byte, 0x80..=0x8f | 0xe8)), [byte % CONTEXTS; 2])
             }),
             codes: (0..CODES).map(guess).collect(),
         }

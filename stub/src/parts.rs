@@ -153,6 +153,5 @@ pub fn features() -> Features {
         rebuild: deflate,
         case_check,
         name_in_cache: name_in_cache(),
-        accepts: |_| true,
     }
 }

@@ -129,7 +129,8 @@ two_runs() {
         cp /tmp/$contender.output /tmp/output
         [ "$status" = 0 ] || output_has 'another run'
     done
-    cat /tmp/first.output /tmp/same.output /tmp/other.output | has_no_unexpected_warning -
+    cat /tmp/first.output /tmp/same.output /tmp/other.output | sed '/waiting for another run/d' |
+        has_no_unexpected_warning -
     command_has_run 1
     tree_is $product/new.list "$target"
 }

@@ -7,7 +7,6 @@ use super::placeholders;
 use super::rebuild::{Rebuild, rebuild};
 use super::threads::{Spread, spread};
 use crate::format::block::Decoders;
-use crate::format::section::Sections;
 use crate::message::Result;
 use crate::os::Directory;
 
@@ -31,8 +30,6 @@ pub struct Features {
     /// For archives with names that differ only in case.
     pub case_check: fn() -> Option<CheckCase>,
     pub name_in_cache: Option<NameInCache>,
-    /// Checks the limits that protect `pack` from a forged archive. A stub trusts its own archive.
-    pub accepts: fn(&Sections) -> bool,
 }
 
 impl Features {
@@ -42,6 +39,5 @@ impl Features {
         rebuild: || Some(rebuild),
         case_check: || Some(check_case),
         name_in_cache: Some(placeholders::name_in_cache),
-        accepts: |sections| sections.are_within_limit(),
     };
 }

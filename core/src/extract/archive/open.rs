@@ -73,7 +73,8 @@ impl<'a> Opened<'a> {
         let Self { source, envelope, index } = self;
         let tag_size = if source.decryption.is_some() { TAG_SIZE as u64 } else { 0 };
         match Index::parse(index, envelope.blocks_start, envelope.index_start, tag_size) {
-            Ok(index) if (source.features.accepts)(&index.sections) => {
+            // This limit protects `pack` from a forged archive. A stub trusts its own archive.
+            Ok(index) if !cfg!(feature = "std") || index.sections.are_within_limit() => {
                 Ok(Archive { source, envelope, index })
             }
             Ok(_) => Err(source.undecodable(DecodeError::PastLimit)),

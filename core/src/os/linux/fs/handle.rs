@@ -107,7 +107,16 @@ impl Handle {
     pub fn try_lock(&self) -> bool {
         // SAFETY: `flock` takes a descriptor and flags.
         let outcome = unsafe { self.call_plain(__NR_flock, (LOCK_EX | LOCK_NB) as usize) };
-        outcome != Err(Error::new(EAGAIN))
+        match outcome {
+            // SMB reports another's lock in this way. Elsewhere it means that nobody can lock.
+            Err(Error::ACCESS) => !self.is_on_smb(),
+            _ => outcome != Err(Error::new(EAGAIN)),
+        }
+    }
+
+    fn is_on_smb(&self) -> bool {
+        self.volume_record()
+            .is_ok_and(|volume| matches!(volume.f_type as u32, CIFS_SUPER_MAGIC | SMB2_SUPER_MAGIC))
     }
 
     /// Waits until this file's contents, or this directory's names, would survive a power cut.

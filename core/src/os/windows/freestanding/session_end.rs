@@ -2,11 +2,11 @@
 //!
 //! Only a window learns of that. So a thread keeps one that is never shown.
 
-use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use core::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 
 use super::threads::{Job, spawn};
 use super::window::{Procedure, Window};
-use crate::os::windows::api::{BOOL, HANDLE};
+use crate::os::windows::api::{BOOL, HANDLE, Sleep, WAIT_TIMEOUT, WaitForSingleObject};
 use crate::os::windows::fs::handle::Handle;
 use crate::os::windows::process::interruptions::await_cleanup;
 use crate::os::windows::wide::wide;
@@ -51,6 +51,7 @@ unsafe extern "win64" {
     safe fn GetMessageW(message: &mut Message, window: HANDLE, lowest: u32, highest: u32) -> BOOL;
 }
 
+static HAS_WINDOW: AtomicBool = AtomicBool::new(false);
 static MAIN_THREAD: AtomicU32 = AtomicU32::new(0);
 
 pub fn watch_for_logoff() {
@@ -60,7 +61,11 @@ pub fn watch_for_logoff() {
     // The command is told first, so it has let go of its files by the time that we are told.
     SetProcessShutdownParameters(LAST_OF_ALL_PROGRAMS, 0);
     // SAFETY: the job is a constant.
-    drop(Handle(unsafe { spawn(&JOB) }));
+    let thread = Handle(unsafe { spawn(&JOB) });
+    // A process that exits while one of its threads is setting up user32 may not end cleanly.
+    while !HAS_WINDOW.load(Relaxed) && WaitForSingleObject(thread.0, 0) == WAIT_TIMEOUT {
+        Sleep(1);
+    }
 }
 
 fn run() {
@@ -70,6 +75,7 @@ fn run() {
         RegisterClassW(&Class { style: 0, procedure, unused: [0; _], name: name.as_ptr() });
         CreateWindowExW(0, name.as_ptr(), 0, 0, 0, 0, 0, 0, 0, 0, 0, 0);
     }
+    HAS_WINDOW.store(true, Relaxed);
     // The messages that matter are sent and not posted, so this call delivers them itself.
     while GetMessageW(&mut [0; _], 0, 0, 0) > 0 {}
 }

@@ -15,6 +15,8 @@ pub type NTSTATUS = i32;
 pub const INFINITE: u32 = u32::MAX;
 pub const WAIT_TIMEOUT: u32 = 0x102;
 pub const LOAD_LIBRARY_SEARCH_SYSTEM32: u32 = 0x800;
+pub const STARTF_USESHOWWINDOW: u32 = 1;
+pub const SW_SHOWNORMAL: i32 = 1;
 pub const THIS_PROCESS: HANDLE = -1;
 
 pub const STD_INPUT_HANDLE: HANDLE = -10;

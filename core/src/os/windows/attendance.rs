@@ -17,6 +17,10 @@ pub fn set_unattended() {
     IS_UNATTENDED.store(true, Relaxed);
 }
 
+pub fn is_set_unattended() -> bool {
+    IS_UNATTENDED.load(Relaxed)
+}
+
 fn is_in_session_of_services() -> bool {
     let mut session = u32::MAX;
     ProcessIdToSessionId(GetCurrentProcessId(), &mut session);
@@ -26,14 +30,14 @@ fn is_in_session_of_services() -> bool {
 /// Whether someone would see a dialog.
 #[inline(never)]
 pub fn is_desktop_attended() -> bool {
-    !IS_UNATTENDED.load(Relaxed) && !is_in_session_of_services()
+    !is_set_unattended() && !is_in_session_of_services()
 }
 
 /// Whether someone would see a question on the console.
 #[inline(never)]
 pub fn is_console_attended() -> bool {
     let window = GetConsoleWindow();
-    window != 0 && !IS_UNATTENDED.load(Relaxed) && !is_console_unseen() && !is_hidden(window)
+    window != 0 && !is_set_unattended() && !is_console_unseen() && !is_hidden(window)
 }
 
 /// Whether it is sure, without the cost of loading user32, that nobody sees the console. For a program
@@ -54,7 +58,6 @@ pub fn can_ask_for_rights() -> bool {
 
 /// Whether this process's parent has asked Windows to hide its first window.
 pub fn was_started_hidden() -> bool {
-    const STARTF_USESHOWWINDOW: u32 = 1;
     const SW_HIDE: u16 = 0;
     let mut startup = StartupInfo::default();
     GetStartupInfoW(&mut startup);

@@ -7,7 +7,7 @@ use super::folder_picker::browse;
 use super::window::{
     CANCEL, CONTENT, Control, Event, HEADING, OK, OTHER, WS_BORDER, WS_TABSTOP, Window, show, title,
 };
-use crate::os::windows::api::HANDLE;
+use crate::os::windows::api::{HANDLE, SW_SHOWNORMAL};
 use crate::os::windows::fs::path::absolute;
 use crate::os::windows::late_import::with_com;
 use crate::os::windows::wide::{path_from, wide};
@@ -114,7 +114,6 @@ pub fn show_message(severity: Severity, text: &[u8]) {
 }
 
 pub fn show_result(sentence: &[u8], folder: &[u8]) {
-    const SW_SHOWNORMAL: i32 = 1;
     let opens_folder = show(&RESULT, &|window, event| match event {
         Event::Opened => window.control(CONTENT).set_text(sentence),
         Event::Pressed(OTHER) => window.close(OK),

@@ -5,7 +5,7 @@ use core::sync::atomic::{AtomicPtr, Ordering};
 
 use super::{progress, questions, window};
 use crate::os::Dialogs;
-use crate::os::windows::attendance::{is_desktop_attended, was_started_hidden};
+use crate::os::windows::attendance::{is_desktop_attended, is_set_unattended, was_started_hidden};
 use crate::os::windows::process::interruptions::cancel;
 
 static NATIVE: Dialogs = Dialogs {
@@ -39,5 +39,5 @@ pub fn use_dialogs(program: &[u8]) {
 #[inline(never)]
 pub fn dialogs() -> Option<&'static Dialogs> {
     // SAFETY: the pointer is null, or to a constant.
-    unsafe { IN_USE.load(Ordering::Relaxed).as_ref() }.filter(|_| is_desktop_attended())
+    unsafe { IN_USE.load(Ordering::Relaxed).as_ref() }.filter(|_| !is_set_unattended())
 }

@@ -98,12 +98,13 @@ impl Tree<'_> {
         let (mut ids, mut length) = ([0; MAX_PROCESSES], 0);
         // SAFETY: the function writes within `ids`.
         unsafe { K32EnumProcesses(ids.as_mut_ptr(), size_of_val(&ids) as u32, &mut length) };
+        let own_start = start_time(THIS_PROCESS);
         ids.iter().take(length as usize / size_of::<u32>()).find_map(|&id| {
             let process =
                 Handle(OpenProcess(SYNCHRONIZE | PROCESS_QUERY_LIMITED_INFORMATION, 0, id));
             // A process that has ended stays in the list while anyone has a handle to it.
             let is_running = WaitForSingleObject(process.0, 0) == WAIT_TIMEOUT;
-            let is_younger = start_time(process.0) > start_time(THIS_PROCESS);
+            let is_younger = start_time(process.0) > own_start;
             let polls = (is_running && is_younger).then(|| self.polls_for(&process, id))??;
             Some((process, polls))
         })

@@ -90,8 +90,10 @@ impl File {
     pub fn write_all(&self, bytes: &[u8]) -> Result<()> {
         // A GUI program starts without a console. What no dialog shows goes to its parent's console.
         const OF_THE_PARENT: u32 = u32::MAX;
-        if self.raw() == 0 && (self.0.0 == STD_OUTPUT_HANDLE || dialogs().is_none()) {
-            AttachConsole(OF_THE_PARENT);
+        if self.raw() == 0
+            && (self.0.0 == STD_OUTPUT_HANDLE || dialogs().is_none())
+            && AttachConsole(OF_THE_PARENT) != 0
+        {
             register_handler();
         }
         if !self.is_terminal() {

@@ -46,9 +46,9 @@ const MAX_SCRIPT_LINE: usize = 8191;
 
 impl Command {
     /// `directory` is empty for the current one.
-    pub(in crate::os) fn start(&self, directory: &[u8]) -> Result<Child> {
+    pub(in crate::os) fn start(&self, mut directory: &[u8]) -> Result<Child> {
         let (mut program, mut environment) = (self.find(directory)?, self.environment);
-        let (is_a_script, mut directory) = (has_extension(program, SCRIPTS), directory);
+        let is_a_script = has_extension(program, SCRIPTS);
         let line = if is_a_script {
             let mut line = for_a_script(program, &self.arguments)?;
             // SAFETY: the function writes at most as many units as it is told.

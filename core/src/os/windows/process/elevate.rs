@@ -3,7 +3,7 @@
 //! A service starts the program on our behalf. So the program gets neither our variables nor our
 //! standard streams, and cannot join our job.
 
-use crate::os::windows::api::{BOOL, HANDLE};
+use crate::os::windows::api::{BOOL, HANDLE, SW_SHOWNORMAL};
 use crate::os::windows::error::{Error, Result, succeeded};
 use crate::os::windows::fs::handle::Handle;
 use crate::os::windows::late_import::{late_import, with_com};
@@ -29,7 +29,6 @@ struct Request {
 pub fn start_elevated(program: &[u16], arguments: &[u8], directory: &[u16]) -> Result<Handle> {
     /// `SEE_MASK_NOCLOSEPROCESS`, `SEE_MASK_NOASYNC` and `SEE_MASK_FLAG_NO_UI`.
     const FLAGS: u32 = 0x540;
-    const SW_SHOWNORMAL: i32 = 1;
     type ShellExecuteExW = unsafe extern "win64" fn(&mut Request) -> BOOL;
     // SAFETY: that is the function's type.
     let execute = unsafe { late_import::<ShellExecuteExW>("shell32", c"ShellExecuteExW") };

@@ -2,7 +2,7 @@
 
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::os::windows::api::{GetStartupInfoW, StartupInfo};
+use crate::os::windows::api::{GetStartupInfoW, STARTF_USESHOWWINDOW, StartupInfo};
 use crate::os::windows::attendance::is_console_unseen;
 use crate::os::windows::fs::file::{
     File, GENERIC_READ_AND_WRITE, OPEN_EXISTING, STDERR, STDIN, STDOUT, open_by_path,
@@ -37,7 +37,6 @@ impl Streams {
     /// with its user's console itself.
     pub fn for_command(is_app: bool) -> Self {
         const CREATE_NO_WINDOW: u32 = 0x800_0000;
-        const STARTF_USESHOWWINDOW: u32 = 1;
         const STARTF_USESTDHANDLES: u32 = 0x100;
         let mut startup = StartupInfo::default();
         GetStartupInfoW(&mut startup);

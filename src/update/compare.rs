@@ -107,8 +107,7 @@ impl Comparison {
     /// that the update has been applied. `rewritten` is as for [`Self::new`].
     pub fn leaves_a_trace(&self, [old, new]: [&Tree; 2], rewritten: Option<u32>) -> bool {
         let is_written = |(number, node): (u32, &Node)| {
-            let is_new = self.old_counterparts[number as usize].is_none_or(|old| self.goes(old));
-            is_new
+            self.is_new(number)
                 && is_evidence(node, self.config.new[number as usize])
                 && Some(number) != rewritten
         };
@@ -131,8 +130,12 @@ impl Comparison {
 
     /// Whether the update must write the bytes of a new node.
     pub fn writes(&self, new: &Tree, node: u32) -> bool {
-        matches!(new.node(node).kind, NodeKind::File)
-            && self.old_counterparts[node as usize].is_none_or(|old| self.goes(old))
+        matches!(new.node(node).kind, NodeKind::File) && self.is_new(node)
+    }
+
+    /// Whether a new node is added, or takes the place of an old one.
+    pub fn is_new(&self, node: u32) -> bool {
+        self.old_counterparts[node as usize].is_none_or(|old| self.goes(old))
     }
 
     pub fn changes(&self) -> Changes {

@@ -56,9 +56,7 @@ fn final_actions(new: &Files, comparison: &Comparison, patches: &[PatchRecord]) 
     let copied = patches.iter().flat_map(|patch| &patch.old_parts).map(|(part, _)| part.entry);
     let linked = new.tree.numbered().filter_map(|(number, node)| {
         let NodeKind::HardLink(original) = node.kind else { return None };
-        let is_new =
-            comparison.old_counterparts[number as usize].is_none_or(|old| comparison.goes(old));
-        comparison.old_counterparts[original as usize].filter(|_| is_new)
+        comparison.old_counterparts[original as usize].filter(|_| comparison.is_new(number))
     });
     let mut actions = comparison.actions.clone();
     for old in copied.chain(linked).filter(|&old| !comparison.goes(old)) {

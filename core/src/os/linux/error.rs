@@ -37,7 +37,6 @@ impl Error {
     pub const BROKEN_PIPE: Self = Self::new(EPIPE);
     pub const ENDS_EARLY: Self = Self::new(ENODATA);
     pub const EXISTS: Self = Self::new(EEXIST);
-    pub const IN_USE: Self = Self::new(ETXTBSY);
     pub const IS_DIRECTORY: Self = Self::new(EISDIR);
     pub const NAME_CLASH: Self = Self::new(ENOTUNIQ);
     pub const NAME_TOO_LONG: Self = Self::new(ENAMETOOLONG);
